@@ -1,0 +1,1 @@
+"""Pushover curves, their idealisation, and the static procedures that give fragility from them."""

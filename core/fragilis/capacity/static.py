@@ -1,0 +1,104 @@
+"""Fragility from an idealised pushover: the C_R and R-μ-T procedures, and what all three procedures share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis import normal
+from fragilis.arrays import FloatArray, floats
+from fragilis.capacity.backbone import Backbone
+from fragilis.fragility.curves import Lognormal
+
+_QUANTILES = 25
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """A backbone over its yield point. One that never softens has ``mu_c`` = ``mu_f`` and no ``softening``."""
+
+    period: float
+    hardening: float
+    mu_c: float
+    softening: float | None
+    residual: float
+    mu_f: float
+
+    @classmethod
+    def of(cls, backbone: Backbone, period: float) -> "Parameters":
+        mu, force = backbone.d / backbone.d[0], backbone.f / backbone.f[0]
+        slopes = np.diff(force) / np.diff(mu)
+        if slopes.min() > -1e-9:
+            return cls(period, float((force[-1] - 1) / (mu[-1] - 1)), float(mu[-1]), None, 1.0, float(mu[-1]))
+        top, bottom = int(np.argmax(slopes < -1e-9)), int(np.flatnonzero(slopes < -1e-9)[-1]) + 1
+        hardening = float((force[top] - 1) / (mu[top] - 1)) if top else 0.0
+        softening = float((force[top] - force[bottom]) / (mu[bottom] - mu[top]))
+        return cls(period, hardening, float(mu[top]), softening, float(force[bottom]), float(mu[-1]))
+
+
+@dataclass(frozen=True, eq=False)
+class StrengthCurves:
+    """Ductility and strength ratio R of the high, median and low capacity, and the parameters out of range."""
+
+    curves: tuple[tuple[FloatArray, FloatArray], ...]
+    mu_f: float
+    out_of_range: tuple[str, ...] = ()
+
+    def at(self, mu: FloatArray) -> FloatArray:
+        """R of the three curves. It equals μ up to 1, and stays level past the ultimate ductility."""
+        capped = np.minimum(mu, self.mu_f)
+        return floats([np.where(mu <= 1, mu, np.interp(capped, *curve)) for curve in self.curves])
+
+    def fragility(
+        self, ductility: Callable[[FloatArray], FloatArray], dispersion: float, yield_sa: float
+    ) -> Lognormal:
+        """``ductility`` maps multiples of the median threshold to μ."""
+        z = normal.midpoint_quantiles(_QUANTILES) if dispersion else np.zeros(1)
+        high, median, low = self.at(ductility(np.exp(dispersion * z)))
+        beta = np.abs(np.log(high / low)) / 2
+        if not dispersion:
+            return Lognormal(np.log(median[0] * yield_sa), beta[0])
+        logs = np.log(median * yield_sa)[:, None] + beta[:, None] * z
+        return Lognormal(floats(np.median(logs)), logs.std(ddof=1))
+
+
+def outside(name: str, value: float, low: float, high: float) -> list[str]:
+    inside = low - 1e-9 <= value <= high + 1e-9
+    return [] if inside else [f"{name} is {value:.3g}, outside {low:g} to {high:g}"]
+
+
+def _dispersion(period: float, strength_ratio: FloatArray) -> FloatArray:
+    return floats(
+        1.957 * (1 / 5.876 + 1 / (11.749 * (period + 0.1))) * -np.expm1(-0.739 * (strength_ratio - 1))
+    )
+
+
+def c_r(backbone: Parameters) -> StrengthCurves:
+    """Ruiz-García and Miranda (2007), as given in the RMTK manual."""
+    period, r = backbone.period, np.geomspace(1, 4 * backbone.mu_f, 2000)
+    median, sigma = r * (1 + (r - 1) / (79.12 * period**1.98)), _dispersion(period, r)
+    curves = tuple((np.maximum.accumulate(median * np.exp(side * sigma)), r) for side in (-1, 0, 1))
+    return StrengthCurves(curves, backbone.mu_f, tuple(outside("the period T", period, 0.15, 3)))
+
+
+def r_mu_t(backbone: Parameters, corner: float, long_corner: float) -> StrengthCurves:
+    """Dolšek and Fajfar (2004), with the dispersion of C_R. The corners are the spectrum's T_c and T_d."""
+    period, mu_c, residual = backbone.period, backbone.mu_c, float(np.clip(backbone.residual, 1e-3, 1))
+    root = np.sqrt(residual)
+    if period <= corner:
+        c1, c2 = 0.7 * period / corner, 0.7 * root * (period / corner) ** (1 / root)
+    else:
+        share = min((period - corner) / (long_corner * np.sqrt(2 - residual) - corner), 1.0)
+        c1, c2 = 0.7 + 0.3 * share, 0.7 * root * (1 - share) + share
+    r_c = 1 + c1 * (mu_c - 1)
+    r = floats([r_c, max(2 * r_c, 6)])
+    mean = floats([mu_c, mu_c + (r[1] - r_c) / max(c2, 1e-12)])
+    sigma = _dispersion(period, floats([min(r_c, 6), 6]))
+    curves = []
+    for side in (-1, 0, 1):
+        mu = np.maximum(mean * np.exp(side * sigma - sigma**2 / 2), 1.0)
+        onward = backbone.mu_f * (r[1] - r[0]) / (mu[1] - mu[0])
+        curves.append((floats([1, *mu, mu[1] + backbone.mu_f]), floats([1, *r, r[1] + onward])))
+    doubts = outside("the ductility at the start of softening μ_c", mu_c, 1, 2.5)
+    doubts += outside("the residual strength ratio r", backbone.residual, 0.25, 1)
+    return StrengthCurves(tuple(curves), backbone.mu_f, tuple(doubts))

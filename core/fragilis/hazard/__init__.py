@@ -1,0 +1,1 @@
+"""Hazard curves and the names of intensity measures."""

@@ -1,0 +1,85 @@
+"""A site's hazard curve: straight between its points in log-log space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fragilis.arrays import FloatArray, floats, log
+from fragilis.errors import InputError
+
+Tail = Literal["carry", "none", "fail", "extrapolate"]
+
+
+@dataclass(frozen=True, eq=False)
+class HazardCurve:
+    """Annual rates of exceeding rising IM levels. ``imt`` is the IM's type, where it is known."""
+
+    im: FloatArray
+    rate: FloatArray
+    imt: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "im", floats(self.im))
+        object.__setattr__(self, "rate", floats(self.rate))
+        if self.im.ndim != 1 or self.im.shape != self.rate.shape or self.im.size < 2:
+            raise InputError("A hazard curve needs at least two levels, each with an IM and a rate.")
+        if not (np.all(np.isfinite(self.im) & (self.im > 0)) and np.all(np.diff(np.log(self.im)) > 0)):
+            raise InputError("A hazard curve's IM levels must be positive and rising. Sort or correct them.")
+        if not (np.all(np.isfinite(self.rate) & (self.rate > 0)) and np.all(np.diff(self.rate) <= 0)):
+            raise InputError("A hazard curve's rates must be positive and must not rise. Correct them.")
+
+    @cached_property
+    def log_im(self) -> FloatArray:
+        return np.log(self.im)
+
+    @cached_property
+    def log_rate(self) -> FloatArray:
+        return np.log(self.rate)
+
+    @cached_property
+    def slopes(self) -> FloatArray:
+        """k of each segment, where λ falls as IM^-k."""
+        return -np.diff(self.log_rate) / np.diff(self.log_im)
+
+    def rate_at(self, im: ArrayLike) -> FloatArray:
+        """λ, with the first and the last segment continued outside the curve."""
+        x = log(im)
+        inside = np.clip(x, self.log_im[0], self.log_im[-1])
+        slope = np.where(x < inside, self.slopes[0], self.slopes[-1])
+        return floats(np.exp(np.interp(inside, self.log_im, self.log_rate) - slope * (x - inside)))
+
+    def step_rate(self, capacity: ArrayLike, tail: Tail = "carry") -> FloatArray:
+        """The failure rate of a structure that fails exactly at this IM. Every other rate averages it."""
+        capacity = floats(capacity)
+        rate = self.rate_at(np.clip(capacity, self.im[0], 1e300))
+        if tail == "extrapolate":
+            return rate
+        beyond = self.rate[-1] if tail == "fail" else 0.0
+        within = np.maximum(rate - self.rate[-1], 0.0) if tail == "none" else rate
+        return np.where(capacity <= self.im[-1], within, beyond)
+
+    def mean_step_rates(self, log_grid: FloatArray, tail: Tail) -> FloatArray:
+        """The exact mean of ``step_rate`` over each interval of a rising grid of ln IM."""
+        inside = self.log_im[(self.log_im > log_grid[0]) & (self.log_im < log_grid[-1])]
+        edges = np.union1d(log_grid, inside)
+        middle, width = (edges[1:] + edges[:-1]) / 2, np.diff(edges)
+        segment = np.clip(np.searchsorted(self.log_im, middle) - 1, 0, self.slopes.size - 1)
+        sloping = (middle > self.log_im[0]) & ((middle < self.log_im[-1]) | (tail == "extrapolate"))
+        half = np.clip(self.slopes[segment] * width / 2, 1e-12, 300)
+        # The mean of an exponential is its middle value times sinh(u)/u.
+        excess = np.where(sloping, self.rate_at(np.exp(middle)) * (np.sinh(half) / half - 1), 0.0)
+        areas = (self.step_rate(np.exp(middle), tail) + excess) * width
+        return floats(np.add.reduceat(areas, np.searchsorted(edges, log_grid[:-1])) / np.diff(log_grid))
+
+
+def rate_of_probability(probability: ArrayLike, years: float) -> FloatArray:
+    """The annual rate of a Poisson process that has this probability in so many years."""
+    with np.errstate(divide="ignore"):
+        return floats(-np.log1p(-floats(probability)) / years)
+
+
+def probability_of_rate(rate: float, years: float) -> float:
+    return float(-np.expm1(-rate * years))

@@ -1,0 +1,1 @@
+"""Vulnerability, and the losses of a portfolio."""

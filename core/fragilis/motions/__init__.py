@@ -1,0 +1,1 @@
+"""Accelerograms, their spectra and the response of oscillators to them."""

@@ -1,0 +1,143 @@
+"""The compiled loops. Importing this module imports numba, so its users import it on first use.
+
+A block of oscillators advances together with no branches, which compiles to vector instructions. All of a
+block's numbers sit in one local array at fixed offsets, so the compiler can see that they do not overlap.
+The loops are serial and release the interpreter lock; ``fragilis.threads`` spreads them over the cores.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+LANES = 64
+PERIOD_LANES = 16
+_TILE = 16
+# Offsets of the rows that ``oscillators.coefficients`` supplies, then of the state and of a tile of ground.
+_KEEP, _SOFT, _GAIN, _ELASTIC, _K0, _S1, _K1, _S2, _K2, _S3, _U, _D, _F, _LAST, _PEAK, _GROUND = range(
+    0, 16 * LANES, LANES
+)
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    settings = {"nogil": True, "fastmath": {"contract", "nnan", "ninf", "nsz"}, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **settings)(function)
+    except RuntimeError:  # No folder for the cache is writable.
+        return numba.njit(**settings)(function)
+
+
+def _inlined(function: Callable[..., Any]) -> Any:
+    return numba.njit(inline="always")(function)
+
+
+@_compiled
+def refined(record: Any, substeps: int, lead: int) -> Any:
+    """The record at finer steps, after ``lead`` zeros."""
+    fine = np.zeros(lead + (record.size - 1) * substeps + 1)
+    for k in range(substeps):
+        share = k / substeps
+        for i in range(record.size - 1):
+            fine[np.uint64(lead + i * substeps + k)] = record[i] + share * (record[i + 1] - record[i])
+    fine[-1] = record[-1]
+    return fine
+
+
+@_compiled
+def newmark_load(record: Any, substeps: int) -> Any:
+    """(aₙ₊₁ + 4aₙ + aₙ₋₁)/6, the load in the three-term form of the linear acceleration method."""
+    fine = refined(record, substeps, 1)
+    load = np.empty(fine.size - 2)
+    for i in range(load.size):
+        load[i] = (fine[i] + 4 * fine[i + 1] + fine[i + 2]) * (1 / 6)
+    return load
+
+
+@_inlined
+def _step(m: Any, j: int, u: float, d: float, f: float, last: float, ground: float, trilinear: bool) -> Any:
+    """Solve d' + c f' = r on the elastic branch and on both bounds, and take the force that lies between."""
+    r = m[_KEEP + j] * d - m[_GAIN + j] * ground - m[_SOFT + j] * (4 * f + last)
+    elastic = (f + r) * m[_ELASTIC + j]
+    s = u + r
+    if trilinear:
+        far, sign = abs(s), math.copysign(1.0, s)
+        backbone = (
+            1
+            + m[_K0 + j] * min(far - m[_S1 + j], 0.0)
+            + m[_K1 + j] * max(min(far, m[_S2 + j]) - m[_S1 + j], 0.0)
+            + m[_K2 + j] * max(min(far, m[_S3 + j]) - m[_S2 + j], 0.0)
+        )
+        force = sign * min(max(sign * elastic, m[_K0 + j] * (far + m[_S1 + j]) - 1), backbone)
+    else:
+        offset = 1 - m[_K0 + j] * m[_S1 + j]
+        force = min(max(elastic, m[_K0 + j] * s - offset), m[_K0 + j] * s + offset)
+    d = r - m[_SOFT + j] * force
+    return u + d, d, force, f
+
+
+@_inlined
+def _tile(m: Any, trilinear: bool) -> None:
+    for t in range(0, _TILE, 2):
+        row = np.uint64(_GROUND + t * LANES)
+        for j in range(LANES):
+            at = row + np.uint64(j)
+            first, d, f, last = _step(m, j, m[_U + j], m[_D + j], m[_F + j], m[_LAST + j], m[at], trilinear)
+            u, d, f, last = _step(m, j, first, d, f, last, m[at + np.uint64(LANES)], trilinear)
+            m[_U + j], m[_D + j], m[_F + j], m[_LAST + j] = u, d, f, last
+            m[_PEAK + j] = max(m[_PEAK + j], max(abs(first), abs(u)))
+
+
+@_compiled
+def peak_ductilities(loads: Any, ends: Any, lengths: Any, coefficients: Any, trilinear: bool) -> Any:
+    """One block. Lane j takes the ``lengths[j]`` loads before ``ends[j]``; shorter ones start later, at rest."""
+    m = np.zeros(_GROUND + _TILE * LANES)
+    for i in range(_U):
+        m[i] = coefficients[i]
+    longest, shortest, shared = 0, lengths[0], True
+    for j in range(LANES):
+        longest, shortest = max(longest, lengths[j]), min(shortest, lengths[j])
+        shared = shared and ends[j] == ends[0]
+    for left in range(-(-longest // _TILE) * _TILE, 0, -_TILE):
+        if shared and left <= shortest:
+            for t in range(_TILE):
+                value = loads[ends[0] - left + t]
+                for j in range(LANES):
+                    m[_GROUND + t * LANES + j] = value
+        else:
+            for j in range(LANES):
+                start = ends[j] - left
+                if left <= lengths[j]:
+                    for t in range(_TILE):
+                        m[_GROUND + t * LANES + j] = loads[np.uint64(start + t)]
+                else:
+                    for t in range(left - lengths[j], _TILE):
+                        m[_GROUND + t * LANES + j] = loads[start + t]
+        if trilinear:
+            _tile(m, True)
+        else:
+            _tile(m, False)
+    return m[_PEAK:_GROUND].copy()
+
+
+@_compiled
+def elastic_peaks(record: Any, substeps: int, coefficients: Any) -> Any:
+    """One block of periods: yₙ₊₁ = p₁yₙ + p₂yₙ₋₁ + q₀aₙ₊₁ + q₁aₙ + q₂aₙ₋₁, four steps at a time."""
+    n = PERIOD_LANES
+    a = refined(record, substeps, 2 + -((record.size - 1) * substeps + 1) % 4)
+    m = np.zeros(8 * n)
+    for i in range(5 * n):
+        m[i] = coefficients[i]
+    for i in range(0, a.size - 2, 4):
+        a0, a1, a2, a3, a4, a5 = a[i], a[i + 1], a[i + 2], a[i + 3], a[i + 4], a[i + 5]
+        for j in range(n):
+            p1, p2, q0, q1, q2 = m[j], m[n + j], m[2 * n + j], m[3 * n + j], m[4 * n + j]
+            y0, y1 = m[5 * n + j], m[6 * n + j]
+            y2 = q0 * a2 + q1 * a1 + q2 * a0 + p2 * y0 + p1 * y1
+            y3 = q0 * a3 + q1 * a2 + q2 * a1 + p2 * y1 + p1 * y2
+            y4 = q0 * a4 + q1 * a3 + q2 * a2 + p2 * y2 + p1 * y3
+            y5 = q0 * a5 + q1 * a4 + q2 * a3 + p2 * y3 + p1 * y4
+            m[5 * n + j], m[6 * n + j] = y4, y5
+            m[7 * n + j] = max(m[7 * n + j], max(max(abs(y2), abs(y3)), max(abs(y4), abs(y5))))
+    return m[7 * n :].copy()

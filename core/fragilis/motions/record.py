@@ -1,0 +1,47 @@
+"""An accelerogram and its peak values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.units import G
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Ground acceleration in g, at steps of ``dt`` seconds, straight between its points."""
+
+    name: str
+    dt: float
+    acceleration: FloatArray
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "acceleration", np.ascontiguousarray(self.acceleration, dtype=np.float64))
+        if not 0 < self.dt <= 0.5:
+            raise InputError(f"{self.name}: the time step is {self.dt:g} s. It must lie between 0 and 0.5 s.")
+        if self.acceleration.ndim != 1 or self.acceleration.size < 2:
+            raise InputError(f"{self.name} holds fewer than two values, so it is no accelerogram.")
+        if not (np.isfinite(self.acceleration).all() and self.acceleration.any()):
+            raise InputError(
+                f"{self.name} is all zero, or holds values that are not numbers. Export it again."
+            )
+
+    @property
+    def duration(self) -> float:
+        return self.dt * (self.acceleration.size - 1)
+
+    @cached_property
+    def pga(self) -> float:
+        return float(np.abs(self.acceleration).max())
+
+    @cached_property
+    def pgv_and_pgd(self) -> tuple[float, float]:
+        """In m/s and m, by the trapezoidal rule and with no baseline correction."""
+        velocity = self._integrated(self.acceleration * G)
+        return float(np.abs(velocity).max()), float(np.abs(self._integrated(velocity)).max())
+
+    def _integrated(self, values: FloatArray) -> FloatArray:
+        return floats(np.insert(np.cumsum(values[1:] + values[:-1]), 0, 0.0) * self.dt / 2)

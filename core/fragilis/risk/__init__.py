@@ -1,0 +1,1 @@
+"""The failure rate's estimation uncertainty (Iervolino 2017)."""

@@ -1,0 +1,67 @@
+"""Cornell's closed form for a cloud, and its delta method (Iervolino 2017, eq. 16 to 19)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis.errors import InputError
+from fragilis.fragility.cloud import PowerLaw
+from fragilis.hazard.curve import HazardCurve
+from fragilis.risk.uncertainty import Moments, Uncertainty, delta_interval
+
+
+@dataclass(frozen=True)
+class PowerHazard:
+    """λ = k0 · IM^-k."""
+
+    k0: float
+    k: float
+
+    @classmethod
+    def around(cls, hazard: HazardCurve, im: float) -> "PowerHazard":
+        """The secant over ±0.1 in ln IM, put through the curve at this IM."""
+        with np.errstate(all="ignore"):
+            below, at, above = hazard.rate_at(im * np.exp([-0.1, 0.0, 0.1]))
+            k = np.log(below / above) / 0.2
+            return cls(float(at * im**k), float(k))
+
+
+def cornell_rate(
+    a: float, b: float, beta_demand: float, hazard: PowerHazard, capacity: float, beta_capacity: float
+) -> float:
+    """The annual failure rate, with ``a`` the intercept of ln EDP."""
+    power = hazard.k / b
+    exponent = -power * (np.log(capacity) - a) + power**2 * (beta_demand**2 + beta_capacity**2) / 2
+    if not (hazard.k0 > 0 and abs(np.log(hazard.k0) + exponent) < 300):
+        raise InputError(
+            "Cornell's closed form breaks down here: the hazard is too steep at the capacity, or the regression "
+            "too flat. Check the threshold and the units, or choose the regression, which integrates the whole curve."
+        )
+    return float(np.exp(np.log(hazard.k0) + exponent))
+
+
+def cornell_uncertainty(
+    law: PowerLaw, k: float, rate: float, capacity: float, beta_capacity: float, level: float
+) -> Uncertainty:
+    """Second-order mean and first-order variance in a, b and β_D², with k and k0 fixed."""
+    a, b, square, count = float(law.a), float(law.b), float(law.beta) ** 2, float(law.count)
+    margin, total = np.log(capacity) - a, square + beta_capacity**2
+    var_b = square / float(law.spread_x)
+    var_a, cov_ab = square / count + float(law.mean_x) ** 2 * var_b, -float(law.mean_x) * var_b
+    var_square = 2 * square**2 / (count - 2)
+    # Derivatives of ln rate.
+    in_a, in_b, in_square = k / b, k * margin / b**2 - k**2 * total / b**3, k**2 / (2 * b**2)
+    in_bb, in_ab = -2 * k * margin / b**3 + 3 * k**2 * total / b**4, -k / b**2
+    relative = var_a * in_a**2 + var_b * in_b**2 + var_square * in_square**2 + 2 * cov_ab * in_a * in_b
+    mean = rate * (1 + relative / 2 + var_b * in_bb / 2 + cov_ab * in_ab)
+    interval, quantiles = delta_interval(rate, rate**2 * relative, level)
+    # The same expansion for η = (ln C - a)/b and β = √total / b.
+    eta, beta = margin / b, np.sqrt(total) / b
+    of_eta = Moments(
+        float(eta + (eta * var_b + cov_ab) / b**2), float((var_a + eta**2 * var_b + 2 * eta * cov_ab) / b**2)
+    )
+    share = var_square / total**2 if total else 0.0
+    of_beta = Moments(
+        float(beta * (1 + var_b / b**2 - share / 8)), float(beta**2 * (var_b / b**2 + share / 4))
+    )
+    return Uncertainty(of_eta, of_beta, Moments(float(mean), float(rate**2 * relative)), interval, quantiles)

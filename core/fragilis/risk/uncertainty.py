@@ -1,0 +1,58 @@
+"""What is known about the scatter of an estimate, whichever method found it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fragilis import normal
+from fragilis.arrays import FloatArray, empty, floats
+
+QUANTILES = 400
+PROBABILITIES = (np.arange(QUANTILES) + 0.5) / QUANTILES
+
+
+@dataclass(frozen=True)
+class Moments:
+    mean: float
+    variance: float
+
+    @classmethod
+    def of(cls, values: FloatArray) -> "Moments | None":
+        return cls(float(values.mean()), float(values.var(ddof=1))) if values.size > 1 else None
+
+    @property
+    def cov(self) -> float | None:
+        return float(np.sqrt(self.variance) / self.mean) if self.mean > 0 else None
+
+
+@dataclass(frozen=True, eq=False)
+class Uncertainty:
+    """The estimators' moments, the rate's interval, and the single replicates where there are any.
+
+    ``rate_quantiles`` are equally likely values of the distribution from which the interval is cut.
+    """
+
+    eta: Moments | None = None
+    beta: Moments | None = None
+    rate: Moments | None = None
+    interval: tuple[float, float] | None = None
+    rate_quantiles: FloatArray = field(default_factory=empty)
+    requested: int | None = None
+    used: int | None = None
+    etas: FloatArray = field(default_factory=empty)
+    betas: FloatArray = field(default_factory=empty)
+    rates: FloatArray = field(default_factory=empty)
+
+
+def percentile_interval(rates: FloatArray, level: float) -> tuple[tuple[float, float], FloatArray]:
+    """The central interval of a sample, and its equally likely quantiles."""
+    shares = np.append([(1 - level) / 2, (1 + level) / 2], PROBABILITIES)
+    values = np.interp(shares * (rates.size - 1), np.arange(rates.size), np.sort(rates))
+    return (float(values[0]), float(values[1])), floats(values[2:])
+
+
+def delta_interval(rate: float, variance: float, level: float) -> tuple[tuple[float, float], FloatArray]:
+    """rate · exp(±z σ/rate), and the quantiles of that lognormal."""
+    z = normal.quantile(np.append([(1 - level) / 2, (1 + level) / 2], PROBABILITIES))
+    values = rate * np.exp(np.clip(z * np.sqrt(variance) / rate, -200, 200)) if rate > 0 else np.zeros_like(z)
+    return (float(values[0]), float(values[1])), floats(values[2:])
