@@ -14,8 +14,7 @@ import numpy as np
 
 LANES = 64
 PERIOD_LANES = 16
-_TILE = 16
-# Offsets of the rows that ``oscillators.coefficients`` supplies, then of the state and of a tile of ground.
+# Offsets of the rows that ``oscillators.coefficients`` supplies, then of the state and of four steps' loads.
 _KEEP, _SOFT, _GAIN, _ELASTIC, _K0, _S1, _K1, _S2, _K2, _S3, _U, _D, _F, _LAST, _PEAK, _GROUND = range(
     0, 16 * LANES, LANES
 )
@@ -38,17 +37,20 @@ def refined(record: Any, substeps: int, lead: int) -> Any:
     """The record at finer steps, after ``lead`` zeros."""
     fine = np.zeros(lead + (record.size - 1) * substeps + 1)
     for k in range(substeps):
-        share = k / substeps
+        share, target = k / substeps, fine[lead + k :: substeps]
         for i in range(record.size - 1):
-            fine[np.uint64(lead + i * substeps + k)] = record[i] + share * (record[i + 1] - record[i])
+            target[i] = record[i] + share * (record[i + 1] - record[i])
     fine[-1] = record[-1]
     return fine
 
 
 @_compiled
 def newmark_load(record: Any, substeps: int) -> Any:
-    """(aₙ₊₁ + 4aₙ + aₙ₋₁)/6, the load in the three-term form of the linear acceleration method."""
-    fine = refined(record, substeps, 1)
+    """(aₙ₊₁ + 4aₙ + aₙ₋₁)/6, the load in the three-term form of the linear acceleration method.
+
+    Steps at rest come first, to make the length a multiple of four.
+    """
+    fine = refined(record, substeps, 1 + -((record.size - 1) * substeps) % 4)
     load = np.empty(fine.size - 2)
     for i in range(load.size):
         load[i] = (fine[i] + 4 * fine[i + 1] + fine[i + 2]) * (1 / 6)
@@ -56,68 +58,68 @@ def newmark_load(record: Any, substeps: int) -> Any:
 
 
 @_inlined
-def _step(m: Any, j: int, u: float, d: float, f: float, last: float, ground: float, trilinear: bool) -> Any:
-    """Solve d' + c f' = r on the elastic branch and on both bounds, and take the force that lies between."""
-    r = m[_KEEP + j] * d - m[_GAIN + j] * ground - m[_SOFT + j] * (4 * f + last)
-    elastic = (f + r) * m[_ELASTIC + j]
-    s = u + r
+def _step(rule: Any, bounds: Any, state: Any, ground: float, trilinear: bool) -> Any:
+    """Solve d' + c f' = r on the elastic branch and on both bounds, and take the force that lies between.
+
+    It takes numbers only: an array argument would bring reference counting into the loop.
+    """
+    keep, c, gain, elastic_share = rule
+    k0, s1, k1, s2, k2, s3 = bounds
+    u, d, f, last = state
+    r = keep * d - gain * ground - c * (4 * f + last)
+    elastic, s = (f + r) * elastic_share, u + r
     if trilinear:
         far, sign = abs(s), math.copysign(1.0, s)
-        backbone = (
-            1
-            + m[_K0 + j] * min(far - m[_S1 + j], 0.0)
-            + m[_K1 + j] * max(min(far, m[_S2 + j]) - m[_S1 + j], 0.0)
-            + m[_K2 + j] * max(min(far, m[_S3 + j]) - m[_S2 + j], 0.0)
-        )
-        force = sign * min(max(sign * elastic, m[_K0 + j] * (far + m[_S1 + j]) - 1), backbone)
+        backbone = 1 + k0 * min(far - s1, 0.0) + k1 * max(min(far, s2) - s1, 0.0)
+        backbone += k2 * max(min(far, s3) - s2, 0.0)
+        force = sign * min(max(sign * elastic, k0 * (far + s1) - 1), backbone)
     else:
-        offset = 1 - m[_K0 + j] * m[_S1 + j]
-        force = min(max(elastic, m[_K0 + j] * s - offset), m[_K0 + j] * s + offset)
-    d = r - m[_SOFT + j] * force
+        force = min(max(elastic, k0 * s - (1 - k0 * s1)), k0 * s + (1 - k0 * s1))
+    d = r - c * force
     return u + d, d, force, f
 
 
 @_inlined
-def _tile(m: Any, trilinear: bool) -> None:
-    for t in range(0, _TILE, 2):
-        row = np.uint64(_GROUND + t * LANES)
-        for j in range(LANES):
-            at = row + np.uint64(j)
-            first, d, f, last = _step(m, j, m[_U + j], m[_D + j], m[_F + j], m[_LAST + j], m[at], trilinear)
-            u, d, f, last = _step(m, j, first, d, f, last, m[at + np.uint64(LANES)], trilinear)
-            m[_U + j], m[_D + j], m[_F + j], m[_LAST + j] = u, d, f, last
-            m[_PEAK + j] = max(m[_PEAK + j], max(abs(first), abs(u)))
+def _four_steps(m: Any, trilinear: bool) -> None:
+    for j in range(LANES):
+        rule = m[_KEEP + j], m[_SOFT + j], m[_GAIN + j], m[_ELASTIC + j]
+        bounds = m[_K0 + j], m[_S1 + j], m[_K1 + j], m[_S2 + j], m[_K2 + j], m[_S3 + j]
+        one = _step(rule, bounds, (m[_U + j], m[_D + j], m[_F + j], m[_LAST + j]), m[_GROUND + j], trilinear)
+        two = _step(rule, bounds, one, m[_GROUND + LANES + j], trilinear)
+        three = _step(rule, bounds, two, m[_GROUND + 2 * LANES + j], trilinear)
+        four = _step(rule, bounds, three, m[_GROUND + 3 * LANES + j], trilinear)
+        m[_U + j], m[_D + j], m[_F + j], m[_LAST + j] = four
+        m[_PEAK + j] = max(max(m[_PEAK + j], abs(one[0])), max(abs(two[0]), max(abs(three[0]), abs(four[0]))))
 
 
 @_compiled
 def peak_ductilities(loads: Any, ends: Any, lengths: Any, coefficients: Any, trilinear: bool) -> Any:
-    """One block. Lane j takes the ``lengths[j]`` loads before ``ends[j]``; shorter ones start later, at rest."""
-    m = np.zeros(_GROUND + _TILE * LANES)
+    """One block. Lane j takes the ``lengths[j]`` loads before ``ends[j]``; shorter ones start later, at rest.
+
+    Lengths are multiples of four.
+    """
+    m = np.zeros(_GROUND + 4 * LANES)
     for i in range(_U):
         m[i] = coefficients[i]
-    longest, shortest, shared = 0, lengths[0], True
+    longest, shared = 0, True
     for j in range(LANES):
-        longest, shortest = max(longest, lengths[j]), min(shortest, lengths[j])
-        shared = shared and ends[j] == ends[0]
-    for left in range(-(-longest // _TILE) * _TILE, 0, -_TILE):
-        if shared and left <= shortest:
-            for t in range(_TILE):
+        longest, shared = max(longest, lengths[j]), shared and ends[j] == ends[0]
+    for left in range(longest, 0, -4):
+        if shared:
+            for t in range(4):
                 value = loads[ends[0] - left + t]
                 for j in range(LANES):
                     m[_GROUND + t * LANES + j] = value
         else:
             for j in range(LANES):
-                start = ends[j] - left
                 if left <= lengths[j]:
-                    for t in range(_TILE):
+                    start = ends[j] - left
+                    for t in range(4):
                         m[_GROUND + t * LANES + j] = loads[np.uint64(start + t)]
-                else:
-                    for t in range(left - lengths[j], _TILE):
-                        m[_GROUND + t * LANES + j] = loads[start + t]
         if trilinear:
-            _tile(m, True)
+            _four_steps(m, True)
         else:
-            _tile(m, False)
+            _four_steps(m, False)
     return m[_PEAK:_GROUND].copy()
 
 

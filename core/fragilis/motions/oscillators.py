@@ -100,6 +100,7 @@ def peak_displacements(
     dt = floats([r.dt for r in records])[record]
     substeps = np.ceil(STEPS_PER_PERIOD * dt / period[which] - 1e-9).astype(np.int64)
     steps = np.array([r.acceleration.size - 1 for r in records], dtype=np.int64)[record] * substeps
+    steps += -steps % 4
     motion = substeps * len(records) + record
 
     def integrate(block: IntArray) -> tuple[IntArray, FloatArray]:

@@ -1,0 +1,130 @@
+"""The functions behind the public names of ``fragilis``."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from fragilis.arrays import floats
+from fragilis.errors import InputError
+from fragilis.files.choices import Choices
+from fragilis.files.hazard import hazard_curve
+from fragilis.fragility import capacities, cloud, stripes
+from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.project import storage
+from fragilis.project.cases import Case, checked, solved
+from fragilis.project.loading import choice_names, from_settings, read_slot
+from fragilis.report import exports
+from fragilis.report.as_json import case_json
+from fragilis.workflows.registry import workflow_named
+from fragilis.workflows.slots import HAZARD
+
+__all__ = ["Fragility", "HazardCurve", "InputError", "Lognormal"]
+PathLike = str | os.PathLike[str]
+
+
+class Outcome:
+    """The result of one case. ``analyse`` and ``run_project`` make it."""
+
+    def __init__(self, case: Case) -> None:
+        self._case, self._result = case, checked(case)
+
+    @property
+    def name(self) -> str:
+        return self._case.name
+
+    @property
+    def notices(self) -> list[str]:
+        return list(self._result.notices)
+
+    @property
+    def limit_states(self) -> Any:
+        """A pandas frame whose columns are the keys of a limit state in the command line's JSON."""
+        import pandas as pd
+
+        return pd.DataFrame(self.to_dict()["limit_states"])
+
+    @property
+    def fragilities(self) -> list[Fragility | None]:
+        """One for each limit state; None where there is no fit."""
+        return [state.fragility for state in self._result.limit_states]
+
+    @property
+    def tables(self) -> dict[str, Any]:
+        """The tables of the Results tab, as pandas frames."""
+        return {table.name: table.frame() for table in self._result.tables}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case as the command line's JSON gives it."""
+        return case_json(self._case)
+
+    def export(self, folder: PathLike) -> list[Path]:
+        """Write every export that applies, and return the files."""
+        return exports.write_all([self._case], Path(folder)).files
+
+    def save(self, path: PathLike) -> None:
+        """Save a project that the window opens."""
+        storage.save([self._case], Path(path))
+
+
+def analyse(workflow: str, data: PathLike | Sequence[PathLike] | None = None, /, **settings: Any) -> Outcome:
+    """Run one case. The settings are the command's flags, with underscores for hyphens."""
+    chosen = workflow_named(workflow)
+    settings = {**settings, **({} if data is None else {chosen.slots[0].name: data})}
+    return Outcome(solved(from_settings(chosen, settings)))
+
+
+def run_project(path: PathLike) -> list[Outcome]:
+    """Open a saved project and run all of its cases again."""
+    return [Outcome(solved(case)) for case in storage.load(Path(path))]
+
+
+def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
+    """Read any hazard format; settings such as ``site`` and ``imt`` are the flags. Notices become warnings."""
+    import warnings
+
+    names = choice_names(workflow_named("known"), HAZARD)
+    choices = Choices().changed({names.get(key, key): value for key, value in settings.items()})
+    loaded = read_slot(HAZARD, [Path(path)], choices)
+    if loaded.data is None:
+        raise InputError(loaded.problem.message if loaded.problem else "")
+    for notice in loaded.data.notices:
+        warnings.warn(notice, stacklevel=2)
+    return hazard_curve(loaded.data)[0]
+
+
+def failure_rate(fragility: Fragility, hazard: HazardCurve, *, tail: Tail = "carry") -> float:
+    """The annual rate of failure."""
+    if tail not in ("carry", "none", "fail", "extrapolate"):
+        raise InputError(f"The tail is one of carry, none, fail and extrapolate, not '{tail}'.")
+    return float(fragility.rate(hazard, tail))
+
+
+def _lognormal(fitted: Fragility) -> Lognormal:
+    if not isinstance(fitted, Lognormal):
+        raise TypeError("the fit is not lognormal")
+    return fitted
+
+
+def fit_capacities(im_at_failure: ArrayLike) -> Lognormal:
+    """The lognormal with the mean and standard deviation of the logarithms."""
+    return _lognormal(capacities.lognormal_fit(floats(im_at_failure)).fragility)
+
+
+def fit_stripes(im: ArrayLike, analyses: ArrayLike, failures: ArrayLike) -> Lognormal:
+    """The lognormal of greatest likelihood. ``analyses`` is one number for all stripes, or one for each."""
+    levels, totals = floats(im), floats(analyses)
+    counts = stripes.Counts(levels, totals if totals.ndim else totals + 0 * levels, floats(failures))
+    return _lognormal(stripes.likelihood_fit(counts).fragility)
+
+
+def fit_cloud(im: ArrayLike, edp: ArrayLike, threshold: float, *, beta_capacity: float = 0.0) -> Lognormal:
+    """The lognormal from least squares of ln EDP on ln IM."""
+    if not threshold > 0:
+        raise InputError(f"The threshold must be positive, not {threshold:g}.")
+    return _lognormal(
+        cloud.regression_fit(cloud.Cloud.of(floats(im), floats(edp)), threshold, beta_capacity).fragility
+    )

@@ -1,0 +1,170 @@
+"""Carries out a command: makes its cases, runs them, and prints, exports and saves the results."""
+
+import json
+import logging
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from fragilis.cli.parser import build_parser
+from fragilis.errors import InputError
+from fragilis.options import declared
+from fragilis.project import overview, storage
+from fragilis.project.cases import Case, solved
+from fragilis.project.examples import TEMPLATES, copy_template, example_named, examples
+from fragilis.project.loading import Loaded, batch_paths, choice_names, from_settings
+from fragilis.report import exports
+from fragilis.report.as_json import case_json
+from fragilis.report.text import one_line, table_text, terminal_text
+from fragilis.workflows.definition import Workflow
+from fragilis.workflows.registry import WORKFLOWS
+from fragilis.workflows.slots import HAZARD
+
+_EVERYWHERE = ("replicates", "seed")
+
+
+def execute(arguments: Sequence[str]) -> int:
+    logging.getLogger("fragilis").addHandler(logging.NullHandler())
+    try:
+        return _dispatch(vars(build_parser().parse_args(arguments)))
+    except InputError as error:
+        print(f"fragilis: {one_line(str(error))}", file=sys.stderr)
+        return 2
+
+
+def _dispatch(settings: dict[str, Any]) -> int:
+    command = settings.pop("command")
+    output = {name: settings.pop(name, None) for name in ("json", "out", "formats", "save")}
+    if command == "templates":
+        return _write_templates(Path(settings["folder"]))
+    if settings.pop("list", False):
+        listing = [{"name": e.name, "workflow": e.workflow, "title": e.title} for e in examples().values()]
+        print(
+            json.dumps({"examples": listing})
+            if output["json"]
+            else "\n".join(f"{e.name:10} {e.title}: {e.summary}" for e in examples().values())
+        )
+        return 0
+    formats = (
+        [name.strip() for name in output["formats"].split(",")]
+        if output["formats"]
+        else list(exports.FORMATS)
+    )
+    if unknown := set(formats) - exports.FORMATS.keys():
+        raise InputError(
+            f"'{unknown.pop()}' is not a format. Choose (--formats) among {', '.join(exports.FORMATS)}."
+        )
+    if output["save"]:
+        storage.check_target(Path(output["save"]))
+    if command in WORKFLOWS:
+        cases = [_noting_unused(solved(case), settings) for case in _new_cases(WORKFLOWS[command], settings)]
+    else:
+        cases = (
+            [example_named(settings["name"]).case()]
+            if command == "example"
+            else storage.load(Path(settings["project"]))
+        )
+        changes = settings | ({command: True} if command in ("compare", "sensitivity") else {})
+        cases = [
+            solved(case.with_options({k: v for k, v in changes.items() if k in declared(type(case.options))}))
+            for case in cases
+        ]
+    ratio = overview.rate_ratio(*_pair(cases, settings["cases"])) if command == "ratio" else None
+    return _finish(cases, output, formats, ratio)
+
+
+def _write_templates(folder: Path) -> int:
+    """A template that is already there may have been filled in, so it is kept."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {folder} cannot be made ({error.strerror}). Choose another.") from None
+    for name in TEMPLATES:
+        if not (exists := (folder / name).exists()):
+            copy_template(name, folder / name)
+        print(f"{folder / name}{' is already there, and is kept' * exists}")
+    return 0
+
+
+def _new_cases(workflow: Workflow, settings: dict[str, Any]) -> list[Case]:
+    own = {
+        k: v
+        for k, v in settings.items()
+        if k != "files" and (k not in _EVERYWHERE or k in declared(workflow.options))
+    }
+    main = workflow.slots[0]
+    if not workflow.file_per_case or (main.instead in own and not settings["files"]):
+        return [from_settings(workflow, own)]
+    if not settings["files"]:
+        raise InputError(f"No file is given. Name the file of each case after 'fragilis {workflow.name}'.")
+    shared: dict[str, Loaded] = {}
+    return [
+        from_settings(workflow, ({HAZARD.name: hazard} if hazard else {}) | own | {main.name: path}, shared)
+        for path, hazard in batch_paths(workflow, [Path(name) for name in settings["files"]])
+    ]
+
+
+def _noting_unused(case: Case, settings: Mapping[str, Any]) -> Case:
+    """A flag that has no effect is named, not passed over."""
+    if case.last_run is None or case.result is None:
+        return case
+    facts, entries = case.workflow.facts(case.inputs), declared(type(case.options))
+    idle = [
+        n
+        for n in settings
+        if n in entries
+        and not case.options.applies(n, facts)
+        and getattr(case.options, n) != entries[n].default
+    ]
+    if HAZARD in case.workflow.slots and HAZARD.name not in case.inputs:
+        idle += [name for name in choice_names(case.workflow, HAZARD) if name in settings]
+    notices = tuple(
+        f"--{name.replace('_', '-')} does not apply to this case, and has no effect." for name in idle
+    )
+    return replace(
+        case,
+        last_run=replace(case.last_run, result=replace(case.result, notices=case.result.notices + notices)),
+    )
+
+
+def _pair(cases: Sequence[Case], names: Sequence[str]) -> tuple[Case, Case]:
+    known = {str(index + 1): case for index, case in enumerate(cases)} | {case.name: case for case in cases}
+    names = names or ["2", "1"]
+    if len(names) != 2 or not all(name in known for name in names):
+        raise InputError(
+            f"Name two of the project's cases, or give their numbers: {', '.join(case.name for case in cases)}."
+        )
+    return known[names[0]], known[names[1]]
+
+
+def _finish(
+    cases: Sequence[Case], output: Mapping[str, Any], formats: Sequence[str], ratio: overview.RateRatio | None
+) -> int:
+    if not cases:
+        raise InputError("The project has no cases. Add some in the window.")
+    failed = [case for case in cases if case.error]
+    for case in failed:
+        place = "" if case.name in case.error or case.name == case.workflow.title else f"{case.name}: "
+        sources = [data.label for data in case.inputs.values() if f"{case.name}." in data.label][:1]
+        print(
+            f"fragilis: {one_line((f'{sources[0]}: ' if place and sources else place) + case.error)}",
+            file=sys.stderr,
+        )
+    if len(failed) == len(cases):
+        return 2
+    if output["save"]:
+        storage.save(cases, Path(output["save"]))
+    written = exports.write_all(cases, Path(output["out"]), formats) if output["out"] else exports.Written()
+    if output["json"]:
+        extra = ({"ratio": asdict(ratio)} if ratio else {}) | (
+            {"export_notices": written.notices} if output["out"] else {}
+        )
+        print(json.dumps({"cases": [case_json(case) for case in cases], **extra}, allow_nan=False))
+    else:
+        parts = [str(ratio)] if ratio else [terminal_text(case) for case in cases if not case.error]
+        parts += [table_text(overview.summary(cases))] if len(cases) > 1 and not ratio else []
+        parts += [f"Wrote {len(written.files):,} files into {output['out']}."] if written.files else []
+        print("\n\n".join([*parts, *(f"Notice: {notice}" for notice in written.notices)]))
+    return 2 if failed else 0

@@ -1,0 +1,123 @@
+"""The command line's grammar, built from the workflows' own declarations."""
+
+import argparse
+from typing import NoReturn
+
+from fragilis.errors import InputError
+from fragilis.files.choices import Choices
+from fragilis.options import Declared, declared
+from fragilis.project.loading import choice_names
+from fragilis.report.exports import FORMATS
+from fragilis.version import __version__
+from fragilis.workflows.definition import Workflow
+from fragilis.workflows.registry import WORKFLOWS
+
+STUDIES = {
+    "compare": "Run every method that suits each case of a project.",
+    "sensitivity": "The rate against the threshold, for each case of a project.",
+    "confidence": "The confidence that each case's rate is below a target.",
+    "plan": "The number of records that each case needs for a target CoV.",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def _add_option(parser: argparse._ActionsContainer, flag: str, entry: Declared) -> None:
+    option = entry.option
+    default = (
+        entry.text(entry.default) if entry.kind == "choice" and entry.default else entry.shown(entry.default)
+    )
+    text = f"{option.label}{f', in {option.unit}' if option.unit else ''}. {option.help} Default: {default}.".replace(
+        "%", "%%"
+    )
+    if entry.kind == "switch":
+        parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
+    else:
+        shape = "|".join(entry.choices) or {"numbers": "A,B", "whole": "N", "number": "X"}.get(
+            entry.kind, "TEXT"
+        )
+        parser.add_argument(flag, metavar=shape, default=argparse.SUPPRESS, help=text)
+
+
+def _add_output(parser: argparse.ArgumentParser, own: set[str]) -> None:
+    group = parser.add_argument_group("Output")
+    group.add_argument("--json", action="store_true", help="Print strict JSON and nothing else.")
+    group.add_argument("--out", metavar="FOLDER", help="Write every export that applies.")
+    group.add_argument("--formats", metavar="A,B", help=f"Limit --out to some of: {', '.join(FORMATS)}.")
+    group.add_argument("--save", metavar="PROJECT", help="Save a project that the window opens.")
+    for name in {"replicates", "seed"} - own:
+        group.add_argument(
+            f"--{name}",
+            metavar="N",
+            default=argparse.SUPPRESS,
+            help="For the cases that draw random numbers.",
+        )
+
+
+def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
+    inputs, added = parser.add_argument_group("Input"), set()
+    for slot in workflow.slots:
+        text = slot.help.replace("%", "%%")
+        if slot is workflow.slots[0] and workflow.file_per_case:
+            inputs.add_argument("files", nargs="*", metavar="FILE", help=f"{text} Each is one case.")
+        else:
+            inputs.add_argument(
+                f"--{slot.name}",
+                nargs="+" if slot.many else None,
+                action="extend" if slot.many else "store",
+                metavar="FILE",
+                default=argparse.SUPPRESS,
+                help=text,
+            )
+        for name, choice in choice_names(workflow, slot).items():
+            if name not in added:
+                added.add(name)
+                _add_option(inputs, "--" + name.replace("_", "-"), declared(Choices)[choice])
+    entries = declared(workflow.options)
+    for section in dict.fromkeys(["Analysis", *(entry.option.section for entry in entries.values())]):
+        group = parser.add_argument_group(section)
+        for entry in (entry for entry in entries.values() if entry.option.section == section):
+            _add_option(group, entry.flag, entry)
+    _add_output(parser, set(entries))
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        "fragilis",
+        description="Seismic fragility, failure rate and loss. With no command, or a project file, the window opens.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"Fragilis {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=text, description=text, allow_abbrev=False)
+
+    for workflow in WORKFLOWS.values():
+        _add_workflow(command(workflow.name, workflow.summary), workflow)
+    example = command("example", "Run a bundled example.")
+    example.add_argument("name", nargs="?", metavar="NAME", help="With no name, the L'Aquila building.")
+    example.add_argument("--list", action="store_true", help="List the examples.")
+    _add_output(example, set())
+    for name, text in {
+        "run": "Run the cases of a saved project again.",
+        **STUDIES,
+        "ratio": "The ratio of two cases' rates, with its interval.",
+    }.items():
+        own = command(name, text)
+        own.add_argument("project", metavar="PROJECT")
+        if name == "ratio":
+            own.add_argument(
+                "cases",
+                nargs="*",
+                metavar="CASE",
+                help="Two names or numbers. By default, the second case over the first.",
+            )
+        if target := {"confidence": "--target-rate", "plan": "--target-cov"}.get(name):
+            own.add_argument(target, required=True, metavar="X")
+        _add_output(own, set())
+    command("templates", "Write the Excel templates into a folder.").add_argument("folder", metavar="FOLDER")
+    return parser

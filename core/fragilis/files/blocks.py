@@ -1,0 +1,297 @@
+"""Finds the table in a grid: its header and its data, among titles, units, notes and side tables."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fragilis.arrays import BoolArray, FloatArray, IntArray
+from fragilis.errors import InputError
+from fragilis.files import cells, text
+from fragilis.files.grid import Grid, column_letter
+from fragilis.files.reading import Reading, plain
+from fragilis.wording import counted
+
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cm]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a",
+    re.I,
+)
+_SUMMARY = re.compile(r"(grand )?tot\w*|sum|somma|mean|media\w*|average|avg|std\S*|max\w*|min\w*|count", re.I)
+_INDEX = re.compile(r"|index|idx|n|no|nr|id|row|unnamed\d*")
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Data rows under one header. ``columns`` are the table's own; ``others`` lie beyond an empty column."""
+
+    grid: Grid
+    rows: IntArray
+    columns: list[int]
+    others: list[int]
+    names: dict[int, str]
+    title: str = ""
+    header_line: str = ""
+
+    def name(self, column: int) -> str:
+        return self.names.get(column, "")
+
+    def label(self, column: int) -> str:
+        return (
+            self.name(column) or f"Column {column + 1 if self.grid.sheet is None else column_letter(column)}"
+        )
+
+    def labels(self, columns: Sequence[int], taken: Sequence[str] = ()) -> list[str]:
+        """Names that differ from each other and from those already taken."""
+        labels = list(taken)
+        for column in columns:
+            labels.append(
+                f"{self.label(column)} ({column + 1})" if self.label(column) in labels else self.label(column)
+            )
+        return labels[len(taken) :]
+
+    def is_numeric(self, column: int) -> bool:
+        kinds = self.grid.kinds[self.rows, column]
+        return bool((kinds == cells.TEXT).sum() * 2 <= (kinds != cells.EMPTY).sum() and kinds.any())
+
+    def is_index(self, column: int) -> bool:
+        """Whether the column only counts the rows."""
+        values = self.grid.values[self.rows, column]
+        return bool(values.size > 1 and values[0] in (0, 1) and np.all(np.diff(values) == 1))
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The table's columns of numbers, without a leading one that only counts the rows."""
+        found = [column for column in self.columns if self.is_numeric(column)]
+        counts = (
+            len(found) > 1
+            and self.names
+            and _INDEX.fullmatch(plain(self.name(found[0])))
+            and self.is_index(found[0])
+        )
+        return found[1:] if counts else found
+
+    def matching(self, pattern: str, columns: Sequence[int] | None = None) -> list[int]:
+        """The columns whose header holds this pattern, with underscores read as spaces."""
+        among = self.columns if columns is None else columns
+        return [c for c in among if re.search(pattern, re.sub(r"[\s_]+", " ", self.name(c)), re.I)]
+
+    def filled(self, columns: Sequence[int]) -> "Block":
+        """Without the rows in which all of these columns are empty."""
+        return replace(self, rows=self.rows[self.grid.kinds[np.ix_(self.rows, columns)].any(axis=-1)])
+
+    def matrix(self, columns: Sequence[int]) -> FloatArray:
+        return self.grid.numbers(self.rows, columns)
+
+    def complete(self, column: int, what: str) -> FloatArray:
+        """A column with a finite number in every row."""
+        values = self.matrix([column])[:, 0]
+        self.require(
+            np.isfinite(values), column, f"{what} is missing or not finite", "Fill it in, or delete the row."
+        )
+        return values
+
+    def positive(self, column: int, what: str) -> FloatArray:
+        values = self.complete(column, what)
+        self.require(values > 0, column, f"{what} must be positive", "Correct it, or delete the row.")
+        return values
+
+    def texts(self, column: int) -> tuple[str, ...]:
+        return tuple(self.grid.text(row, column) for row in self.rows)
+
+    def require(self, good: BoolArray, column: int, cause: str, way_out: str) -> None:
+        if not good.all():
+            row = int(self.rows[good.argmin()])
+            found = f" (the cell holds {self.grid.text(row, column)})" if self.grid.text(row, column) else ""
+            raise InputError(f"{self.grid.place(row, column)}: {cause}{found}. {way_out}")
+
+
+def _extent(grid: Grid, numeric: BoolArray, least: int) -> tuple[int, list[int], IntArray]:
+    """The first column with a fair share of numbers, the columns that adjoin it, and its rows with numbers."""
+    counts = numeric.sum(axis=0)
+    anchor = int(np.argmax(counts >= max(min(2, counts.max()), 0.1 * counts.max())))
+    rows = np.flatnonzero(numeric[:, anchor])
+    used = (grid.kinds[rows] != cells.EMPTY).any(axis=0)
+    above = np.flatnonzero(grid.kinds[: rows[0], anchor])
+    if above.size:
+        used |= grid.kinds[above[-1]] != cells.EMPTY
+    columns = [column for column in range(anchor + 1) if used[column]]
+    for column in range(anchor + 1, used.size):
+        if used[column]:
+            columns.append(column)
+        elif numeric[np.ix_(rows, columns)].any(axis=0).sum() >= least:
+            break
+    return anchor, columns, rows
+
+
+def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
+    """Each run of data rows under its own heading. The table has at least ``least`` columns, if the grid does."""
+    reading.grid = grid
+    numeric = (grid.kinds > cells.EMPTY) & (grid.kinds < cells.TEXT)
+    if not numeric.any():
+        raise InputError(
+            f"{grid.name} holds no numbers. Check that it is the right file, with its values in columns."
+        )
+    anchor, columns, anchored = _extent(grid, numeric, least)
+    words = grid.kinds == cells.TEXT
+    body = [c for c in columns if numeric[anchored, c].sum() >= max(words[anchored, c].sum(), 1)]
+    numbers, texts = numeric[:, body].sum(axis=-1), words[:, body].sum(axis=-1)
+    is_data = (numbers > 0) & ~words[:, anchor] & (numeric[:, anchor] | (numbers > texts))
+    is_text = ~is_data & words[:, columns].any(axis=-1)
+    breaks = is_text.copy()
+    breaks[
+        [
+            row
+            for row, comment in grid.comments.items()
+            if re.search(r"(T|period\w*)\s*[=:]|SA\(|PGA", comment, re.I)
+        ]
+    ] = True
+    rows = np.flatnonzero(is_data)
+    runs = np.split(rows, np.flatnonzero(np.diff(np.cumsum(breaks)[rows])) + 1)
+    width = max(int(np.median(numbers[max(runs, key=len)])), 1)
+    others = [c for c in range(columns[-1] + 1, grid.kinds.shape[1]) if numeric[:, c].any()]
+    labelled = np.delete(words, columns[columns.index(anchor) :], axis=1)[:, :anchor].any(axis=-1)
+    main = max(runs, key=len)
+    blocks, start = [], 0
+    for run in runs:
+        whole = (texts[run] == 0) & (numbers[run] >= min(2, width)) & (labelled[run] <= labelled[main].any())
+        if run is main or whole.any():
+            while (
+                run.size > 1
+                and texts[run[0]] >= numbers[run[0]]
+                and not is_text[start : run[0]].any()
+                and _is_title(grid, run[0])
+            ):
+                run = run[1:]
+            while run.size > 1 and anchor and _SUMMARY.fullmatch(grid.text(run[-1], columns[0]).strip(":")):
+                run = run[:-1]
+            blocks.append(_headed(reading, Block(grid, run, columns, others, {}), start, body, bool(blocks)))
+            start = int(run[-1]) + 1
+    for row in start + np.flatnonzero(grid.kinds[start:, columns].any(axis=-1)):
+        _skip(reading, grid, int(row), body, numbers[row] > 0 and numbers[row] + texts[row] == width)
+    return blocks
+
+
+def _is_title(grid: Grid, row: int) -> bool:
+    return len(re.findall(r"[^\W\d]{2,}", grid.line(row))) > 1
+
+
+def _skip(reading: Reading, grid: Grid, row: int, body: list[int], like_data: bool) -> None:
+    """A row outside the data: refused if it may be damaged data, and named if it holds any number."""
+    words = [column for column in body if grid.kinds[row, column] == cells.TEXT]
+    summary = _SUMMARY.fullmatch(grid.line(row).split(" ")[0].strip(":"))
+    for column in words:
+        label = grid.text(row, column).endswith((":", "=")) or _is_title(grid, row)
+        if not (summary or label) and (like_data or cells.looks_damaged(grid.text(row, column))):
+            raise grid.refusal(row, column)
+    if like_data or (grid.kinds[row, body] == cells.NUMBER).any() or len(body) == 1:
+        reading.notice(
+            f"{grid.place(row)} ('{grid.line(row)[:40]}') is not part of the table and is not read."
+        )
+
+
+def _headed(reading: Reading, block: Block, start: int, body: list[int], later: bool) -> Block:
+    """The block with the header, units and title found in the rows from ``start`` down to its data."""
+    grid, first = block.grid, int(block.rows[0])
+    every = [*block.columns, *block.others]
+    above = (start + np.flatnonzero(grid.kinds[start:first, block.columns].any(axis=-1))).tolist()
+    comments = [comment for row, comment in grid.comments.items() if start <= row < first]
+    units: dict[int, str] = {}
+
+    def filled(row: int) -> dict[int, str]:
+        return {column: grid.text(row, column) for column in every if grid.text(row, column)}
+
+    def spans(row: int) -> bool:
+        return len(filled(row).keys() & set(block.columns)) >= min(2, len(body))
+
+    if (
+        len(above) > 1
+        and spans(above[-2])
+        and all(_UNIT.fullmatch(unit) for unit in filled(above[-1]).values())
+    ):
+        units = filled(above.pop())
+    header: dict[int, str] = {}
+    if (
+        above
+        and spans(above[-1])
+        and not any(
+            cells.looks_damaged(grid.text(above[-1], c)) and grid.kinds[above[-1], c] == cells.TEXT
+            for c in body[:1]
+        )
+    ):
+        row = above[-1]
+        has_numbers = (grid.kinds[row, body] == cells.NUMBER).any()
+        if not (
+            has_numbers
+            and not later
+            and len(above) > 1
+            and spans(above[-2])
+            and _same_width(grid, above[-2], first)
+        ):
+            header = filled(above.pop())
+            if (
+                has_numbers
+                and (grid.kinds[row, body] == cells.TEXT).sum() == 1
+                and not later
+                and len(body) == 2
+            ):
+                reading.notice(f"{grid.place(row)} ('{grid.line(row)[:40]}') is read as the header.")
+    elif comments and not above:
+        width = len(grid.texts[first])
+        parts = (
+            text.header_cells(comments[-1], width)
+            if grid.delimiter == " "
+            else text.split(comments[-1], grid.delimiter)
+        )
+        if len(parts) == width > 1 and all(cells.number(part) is None for part in parts[:1]):
+            header = dict(enumerate(parts))
+    for row in above:
+        _skip(reading, grid, row, body, not header and row == above[-1] and spans(row) and len(body) > 1)
+    line = " ".join(header.values())
+    if (grid.delimiter == " " and len(header) > len(block.columns) > 1) or (
+        grid.delimiter == " "
+        and header
+        and len(grid.texts[first - 1]) > max(len(grid.texts[r]) for r in block.rows[:200])
+    ):
+        header = {}
+    names = {
+        c: f"{name} ({units[c].strip('()[]')})" if units.get(c, "-") not in "-–" else name
+        for c, name in header.items()
+    }
+    width = max(len(grid.texts[row]) for row in block.rows[:200])
+    columns = [
+        c for c in block.columns if grid.delimiter != " " or c < width or grid.kinds[block.rows, c].any()
+    ]
+    title = " ".join([*comments, *(grid.line(row) for row in above)])
+    return replace(block, columns=columns, names=names, title=title, header_line=line)
+
+
+def _same_width(grid: Grid, row: int, other: int) -> bool:
+    return bool(np.count_nonzero(grid.kinds[row]) == np.count_nonzero(grid.kinds[other]))
+
+
+def merged(reading: Reading, blocks: Sequence[Block]) -> Block:
+    """One table. A repeated header is passed over; any other text between its rows is refused."""
+    first, grid = blocks[0], blocks[0].grid
+    for before, block in zip(blocks, blocks[1:]):
+        between = range(int(before.rows[-1]) + 1, int(block.rows[0]))
+        for row in (row for row in between if grid.kinds[row, first.columns].any()):
+            if not first.header_line or block.header_line != first.header_line:
+                raise grid.refusal(
+                    row, next(c for c in [*first.numeric, *first.columns] if grid.kinds[row, c] == cells.TEXT)
+                )
+            reading.notice(f"{grid.place(row)} repeats the header and is passed over.")
+    whole = replace(first, rows=np.concatenate([block.rows for block in blocks]))
+    if hidden := [
+        row for row, line in grid.comments.items() if row > whole.rows[0] and re.match(r"[-+]?[.,]?\d", line)
+    ]:
+        reading.notice(
+            f"{grid.place(hidden[0])}: {counted(len(hidden), 'line')} of numbers marked as comments not read."
+        )
+    reading.data_rows = whole.rows.tolist()
+    return whole
+
+
+def find_table(reading: Reading, grid: Grid, least: int = 2) -> Block:
+    return merged(reading, find_blocks(reading, grid, least))

@@ -1,0 +1,81 @@
+"""The choices that settle how a file is read."""
+
+from typing import Annotated, Literal
+
+from fragilis.options import Option, Options
+
+HazardKind = Literal["rate", "probability", "return-period"]
+
+
+class Choices(Options):
+    sheet: Annotated[
+        str, Option("Sheet", "The sheet of a workbook that holds the data.", empty="found by its name")
+    ] = ""
+    columns: Annotated[
+        str,
+        Option(
+            "Columns",
+            "What the columns hold, by number or header, such as im=2,rate=1 or shear=1,floor=2-5.",
+            empty="found by their headers",
+        ),
+    ] = ""
+    site: Annotated[
+        int | None, Option("Site", "Which of the file's sites to take, counted from 1.", least=1)
+    ] = None
+    imt: Annotated[
+        str, Option("IM type", "Which of the file's IM types to take, such as PGA or SA(1.0).")
+    ] = ""
+    period: Annotated[
+        float | None, Option("Period", "The curve at the nearest period is taken.", "s", least=0, most=100)
+    ] = None
+    hazard_kind: Annotated[
+        HazardKind | None,
+        Option(
+            "Values are",
+            "What the hazard values mean.",
+            names={"rate": "Annual rates", "probability": "Probabilities", "return-period": "Return periods"},
+            empty="as the file says, else annual rates",
+        ),
+    ] = None
+    years: Annotated[
+        float | None,
+        Option(
+            "Time span",
+            "The years that the probabilities refer to.",
+            "years",
+            above=0,
+            empty="as the file says",
+        ),
+    ] = None
+    layout: Annotated[
+        Literal["rows", "columns", "long", "counts", "matrix", "pairs"] | None,
+        Option(
+            "Layout",
+            "How the results are arranged. Stripes: rows, columns, long or counts. IDA: long, matrix or pairs.",
+            names={
+                "rows": "A row per stripe",
+                "columns": "A column per stripe",
+                "long": "A row per analysis",
+                "counts": "Counts of failures",
+                "matrix": "IM levels by records",
+                "pairs": "A column pair per record",
+            },
+            empty="found from the file",
+        ),
+    ] = None
+    levels: Annotated[
+        str, Option("IM levels file", "A file with the IM levels of a matrix that has none.")
+    ] = ""
+    function: Annotated[str, Option("Function", "Which of the file's fragility functions to take.")] = ""
+    unit: Annotated[
+        Literal["g", "m/s2", "cm/s2"] | None,
+        Option(
+            "Unit",
+            "The unit of accelerograms in plain columns.",
+            names={"g": "g", "m/s2": "m/s²", "cm/s2": "cm/s²"},
+            empty="as the file says",
+        ),
+    ] = None
+    dt: Annotated[
+        float | None, Option("Time step", "The step of accelerograms in one column.", "s", above=0, most=0.5)
+    ] = None

@@ -1,0 +1,64 @@
+"""Reads a cloud: for each run one or more IMs and EDPs, and perhaps its record, magnitude and distance."""
+
+from fragilis.arrays import Cells
+from fragilis.errors import InputError
+from fragilis.files import cells, roles, runs
+from fragilis.files.blocks import Block, find_table
+from fragilis.files.dataset import Dataset
+from fragilis.files.labels import take_labelled
+from fragilis.files.reading import Reading
+from fragilis.tables import Table
+
+_ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude", "distance": "distance"}
+
+
+def measures_of(data: Dataset) -> list[str]:
+    """The columns that are IMs."""
+    return data.texts.get("measures", runs.IM).split("\n")
+
+
+def _find(block: Block) -> roles.Assigned:
+    found = {
+        "record": runs.record_column(block),
+        "magnitude": block.matching(r"^(m|mw|mag\w*)( \(.*\))?$", block.numeric)[:1],
+        "distance": block.matching(r"^(r|r ?(jb|rup|epi|hypo?)|dist\w*)( ?[(\[]?km[)\]]?)?$", block.numeric)[
+            :1
+        ],
+    }
+    taken = [column for columns in found.values() for column in columns]
+    columns = [column for column in block.numeric if column not in taken]
+    edp = block.matching(roles.EDP, columns)
+    im = [column for column in block.matching(roles.IM, columns) if column not in edp]
+    rest = [column for column in columns if column not in edp + im]
+    if len(columns) == 2:
+        swapped = im == columns[1:] or edp == columns[:1]
+        return found | {"im": [columns[swapped]], "edp": [columns[not swapped]]}
+    others = [column for column in rest if column not in block.matching(r"^scale|^sf$|^(yield|collaps)\w*")]
+    return found | {"im": im + others if edp else im, "edp": edp or (others if len(others) == 1 else [])}
+
+
+def read_cloud(reading: Reading) -> Dataset:
+    grid, _, texts = take_labelled(reading.table_grid("Cloud"))
+    block = find_table(reading, grid)
+    if len(block.numeric) < 2:
+        raise InputError(f"{grid.name} has one column of numbers. A cloud needs two: IM and EDP.")
+    assigned = roles.assign(reading, block, _ROLES, ["im", "edp"], lambda: _find(block))
+    roles.note_unused(reading, block, assigned)
+    block = block.filled(assigned["im"] + assigned["edp"])
+    reserved = [runs.RECORD, runs.MAGNITUDE, runs.DISTANCE]
+    names = (
+        block.labels(assigned["im"] + assigned["edp"], reserved)
+        if block.names or len(assigned["im"] + assigned["edp"]) > 2
+        else [runs.IM, runs.EDP]
+    )
+    measures, responses = names[: len(assigned["im"])], names[len(assigned["im"]) :]
+    columns: dict[str, Cells] = {runs.RECORD: block.texts(column) for column in assigned["record"][:1]}
+    columns |= {name: block.positive(column, "the IM") for name, column in zip(measures, assigned["im"])}
+    edps = runs.responses(grid, block.rows, assigned["edp"])
+    edps[runs.is_collapse(edps)] = float("nan")
+    columns |= dict(zip(responses, edps.T))
+    empty = (grid.kinds[block.rows][:, assigned["edp"]] == cells.EMPTY).any(axis=-1)
+    runs.note_collapses(reading, grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))
+    for name, role in ((runs.MAGNITUDE, "magnitude"), (runs.DISTANCE, "distance")):
+        columns |= {name: block.matrix([column])[:, 0] for column in assigned[role][:1]}
+    return Dataset.of("cloud", Table("Cloud", columns), texts=texts | {"measures": "\n".join(measures)})

@@ -1,0 +1,72 @@
+"""What a reader makes of a file: tables that the user can edit and that a project saves."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from fragilis.arrays import FloatArray
+from fragilis.files.choices import Choices
+from fragilis.tables import Table
+
+Value = TypeVar("Value")
+_REMEMBERED = 6
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file as it was when it was read."""
+
+    name: str
+    path: str
+    sha256: str
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """``texts`` and ``numbers`` hold what the file says beside its tables, such as the IM's name.
+
+    ``paths`` and ``choices`` are what it takes to read it again. A ``fixed`` one's rows stand for ``arrays``.
+    """
+
+    kind: str
+    tables: dict[str, Table]
+    texts: dict[str, str] = field(default_factory=dict)
+    numbers: dict[str, float] = field(default_factory=dict)
+    arrays: dict[str, FloatArray] = field(default_factory=dict)
+    sources: tuple[Source, ...] = ()
+    paths: tuple[str, ...] = ()
+    choices: Choices = field(default_factory=Choices)
+    notices: tuple[str, ...] = ()
+    edited: bool = False
+
+    @classmethod
+    def of(cls, kind: str, *tables: Table, **others: Any) -> "Dataset":
+        return cls(kind, {table.name: table for table in tables}, **others)
+
+    @property
+    def table(self) -> Table:
+        return next(iter(self.tables.values()))
+
+    @property
+    def label(self) -> str:
+        """What to call it in a message."""
+        return self.texts.get("label") or "the typed data"
+
+    def with_table(self, table: Table) -> "Dataset":
+        return replace(self, tables={**self.tables, table.name: table}, edited=True)
+
+    @cached_property
+    def _memory(self) -> dict[tuple[Hashable, ...], Any]:
+        return {}
+
+    def remembered(self, key: tuple[Hashable, ...], work: Callable[[], Value]) -> Value:
+        """The answer of costly work on this data, kept for the last few keys that start alike."""
+        known: Value | None = self._memory.get(key)
+        if known is None:
+            known = work()
+            for old in [other for other in list(self._memory) if other[0] == key[0]][: 1 - _REMEMBERED]:
+                self._memory.pop(old, None)
+            self._memory[key] = known
+        return known

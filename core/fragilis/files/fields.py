@@ -1,0 +1,199 @@
+"""Reads an event set: ground-motion fields, or median footprints with their dispersions.
+
+A small file goes into the project like any table. A large one stays outside and is linked by its checksum.
+"""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fragilis.arrays import Cells
+from fragilis.errors import InputError
+from fragilis.files import cells, roles, text
+from fragilis.files.blocks import Block, find_table
+from fragilis.files.dataset import Dataset, Source
+from fragilis.files.portfolio import EVENT, EVENT_ID, SITE, SITE_ID, YEAR, YEAR_COLUMN, identifiers
+from fragilis.files.reading import Reading
+from fragilis.hazard import imt
+from fragilis.progress import SILENT, Progress
+from fragilis.tables import Table
+
+LINKED_FROM_BYTES = 5_000_000
+PARTS = ("median", "tau", "phi")
+_PREFIXES = {
+    "gmv": "gmv",
+    "median": "median",
+    "tau": "tau|sigma[ _]?inter|between",
+    "phi": "phi|sigma[ _]?intra|within",
+}
+_ROWS_AT_ONCE = 100_000
+
+
+def is_linked(data: Dataset) -> bool:
+    return "linked_columns" in data.texts
+
+
+def measures_in(data: Dataset) -> list[str]:
+    return [name.split(" ", 1)[1] for name in data.table.columns if name.startswith(("gmv ", "median "))]
+
+
+def value_columns(data: Dataset) -> list[str]:
+    """For footprints all medians, then all τ, then all φ."""
+    return [
+        f"{part} {name}"
+        for part in (PARTS if data.kind == "footprints" else ["gmv"])
+        for name in measures_in(data)
+    ]
+
+
+def _checksum(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _value_columns(block: Block) -> dict[str, int]:
+    found = {}
+    for column in block.columns:
+        for part, pattern in _PREFIXES.items():
+            if named := re.fullmatch(rf"(?:{pattern})[ _]+(.+)", block.name(column), re.I):
+                found[f"{part} {imt.imt_of(named[1]) or named[1]}"] = column
+    found = found or {f"gmv {kind}": c for c in block.columns if (kind := imt.imt_of(block.name(c)))}
+    medians = [name.removeprefix("median ") for name in found if name.startswith("median ")]
+    for missing in (f"{part}_{name}" for name in medians for part in PARTS if f"{part} {name}" not in found):
+        raise InputError(
+            f"{block.grid.name} has no column {missing}. A footprint needs a median, a tau and a phi for each IM."
+        )
+    found = {name: column for name, column in found.items() if name.startswith("gmv") != bool(medians)}
+    if not found:
+        raise InputError(
+            f"{block.grid.name} has no column such as gmv_PGA or median_SA(1.0). Name the ground-motion columns so."
+        )
+    return found
+
+
+def read_fields(reading: Reading) -> Dataset:
+    path = reading.path
+    linked = (
+        reading.pasted is None
+        and path.is_file()
+        and path.stat().st_size > LINKED_FROM_BYTES
+        and path.suffix.lower() != ".xlsx"
+    )
+    if linked:
+        with path.open("rb") as stream:
+            head = stream.read(65536)
+        encoding = text.encoding_of(head)
+        lines = text.lines_of(head.decode(encoding, errors="replace"))[:-1]
+        grid = text.text_grid("\n".join(lines[:200]), path.name, reading.notice)
+        reading.sources[path] = Source(path.name, str(path.resolve()), _checksum(path), path.stat().st_size)
+    else:
+        grid = reading.table_grid("Fields")
+    block = find_table(reading, grid)
+    patterns = {"event": EVENT_ID, "site": SITE_ID, "year": YEAR_COLUMN}
+    labels = {role: role for role in patterns}
+    found = roles.assign(
+        reading,
+        block,
+        labels,
+        ["event", "site"],
+        lambda: {r: block.matching(p)[:1] for r, p in patterns.items()},
+    )
+    places = (
+        {EVENT: found["event"][0], SITE: found["site"][0]}
+        | dict(zip([YEAR], found["year"]))
+        | _value_columns(block)
+    )
+    columns: dict[str, Cells] = {}
+    for name, column in places.items():
+        if name in (EVENT, SITE):
+            columns[name] = identifiers(block, column)
+        else:
+            columns[name] = values = block.complete(column, f"the value of {name}")
+            block.require(
+                values >= 0, column, f"{name} is negative", "Give the value itself, not its logarithm."
+            )
+    data = Dataset.of(
+        "footprints" if any(name.startswith("median") for name in places) else "fields",
+        Table("Fields", columns),
+    )
+    if not linked:
+        return data
+    comma = grid.delimiter != "," and any("," in part for part in grid.texts[int(block.rows[0])])
+    form = {"delimiter": grid.delimiter, "decimal": "," if comma else ".", "encoding": encoding}
+    form["linked_columns"] = ",".join(map(str, places.values()))
+    return replace(data, texts=form, numbers={"first_row": int(block.rows[0])})
+
+
+def linked_problem(data: Dataset) -> str | None:
+    """A quick look for a linked file that is missing or has another size."""
+    if not is_linked(data):
+        return None
+    source = data.sources[0]
+    path = Path(source.path)
+    if not path.is_file():
+        return f"The event file {source.name} is missing from {path.parent}. Put it back, or choose it again."
+    return _changed(source) if path.stat().st_size != source.size else None
+
+
+def _changed(source: Source) -> str:
+    return f"The event file {source.name} has changed since it was linked. Reload it to use the new content."
+
+
+def chunks(data: Dataset, progress: Progress = SILENT) -> Iterator[Table]:
+    """The rows, a part at a time."""
+    if not is_linked(data):
+        yield data.table.kept()
+        return
+    import pandas as pd
+
+    source = data.sources[0]
+    if problem := linked_problem(data) or (
+        _checksum(Path(source.path)) != source.sha256 and _changed(source)
+    ):
+        raise InputError(problem)
+    places = dict(zip(data.table.columns, map(int, data.texts["linked_columns"].split(","))))
+    first, delimiter = int(data.numbers["first_row"]), data.texts["delimiter"]
+    with Path(source.path).open("rb") as stream:
+        try:
+            for frame in pd.read_csv(
+                stream,
+                sep=r"\s+" if delimiter == " " else delimiter,
+                decimal=data.texts["decimal"],
+                encoding=data.texts["encoding"],
+                encoding_errors="replace",
+                header=None,
+                skiprows=first,
+                usecols=list(places.values()),
+                dtype={places[EVENT]: "category", places[SITE]: "category"},
+                chunksize=_ROWS_AT_ONCE,
+                low_memory=False,
+            ):
+                progress(stream.tell() / source.size, f"Reading {source.name}")
+                columns: dict[str, Cells] = {}
+                for name, column in places.items():
+                    if name in (EVENT, SITE):
+                        names = [_identifier(label) for label in frame[column].cat.categories]
+                        columns[name] = tuple(np.array([*names, ""], dtype=object)[frame[column].cat.codes])
+                        continue
+                    columns[name] = values = pd.to_numeric(frame[column], errors="coerce").to_numpy(
+                        dtype=float
+                    )
+                    for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1]:
+                        raise InputError(
+                            f"{source.name}, line {first + frame.index[row] + 1}, column {column + 1}: the value is "
+                            "missing, negative or not a number. Correct it."
+                        )
+                yield Table("Fields", columns)
+        except pd.errors.ParserError as error:
+            raise InputError(
+                f"{source.name} is not a regular table ({str(error).strip()}). Correct that line."
+            ) from None
+
+
+def _identifier(label: str) -> str:
+    value = cells.number(label.strip())
+    return label.strip() if value is None else f"{value:.15g}"

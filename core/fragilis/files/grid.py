@@ -1,0 +1,84 @@
+"""A file or a sheet as rows of cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, IntArray
+from fragilis.errors import InputError
+from fragilis.files import cells
+
+MOST_CELLS = 50_000_000
+
+
+def column_letter(column: int) -> str:
+    return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Row i is line i + 1 of a text file, or row i + 1 of a sheet. ``comments`` maps rows to their text."""
+
+    file: str
+    sheet: str | None
+    texts: Sequence[Sequence[str]]
+    kinds: IntArray
+    values: FloatArray
+    comments: dict[int, str] = field(default_factory=dict)
+    delimiter: str = ""
+
+    @classmethod
+    def of(cls, file: str, sheet: str | None, texts: Sequence[Sequence[str]], grouping: str = "") -> "Grid":
+        width = max(map(len, texts), default=0)
+        if width * len(texts) > MOST_CELLS:
+            raise InputError(
+                f"{file} spans over {MOST_CELLS:,} cells, which is the limit. Keep the data alone in it."
+            )
+        kinds, values = np.zeros((len(texts), width), dtype=np.int8), np.full((len(texts), width), np.nan)
+        for index, row in enumerate(texts):
+            if row:
+                kinds[index, : len(row)], values[index, : len(row)] = zip(
+                    *[cells.classify(t, grouping) for t in row]
+                )
+        return cls(file, sheet, texts, kinds, values)
+
+    @property
+    def name(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}, sheet '{self.sheet}'"
+
+    @property
+    def has_numbers(self) -> bool:
+        return bool(np.isin(self.kinds, (cells.NUMBER, cells.LIST, cells.BROKEN)).any())
+
+    def text(self, row: int, column: int) -> str:
+        return self.texts[row][column] if row < len(self.texts) and column < len(self.texts[row]) else ""
+
+    def line(self, row: int) -> str:
+        return " ".join(filter(None, self.texts[row]))
+
+    def place(self, row: int, column: int | None = None) -> str:
+        if self.sheet is None:
+            return f"{self.file}, line {row + 1}" + ("" if column is None else f", column {column + 1}")
+        return f"{self.name}, " + (
+            f"row {row + 1}" if column is None else f"cell {column_letter(column)}{row + 1}"
+        )
+
+    def numbers(self, rows: IntArray, columns: Sequence[int]) -> FloatArray:
+        """The values, with NaN for an empty cell. Any other cell that is no number is refused by its place."""
+        index = np.ix_(rows, np.array(columns, dtype=int))
+        for row, column in np.argwhere(self.kinds[index] > cells.NUMBER)[:1]:
+            raise self.refusal(int(rows[row]), columns[column])
+        return self.values[index]
+
+    def refusal(self, row: int, column: int) -> InputError:
+        text, place = self.text(row, column)[:40], self.place(row, column)
+        if self.kinds[row, column] != cells.BROKEN:
+            return InputError(
+                f"{place}: '{text}' stands among the numbers but is not one. Correct or delete it."
+            )
+        if text.startswith("="):
+            return InputError(
+                f"{place}: the formula has no stored value. Open the workbook in Excel and save it, or type the number."
+            )
+        return InputError(f"{place}: the cell holds the error {text}. Mend the formula, or type the number.")

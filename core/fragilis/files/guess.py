@@ -1,0 +1,117 @@
+"""What a dropped file is likely to hold."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from fragilis.errors import InputError
+from fragilis.files import opensees, r2r, rmtk, roles, runs
+from fragilis.files.blocks import Block, find_blocks
+from fragilis.files.grid import Grid
+from fragilis.files.reading import Reading, files_in, named
+from fragilis.files.records import looks_like_record
+from fragilis.files.text import encoding_of, lines_of, text_grid
+
+_SHEETS = {
+    "IM_based": "capacities",
+    "EDP_based": "stripes",
+    "Cloud": "cloud",
+    "IDA": "ida",
+    "Pushover": "capacity",
+}
+_SHEETS |= {"Idealised curve": "capacity", "Exposure": "exposure"}
+_MARKS = {
+    "fragility": "<fragilityModel",
+    "vulnerability": "<vulnerabilityModel",
+    "hazard": r"<hazardCurves|\"response\"\s*:|investigation_time|poe-|lon.{1,3}lat.{1,3}\d",
+    "exposure": "taxonomy",
+    "fields": "gmv_|median_",
+    "sites": r"site_id.{1,3}lon",
+    "events": r"event_id.*year",
+}
+
+
+def guess(path: Path) -> str | None:
+    """The kind of data set, 'batch' for a folder of cases, or None if there is no telling."""
+    try:
+        return _of_folder(path) if path.is_dir() else _of_file(path)
+    except (InputError, OSError):
+        return None
+
+
+def _head(path: Path) -> str:
+    with path.open("rb") as stream:
+        data = stream.read(400_000)
+    return data.decode(encoding_of(data), errors="replace")
+
+
+def _of_folder(path: Path) -> str | None:
+    files = files_in(path)
+    if not files:
+        return None
+    if any(file.stem.lower() == rmtk.PARAMETERS for file in files) or opensees.is_recorder_set(files):
+        return "capacity"
+    heads = [_head(file)[:6000] for file in files[:5]]
+    if any(map(looks_like_record, heads)):
+        return "records"
+    by_name = (
+        sum(bool(re.search(r"(sa|pga|im)[_ =-]?\d+[.p]\d", file.stem, re.I)) for file in files)
+        > len(files) / 2
+    )
+    by_cell = any(re.search(r"^\W*(sa|pga|im)(\([^)]*\))?\s*=", head, re.I | re.M) for head in heads)
+    return "stripes" if by_name or by_cell else "batch"
+
+
+def _of_file(path: Path) -> str | None:
+    reading = Reading([path])
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        grids = [grid for grid in reading.grids(path) if grid.has_numbers]
+        kinds = ["stripes"] * bool(r2r.rintc_grids(grids)) + [
+            k for name, k in _SHEETS.items() if named(grids, name)
+        ]
+        return kinds[0] if kinds else _of_grid(reading, grids[0]) if grids else None
+    head = _head(path)
+    if looks_like_record(head[:6000]):
+        return "records"
+    if path.stem.lower() == rmtk.PARAMETERS:
+        return "capacity"
+    marked = next((kind for kind, pattern in _MARKS.items() if re.search(pattern, head[:3000], re.I)), None)
+    return marked or _of_grid(
+        reading, text_grid("\n".join(lines_of(head)[:2000]), path.name, reading.notice, True)
+    )
+
+
+def _of_grid(reading: Reading, grid: Grid) -> str | None:
+    block: Block = find_blocks(reading, grid)[0]
+    values = grid.values[np.ix_(block.rows, block.numeric)]
+    if block.matching(r"rate|λ|lambda|maf|poe|return|ritorno") or re.search(
+        r"\brate\b", block.header_line, re.I
+    ):
+        return "hazard"
+    if block.matching("shear|taglio") or (block.matching(r"^sd\b") and block.matching(r"^sa\b")):
+        return "capacity"
+    if min(values.shape) <= 1:
+        return None if (values < 0).any() else "capacities"
+    if (
+        runs.record_column(block)
+        and len(set(names := block.texts(runs.record_column(block)[0]))) < len(names) / 2
+    ):
+        return "ida"
+    rising = bool(np.all(np.diff(values[:, 0]) > 0))
+    if values.shape[1] > 2:
+        measures = block.matching(roles.IM, block.numeric)
+        return (
+            "cloud"
+            if len(measures) > 1 or (measures and not rising)
+            else "stripes"
+            if values[0, 0] > 0
+            else "ida"
+        )
+    if rising and np.all(np.diff(values[:, 1]) <= 0):
+        return "hazard"
+    if (values[:, 1] < 0).sum() > len(values) / 4 and rising:
+        return "records"
+    if not values[0].any():
+        return "capacity"
+    return "stripes" if np.unique(values[:, 0]).size < len(values) / 2 else "cloud"

@@ -1,0 +1,223 @@
+"""Reads a hazard curve: picks one of the file's curves, turns it into annual rates and checks it."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, ratio
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files import hazard_formats, r2r
+from fragilis.files.dataset import Dataset
+from fragilis.files.documents import parse_json, parse_xml
+from fragilis.files.hazard_formats import Candidate, Points
+from fragilis.files.reading import Reading, named
+from fragilis.files.text import text_grid
+from fragilis.hazard import imt
+from fragilis.hazard.curve import HazardCurve, rate_of_probability
+from fragilis.tables import Table
+from fragilis.wording import counted, listed
+
+RATE = "Rate (/yr)"
+
+
+def hazard_dataset(
+    im: FloatArray, rate: FloatArray, kind: str | None, meaning: str = "annual rates"
+) -> Dataset:
+    texts = {"meaning": meaning} | ({"imt": kind} if kind else {})
+    return Dataset.of("hazard", Table("Hazard", {"IM": im, RATE: rate}), texts=texts)
+
+
+def read_hazard(reading: Reading) -> Dataset:
+    file = reading.path.name
+    chosen = _choose(reading, _candidates(reading, file), file)
+    points = chosen.points()
+    rates, meaning = _annual_rates(reading, chosen, points, file)
+    im, rates = cleaned(Points(points.im, rates, points.place), file, reading.notice)
+    if meaning == "annual rates" and not (reading.choices.hazard_kind or chosen.kind) and rates.size > 2:
+        if 0.9 < rates[0] <= 1 and rates[1] > 0.95 * rates[0]:
+            reading.notice(
+                f"{file}: the values level off just under 1, so they may be probabilities. They are read as annual "
+                "rates; if that is wrong, say what they mean (--hazard-kind probability --years T)."
+            )
+    site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
+    return hazard_dataset(im, rates, chosen.imt, meaning + site)
+
+
+def _candidates(reading: Reading, file: str) -> list[Candidate]:
+    content = reading.content(reading.path)
+    if isinstance(content, str):
+        if content.lstrip().startswith("<"):
+            return hazard_formats.from_nrml(parse_xml(content, file), file)
+        if re.match(r"\s*(\{|\[\s*[\[{])", content):
+            return hazard_formats.from_usgs(parse_json(content, file), file)
+        content = [text_grid(content, file, reading.notice)]
+    own = [grid for grid in named(content, "Hazard") if grid.has_numbers]
+    if not own and not reading.choices.sheet and (rintc := r2r.rintc_grids(content)):
+        return [r2r.rintc_hazard(reading, rintc[0])]
+    return hazard_formats.from_table(reading, reading.sheet(content, "Hazard"))
+
+
+def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
+    choices = reading.choices
+    sites, types = (list(dict.fromkeys(values)) for values in zip(*((c.site, c.imt or "") for c in curves)))
+    if len(sites) > 1:
+        reading.offer("site", sites)
+    if len(types) > 1:
+        reading.offer("imt", types)
+    if (choices.site or 1) > len(sites) or (choices.site is None and len(sites) > 1):
+        raise AmbiguousInput(
+            f"{file} holds {counted(len(sites), 'site')}. Choose the site (--site), from 1 to {len(sites)}.",
+            "site",
+        )
+    kind = _type(reading, types, file)
+    curves = [c for c in curves if c.site == sites[(choices.site or 1) - 1] and (c.imt or "") == kind]
+    means = [curve for curve in curves if curve.statistic == "mean"] or curves
+    if len(means) != 1:
+        raise InputError(
+            f"{file} holds {len(means)} curves for this site and IM type, and no one mean. Export the mean curve."
+        )
+    if len(curves) > 1 or means[0].statistic not in ("", "mean"):
+        reading.notice(f"{file}: the curve taken is the '{means[0].statistic}' one.")
+    return means[0]
+
+
+def _type(reading: Reading, types: list[str], file: str) -> str:
+    choices = reading.choices
+    if types == [""]:
+        return ""
+    if choices.imt:
+        asked = imt.imt_of(choices.imt) or choices.imt
+        if same := [kind for kind in types if kind.lower() == asked.lower()]:
+            return same[0]
+        raise AmbiguousInput(
+            f"{file} has no curve for {choices.imt}. Choose the IM type (--imt): {listed(types, 12)}.", "imt"
+        )
+    periods = {kind: period for kind in types if (period := imt.period_of(kind)) is not None}
+    if choices.period is not None and periods:
+        nearest = min(periods, key=lambda kind: abs(periods[kind] - (choices.period or 0)))
+        reading.offer("period")
+        reading.notice(
+            f"{file}: the curve of {nearest} is taken, as the nearest to the period {choices.period:g} s."
+        )
+        return nearest
+    if len(types) > 1:
+        reading.offer("period")
+        raise AmbiguousInput(
+            f"{file} holds curves for {listed(types, 12)}. Choose the IM type (--imt) or the period (--period).",
+            "imt",
+        )
+    return types[0]
+
+
+def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str) -> tuple[FloatArray, str]:
+    choices, values = reading.choices, points.values
+    reading.offer("hazard_kind")
+    kind = choices.hazard_kind or chosen.kind or ("probability" if choices.years else "rate")
+    if chosen.kind and kind != chosen.kind:
+        reading.notice(
+            f"{file} marks its values as '{chosen.kind}', but they are read as '{kind}', as you chose."
+        )
+    for index in np.flatnonzero(np.isnan(values) | (values < 0))[:1]:
+        raise InputError(
+            f"{points.place(int(index))}: the hazard value is missing or negative. Correct it, or delete the level."
+        )
+    if kind != "probability":
+        if choices.years:
+            reading.notice(f"{file}: the time span is not used, since the values are not probabilities.")
+        return (values, "annual rates") if kind == "rate" else (ratio(1, values), "return periods")
+    reading.offer("years")
+    years = choices.years or chosen.years
+    if not years:
+        raise AmbiguousInput(
+            f"{file} holds probabilities, but does not say in how many years. Give the time span (--years).",
+            "years",
+        )
+    if chosen.years and years != chosen.years:
+        reading.notice(
+            f"{file} states a time span of {chosen.years:g} years, but {years:g} are used, as you chose."
+        )
+    values = values / 100 if chosen.unit == "%" else values
+    for index in np.flatnonzero(values > 1)[:1]:
+        raise AmbiguousInput(
+            f"{points.place(int(index))}: {values[index]:g} is no probability. Write percentages as ratios, or say "
+            "what the values mean (--hazard-kind).",
+            "hazard_kind",
+        )
+    return rate_of_probability(values, years), f"probabilities in {years:g} year{'s' * (years != 1)}"
+
+
+def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[FloatArray, FloatArray]:
+    """The usable levels in rising IM, with a few small rises flattened."""
+    im, rate = points.im, points.values
+    for index in np.flatnonzero(~((im >= 0) & np.isfinite(im) & (rate >= 0)))[:1]:
+        raise InputError(
+            f"{points.place(int(index))}: IM and rate must be numbers, and not negative. Correct the level."
+        )
+    if rate.size and not rate.any():
+        raise InputError(
+            f"{file}: the hazard curve is zero at every level, so no rate follows. Choose another site or file."
+        )
+    reasons = {
+        "IM = 0": im == 0,
+        "probability 1": np.isinf(rate) & (im > 0),
+        "rate 0": (rate == 0) & (im > 0),
+    }
+    for reason, dropped in reasons.items():
+        if dropped.any():
+            notice(
+                f"{points.place(int(dropped.argmax()))}: {counted(int(dropped.sum()), 'level')} with {reason} dropped."
+            )
+    order = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
+    order = order[np.argsort(im[order], kind="stable")]
+    if (twice := np.diff(np.log(im[order])) == 0).any():
+        first = int(order[1:][twice][0])
+        if np.any(rate[order][1:][twice] != rate[order][:-1][twice]):
+            raise InputError(
+                f"{points.place(first)}: IM = {im[first]:g} occurs twice, with different rates. Keep one curve in the table."
+            )
+        notice(f"{points.place(first)} repeats a level, which is read once.")
+        order = order[np.append(True, ~twice)]
+    if order.size < 2:
+        raise InputError(
+            f"{file}: fewer than two levels have an IM and a rate above zero. A hazard curve needs more."
+        )
+    rates, lowest = rate[order], np.minimum.accumulate(rate[order])
+    rises = np.diff(rates) > 0
+    if rises.sum() > (np.diff(rates) < 0).sum():
+        raise AmbiguousInput(
+            f"{file}: the values mostly rise with IM, and a hazard curve falls. If they are return periods, say so "
+            "(--hazard-kind return-period).",
+            "hazard_kind",
+        )
+    if rises.any():
+        worst = int(order[np.argmax(rates / lowest)])
+        if (rates / lowest).max() > 1.5 or rises.sum() > max(2, 0.2 * rises.size):
+            raise InputError(
+                f"{points.place(worst)}: the rate rises with IM, too much or too often to be rounding. Correct the curve."
+            )
+        notice(
+            f"{points.place(worst)}: the rate rises a little at {counted(int(rises.sum()), 'level')}, and is flattened there."
+        )
+    return im[order], lowest
+
+
+def hazard_curve(data: Dataset) -> tuple[HazardCurve, tuple[str, ...]]:
+    """The curve of a data set that may have been typed or edited, and what had to be mended."""
+
+    def build() -> tuple[HazardCurve, tuple[str, ...]]:
+        rows, table = data.table.kept_rows(), data.table.kept()
+        notices: list[str] = []
+        points = Points(
+            table.numbers("IM"), table.numbers(RATE), lambda index: f"Hazard table, row {rows[index] + 1}"
+        )
+        return HazardCurve(*cleaned(points, "Hazard table", notices.append), data.texts.get("imt")), tuple(
+            notices
+        )
+
+    return data.remembered(("curve",), build)
+
+
+def describe_hazard(data: Dataset) -> str:
+    parts = [counted(len(data.table), "level"), data.texts.get("meaning"), data.texts.get("imt")]
+    return ", ".join(filter(None, parts))

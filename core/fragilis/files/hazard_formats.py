@@ -1,0 +1,285 @@
+"""The curves that a hazard file holds, in each of the formats."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.files import cells, roles
+from fragilis.files.blocks import Block, find_blocks, merged
+from fragilis.files.choices import HazardKind
+from fragilis.files.documents import numbers_in
+from fragilis.files.grid import Grid
+from fragilis.files.reading import Reading
+from fragilis.hazard import imt
+
+_KINDS: dict[HazardKind, str] = {
+    "return-period": r"return|ritorno|^t ?r(?![a-z])|^rp(?![a-z])",
+    "probability": r"prob|poe|^pr?\s*[(\[]|^p ?(exc|vr)|^p$",
+    "rate": r"rate|λ|lambda|lamda|maf|freq|tasso|afe(?![a-z])|annual|1/y|exceed",
+}
+_VALUE = "|".join(_KINDS.values())
+_STATISTIC = r"quantile|percentil|fractil|median|^rlz|\d\s*(%|th)$|^[pq] ?\d\d$"
+_LEVEL = re.compile(r"(?:(.+?)[-~_])??(\d*\.?\d+(?:[eE][-+]?\d+)?)")
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """IM levels, values, and the place of each in the file."""
+
+    im: FloatArray
+    values: FloatArray
+    place: Callable[[int], str]
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One curve of a file. Its points are read only if it is chosen."""
+
+    points: Callable[[], Points]
+    site: str = ""
+    imt: str | None = None
+    statistic: str = ""
+    kind: HazardKind | None = None
+    years: float | None = None
+    unit: str = ""
+
+
+def kind_of(header: str) -> HazardKind | None:
+    return next(
+        (kind for kind, pattern in _KINDS.items() if re.search(pattern, header.replace("_", " "), re.I)), None
+    )
+
+
+def _years(text: str) -> float | None:
+    found = re.search(
+        r"investigation_?\s?time\W+(\d+[.,]?\d*)|(?<![\d./])(\d+[.,]?\d*)[\s_-]*(?:y(?:ea)?r?s?|anni)(?![a-z])",
+        text,
+        re.I,
+    )
+    if found:
+        return cells.number(found[1] or found[2])
+    return 1.0 if re.search(r"annu[ao]", text, re.I) else None
+
+
+def _listed(file: str, im: FloatArray, values: FloatArray) -> Points:
+    if im.shape != values.shape or im.ndim != 1:
+        raise InputError(
+            f"{file}: a curve has {im.size} IM levels but {values.size} values. Export it again."
+        )
+    return Points(im, values, lambda index: f"{file}, level {index + 1}")
+
+
+def from_nrml(root: Element, file: str) -> list[Candidate]:
+    found = []
+    for group in root.iter("hazardCurves"):
+        levels = numbers_in(group.findtext("IMLs"), f"{file}: the list of IM levels")
+        name = group.get("IMT", "")
+        name = f"SA({group.get('saPeriod')})" if name == "SA" else name
+        years = float(numbers_in(group.get("investigationTime"), f"{file}: investigationTime")[0])
+        statistic = " ".join(
+            filter(None, [group.get("statistics"), group.get("quantileValue"), group.get("gsimTreePath")])
+        )
+        for index, curve in enumerate(group.iter("hazardCurve")):
+            values = numbers_in(curve.findtext("poEs"), f"{file}: the poEs of site {index + 1}")
+            site = f"{index + 1}: {', '.join(curve.findtext('.//pos', '').split())}"
+            found.append(
+                Candidate(
+                    partial(_listed, file, levels, values),
+                    site,
+                    imt.imt_of(name) or name,
+                    statistic,
+                    "probability",
+                    years,
+                )
+            )
+    if not found:
+        raise InputError(
+            f"{file} holds no hazardCurves element. Export the hazard curves, not a map or a model."
+        )
+    return found
+
+
+def from_usgs(document: Any, file: str) -> list[Candidate]:
+    """Both the static and the dynamic service. Of a curve's source components, the total is taken."""
+    found = []
+    try:
+        responses = document["response"]
+        for response in responses["hazardCurves"] if isinstance(responses, dict) else responses:
+            about = response.get("metadata", response)
+            parts = [
+                part for part in response["data"] if str(part.get("component", "total")).lower() == "total"
+            ]
+            for part in parts:
+                values = part.get("values", {})
+                im = floats(about.get("xvals") or about.get("xvalues") or values["xs"])
+                rates = floats(part.get("yvals") or part.get("yvalues") or values["ys"])
+                site = f"{part.get('longitude')}, {part.get('latitude')}" if len(parts) > 1 else ""
+                name = str(about["imt"]["value"])
+                found.append(
+                    Candidate(partial(_listed, file, im, rates), site, imt.imt_of(name) or name, kind="rate")
+                )
+    except (KeyError, TypeError, AttributeError, ValueError):
+        found = []
+    if not found:
+        raise InputError(
+            f"{file} holds no total hazard curve of the USGS hazard tool. Download the curves again."
+        )
+    return found
+
+
+def _column_pair(block: Block, im: int, values: int) -> Points:
+    block = block.filled([im, values])
+    place = lambda index: block.grid.place(int(block.rows[index]))  # noqa: E731
+    return Points(block.complete(im, "the IM"), block.matrix([values])[:, 0], place)
+
+
+def _row_per_site(block: Block) -> list[Candidate]:
+    """OpenQuake and nshmp-haz: the levels stand in the header, after the site's coordinates."""
+    if not block.matching(r"^(lon|lat)\w*$|^poe-"):
+        return []
+    groups: dict[str, dict[int, float]] = {}
+    for column in block.columns:
+        if found := _LEVEL.fullmatch(block.name(column).replace(",", ".").replace(" ", "")):
+            if found[1] is None or re.search("poe", found[1], re.I) or imt.imt_of(found[1]):
+                groups.setdefault(found[1] or "", {})[column] = float(found[2])
+    grid, place = block.grid, block.matching(r"^(name|site|custom site id|lon\w*|lat\w*)$")
+    stated = re.search(r"imt\W+([\w(.)]+)", block.title, re.I)
+    statistic = re.search(r"quantile[-\w.]*|rlz-\d+|mean", f"{block.title} {grid.file}")
+
+    def points(row: int, levels: dict[int, float]) -> Points:
+        columns = list(levels)
+        return Points(
+            floats(list(levels.values())),
+            grid.numbers(np.array([row]), columns)[0],
+            lambda i: grid.place(row, columns[i]),
+        )
+
+    return [
+        Candidate(
+            partial(points, row, levels),
+            f"{index + 1}: {', '.join(grid.text(row, column) for column in place)}",
+            imt.imt_of(prefix) or imt.imt_of(stated[1] if stated else grid.file),
+            statistic[0] if statistic else "",
+            "probability" if prefix or "investigation_time" in block.title else None,
+            _years(block.title),
+        )
+        for prefix, levels in groups.items()
+        for index, row in enumerate(block.rows.tolist())
+        if len(levels) > 1
+    ]
+
+
+def _period_in(header: str) -> str | None:
+    value = cells.number(header)
+    return imt.imt_of(header) if value is None else imt.spectral(value) if 0 <= value <= 20 else None
+
+
+def _several_periods(block: Block) -> list[tuple[int, int, str | None]]:
+    """The IM column, the value column and the IM type of each curve, if the table has several."""
+    columns = block.numeric
+    types = [_period_in(block.name(column)) for column in columns]
+    if len(columns) < 3:
+        return []
+    if len(columns) % 2 == 0:
+        odd, even = (block.grid.values[np.ix_(block.rows, columns[start::2])] for start in (0, 1))
+        if not (np.diff(odd, axis=0) <= 0).any() and np.nanmax(np.diff(even, axis=0), initial=0) >= 0:
+            paired = [types[index] or types[index + 1] for index in range(0, len(columns), 2)]
+            titled = [
+                imt.imt_of(part)
+                for part in re.findall(r"SA\s*\([^)]*\)|PGA|T\w*\s*[=:]\s*[\d.,]*\d", block.title, re.I)
+            ]
+            paired = paired if all(paired) and len(set(paired)) > 1 else titled
+            rising = (np.nansum(np.diff(even, axis=0), axis=0) > 0).all()
+            if len(set(paired)) == len(columns) // 2 and (
+                not rising or block.matching(_KINDS["return-period"])
+            ):
+                return list(zip(columns[::2], columns[1::2], paired))
+    if not (all(types[1:]) and len(set(types[1:])) == len(types) - 1):
+        return []
+    shared_values = block.matching(_VALUE, columns[:1]) and not block.matching(roles.IM, columns[:1])
+    return [
+        (c, columns[0], t) if shared_values else (columns[0], c, t) for c, t in zip(columns[1:], types[1:])
+    ]
+
+
+def _find_pair(reading: Reading, block: Block) -> roles.Assigned:
+    columns = block.numeric
+    values = block.matching(_VALUE + r"|^mean$", columns)
+    im = [column for column in block.matching(roles.IM, columns) if column not in values]
+    if len(columns) == 2:
+        first_im, first_value = (
+            re.search(p, block.header_line, re.I) for p in (roles.IM.replace("^", r"\b"), _VALUE)
+        )
+        told = not block.names and first_im and first_value and first_value.start() < first_im.start()
+        swapped = told or values == columns[:1] or (im == columns[1:] and columns[1] not in values)
+        return {"im": [columns[bool(swapped)]], "rate": [columns[not swapped]]}
+    plain = [c for c in values if c not in block.matching(_STATISTIC + r"|predict|fit", values)]
+    plain = block.matching(r"^mean$|\bmean\b(?! annual)|media\b", plain) or plain
+    best = [
+        c
+        for kind in ("rate", "probability", "return-period")
+        for c in plain
+        if kind_of(block.name(c)) == kind
+    ]
+    distinct = len({kind_of(block.name(column)) for column in plain}) == len(plain)
+    if not im and columns and columns[0] not in values and block.names:
+        im = columns[:1]
+    return {"im": im if len(im) == 1 else [], "rate": (best or plain)[:1] if distinct else []}
+
+
+def _candidate(block: Block, im: int, values: int, kind: str | None) -> Candidate:
+    header = block.name(values) or block.header_line
+    return Candidate(
+        partial(_column_pair, block, im, values),
+        imt=kind,
+        kind=kind_of(header)
+        or (
+            "probability"
+            if re.search(r"probabilit|\bpoe\b", block.title, re.I)
+            and not re.search("rate|frequen", block.title, re.I)
+            else None
+        ),
+        years=_years(header) or _years(block.title),
+        unit="%"
+        if re.search(r"[(\[]\s*%", header) and "%" not in block.grid.text(int(block.rows[0]), values)
+        else "",
+    )
+
+
+def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
+    blocks = find_blocks(reading, grid)
+    types = [imt.imt_of(block.title) or imt.imt_of(block.header_line) for block in blocks]
+    if not (len(blocks) > 1 and all(types) and len(set(types)) == len(types)):
+        blocks, types = [merged(reading, blocks)], [imt.imt_of(blocks[0].header_line) or types[0]]
+    block = blocks[0]
+    reading.data_rows = [row for each in blocks for row in each.rows.tolist()]
+    if len(blocks) == 1 and not reading.choices.columns:
+        if by_site := _row_per_site(block):
+            return by_site
+        spread = Block(grid, block.rows, [*block.columns, *block.others], [], block.names, block.title)
+        if curves := _several_periods(spread) or _several_periods(block):
+            return [_candidate(block, *curve) for curve in curves]
+    if len(block.numeric) < 2 and not reading.choices.columns:
+        for column in (c for c in block.columns if c not in block.numeric and block.rows.size < 3):
+            block.matrix([column])
+        raise InputError(
+            f"{grid.name} has one column of numbers. A hazard curve needs two: IM and annual rate."
+        )
+    assigned = roles.assign(
+        reading,
+        block,
+        {"im": "IM", "rate": "hazard values"},
+        ["im", "rate"],
+        lambda: _find_pair(reading, block),
+    )
+    roles.note_unused(reading, block, assigned)
+    return [
+        _candidate(each, assigned["im"][0], assigned["rate"][0], kind) for each, kind in zip(blocks, types)
+    ]

@@ -1,0 +1,164 @@
+"""Reads OpenQuake's NRML 0.5 fragility and vulnerability models."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from fragilis import normal
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.documents import numbers_in, parse_xml
+from fragilis.files.reading import Reading
+from fragilis.files.text import decode
+from fragilis.hazard import imt
+from fragilis.loss.vulnerability import Vulnerability
+from fragilis.tables import Table, stacked
+from fragilis.wording import listed, percent
+
+STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability"
+CLASS, IM_TYPE, DISTRIBUTION, MEAN, COV = "Class", "IM type", "Distribution", "Mean loss ratio", "CoV"
+
+
+def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
+    found = []
+    for path in reading.files():
+        functions = list(parse_xml(decode(reading.load(path), path.name), path.name).iter(tag))
+        if not functions:
+            raise InputError(
+                f"{path.name} holds no {tag}. Choose an NRML 0.5 file with one; OpenQuake can upgrade a 0.4 file."
+            )
+        found += [(f"{path.name}, function '{function.get('id', '')}'", function) for function in functions]
+    return found
+
+
+def _levels(place: str, function: Element) -> tuple[Element, str]:
+    levels = function.find("imls")
+    if levels is None or not levels.get("imt"):
+        raise InputError(f"{place} has no imls element with an imt. Correct the file.")
+    name = levels.get("imt", "")
+    return levels, imt.imt_of(name) or name
+
+
+def read_fragility(reading: Reading) -> Dataset:
+    functions = {
+        function.get("id", ""): (place, function)
+        for place, function in _functions(reading, "fragilityFunction")
+    }
+    reading.offer("function", functions)
+    name = reading.choices.function or (next(iter(functions)) if len(functions) == 1 else None)
+    if name not in functions:
+        raise AmbiguousInput(
+            f"{reading.path.name} holds the functions {listed(functions, 12)}. Choose one (--function).",
+            "function",
+        )
+    place, function = functions[name]
+    levels, kind = _levels(place, function)
+    limits = {
+        key: float(numbers_in(levels.get(key), f"{place}: {key}")[0])
+        for key in ("noDamageLimit", "minIML")
+        if levels.get(key)
+    }
+    if function.find("params") is not None:
+        table = _continuous(reading, place, function, max(limits.values(), default=0.0))
+    else:
+        table = _discrete(place, function, numbers_in(levels.text, f"{place}: the list of IM levels"))
+    return Dataset.of("fragility", table, texts={"im_name": kind, "function": name}, numbers=limits)
+
+
+def _continuous(reading: Reading, place: str, function: Element, lowest: float) -> Table:
+    """NRML gives the arithmetic mean and standard deviation."""
+    states = function.findall("params")
+    mean, deviation = (
+        floats([numbers_in(s.get(key), f"{place}: a {key}")[0] for s in states]) for key in ("mean", "stddev")
+    )
+    if np.any(mean <= 0) or np.any(deviation < 0):
+        raise InputError(f"{place}: each mean must be positive, and no stddev negative. Correct the file.")
+    beta = np.sqrt(np.log1p((deviation / mean) ** 2))
+    median = mean * np.exp(-(beta**2) / 2)
+    if lowest > 0 and (cut := float(normal.exceeds(np.log(lowest / median), beta).max())) > 0.01:
+        reading.notice(
+            f"{place}: OpenQuake cuts the curves below IM = {lowest:g}, where one is already at {percent(cut)}. "
+            "Here the whole lognormals are used."
+        )
+    return Table(
+        "Fragility", {STATE: tuple(state.get("ls", "") for state in states), MEDIAN: median, BETA: beta}
+    )
+
+
+def _discrete(place: str, function: Element, im: FloatArray) -> Table:
+    tables = []
+    for state in function.findall("poes"):
+        name = state.get("ls", "")
+        values = numbers_in(state.text, f"{place}: the poes of '{name}'")
+        if values.size != im.size:
+            raise InputError(
+                f"{place}: '{name}' has {values.size} probabilities for {im.size} IM levels. Correct the file."
+            )
+        tables.append(Table("Fragility", {STATE: (name,) * im.size, "IM": im, PROBABILITY: values}))
+    if not tables:
+        raise InputError(f"{place} has neither params nor poes. Correct the file.")
+    return stacked(tables)
+
+
+def vulnerability_dataset(models: Sequence[Vulnerability]) -> Dataset:
+    names = [model.name for model in models]
+    for name in (name for name in names if names.count(name) > 1):
+        raise InputError(f"Two vulnerabilities are named '{name}'. Give each class one.")
+    tables = [
+        Table(
+            "Vulnerability",
+            {
+                CLASS: (m.name,) * m.im.size,
+                IM_TYPE: (m.imt,) * m.im.size,
+                DISTRIBUTION: (m.distribution,) * m.im.size,
+            }
+            | {"IM": m.im, MEAN: m.mean, COV: m.cov},
+        )
+        for m in models
+    ]
+    return Dataset.of("vulnerability", stacked(tables))
+
+
+def _vulnerability(
+    name: str, kind: str, distribution: str, im: FloatArray, mean: FloatArray, cov: FloatArray
+) -> Vulnerability:
+    if distribution.upper() not in ("BT", "LN", ""):
+        raise InputError(
+            f"Vulnerability '{name}' has the distribution '{distribution}'. Use BT (beta) or LN (lognormal)."
+        )
+    return Vulnerability(name, kind, im, mean, cov, "LN" if distribution.upper() == "LN" else "BT")
+
+
+def read_vulnerability(reading: Reading) -> Dataset:
+    models = []
+    for place, function in _functions(reading, "vulnerabilityFunction"):
+        if function.get("dist", "").upper() == "PM":
+            reading.notice(
+                f"{place} is a probability mass function (PM), which is not supported, and is not read."
+            )
+            continue
+        kind = _levels(place, function)[1]
+        lists = [
+            numbers_in(function.findtext(tag), f"{place}: {tag}") for tag in ("imls", "meanLRs", "covLRs")
+        ]
+        try:
+            models.append(_vulnerability(function.get("id", ""), kind, function.get("dist", "LN"), *lists))
+        except InputError as error:
+            raise InputError(f"{place.split(', function')[0]}: {error}") from None
+    if not models:
+        raise InputError(
+            f"{reading.paths[0].name} has only PM functions. Give beta (BT) or lognormal (LN) ones."
+        )
+    return vulnerability_dataset(models)
+
+
+def vulnerabilities_of(data: Dataset) -> dict[str, Vulnerability]:
+    table = data.table.kept()
+    names, models = np.array(table.texts(CLASS)), {}
+    for name in dict.fromkeys(names.tolist()):
+        own = table.take(np.flatnonzero(names == name))
+        lists = [own.numbers(column) for column in ("IM", MEAN, COV)]
+        models[name] = _vulnerability(name, own.texts(IM_TYPE)[0], own.texts(DISTRIBUTION)[0], *lists)
+    return models

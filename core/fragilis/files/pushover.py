@@ -1,0 +1,222 @@
+"""Reads capacity: pushover tables, Sd-Sa backbones, the Excel template, and RMTK or OpenSees folders."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fragilis.arrays import Cells, FloatArray
+from fragilis.errors import InputError
+from fragilis.files import buildings as b
+from fragilis.files import opensees, rmtk, roles
+from fragilis.files.blocks import Block, find_table
+from fragilis.files.dataset import Dataset
+from fragilis.files.grid import Grid
+from fragilis.files.reading import Reading, files_in, named, plain
+from fragilis.tables import Table
+from fragilis.units import G
+
+_SHEAR = r"shear|taglio|force|forza|^v ?b?(ase)?\b|reaction|^f ?b?\b"
+_NOT_FLOORS = r"^step|^time|^passo|^building|^load"
+_SHEETS = {
+    b.BUILDINGS: {b.PERIOD: r"^t ?1|period", b.GAMMA: r"gamma|γ|^g1", b.WEIGHT: "weight"},
+    b.STOREYS: {b.HEIGHT: "height", b.MASS: "mass", b.SHAPE: "shape|mode"},
+    b.IDEALISED: {b.ROOF: "displ|roof", b.SHEAR: _SHEAR},
+    b.DRIFT_LIMITS: {b.THRESHOLD: "threshold|drift", b.DISPERSION: "dispersion|β|beta"},
+    b.ROOF_LIMITS: {b.THRESHOLD: "threshold|displ", b.DISPERSION: "dispersion|β|beta"},
+    b.CONSEQUENCE: {b.MEAN: "mean|ratio", b.DEVIATION: "deviation"},
+}
+
+
+def read_pushover(reading: Reading) -> Dataset:
+    """Several files or folders are a population of buildings."""
+    folders = [path for path in reading.paths if path.is_dir()]
+    if len(folders) > 1:
+        return _population(
+            [_from_files(reading, files_in(folder), folder.name) for folder in folders], folders
+        )
+    return _from_files(reading, reading.files(), reading.paths[0].name if folders else "1")
+
+
+def read_backbone(reading: Reading) -> Dataset:
+    """Each file is a building's Sd and Sa."""
+    files = reading.files()
+    parts = [
+        _backbone(reading, find_table(reading, reading.sheet(reading.grids(path), b.BACKBONE)))
+        for path in files
+    ]
+    return _population(parts, files)
+
+
+def _from_files(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
+    if len(files) == 1 and plain(files[0].stem) == plain(rmtk.PARAMETERS):
+        files = files_in(files[0].parent)
+    by_name = {path.stem.strip().lower(): path for path in files if path.suffix.lower() == ".csv"}
+    if rmtk.PARAMETERS in by_name:
+        return rmtk.read_rmtk(reading, by_name)
+    if by_name.keys() & {"idealised_curve", "displacements_pushover", "reactions_pushover"}:
+        raise InputError(
+            f"The RMTK files have no {rmtk.PARAMETERS}.csv beside them. Choose the whole folder, with that file in it."
+        )
+    if opensees.is_recorder_set(files):
+        return opensees.read_recorders(reading, files, name)
+    return _population([_from_file(reading, path) for path in files], files)
+
+
+def _population(parts: Sequence[Dataset], paths: Sequence[Path]) -> Dataset:
+    if len(parts) == 1:
+        return parts[0]
+    tables = []
+    stems = [path.stem for path in paths]
+    for index, (part, path) in enumerate(zip(parts, paths)):
+        if part.texts != parts[0].texts:
+            raise InputError(
+                f"{path.name} and {paths[0].name} state different units. Give all buildings the same."
+            )
+        stem = path.stem if stems.count(path.stem) == 1 else f"{path.stem} ({index + 1})"
+        rows = b.building_rows(part)
+        for own in rows:
+            name = stem if len(rows) == 1 else f"{stem} {own.name}"
+            tables += [
+                replace(t, columns={**t.columns, b.BUILDING: (name,) * len(t)}) for t in own.tables.values()
+            ]
+    return b.capacity_dataset(tables, parts[0].texts)
+
+
+def _from_file(reading: Reading, path: Path) -> Dataset:
+    grids = reading.grids(path)
+    sheets = {name: grid for name in _SHEETS for grid in named(grids, name) if grid.has_numbers}
+    tables, units = [], {}
+    for name, grid in sheets.items():
+        block = find_table(reading, grid, least=1)
+        tables.append(_template_table(block, name))
+        headers = [
+            " ".join(block.name(c) for c in block.matching(p)) for p in ("height|displ", _SHEAR, "mass")
+        ]
+        units |= b.stated_units(*headers)
+    if b.IDEALISED in sheets and not any(grid.has_numbers for grid in named(grids, b.PUSHOVER)):
+        return b.capacity_dataset(tables, units)
+    block = find_table(
+        reading,
+        reading.sheet([g for g in grids if g not in sheets.values()] or grids, b.PUSHOVER, b.BACKBONE),
+    )
+    if block.matching(r"^sd\b") and block.matching(r"^sa\b"):
+        return _backbone(reading, block)
+    pushovers, own_units = _pushovers(reading, block)
+    if any(units.get(key, unit) != unit for key, unit in own_units.items()):
+        raise InputError(
+            f"{path.name}: the sheets state different units. Use one unit of length and one of force throughout."
+        )
+    return b.capacity_dataset([*pushovers, *tables], units | own_units)
+
+
+def _names(block: Block, columns: Sequence[int]) -> tuple[str, ...]:
+    return block.texts(columns[0]) if columns else ("",) * block.rows.size
+
+
+def _template_table(block: Block, name: str) -> Table:
+    columns: dict[str, Cells] = {b.BUILDING: _names(block, block.matching("^building"))}
+    for label, pattern in _SHEETS[name].items():
+        found = block.matching(pattern)
+        columns[label] = block.matrix(found[:1])[:, 0] if found else np.full(block.rows.size, np.nan)
+    if not any(block.matching(pattern) for pattern in _SHEETS[name].values()):
+        raise InputError(f"{block.grid.name} has lost its headers. Restore them as in the template.")
+    return Table(name, columns)
+
+
+def _straightness(values: FloatArray) -> float:
+    """Displacement grows steadily from step to step; base shear levels off."""
+    values = np.abs(values[np.isfinite(values)])
+    return float(1 - values.mean() / (values.max(initial=0) or 1)) if values.size else 0.0
+
+
+def _find(reading: Reading, block: Block) -> roles.Assigned:
+    building = block.matching("^building")[:1]
+    columns = [column for column in block.numeric if column not in block.matching(_NOT_FLOORS)]
+    shear = block.matching(_SHEAR, columns)[:1]
+    if not shear and len(columns) == 2:
+        first, second = (_straightness(block.grid.values[block.rows, column]) for column in columns)
+        shear = columns[1:] if first > second or block.matching(r"displ|roof|spost", columns[:1]) else []
+        if shear and not block.names:
+            reading.notice(
+                f"{block.grid.name} has no header, and is read as roof displacement, then base shear."
+            )
+    return {
+        "building": building,
+        "shear": shear,
+        "floor": [column for column in columns if shear and column not in shear],
+    }
+
+
+def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, str]]:
+    labels = {"shear": "base shear", "floor": "floor displacement", "building": "building"}
+    assigned = roles.assign(reading, block, labels, ["shear", "floor"], lambda: _find(reading, block))
+    roles.note_unused(reading, block, assigned)
+    block = block.filled([*assigned["shear"], *assigned["floor"]])
+    names, tables = np.array(_names(block, assigned["building"])), []
+    for name in dict.fromkeys(names.tolist()):
+        own = replace(block, rows=block.rows[names == name])
+        used = [
+            column for column in assigned["floor"] if block.grid.kinds[own.rows, column].any()
+        ] or assigned["floor"]
+        floors = np.column_stack([own.complete(column, "the displacement") for column in used])
+        if np.abs(floors[:, 0]).max() > 1.2 * np.abs(floors[:, -1]).max():
+            floors = floors[:, ::-1]
+            reading.notice(
+                f"{block.grid.name}: the first displacement column is the largest, and is taken as the roof."
+            )
+        tables.append(b.pushover_table(name, own.complete(assigned["shear"][0], "the base shear"), floors))
+    roof = block.name(assigned["floor"][-1])
+    if block.matching("drift|%", assigned["floor"]):
+        reading.notice(
+            f"{block.grid.name}: '{roof}' is read as a displacement. If it is a drift ratio, multiply it by the height."
+        )
+    return tables, b.stated_units(roof, block.name(assigned["shear"][0]))
+
+
+def _backbone(reading: Reading, block: Block) -> Dataset:
+    def find() -> roles.Assigned:
+        if len(block.numeric) != 2:
+            return {"sd": block.matching(r"^sd\b")[:1], "sa": block.matching(r"^sa\b")[:1]}
+        swapped = bool(block.matching(r"^sa\b", block.numeric[:1]))
+        return {"sd": [block.numeric[swapped]], "sa": [block.numeric[not swapped]]}
+
+    assigned = roles.assign(reading, block, {"sd": "Sd", "sa": "Sa"}, ["sd", "sa"], find)
+    roles.note_unused(reading, block, assigned)
+    first, second = assigned["sd"][0], assigned["sa"][0]
+    block = block.filled([first, second])
+    sd, sa = block.complete(first, "Sd"), block.complete(second, "Sa")
+    if sd.size <= 5:
+        block.require(
+            np.diff(sd, prepend=-1e-300) > 0,
+            first,
+            "the backbone's points are out of order",
+            "Sort them by rising Sd.",
+        )
+    in_g = 0.01 / G if block.matching("cm/s", [second]) else 1 / G if block.matching("m/s", [second]) else 1.0
+    table = b.of_building(b.BACKBONE, "", {b.SD: sd, b.SA: sa * in_g})
+    return b.capacity_dataset([table], {"length_unit": "m"} | b.stated_units(block.name(first)))
+
+
+def read_spectrum(reading: Reading) -> Dataset:
+    """A spectral shape: period and ordinate."""
+    grid: Grid = reading.table_grid("Spectrum")
+    block = find_table(reading, grid)
+
+    def find() -> roles.Assigned:
+        swapped = bool(block.matching(r"^period|^t\b", block.numeric[1:]))
+        return (
+            {"period": [block.numeric[swapped]], "sa": [block.numeric[not swapped]]}
+            if len(block.numeric) == 2
+            else {}
+        )
+
+    assigned = roles.assign(reading, block, {"period": "period", "sa": "Sa"}, ["period", "sa"], find)
+    periods = block.complete(assigned["period"][0], "the period")
+    block.require(
+        np.diff(periods, prepend=-1e-300) > 0, assigned["period"][0], "the periods must rise", "Sort them."
+    )
+    return Dataset.of(
+        "spectrum", Table("Spectrum", {"Period (s)": periods, b.SA: block.positive(assigned["sa"][0], "Sa")})
+    )

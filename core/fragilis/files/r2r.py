@@ -1,0 +1,149 @@
+"""The sheets of the R2R-EU workbook that hold a column for each stripe: EDP_based, RINTC_x and RINTC_y."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.files import cells, roles, runs
+from fragilis.files.dataset import Dataset
+from fragilis.files.grid import Grid
+from fragilis.files.hazard_formats import Candidate, Points
+from fragilis.files.labels import find_label
+from fragilis.files.reading import Reading, named
+from fragilis.hazard import imt
+
+_RETURN_PERIOD = re.compile(r"T_?r\s*=?\s*(\d[\d.,' ]*)", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class StripeColumns:
+    """IM levels along one row, and the EDPs, levels by records, under it."""
+
+    row: int
+    columns: list[int]
+    im: FloatArray
+    records: list[str]
+    edp: FloatArray
+
+
+def find_level_row(grid: Grid) -> tuple[int, int] | None:
+    """The label of a row such as 'IM 0.2 0.3 0.4' that comes before all other rows of numbers."""
+    for row in range(min(len(grid.texts), 60)):
+        filled = np.flatnonzero(grid.kinds[row])
+        if (grid.kinds[row] == cells.NUMBER).sum() >= 2:
+            label = grid.text(row, int(filled[0]))
+            is_label = grid.kinds[row, filled[0]] == cells.TEXT and re.search(
+                f"{roles.IM}|{roles.RECORD}", label, re.I
+            )
+            return (row, int(filled[0])) if is_label else None
+    return None
+
+
+def stripe_columns(
+    reading: Reading, grid: Grid, row: int, label: int, end: int | None = None
+) -> StripeColumns:
+    """The records run on while the first column counts or names them, or the stripes hold numbers."""
+    reading.grid = grid
+    columns = [c for c in range(label + 1, end or grid.kinds.shape[1]) if grid.kinds[row, c]]
+    im = grid.numbers(np.array([row]), columns)[0]
+    for column, level in zip(columns, im):
+        if not 0 < level < np.inf or (im == level).sum() > 1:
+            raise InputError(
+                f"{grid.place(row, column)}: each stripe needs its own positive IM, not {level:g}. Correct it."
+            )
+    rows: list[int] = []
+    for below in range(row + 1, len(grid.texts)):
+        kinds = grid.kinds[below, columns]
+        worded = (
+            kinds.any() and np.isin(kinds, (cells.EMPTY, cells.TEXT)).all() and not grid.text(below, label)
+        )
+        if rows and (
+            worded or (end and kinds.any() and not grid.text(below, label) and grid.text(rows[-1], label))
+        ):
+            break
+        if kinds.any() and not worded:
+            rows.append(below)
+    if not rows:
+        raise InputError(f"{grid.name} has IM levels but no results under them. Fill in the EDP values.")
+    if end:
+        rows = [
+            r for r in range(rows[0], len(grid.texts)) if r in rows or (r < rows[-1] and grid.text(r, label))
+        ]
+    for stray in (
+        c for c in range(label + 1, columns[-1] + 2) if c not in columns and c < (end or grid.kinds.shape[1])
+    ):
+        if (grid.kinds[rows, stray] == cells.NUMBER).any():
+            raise InputError(
+                f"{grid.place(row, stray)} is empty, but results stand under it. Fill in the stripe's IM."
+            )
+    reading.data_rows = [row, *rows]
+    edp = runs.responses(grid, np.array(rows), columns).T
+    runs.note_collapses(reading, grid.name, int((grid.kinds[np.ix_(rows, columns)] == cells.EMPTY).sum()))
+    return StripeColumns(
+        row, columns, im, [grid.text(r, label) or str(i + 1) for i, r in enumerate(rows)], edp
+    )
+
+
+def rintc_grids(grids: Sequence[Grid]) -> list[Grid]:
+    """The filled RINTC sheets, or a text file that was saved from one."""
+    found = named(grids, "RINTC_x", "RINTC_y") or [
+        g for g in grids if g.sheet is None and find_label(g, "EDP soglia.*")
+    ]
+    return [grid for grid in found if (grid.kinds[2:, 1:] == cells.NUMBER).any()]
+
+
+def _rintc_direction(reading: Reading, grid: Grid) -> tuple[StripeColumns, float]:
+    levels, limit = find_label(grid, "Analisi|Analysis"), find_label(grid, r"EDP (soglia|threshold).*")
+    if not levels or not limit:
+        missing = "EDP soglia" if levels else "Analisi"
+        raise InputError(f"{grid.name} has no cell labelled '{missing}'. Restore it as in the template.")
+    capacity = float(grid.numbers(np.array([levels[0]]), [limit[1]])[0, 0])
+    if not 0 < capacity < np.inf:
+        raise InputError(
+            f"{grid.place(levels[0], limit[1])} must hold the EDP capacity, a positive number. Fill it in."
+        )
+    return stripe_columns(reading, grid, *levels, end=limit[1]), capacity
+
+
+def _im_name(grid: Grid) -> str:
+    label = find_label(grid, "Intensity measure")
+    return grid.text(label[0] + 1, label[1]) or grid.text(label[0], label[1] + 1) if label else ""
+
+
+def read_rintc(reading: Reading, grids: Sequence[Grid]) -> Dataset:
+    """The EDP is the larger demand-to-capacity ratio of the two directions, so failure is above 1."""
+    directions = [_rintc_direction(reading, grid) for grid in grids]
+    first = directions[0][0]
+    for (other, _), grid in zip(directions[1:], grids[1:]):
+        if other.edp.shape != first.edp.shape or not np.allclose(other.im, first.im, rtol=1e-3):
+            raise InputError(
+                f"{grid.name} has other IM levels or another number of records than '{grids[0].sheet}'. "
+                "Make the two directions agree, or empty one."
+            )
+    ratios = np.max(
+        [np.where(runs.is_collapse(s.edp), np.inf, s.edp / capacity) for s, capacity in directions], axis=0
+    )
+    table = runs.matrix_runs("Stripes", first.im, first.records, {"Demand / capacity": ratios})
+    name = _im_name(grids[0])
+    return Dataset.of("stripes", table, numbers={"threshold": 1.0}, texts={"im_name": name} if name else {})
+
+
+def rintc_hazard(reading: Reading, grid: Grid) -> Candidate:
+    stripes = _rintc_direction(Reading(reading.paths), grid)[0]
+    reading.grid, row, periods = grid, max(stripes.row - 1, 0), []
+    for column in stripes.columns:
+        text = grid.text(row, column)
+        found = _RETURN_PERIOD.search(text)
+        value = cells.number(re.sub(r"[.,' ](?=\d{3}(?!\d))", "", found[1].strip()) if found else text)
+        if not value or stripes.row == 0:
+            raise InputError(
+                f"{grid.place(row, column)} gives no return period, such as 'Tr = 475 anni', and the Hazard sheet "
+                "is empty. Fill in one of them."
+            )
+        periods.append(value)
+    points = Points(stripes.im, floats(periods), lambda index: grid.place(row, stripes.columns[index]))
+    return Candidate(lambda: points, imt=imt.imt_of(_im_name(grid)), kind="return-period")

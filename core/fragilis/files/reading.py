@@ -1,0 +1,179 @@
+"""One attempt to read an input. It gathers notices, checksums and all that the import preview shows."""
+
+import hashlib
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files.choices import Choices
+from fragilis.files.dataset import Dataset, Source
+from fragilis.files.grid import Grid
+from fragilis.files.text import decode, text_grid
+from fragilis.files.workbook import is_workbook, workbook_grids
+from fragilis.progress import SILENT, Progress
+from fragilis.wording import listed, natural_order
+
+MOST_TABLE_BYTES = 200_000_000
+_MOST_NOTICES = 30
+
+
+def plain(name: str) -> str:
+    """A name with letter case, spaces and punctuation taken out."""
+    return re.sub(r"[\W_]+", "", name).lower()
+
+
+def files_in(folder: Path) -> list[Path]:
+    """A folder's files in natural order, without hidden ones and the lock files of office programs."""
+    try:
+        found = [path for path in folder.iterdir() if path.is_file()]
+    except OSError as error:
+        raise InputError(f"{folder.name} cannot be opened ({error.strerror}). Check the folder.") from None
+    shown = [
+        p
+        for p in found
+        if not p.name.startswith((".", "~$")) and p.name.lower() not in ("thumbs.db", "desktop.ini")
+    ]
+    return sorted(shown, key=lambda path: natural_order(path.name))
+
+
+def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
+    try:
+        if path.is_dir():
+            raise InputError(f"{path.name} is a folder, and a file is needed here. Choose a file in it.")
+        if (size := path.stat().st_size) > limit:
+            raise InputError(
+                f"{path.name} is {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. Keep only the data "
+                "that you need in it."
+            )
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(
+            f"{path.name} is not in {path.parent}. Check the name, or choose the file again."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be read ({error.strerror}). Check your access, or copy it elsewhere."
+        ) from None
+
+
+@dataclass(eq=False)
+class Reading:
+    """``offers`` lists the values that each choice can take; ``roles`` what a column can be, and ``assigned`` is."""
+
+    paths: Sequence[Path]
+    choices: Choices = field(default_factory=Choices)
+    progress: Progress = SILENT
+    workbooks: dict[str, list[Grid]] = field(default_factory=dict)
+    flag_prefix: str = ""
+    pasted: str | None = None
+    notices: list[str] = field(default_factory=list)
+    sources: dict[Path, Source] = field(default_factory=dict)
+    offers: dict[str, list[str]] = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
+    assigned: dict[str, list[int]] = field(default_factory=dict)
+    grid: Grid | None = None
+    data_rows: Sequence[int] = ()
+
+    @property
+    def path(self) -> Path:
+        if len(self.paths) != 1:
+            raise InputError(f"One file is needed here, and {len(self.paths)} are given. Choose one.")
+        return self.paths[0]
+
+    def flag(self, choice: str) -> str:
+        return f"(--{self.flag_prefix}{choice})"
+
+    def notice(self, text: str) -> None:
+        if text not in self.notices:
+            self.notices.append(text)
+
+    def offer(self, choice: str, values: Iterable[str] = ()) -> None:
+        self.offers[choice] = list(dict.fromkeys(values))
+
+    def files(self) -> list[Path]:
+        """The paths, with each folder replaced by its files."""
+        found = [file for path in self.paths for file in (files_in(path) if path.is_dir() else [path])]
+        if not found:
+            raise InputError(
+                f"{listed(path.name for path in self.paths)} holds no files. Choose another folder."
+            )
+        return found
+
+    def load(self, path: Path) -> bytes:
+        if self.pasted is not None:
+            return self.pasted.encode()
+        data = file_bytes(path)
+        self.sources[path] = Source(
+            path.name, str(path.resolve()), hashlib.sha256(data).hexdigest(), len(data)
+        )
+        return data
+
+    def content(self, path: Path) -> str | list[Grid]:
+        """A text, or a workbook's sheets."""
+        data = self.load(path)
+        if not is_workbook(data):
+            return decode(data, path.name)
+        key = path.name + self.sources[path].sha256
+        if key not in self.workbooks:
+            self.workbooks[key] = workbook_grids(data, path.name)
+        return self.workbooks[key]
+
+    def grids(self, path: Path, one_column: bool = False) -> list[Grid]:
+        content = self.content(path)
+        return (
+            [text_grid(content, path.name, self.notice, one_column)] if isinstance(content, str) else content
+        )
+
+    def sheet(self, grids: Sequence[Grid], *usual: str) -> Grid:
+        """The sheet that the user chose, or the filled one with a usual name, or the only filled one."""
+        self.grid = grids[0]
+        if grids[0].sheet is None:
+            return grids[0]
+        filled = [grid for grid in grids if grid.has_numbers]
+        names = [str(grid.sheet) for grid in filled]
+        self.offer("sheet", names)
+        if self.choices.sheet:
+            candidates = [grid for grid in grids if plain(str(grid.sheet)) == plain(self.choices.sheet)]
+        else:
+            candidates = named(filled, *usual) or [g for g in filled if not named([g], *TEMPLATE_SHEETS)]
+        if len(candidates) == 1:
+            self.grid = candidates[0]
+            return candidates[0]
+        file, wanted = grids[0].file, self.choices.sheet or next(iter(usual), "")
+        if not filled:
+            raise InputError(
+                f"{file} holds no numbers. Fill in its sheet '{wanted or grids[0].sheet}' and save it."
+            )
+        self.grid = (candidates or filled)[0]
+        cause = "has several sheets with data" if candidates else f"has no sheet '{wanted}' with data in it"
+        raise AmbiguousInput(
+            f"{file} {cause}. Choose the sheet {self.flag('sheet')}; there are numbers in {listed(names)}.",
+            "sheet",
+        )
+
+    def table_grid(self, *usual: str, one_column: bool = False) -> Grid:
+        return self.sheet(self.grids(self.path, one_column), *usual)
+
+    def read(self, reader: Callable[["Reading"], Dataset]) -> Dataset:
+        data = reader(self)
+        notices = self.notices[:_MOST_NOTICES]
+        if len(self.notices) > _MOST_NOTICES:
+            notices.append("Also: " + " ".join(self.notices[_MOST_NOTICES:]))
+        label = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} files"
+        return replace(
+            data,
+            texts={"label": label, **data.texts},
+            sources=tuple(self.sources.values()),
+            paths=() if self.pasted is not None else tuple(str(path.resolve()) for path in self.paths),
+            choices=self.choices,
+            notices=tuple(notices),
+        )
+
+
+TEMPLATE_SHEETS = ("Instructions", "Hazard", "IM_based", "EDP_based", "Cloud", "RINTC_x", "RINTC_y", "IDA")
+
+
+def named(grids: Iterable[Grid], *names: str) -> list[Grid]:
+    return [grid for grid in grids if grid.sheet is not None and plain(grid.sheet) in map(plain, names)]

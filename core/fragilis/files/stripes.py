@@ -1,0 +1,254 @@
+"""Reads stripes: EDPs by row, by column, run by run or file by file; or counts of failures."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files import cells, r2r, roles, runs
+from fragilis.files.blocks import Block, find_table
+from fragilis.files.dataset import Dataset
+from fragilis.files.grid import Grid
+from fragilis.files.labels import take_labelled
+from fragilis.files.reading import Reading, named
+from fragilis.tables import Table, stacked
+from fragilis.wording import counted, listed
+
+ANALYSES = "Analyses"
+_ANALYSES = (
+    r"analy[sz]|anali|^n$|^n ?(gms?|rec\w*|tot\w*|runs)$|total|records|motions|^num\w* gms?|trials|^runs$"
+)
+_FAILURES = r"collaps|collass|fail|exceed|^z$"
+_DERIVED = r"fraction|likelihood|theoret|prob|fitted|ratio|^p\W"
+_LEVEL = re.compile(r"(?<![a-z])(?:sa|pga|im)\w*?\s*(?:\([^)]*\))?\s*[=:_]?\s*(\d+(?:[.,p]\d+)?)", re.I)
+
+
+def read_stripes(reading: Reading) -> Dataset:
+    if len(reading.paths) > 1 or reading.path.is_dir():
+        return _from_folder(reading)
+    grids, layout = reading.grids(reading.path), reading.choices.layout
+    rintc = r2r.rintc_grids(grids)
+    if (
+        rintc
+        and len(rintc) + sum(grid.has_numbers for grid in named(grids, "EDP_based")) == len(rintc)
+        and not reading.choices.sheet
+    ):
+        return r2r.read_rintc(reading, rintc)
+    chosen = reading.sheet(grids, "EDP_based", *(str(grid.sheet) for grid in rintc[:1]))
+    if chosen in rintc:
+        return r2r.read_rintc(reading, rintc)
+    reading.offer("layout", ["rows", "columns", "long", "counts"])
+    grid, numbers, texts = take_labelled(chosen)
+    level_row = r2r.find_level_row(grid)
+    if layout == "columns" or (not layout and level_row and not _numbers_records(grid, *level_row)):
+        first = int(np.argmax((grid.kinds == cells.NUMBER).sum(axis=-1) > 1))
+        found = r2r.stripe_columns(
+            reading, grid, *(level_row or (first, int(np.argmax(grid.kinds[first] == cells.NUMBER)) - 1))
+        )
+        data = Dataset.of(
+            "stripes", runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp})
+        )
+    else:
+        block = find_table(reading, grid)
+        layout = layout or _layout(reading, block)
+        if layout == "long":
+            table, name = runs.long_runs(reading, block, "Stripes", is_ida=False)
+            data = Dataset.of("stripes", table, texts=name)
+        else:
+            data = _counts(reading, block) if layout == "counts" else _by_rows(reading, block)
+    total = {"total_records": numbers["total_records"]} if numbers.get("total_records") else {}
+    return replace(data, texts=data.texts | texts, numbers=total)
+
+
+def _numbers_records(grid: Grid, row: int, label: int) -> bool:
+    """Whether a header such as 'IM 1 2 3' numbers the records, with the IM levels down the first column."""
+
+    def counts(values: FloatArray) -> bool:
+        values = values[np.isfinite(values)]
+        return bool(values.size and values[0] in (0, 1) and np.all(np.diff(values) == 1))
+
+    down = grid.values[row + 1 :, label]
+    return bool(
+        np.isfinite(down).any()
+        and not counts(down)
+        and (counts(grid.values[row]) or (down[np.isfinite(down)] % 1).any())
+    )
+
+
+def _layout(reading: Reading, block: Block) -> str:
+    if reading.choices.columns:
+        return "counts" if re.search(r"(failures|analyses)\s*=", reading.choices.columns, re.I) else "long"
+    if len(block.numeric) < 2:
+        raise InputError(
+            f"{block.grid.name} has one column of numbers. Stripes need an IM and then its results in each row."
+        )
+    values = block.grid.values[np.ix_(block.rows, block.numeric[1:])]
+    whole = np.all(np.isnan(values) | ((np.round(values) == values) & (values >= 0)))
+    if not block.matching(roles.EDP) and (whole or (block.matching(_FAILURES) and block.matching(_ANALYSES))):
+        return "counts"
+    if block.matching(_FAILURES) and whole:
+        return "counts"
+    im = (runs.find_long(block)["im"] or block.numeric)[0]
+    repeats = np.unique(block.grid.values[block.rows, im]).size < block.rows.size
+    return (
+        "long"
+        if repeats and (len(block.numeric) <= 3 or all(block.name(c) for c in block.numeric))
+        else "rows"
+    )
+
+
+def _by_rows(reading: Reading, block: Block) -> Dataset:
+    """R2R-EU's text format. A short row is filled up with collapses."""
+    grid, first = block.grid, block.numeric[0]
+    later = (
+        range(first + 1, grid.kinds.shape[1])
+        if grid.sheet is None
+        else [c for c in block.columns if c > first]
+    )
+    used = [column for column in later if grid.kinds[block.rows, column].any()]
+    if not used:
+        raise InputError(f"{grid.name} has IM levels but no results beside them. Add the EDP values.")
+    columns = [
+        column for column in later if column in used or (used[0] < column < used[-1] and block.name(column))
+    ]
+    roles.note_unused(reading, block, {"all": [first, *columns]})
+    im = block.positive(first, "the IM")
+    once = np.isin(np.arange(im.size), np.unique(im, return_index=True)[1])
+    block.require(
+        once,
+        first,
+        "this IM has a stripe already",
+        "Join the two rows, or choose the layout with a row per analysis (--layout long).",
+    )
+    if len(columns) == 1 and im.size > 2:
+        raise AmbiguousInput(
+            f"{grid.name} has one result at each IM, which is a cloud and not stripes. Load it as a cloud; or if "
+            "the values count failures, choose that layout (--layout counts).",
+            "layout",
+        )
+    edp = runs.responses(grid, block.rows, columns)
+    empty = grid.kinds[np.ix_(block.rows, columns)] == cells.EMPTY
+    runs.note_collapses(reading, grid.place(int(block.rows[empty.any(axis=-1).argmax()])), int(empty.sum()))
+    records = block.labels(columns) if all(block.name(c) for c in columns) else runs.numbered(len(columns))
+    return Dataset.of(
+        "stripes", runs.matrix_runs("Stripes", im, records, {runs.EDP: edp}), texts=runs.im_name(block, first)
+    )
+
+
+def _find_counts(block: Block) -> roles.Assigned:
+    if len(block.numeric) < 2:
+        return {}
+    im = [c for c in block.matching(roles.IM, block.numeric) if c not in block.matching(_FAILURES)][
+        :1
+    ] or block.numeric[:1]
+    rest = [
+        c
+        for c in block.numeric
+        if c not in im and c not in block.matching(_DERIVED + r"|(no[tn]?|without)[ -]collap|surviv")
+    ]
+    analyses = [c for c in block.matching(_ANALYSES, rest) if c not in block.matching(_FAILURES)][:1]
+    if not block.names and len(rest) == 2:
+        first, second = block.grid.values[np.ix_(block.rows, rest)].T
+        analyses = (
+            rest[:1] if np.all(first >= second) and first[0] > 0 else rest[1:] if np.ptp(second) == 0 else []
+        )
+    return {"im": im, "analyses": analyses, "failures": [column for column in rest if column not in analyses]}
+
+
+def _counts(reading: Reading, block: Block) -> Dataset:
+    labels = {"im": "IM", "analyses": "number of analyses", "failures": "number of failures"}
+    assigned = roles.assign(reading, block, labels, ["im", "failures"], lambda: _find_counts(block))
+    roles.note_unused(reading, block, assigned)
+    block = block.filled([*assigned["im"], *assigned["failures"]])
+    for column in assigned["analyses"][:1]:
+        if (idle := block.matrix([column])[:, 0] == 0).any():
+            reading.notice(
+                f"{block.grid.place(int(block.rows[idle.argmax()]))}: {counted(int(idle.sum()), 'stripe')} with no analyses skipped."
+            )
+            block = replace(block, rows=block.rows[~idle])
+    columns = {runs.IM: block.positive(assigned["im"][0], "the IM")}
+    failures = block.labels(assigned["failures"], [runs.IM, ANALYSES])
+    if len(failures) == 1 and not block.name(assigned["failures"][0]):
+        failures = ["Failures"]
+    for name, column in [*zip([ANALYSES], assigned["analyses"]), *zip(failures, assigned["failures"])]:
+        values = columns[name] = block.complete(column, "the count")
+        block.require(
+            (values >= 0) & (values % 1 == 0), column, "a count must be a whole number", "Correct it."
+        )
+        block.require(
+            values <= columns.get(ANALYSES, values),
+            column,
+            "there are more failures than analyses",
+            "Correct it.",
+        )
+    return Dataset.of("counts", Table("Counts", dict(columns)), texts=runs.im_name(block, assigned["im"][0]))
+
+
+def stripe_level(grid: Grid, path: Path) -> float | None:
+    """The IM of a file that holds one stripe: from a first cell such as 'Sa=0.35', else from its name."""
+    heads = [*grid.comments.values(), *(row[0] for row in grid.texts[:8] if row)]
+    found = next(
+        filter(
+            None, [_LEVEL.search(text) for text in [*(t for t in heads if "=" in t or ":" in t), path.stem]]
+        ),
+        None,
+    )
+    return cells.number(found[1].replace("p", ".")) if found else None
+
+
+def _from_folder(reading: Reading) -> Dataset:
+    """A file for each stripe, with a row for each response quantity and a column for each record."""
+    tables: list[Table] = []
+    files: dict[float, str] = {}
+    for path in reading.files():
+        if (
+            path.suffix.lower() not in (".csv", ".txt", ".tsv", ".dat", ".out", ".xlsx")
+            or path.stem.lower() == "readme"
+        ):
+            reading.notice(f"{path.name} is not a table, and is not read.")
+            continue
+        grid = reading.sheet(reading.grids(path))
+        level = stripe_level(grid, path)
+        if not level:
+            raise InputError(
+                f"{path.name} does not give its stripe's IM. Write it in the first cell or the file's name, as in Sa=0.35."
+            )
+        if files.setdefault(level, path.name) != path.name:
+            raise InputError(
+                f"{files[level]} and {path.name} both hold the stripe at IM = {level:g}. Take one out of the folder."
+            )
+        tables.append(_stripe_file(reading, grid, level))
+        if tables[-1].columns.keys() != tables[0].columns.keys():
+            odd = listed(sorted(tables[-1].columns.keys() ^ tables[0].columns.keys()))
+            raise InputError(
+                f"{path.name} and {next(iter(files.values()))} differ in the rows {odd}. Give every stripe the same rows."
+            )
+    if not tables:
+        raise InputError("The folder holds no tables. Choose one with a file for each stripe.")
+    return Dataset.of("stripes", stacked(tables))
+
+
+def _stripe_file(reading: Reading, grid: Grid, level: float) -> Table:
+    rows = np.flatnonzero(np.isin(grid.kinds[:, 1:], (cells.NUMBER, cells.BROKEN)).any(axis=-1))
+    rows = np.array(
+        [row for row in rows if not (_LEVEL.search(grid.text(row, 0)) and "=" in grid.text(row, 0))],
+        dtype=int,
+    )
+    if rows.size == 0:
+        raise InputError(f"{grid.name} holds no results. Fill it in, or take it out of the folder.")
+    heads = [row for row in range(rows[0]) if np.count_nonzero(grid.kinds[row]) > 1][-1:]
+    start = int(grid.kinds[rows[0], 0] != cells.NUMBER)
+    columns = [c for c in range(start, grid.kinds.shape[1]) if grid.kinds[[*heads, *rows], c].any()]
+    records = [grid.text(heads[0], column) for column in columns] if heads else runs.numbered(len(columns))
+    values = grid.numbers(rows, columns)
+    runs.note_collapses(
+        reading, grid.name, int((grid.kinds[np.ix_(rows, columns)] == cells.EMPTY).any(axis=0).sum())
+    )
+    names = [grid.text(row, 0) if start else f"Row {index + 1}" for index, row in enumerate(rows)]
+    if len(set(names) | {runs.RECORD, runs.IM}) < len(names) + 2:
+        raise InputError(f"{grid.name} has two rows of the same name. Give each response quantity its own.")
+    reading.data_rows = rows.tolist()
+    return runs.runs_table("Stripes", records, floats([level] * len(columns)), dict(zip(names, values)))

@@ -1,0 +1,149 @@
+"""Decodes a text file and splits it into cells, whatever its encoding, delimiter and decimal mark."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+from fragilis.errors import InputError
+from fragilis.files import cells
+from fragilis.files.grid import Grid
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_COMMENT = re.compile(r"\s*\"?(#+|%+|//|!)")
+_TOKEN = re.compile(r'"([^"]*)"|(\[[-+\d.][^\]]*\]|\S+)')
+_BARE_LIST = re.compile(r'(?<!["\w])(\[[-+\d.][-+\d.eE]*[,;][^\]"]*\])')
+_TRAILING_COMMENT = re.compile(r"\s+(#|%|//)\s.*")
+_SAMPLE = 120
+
+
+def encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:2000]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def decode(data: bytes, file: str) -> str:
+    """A file that is not Unicode is taken to be in the Western Windows code page; digits are alike in all."""
+    try:
+        text = data.decode(encoding_of(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x00\x1a")
+    if re.search(r"[\x00-\x08\x0e-\x19]", text):
+        raise InputError(
+            f"{file} is not a text file or an .xlsx workbook. Save it as CSV, plain text or .xlsx."
+        )
+    if not text.strip():
+        raise InputError(f"{file} is empty. Choose the file that holds the data.")
+    return text
+
+
+def lines_of(text: str) -> list[str]:
+    return re.split(r"\r*\n|\r", text.rstrip())
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return (
+            [quoted.strip() or bare for quoted, bare in _TOKEN.findall(line)]
+            if '"' in line or "[" in line
+            else line.split()
+        )
+    if "[" in line:
+        line = _BARE_LIST.sub(r'"\1"', line)
+    if '"' not in line:
+        return [part.strip() for part in line.split(delimiter)]
+    try:
+        parts = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        parts = line.split(delimiter)
+    return [re.sub(r'^="(.*)"$', r"\1", part.strip()) for part in parts]
+
+
+def _score(lines: list[str], delimiter: str) -> float:
+    """How many digits come to lie in cells that are numbers."""
+    weights = {cells.NUMBER: 1.0, cells.LIST: 0.9}
+    parts = [part for line in lines for part in split(line, delimiter)[:200]]
+    return sum(weights.get(cells.classify(part)[0], 0.0) * sum(map(str.isdigit, part)) for part in parts)
+
+
+def _delimiter(lines: list[str], one_column: bool) -> str:
+    sample = lines[:_SAMPLE] + lines[_SAMPLE :: len(lines) // _SAMPLE + 1]
+    sample = [line[:4000] for line in sample]
+    numeric = [
+        line for line in sample if 2 * sum(map(str.isdigit, line)) >= sum(map(str.isalnum, line)) > 0
+    ] or sample
+    present = [d for d in "\t;,|" if 2 * sum(d in line for line in numeric) >= len(numeric)]
+    scores = {d: _score(numeric, d) for d in [*present, " "]}
+    for strong in "\t;":
+        widths = {line.count(strong) for line in numeric[-20:]}
+        if (
+            strong in scores
+            and len(widths) == 1
+            and all(line.strip(f"{strong} ").count(strong) for line in numeric[-20:])
+        ):
+            scores[strong] *= 1.25 if strong == ";" or scores[strong] > 0.95 * scores[" "] else 1
+    best = max(scores, key=lambda d: scores[d])
+    if best == "," and scores[","] == scores[" "]:
+        pairs = [line.strip() for line in numeric if cells.number(line.strip()) is not None]
+        header_parts = any(re.search(r"[^\W\d][)\]]?,[^\W\d]", line) for line in sample)
+        if not pairs or not any("." in pair or pair.count(",") > 1 for pair in pairs):
+            return "," if header_parts or (pairs and not one_column) else " "
+    return best
+
+
+def header_cells(line: str, width: int) -> list[str]:
+    """A header among space-separated numbers, whose names may hold spaces themselves."""
+    glued = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])*', line)
+    ways = [re.split(r"\s{2,}|\t", line.strip()), split(line, " "), glued, *(split(line, d) for d in ",;")]
+    return [name.strip('"') for name in next((way for way in ways if len(way) == width), glued)]
+
+
+def text_grid(text: str, file: str, notice: Callable[[str], None], one_column: bool = False) -> Grid:
+    """``one_column`` says that lines such as '0,48' may be single numbers, and need not be two."""
+    lines, comments = lines_of(text), {}
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.I)
+    if declared:
+        lines[0] = ""
+    for row, line in enumerate(lines):
+        if (found := _COMMENT.match(line)) and not _starts_as_data(line):
+            comments[row], lines[row] = line[found.end() :].strip(), ""
+        elif "#" in line or "% " in line or "//" in line:
+            lines[row] = _TRAILING_COMMENT.sub("", line) if re.match(r"\s*[-+]?[.,]?\d", line) else line
+    filled = [line for line in lines if line.strip()]
+    delimiter = declared[1] if declared else _delimiter(filled, one_column) if filled else " "
+    rows = [split(line, delimiter) if line.strip() else [] for line in lines]
+    if delimiter == " " and filled:
+        width = Counter(len(row) for row in rows[:2000] if row).most_common(1)[0][0]
+        for index, row in enumerate(rows[:200]):
+            if row and all(cells.number(part) is None for part in row):
+                rows[index] = header_cells(lines[index], width) if width > 1 else [lines[index].strip()]
+    elif delimiter in ";\t,":
+        rows = [[cells.unspaced(part) if " " in part else part for part in row] for row in rows]
+    grouping, doubtful = cells.grouping_mark(part for row in rows[:5000] for part in row)
+    if doubtful:
+        notice(
+            f"{file}: '{doubtful}' and its like are read as {cells.number(doubtful, grouping):g}. If that is "
+            "wrong, save the file with no thousands marks and with decimal points."
+        )
+    return replace(Grid.of(file, None, rows, grouping), comments=comments, delimiter=delimiter)
+
+
+def _starts_as_data(line: str) -> bool:
+    """An error cell at the start of a line is not a comment."""
+    first = re.split(r"[\s,;]", line.strip(), maxsplit=1)[0].strip('"')
+    return bool(cells.ERROR_CELL.fullmatch(first)) and (
+        first.strip("#") != "" or bool(re.match(r"#{4,}[,;\t]\d", line))
+    )

@@ -1,0 +1,114 @@
+"""Inputs that one case's result gives to another."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from fragilis.errors import InputError
+from fragilis.files import runs
+from fragilis.files.dataset import Dataset
+from fragilis.files.hazard import hazard_dataset
+from fragilis.files.nrml import vulnerability_dataset
+from fragilis.hazard.imt import period_of
+from fragilis.loss.vulnerability import Vulnerability
+from fragilis.project.cases import Case, checked
+from fragilis.tables import Table
+from fragilis.units import G
+from fragilis.workflows.fracas_runs import PERFORMANCE_POINTS
+from fragilis.workflows.portfolio import SITE_HAZARD
+from fragilis.workflows.registry import WORKFLOWS
+from fragilis.workflows.result import Result
+
+
+def openquake_factor(result: Result) -> float:
+    """From the IM's unit, where its name states one, to OpenQuake's: g, cm/s and cm."""
+    stated = re.search(r"[(\[]\s*(c?m)(/s(?:\^?2|²)?)?\s*[)\]]", result.im_name)
+    if not stated:
+        return 1.0
+    metres = 1.0 if stated[1] == "m" else 0.01
+    return (
+        metres / G
+        if period_of(result.imt) is not None or result.imt == "AvgSA"
+        else 100 * metres
+        if result.imt
+        else 1.0
+    )
+
+
+def vulnerability_of(case: Case, name: str) -> Vulnerability:
+    result = checked(case)
+    if result.vulnerability is None:
+        raise InputError(
+            f"The case '{case.name}' has no vulnerability. Give it a consequence model, and run it."
+        )
+    return replace(result.vulnerability, name=name, im=result.vulnerability.im * openquake_factor(result))
+
+
+def vulnerabilities(classes: Mapping[str, Case], earlier: list[Vulnerability]) -> Dataset:
+    """A copy of each class's case's vulnerability, beside the earlier ones of other classes."""
+    models = [vulnerability_of(case, name) for name, case in classes.items()]
+    data = vulnerability_dataset([*models, *(model for model in earlier if model.name not in classes)])
+    return replace(
+        data, texts={"label": "cases " + ", ".join(dict.fromkeys(case.name for case in classes.values()))}
+    )
+
+
+def from_performance_points(case: Case, workflow: str) -> Case:
+    """A FRACAS result as a cloud case with all its IMs, or as a stripe case."""
+    result = checked(case)
+    table = result.table(PERFORMANCE_POINTS)
+    if table is None:
+        raise InputError(f"The case '{case.name}' has no performance points. Choose a FRACAS case.")
+    if getattr(case.options, "inelastic_only", False):
+        table = table.take(np.flatnonzero(table.numbers("Ductility") > 1))
+    edp, im, texts = result.texts["edp"], result.texts["im"], {"label": f"case {case.name}"}
+    new = Case.new(WORKFLOWS[workflow], f"{case.name}, {'cloud' if workflow == 'cloud' else 'stripes'}")
+    shared = {
+        name: value
+        for name, value in case.options
+        if name in new.workflow.options.model_fields and name not in ("im", "method", "alpha")
+    }
+    shared["threshold"] = [state.threshold for state in result.limit_states]
+    if workflow == "cloud":
+        names = dict.fromkeys(
+            [runs.RECORD, *result.texts["measures"].split("\n"), edp, runs.MAGNITUDE, runs.DISTANCE]
+        )
+        data = Dataset.of(
+            "cloud",
+            Table("Cloud", {n: table.columns[n] for n in names}),
+            texts=texts | {"measures": result.texts["measures"]},
+        )
+        shared |= {"im": im, "method": dict(case.options)["method"]}
+    elif np.unique(table.numbers(im)).size > len(table) / 2:
+        raise InputError(
+            "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and run again."
+        )
+    else:
+        stripes = runs.runs_table(
+            "Stripes", table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
+        )
+        data = Dataset.of("stripes", stripes, texts=texts | {"im_name": im})
+    return (
+        new.with_input(new.workflow.slots[0].name, data)
+        .with_input("hazard", case.inputs.get("hazard"))
+        .with_options(shared)
+    )
+
+
+def site_hazards(case: Case) -> dict[str, Dataset]:
+    """A portfolio case's hazard curve in each simulated IM, by a name to choose it by."""
+    table = case.result.table(SITE_HAZARD) if case.result and case.status == "done" else None
+    if table is None or case.result is None:
+        return {}
+    found = {}
+    for column in list(table.columns)[1:]:
+        kind, reached = column.removesuffix(" (/yr)"), table.numbers(column) > 0
+        if reached.sum() > 1:
+            name = f"{case.name}, site {case.result.texts['site']}, {kind}"
+            data = hazard_dataset(
+                table.numbers("IM")[reached], table.numbers(column)[reached], kind, "counted annual rates"
+            )
+            found[name] = replace(data, texts=data.texts | {"label": name})
+    return found

@@ -1,0 +1,203 @@
+"""Reads files into cases: one input, a workbook with its own hazard, or a whole batch."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from fragilis.errors import AmbiguousInput, Cancelled, InputError
+from fragilis.files import r2r
+from fragilis.files.choices import Choices
+from fragilis.files.dataset import Dataset
+from fragilis.files.guess import guess
+from fragilis.files.reading import Reading, files_in, named
+from fragilis.progress import SILENT, Progress
+from fragilis.project.cases import Case, Problem, unexpected
+from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.slots import HAZARD
+
+_OWN_HAZARD = re.compile(r"(?:(.*?)[\s_.-])?hazard", re.I)
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """Data or a problem, with the reading that the import preview shows. A workbook may bring its own hazard."""
+
+    slot: Slot
+    reading: Reading
+    data: Dataset | None = None
+    problem: Problem | None = None
+    hazard: "Loaded | None" = None
+
+    def into(self, case: Case) -> Case:
+        """After a problem the case keeps the data that it had."""
+        name, old = self.slot.name, case.inputs.get(self.slot.name)
+        if self.problem:
+            return replace(case, problems={**case.problems, name: self.problem})
+        hazard = case.inputs.get(HAZARD.name)
+        came_with_old = (
+            hazard is not None and old is not None and hazard.paths == old.paths != () and not hazard.edited
+        )
+        case = case.with_input(name, self.data)
+        if self.hazard is None or self.data is None or HAZARD not in case.workflow.slots:
+            return case
+        if (hazard is None and HAZARD.name not in case.problems) or came_with_old:
+            return self.hazard.into(case)
+        notice = f"{self.data.label} holds a hazard curve, but the one loaded separately is used."
+        return case.with_input(name, replace(self.data, notices=(*self.data.notices, notice)))
+
+
+def read_slot(
+    slot: Slot,
+    paths: Sequence[Path],
+    choices: Choices,
+    progress: Progress = SILENT,
+    earlier: Reading | None = None,
+) -> Loaded:
+    """``earlier`` lends its parsed workbooks."""
+    reading = Reading(
+        paths, choices, progress, earlier.workbooks if earlier else {}, "hazard-" if slot is HAZARD else ""
+    )
+    return _attempt(slot, reading)
+
+
+def read_pasted(slot: Slot, text: str) -> Loaded:
+    return _attempt(slot, Reading([Path("the pasted table")], pasted=text))
+
+
+def _attempt(slot: Slot, reading: Reading) -> Loaded:
+    where = () if reading.pasted is not None else tuple(str(path.resolve()) for path in reading.paths)
+    try:
+        data = reading.read(slot.reader)
+    except InputError as error:
+        choice = error.option if isinstance(error, AmbiguousInput) else ""
+        return Loaded(slot, reading, problem=Problem(str(error), where, reading.choices, choice))
+    except Cancelled:
+        raise
+    except Exception as error:
+        return Loaded(
+            slot,
+            reading,
+            problem=Problem(f"{reading.paths[0].name}: {unexpected(error)}", where, reading.choices),
+        )
+    sheets = (
+        [grid for grids in reading.workbooks.values() for grid in grids] if len(reading.sources) == 1 else []
+    )
+    has_own = any(grid.has_numbers for grid in named(sheets, "Hazard")) or (
+        r2r.rintc_grids(sheets) and "threshold" in data.numbers
+    )
+    if slot is HAZARD or not has_own:
+        return Loaded(slot, reading, data)
+    return Loaded(
+        slot, reading, data, hazard=read_slot(HAZARD, list(reading.sources), Choices(), earlier=reading)
+    )
+
+
+def choice_names(workflow: Workflow, slot: Slot) -> dict[str, str]:
+    """The setting for each of an input's choices. A second input's sheet and columns carry its name."""
+    first = slot is workflow.slots[0] or slot.instead == workflow.slots[0].name
+    return {
+        (choice if first or choice not in ("sheet", "columns") else f"{slot.name}_{choice}"): choice
+        for choice in slot.choices
+    }
+
+
+def _paths(value: Any) -> list[Path]:
+    return [Path(value)] if isinstance(value, str | os.PathLike) else [Path(item) for item in value]
+
+
+def from_settings(
+    workflow: Workflow, settings: Mapping[str, Any], shared: dict[str, Loaded] | None = None
+) -> Case:
+    """A case from paths, choices and options by name. ``shared`` keeps the inputs that a batch reads once."""
+    left, case, shared = dict(settings), Case.new(workflow), {} if shared is None else shared
+    given = {
+        slot.name: _paths(left.pop(slot.name)) for slot in workflow.slots if left.get(slot.name) is not None
+    }
+    for slot in (slot for slot in workflow.slots if slot.name in given and slot.instead in given):
+        raise InputError(f"Give either --{slot.name} or --{slot.instead}, not both.")
+    names = {slot.name: choice_names(workflow, slot) for slot in workflow.slots}
+    choices = {
+        slot: Choices().changed({c: left[key] for key, c in own.items() if key in left})
+        for slot, own in names.items()
+    }
+    known = {key for own in names.values() for key in own} | names.keys()
+    case = case.with_options({key: value for key, value in left.items() if key not in known})
+    for slot in sorted(workflow.slots, key=lambda slot: slot is not HAZARD):
+        if paths := given.get(slot.name):
+            key = f"{slot.name} {paths}"
+            loaded = shared.get(key) or read_slot(slot, paths, choices[slot.name])
+            if slot is not workflow.slots[0]:
+                shared[key] = loaded
+            if loaded.hazard and choices.get(HAZARD.name, Choices()) != Choices():
+                loaded = replace(
+                    loaded,
+                    hazard=read_slot(
+                        HAZARD, loaded.hazard.reading.paths, choices[HAZARD.name], earlier=loaded.reading
+                    ),
+                )
+            case = loaded.into(case)
+    first = next(iter(given.get(workflow.slots[0].name) or given.get(workflow.slots[0].instead) or []), None)
+    return replace(case, name=case_name(first) if first else workflow.title)
+
+
+def case_name(path: Path) -> str:
+    return path.resolve().name if path.is_dir() else path.stem
+
+
+def batch_paths(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, Path | None]]:
+    """Each case's file, and its own hazard file if it has one.
+
+    A folder is a batch, unless it is one case's data. In it 'frame_hazard.txt' belongs to 'frame.txt',
+    and 'hazard.txt' to every case that has no other.
+    """
+    found: list[tuple[Path, Path | None]] = []
+    for path in paths:
+        if not path.is_dir() or (workflow.name != "spectrum" and guess(path) in workflow.slots[0].kinds):
+            found.append((path, None))
+            continue
+        members = [
+            *files_in(path),
+            *sorted(p for p in path.iterdir() if p.is_dir() and guess(p) in workflow.slots[0].kinds),
+        ]
+        members = [
+            p
+            for p in members
+            if p.suffix.lower() not in (".fragilis", ".md", ".pdf") and p.stem.lower() != "readme"
+        ]
+        hazards = {(own[1] or "").lower(): p for p in members if (own := _OWN_HAZARD.fullmatch(p.stem))}
+        files = [p for p in members if p not in hazards.values()]
+        if not files:
+            raise InputError(f"The folder {path.name} holds no files of results. Choose another.")
+        found += [
+            (p, (hazards.get(p.stem.lower()) or hazards.get("")) if HAZARD in workflow.slots else None)
+            for p in files
+        ]
+    return found
+
+
+def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILENT) -> list[Case]:
+    """A case for each file, with the template's options and its other inputs."""
+    slot, cases, hazards = template.workflow.slots[0], [], {}
+    old, shared = template.inputs.get(slot.name), template.inputs.get(HAZARD.name)
+    choices = old.choices if old else Choices()
+    blank = replace(
+        template.with_input(slot.name, None).with_input(slot.instead, None), last_run=None, note=""
+    )
+    if old and shared and shared.paths == old.paths:
+        blank = blank.with_input(HAZARD.name, None)
+    members = batch_paths(template.workflow, paths)
+    for index, (path, hazard) in enumerate(members):
+        progress(index / len(members), f"Reading {path.name}")
+        loaded, case = read_slot(slot, [path], choices), blank.copy(case_name(path))
+        if hazard or loaded.hazard:
+            case = case.with_input(HAZARD.name, None)
+        if hazard and not loaded.hazard:
+            hazards[hazard] = hazards.get(hazard) or read_slot(
+                HAZARD, [hazard], shared.choices if shared else Choices()
+            )
+            case = hazards[hazard].into(case)
+        cases.append(loaded.into(case))
+    return cases

@@ -1,0 +1,163 @@
+"""Writes the exports of some cases into a folder."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+from fragilis.errors import InputError
+from fragilis.progress import SILENT, Progress
+from fragilis.project import overview
+from fragilis.project.cases import Case, checked
+from fragilis.project.storage import atomic
+from fragilis.report import models, spreadsheets
+from fragilis.report.document import document
+from fragilis.report.drawing import picture
+from fragilis.report.html import write_html
+from fragilis.report.text import case_text, table_text
+from fragilis.workflows.figures import Figure
+
+FORMATS = {
+    "txt": "Text, as R2R-EU writes it",
+    "pdf": "PDF report",
+    "html": "HTML report",
+    "xlsx": "Excel workbooks",
+    "csv": "CSV tables",
+    "mat": "MATLAB files",
+    "figures": "Figures as PNG, SVG and PDF",
+    "nrml": "OpenQuake NRML",
+    "pelicun": "pelicun CSV",
+}
+_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|summary|report|pelicun)(\..*)?", re.I)
+Writer = Callable[[IO[bytes]], object]
+
+
+@dataclass(frozen=True)
+class Written:
+    files: list[Path] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def file_names(names: Iterable[str]) -> list[str]:
+    """Names that stay inside the folder, are legal on every system, and differ even without letter case."""
+    found: dict[str, str] = {}
+    for name in names:
+        base = (
+            re.sub(r"[^\w()+,. -]+", "_", name).replace("..", "_").strip(" ._+-")[:60].strip(" .") or "case"
+        )
+        base = f"case_{base}" if _RESERVED.fullmatch(base) else base
+        unique = next(
+            n
+            for i in range(1, len(found) + 2)
+            if (n := base if i == 1 else f"{base}_{i}").lower() not in found
+        )
+        found[unique.lower()] = unique
+    return list(found.values())
+
+
+def _bytes(content: Callable[[], bytes | str]) -> Writer:
+    return lambda stream: stream.write(
+        data.encode(errors="replace") if isinstance(data := content(), str) else data
+    )
+
+
+def write_report(cases: Sequence[Case], kind: str, stream: IO[bytes], progress: Progress = SILENT) -> None:
+    if kind == "html":
+        write_html(document(cases), stream, progress)
+    else:
+        from fragilis.report.pdf import write_pdf
+
+        write_pdf(document(cases), stream, progress)
+
+
+def _pictures(stem: str, figures: Iterable[Figure]) -> Iterator[tuple[str, str, Writer]]:
+    for figure in (figure for figure in figures if figure.series):
+        for kind in ("png", "svg", "pdf"):
+            yield (
+                "figures",
+                f"figures/{stem}_{file_names([figure.key])[0]}.{kind}",
+                _bytes(partial(picture, figure, kind)),
+            )
+
+
+def _of_case(case: Case, stem: str, formats: Collection[str]) -> Iterator[tuple[str, str, Writer]]:
+    tables = spreadsheets.case_tables(case) if {"xlsx", "csv"} & set(formats) else []
+    yield "txt", f"{stem}.txt", _bytes(partial(case_text, case))
+    yield "xlsx", f"{stem}.xlsx", partial(spreadsheets.write_workbook, tables)
+    yield "mat", f"{stem}.mat", partial(spreadsheets.write_mat, case)
+    for table, name in zip(tables, file_names(table.name.lower().replace(" ", "_") for table in tables)):
+        yield "csv", f"{stem}_{name}.csv", partial(spreadsheets.write_csv, table)
+    yield from _pictures(stem, checked(case).figures)
+
+
+def _of_all(
+    cases: Sequence[Case],
+    done: Sequence[Case],
+    formats: Collection[str],
+    notices: list[str],
+    progress: Progress,
+) -> Iterator[tuple[str, str, Writer]]:
+    for step, kind in enumerate(("pdf", "html")):
+        stem = "report" if len(cases) > 1 else file_names([cases[0].name])[0]
+        yield kind, f"{stem}.{kind}", partial(write_report, cases, kind, progress=progress.step(step, 2))
+    if len(cases) > 1:
+        table = overview.summary(cases)
+        yield "txt", "summary.txt", _bytes(lambda: table_text(table) + "\n")
+        yield "csv", "summary.csv", partial(spreadsheets.write_csv, table)
+        yield "xlsx", "summary.xlsx", partial(spreadsheets.write_workbook, [table])
+        yield from _pictures("summary", overview.overlays(done) if "figures" in formats else [])
+    if "nrml" in formats:
+        kinds = {
+            f"fragility_{form}": models.fragility_nrml(done, form == "continuous", notices)
+            for form in ("continuous", "discrete")
+        }
+        for name, contents in (kinds | {"vulnerability": models.vulnerability_nrml(done, notices)}).items():
+            for index, content in enumerate(contents, 1):
+                yield (
+                    "nrml",
+                    f"{name}{f'_{index}' * (len(contents) > 1)}.xml",
+                    _bytes(partial(bytes, content)),
+                )
+    if "pelicun" in formats and (rows := models.pelicun_table(done, notices)):
+        yield "pelicun", "pelicun.csv", _bytes(partial(spreadsheets.csv_text, rows))
+
+
+def write_all(
+    cases: Sequence[Case], folder: Path, formats: Collection[str] = FORMATS, progress: Progress = SILENT
+) -> Written:
+    """Earlier exports of the same name are replaced, but never a file that a case was read from."""
+    done = [case for case in cases if case.status == "done"]
+    if not done:
+        raise InputError("No case has a result for its present settings. Run first, then export.")
+    written, inputs = (
+        Written(),
+        {Path(s.path) for case in cases for data in case.inputs.values() for s in data.sources},
+    )
+    inputs |= {Path(path) for case in cases for problem in case.problems.values() for path in problem.paths}
+    if len(done) < len(cases):
+        written.notices.append(
+            f"{len(cases) - len(done):,} of the {len(cases):,} cases have no present result, and are in the summary only."
+        )
+
+    def write(outputs: Iterable[tuple[str, str, Writer]]) -> None:
+        for _, name, writer in (output for output in outputs if output[0] in formats):
+            path = folder / name
+            while path.resolve() in inputs:
+                path = path.with_stem(f"{path.stem}_results")
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(
+                    f"The folder {path.parent} cannot be made ({error.strerror}). Choose another."
+                ) from None
+            with atomic(path) as stream:
+                writer(stream)
+            written.files.append(path)
+
+    for index, (case, stem) in enumerate(zip(done, file_names(case.name for case in done))):
+        progress(0.6 * index / len(done), f"Exporting {case.name}")
+        write(_of_case(case, stem, formats))
+    write(_of_all(cases, done, formats, written.notices, progress.between(0.6, 1)))
+    return Written(written.files, list(dict.fromkeys(written.notices)))

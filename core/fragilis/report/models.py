@@ -1,0 +1,188 @@
+"""Fragility and vulnerability for other programs: OpenQuake's NRML 0.5, and pelicun's CSV."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
+
+from fragilis.arrays import FloatArray
+from fragilis.fragility.curves import Lognormal, equivalent_lognormal
+from fragilis.hazard import imt
+from fragilis.project.cases import Case, checked
+from fragilis.project.derived import openquake_factor, vulnerability_of
+from fragilis.tables import Cell, Table
+from fragilis.version import __version__
+from fragilis.workflows.result import Result
+
+_STEP_BETA = 1e-4
+_DEMANDS = {"PGA": ("Peak Ground Acceleration", "g"), "PGV": ("Peak Ground Velocity", "cmps")}
+
+
+def identifiers(names: Iterable[str], others: str = "") -> list[str]:
+    """Distinct ASCII names with no spaces; ``others`` are the further characters allowed."""
+    found: dict[str, None] = {}
+    for name in names:
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        base = re.sub(rf"[^\w{others}]+", "_", plain).strip("_+-/.:")[:60] or "case"
+        found[
+            next(n for i in range(1, len(found) + 2) if (n := base if i == 1 else f"{base}_{i}") not in found)
+        ] = None
+    return list(found)
+
+
+def _numbers(values: FloatArray) -> str:
+    return " ".join(f"{value:.9g}" for value in values)
+
+
+def _model(kind: str) -> tuple[Element, Element]:
+    root = Element("nrml", xmlns="http://openquake.org/xmlns/nrml/0.5")
+    model = SubElement(
+        root, f"{kind}Model", id=f"fragilis_{kind}", assetCategory="buildings", lossCategory="structural"
+    )
+    SubElement(model, "description").text = f"Exported by Fragilis {__version__}"
+    return root, model
+
+
+def _bytes(root: Element) -> bytes:
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
+
+
+def _imt(case: Case, notices: list[str]) -> str:
+    kind = checked(case).imt
+    if kind is None:
+        notices.append(
+            f"{case.name}: the IM type is unknown, so the NRML says UNKNOWN, which OpenQuake refuses. Set the IM name (--im-name), such as SA(1.0)."
+        )
+    elif imt.np_parameters(kind):
+        notices.append(
+            f"{case.name}: OpenQuake does not know {kind}. The file serves a Fragilis portfolio only."
+        )
+    return kind or "UNKNOWN"
+
+
+def _lognormals(case: Case, notices: list[str]) -> list[Lognormal] | None:
+    curves = [curve for _, curve in checked(case).fitted]
+    found = [lognormal for curve in curves if (lognormal := equivalent_lognormal(curve))]
+    if len(found) < len(curves):
+        notices.append(
+            f"{case.name}: a curve does not span 16 to 84%, so it has no lognormal and is exported as discrete NRML only."
+        )
+        return None
+    if not all(isinstance(curve, Lognormal) for curve in curves):
+        notices.append(
+            f"{case.name}: continuous NRML and pelicun get the lognormal with the same 16, 50 and 84% points. The discrete NRML has the curve itself."
+        )
+    return found
+
+
+def _levels(result: Result) -> FloatArray:
+    """Wide and fine enough that OpenQuake's clipping and interpolation change nothing that matters."""
+    steps = [
+        float(c.median) * f
+        for _, c in result.fitted
+        if isinstance(c, Lognormal) and c.beta < 0.05
+        for f in np.exp(max(float(c.beta), _STEP_BETA) * np.linspace(-3.5, 3.5, 22))
+    ]
+    levels = np.union1d(np.geomspace(result.im_range[0] / 3, result.im_range[1] * 4, 150), steps)
+    return levels[np.append(True, np.diff(np.log(levels)) > 1e-6)]
+
+
+def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) -> list[bytes]:
+    """A model's functions share their limit states, so there is one model for each set of names."""
+    models: dict[tuple[str, ...], tuple[Element, Element]] = {}
+    for case, name in zip(cases, identifiers((case.name for case in cases), "+/.:-")):
+        result = checked(case)
+        lognormals = _lognormals(case, notices) if continuous else []
+        if not result.fitted or lognormals is None:
+            continue
+        if len(result.fitted) < len(result.limit_states):
+            notices.append(f"{case.name}: limit states with no fit are left out of the exported models.")
+        states = tuple(
+            s if s[0].isalpha() else f"LS_{s}" for s in identifiers(state.name for state, _ in result.fitted)
+        )
+        if states not in models:
+            models[states] = _model("fragility")
+            SubElement(models[states][1], "limitStates").text = " ".join(states)
+        function = SubElement(
+            models[states][1], "fragilityFunction", id=name, format="continuous" if continuous else "discrete"
+        )
+        levels, factor = _levels(result), openquake_factor(result)
+        imls = SubElement(function, "imls", imt=_imt(case, notices))
+        if continuous:
+            function.set("shape", "logncdf")
+            imls.attrib |= {
+                "noDamageLimit": "0",
+                "minIML": f"{levels[0] * factor / 100:.9g}",
+                "maxIML": f"{levels[-1] * factor * 10:.9g}",
+            }
+            for state, curve in zip(states, lognormals):
+                square = max(float(curve.beta), _STEP_BETA) ** 2
+                mean = factor * float(np.exp(curve.eta + square / 2))
+                SubElement(
+                    function,
+                    "params",
+                    ls=state,
+                    mean=f"{mean:.9g}",
+                    stddev=f"{mean * np.sqrt(np.expm1(square)):.9g}",
+                )
+        else:
+            imls.text = _numbers(levels * factor)
+            for state, (_, stored) in zip(states, result.fitted):
+                SubElement(function, "poes", ls=state).text = _numbers(
+                    np.round(stored.probability(levels), 12)
+                )
+    return [_bytes(root) for root, _ in models.values()]
+
+
+def vulnerability_nrml(cases: Sequence[Case], notices: list[str]) -> list[bytes]:
+    root, model = _model("vulnerability")
+    for case, name in zip(cases, identifiers((case.name for case in cases), "+/.:-")):
+        if checked(case).vulnerability:
+            found = vulnerability_of(case, name)
+            mean = np.where(found.mean < 1e-10, 0.0, np.round(found.mean, 15))
+            mean = np.array(_numbers(mean).split(), dtype=float)
+            limit = np.sqrt(np.divide(1 - mean, mean, out=np.zeros_like(mean), where=mean > 0))
+            function = SubElement(model, "vulnerabilityFunction", id=name, dist=found.distribution)
+            SubElement(function, "imls", imt=_imt(case, notices)).text = _numbers(found.im)
+            SubElement(function, "meanLRs").text = _numbers(mean)
+            SubElement(function, "covLRs").text = _numbers(np.minimum(found.cov, limit * (1 - 1e-6)))
+    return [_bytes(root)] if len(model) > 1 else []
+
+
+def pelicun_table(cases: Sequence[Case], notices: list[str]) -> Table | None:
+    """pelicun's damage-model table."""
+    rows: list[dict[str, Cell | None]] = []
+    for case, name in zip(cases, identifiers((case.name for case in cases), ".")):
+        result = checked(case)
+        if not result.fitted or (curves := _lognormals(case, notices)) is None:
+            continue
+        period = imt.period_of(result.imt)
+        demand, unit = (
+            (f"Peak Spectral Acceleration|{period:.2f}", "g")
+            if period
+            else _DEMANDS.get(result.imt or "", ("", ""))
+        )
+        if not demand:
+            notices.append(
+                f"{case.name}: pelicun's demand type is not known, so its row is marked incomplete. Set the IM name (--im-name), or fill it in."
+            )
+        row: dict[str, Cell | None] = {
+            "ID": name,
+            "Incomplete": float(not demand),
+            "Demand-Type": demand or "unknown",
+            "Demand-Unit": unit or "unitless",
+            "Demand-Offset": 0,
+            "Demand-Directional": 1,
+        }
+        for index, curve in enumerate(curves, 1):
+            row |= {
+                f"LS{index}-Family": "lognormal",
+                f"LS{index}-Theta_0": float(curve.median) * openquake_factor(result),
+            }
+            row[f"LS{index}-Theta_1"] = max(float(curve.beta), _STEP_BETA)
+        rows.append(row)
+    return Table.from_rows("pelicun", rows) if rows else None

@@ -1,0 +1,226 @@
+"""Completes a workflow's analysis: rates, their uncertainty, vulnerability, studies, tables and panes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fragilis.errors import InputError
+from fragilis.files.hazard import hazard_curve
+from fragilis.fragility.fit import Fit
+from fragilis.hazard import imt
+from fragilis.progress import Progress
+from fragilis.risk.bootstrap import Setting
+from fragilis.risk.coverage import coverage_notice
+from fragilis.tables import Cell, Table
+from fragilis.wording import number, percent, scientific
+from fragilis.workflows import panes, studies
+from fragilis.workflows.definition import Analysis, Inputs, Workflow
+from fragilis.workflows.estimate import Estimate, doubts, estimate, setting_of, stored
+from fragilis.workflows.result import Headline, LimitState, Result
+from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
+from fragilis.workflows.vulnerability import Addition, vulnerability_step
+
+
+def state_names(typed: str, own: Sequence[str]) -> list[str]:
+    """The user's names, else the input's, else LS1, LS2, …"""
+    given = [name.strip() for name in typed.replace(";", ",").split(",")] + [""] * len(own)
+    names = [given[index] or name or f"LS{index + 1}" for index, name in enumerate(own)]
+    return [name if names.count(name) == 1 else f"{name} {index + 1}" for index, name in enumerate(names)]
+
+
+def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputError]:
+    """A limit state with no fit does not stop the others."""
+    fits: list[Fit | InputError] = []
+    for target in analysis.targets:
+        try:
+            fits.append(target.fit().widened(options.beta_modelling))
+        except InputError as error:
+            fits.append(error)
+    errors = [fit for fit in fits if isinstance(fit, InputError)]
+    if len(errors) == len(fits) and not analysis.stands_alone:
+        raise errors[0]
+    return fits
+
+
+def assess(
+    workflow: Workflow, analysis: Analysis, inputs: Inputs, options: FragilityOptions, progress: Progress
+) -> Result:
+    hazard, mended = hazard_curve(inputs["hazard"]) if "hazard" in inputs else (None, ())
+    setting, fits = setting_of(options, hazard), _fits(analysis, options)
+    im_name = options.im_name or analysis.im_name or (hazard and hazard.imt) or "IM"
+    names = state_names(options.names, [target.name for target in analysis.targets])
+    curves = {index: stored(fit, analysis) for index, fit in enumerate(fits) if isinstance(fit, Fit)}
+    shown = max(min(options.shown, len(fits)) - 1, 0)
+    limits = panes.im_range(list(curves.values()), analysis.analysed)
+    im = panes.plot_levels(*limits)
+    has_studies = options.compare or (isinstance(options, ThresholdOptions) and options.sensitivity)
+    main = progress.between(0, 0.3 if has_studies else 1)
+
+    estimates, notices = [], [*mended, *analysis.notices]
+    for index, (name, target, fit) in enumerate(zip(names, analysis.targets, fits)):
+        if isinstance(fit, Fit):
+            found = estimate(
+                name, target, fit, curves[index], setting, options.lifetime, im, main.step(index, len(fits))
+            )
+        else:
+            found = Estimate(LimitState(name, target.threshold, problem=str(fit)))
+        estimates.append(found)
+        own = [*(fit.notices if isinstance(fit, Fit) else ()), *doubts(found.state, analysis, setting)]
+        notices += [f"{name}: {text}" if len(fits) > 1 else text for text in own]
+    states = tuple(found.state for found in estimates)
+    if hazard and hazard.imt and imt.differ(hazard.imt, im_name):
+        notices.append(
+            f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}, so the rate is not valid. Use the same IM for both."
+        )
+    if hazard and curves and analysis.records:
+        notices += coverage_notice(analysis.trial, analysis.records)
+
+    vulnerability, loss = vulnerability_step(analysis, states, options, setting, im_name, limits)
+    additions = [loss]
+    figures = [
+        panes.hazard_figure(hazard, im_name, states[shown] if states else None, shown),
+        *analysis.figures(),
+    ]
+    overlay = analysis.targets[shown].overlay() if shown in curves else ()
+    figures.append(
+        panes.fragility_figure(
+            estimates,
+            shown,
+            [replace(s, colour=shown) if s.kind == "points" else s for s in overlay],
+            im,
+            im_name,
+            setting.level,
+        )
+    )
+    if states:
+        figures.append(panes.rate_figure(states[shown], shown, setting.level, options.target_rate))
+        additions += _studies(
+            workflow,
+            analysis,
+            inputs,
+            options,
+            setting,
+            states,
+            shown,
+            im_name,
+            limits,
+            progress.between(0.3, 1),
+        )
+    by_key = {
+        figure.key: figure
+        for figure in [*figures, *(figure for part in additions for figure in part.figures)]
+    }
+    unfilled = {"vulnerability": "Give a consequence model, under Vulnerability, to get the loss."}
+    ordered = [
+        by_key.pop(key, None) or panes.placeholder(key, unfilled.get(key, "")) for key in analysis.panes
+    ]
+    kind = imt.imt_of(im_name) or (hazard.imt if hazard else None)
+    return Result(
+        analysis.method,
+        analysis.reference,
+        (
+            *(_headline(states[shown], len(states), options, setting) if states else ()),
+            *analysis.headline,
+            *(h for part in additions for h in part.headline),
+        ),
+        (*ordered, *(figure for figure in by_key.values() if figure.series)),
+        (
+            *(_tables(states, options) if states else ()),
+            *(t for part in additions[1:] for t in part.tables),
+            *analysis.tables(),
+            *loss.tables,
+        ),
+        tuple(dict.fromkeys([*notices, *(text for part in additions for text in part.notices)])),
+        states,
+        shown,
+        im_name,
+        kind,
+        limits,
+        setting.level,
+        vulnerability and replace(vulnerability, imt=kind or im_name),
+        {key: value for part in additions for key, value in part.numbers.items()},
+        analysis.texts,
+    )
+
+
+def _studies(
+    workflow: Workflow,
+    analysis: Analysis,
+    inputs: Inputs,
+    options: FragilityOptions,
+    setting: Setting,
+    states: Sequence[LimitState],
+    shown: int,
+    im_name: str,
+    limits: tuple[float, float],
+    progress: Progress,
+) -> list[Addition]:
+    def analyse(changes: dict[str, str | float], step: Progress) -> Analysis:
+        other = workflow.analyse(inputs, options.changed(changes), step)
+        return other if isinstance(other, Analysis) else analysis
+
+    found = []
+    if options.compare and (methods := workflow.methods(inputs, options)):
+        im = panes.plot_levels(*limits)
+        found.append(
+            studies.comparison(
+                methods, analyse, shown, options, setting, im, im_name, progress.between(0, 0.5)
+            )
+        )
+    if isinstance(options, ThresholdOptions) and options.sensitivity:
+        found.append(studies.sensitivity(analysis, states[shown], options, setting, progress.between(0.5, 1)))
+    if options.target_rate:
+        found.append(studies.confidence(states[shown], options.target_rate))
+    if isinstance(options, SampledOptions) and options.target_cov:
+        found.append(studies.plan(states[shown], analysis.records, options.target_cov))
+    return found
+
+
+def _headline(state: LimitState, count: int, options: FragilityOptions, setting: Setting) -> list[Headline]:
+    of, uncertainty = f", {state.name}" if count > 1 else "", state.uncertainty
+    if state.fragility is None:
+        return [Headline(state.name, "No fit", "see the notices")]
+    shape = f"β = {number(state.beta)}" if state.beta is not None else "not lognormal"
+    if state.rate is None:
+        return [Headline(f"Median{of}", number(state.median), shape)]
+    span = " to ".join(map(scientific, uncertainty.interval or ()))
+    found = [
+        Headline(
+            f"Failure rate λf{of}",
+            f"{scientific(state.rate)} /yr",
+            span and f"{100 * setting.level:g}%: {span}",
+        )
+    ]
+    if uncertainty.rate:
+        found.append(
+            Headline(
+                "CoV of the rate", percent(uncertainty.rate.cov), f"mean {scientific(uncertainty.rate.mean)}"
+            )
+        )
+    period = f"return period {number(1 / state.rate)} yr" if state.rate > 1e-12 else ""
+    return [
+        *found,
+        Headline(f"In {options.lifetime:g} years", percent(state.probability), period),
+        Headline("Median", number(state.median), shape),
+    ]
+
+
+def _tables(states: Sequence[LimitState], options: FragilityOptions) -> list[Table]:
+    rows: list[dict[str, Cell | None]] = []
+    moments: list[dict[str, Cell | None]] = []
+    for state in states:
+        rows.append(
+            {"Limit state": state.name, "Threshold": state.threshold, **studies.rate_cells(state)}
+            | {f"P in {options.lifetime:g} yr": state.probability, "Lower sum (/yr)": state.rate_lower_bound}
+            | {"Note": "no fit" if state.problem else ""}
+        )
+        known = state.uncertainty
+        moments.append({"Limit state": state.name, "η": state.eta})
+        for symbol, of, unit in (("η", known.eta, ""), ("β", known.beta, ""), ("λf", known.rate, " (/yr)")):
+            moments[-1] |= {f"E[{symbol}]{unit}": of and of.mean, f"VAR[{symbol}]": of and of.variance}
+        moments[-1]["Replicates used"] = known.used
+    estimators = Table.from_rows("Estimators", moments)
+    actions: tuple[dict[str, str | float], ...] = tuple({"shown": index + 1} for index in range(len(states)))
+    return [
+        Table.from_rows("Limit states", rows, actions=actions if len(states) > 1 else ()),
+        *([estimators] if len(estimators.columns) > 2 else []),
+    ]

@@ -1,0 +1,183 @@
+"""Cloud analysis: fragility from pairs of IM and EDP."""
+
+import re
+from dataclasses import replace
+from functools import cache
+from typing import Annotated
+
+import numpy as np
+
+from fragilis.arrays import FloatArray
+from fragilis.errors import AmbiguousInput
+from fragilis.files import runs
+from fragilis.files.cloud import measures_of, read_cloud
+from fragilis.files.dataset import Dataset
+from fragilis.fragility.cloud import Cloud
+from fragilis.fragility.im_choice import best_alpha, np_measure
+from fragilis.hazard.imt import imt_of
+from fragilis.options import GIVEN, Option
+from fragilis.progress import SILENT, Progress
+from fragilis.tables import Table
+from fragilis.wording import counted, listed
+from fragilis.workflows import responses, slots
+from fragilis.workflows.cloud_models import CloudModel, CloudModelOptions, cloud_methods, trainer
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
+from fragilis.workflows.figures import Figure
+from fragilis.workflows.im_ranking import Action, ranking
+
+_NP = "INp"
+
+
+class CloudOptions(CloudModelOptions):
+    im: Annotated[
+        str, Option("IM", "Which of the table's IMs to use.", when={"measures": GIVEN}, empty="the first")
+    ] = ""
+    alpha: Annotated[
+        float,
+        Option(
+            "α of INp",
+            "The weight of the spectral shape in INp = Sa (Sa,avg / Sa)^α.",
+            least=0,
+            most=1,
+            when={"im": (_NP,)},
+        ),
+    ] = 0.4
+    column: Annotated[
+        str,
+        Option(
+            "EDP column",
+            "The EDP to use. With a pattern such as IDR*, the largest.",
+            when={"columns": GIVEN},
+            empty="the largest",
+        ),
+    ] = ""
+
+
+def _edp_columns(data: Dataset) -> list[str]:
+    return [
+        name
+        for name in data.table.numeric_names()
+        if name not in (*measures_of(data), runs.MAGNITUDE, runs.DISTANCE)
+    ]
+
+
+def _np_parts(data: Dataset) -> tuple[str, str] | None:
+    """The columns of Sa(T1) and Sa,avg, from which INp follows."""
+    averages = [name for name in measures_of(data) if imt_of(name) == "AvgSA"]
+    plain = [
+        name for name in measures_of(data) if name not in averages and re.match(r"p?sa(?![a-z])", name, re.I)
+    ]
+    plain.sort(key=lambda name: "t1" not in name.lower())
+    return (plain[0], averages[0]) if plain and averages else None
+
+
+def _measures(data: Dataset) -> list[str]:
+    return [*measures_of(data), *([_NP] if _np_parts(data) else [])]
+
+
+def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudModel:
+    table, names = data.table, _measures(data)
+    name = next((name for name in names if name.lower() == options.im.lower() or not options.im), None)
+    if name is None:
+        raise AmbiguousInput(
+            f"The table has no IM named '{options.im}'. Choose the IM (--im): {listed(names, 12)}.", "im"
+        )
+    if name == _NP and (parts := _np_parts(data)):
+        im = np_measure(
+            responses.intensities(table, parts[0]), responses.intensities(table, parts[1]), options.alpha
+        )
+        name = f"{_NP}, α = {options.alpha:g}"
+    else:
+        im = responses.intensities(table, name)
+    columns = responses.chosen_columns(_edp_columns(data), options.column)
+    records = np.array(table.kept().texts(runs.RECORD)) if runs.RECORD in table.columns else None
+    grouped = records is not None and "" not in records and np.unique(records).size > 1
+    cloud = Cloud.of(im, responses.demands(table, columns).max(axis=-1), records if grouped else None)
+    im_name = options.im_name or (data.texts.get("im_name", name) if len(names) == 1 else name)
+    return CloudModel(
+        cloud,
+        options,
+        options.threshold,
+        im_name,
+        responses.edp_name(columns),
+        trainer(cloud, options, data.remembered, progress),
+    )
+
+
+def _ranking(data: Dataset, edp: FloatArray) -> tuple[list[Table], list[Figure]]:
+    table = data.table.kept()
+    measures: dict[str, tuple[FloatArray, Action]] = {
+        name: (table.numbers(name), {"im": name}) for name in measures_of(data)
+    }
+    if (parts := _np_parts(data)) and (converged := np.isfinite(edp)).sum() > 3:
+        sa, average = (responses.intensities(data.table, name) for name in parts)
+        alpha = best_alpha(sa[converged], average[converged], edp[converged])
+        measures[f"{_NP}, best α = {alpha:g}"] = np_measure(sa, average, alpha), {"im": _NP, "alpha": alpha}
+    magnitude, distance = (
+        table.numbers(name) if name in table.columns else None for name in (runs.MAGNITUDE, runs.DISTANCE)
+    )
+    return ranking(measures, edp, magnitude, distance)
+
+
+def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analysis:
+    data = inputs["cloud"]
+    model = _model(data, options, progress)
+    responses.require_thresholds(options.threshold)
+    ranked = cache(lambda: _ranking(data, model.cloud.edp))
+    return replace(
+        model.analysis("Cloud"),
+        figures=lambda: model.figures() + ranked()[1],
+        tables=lambda: model.table() + ranked()[0],
+    )
+
+
+def preview(inputs: Inputs, options: CloudOptions) -> Preview:
+    plain = options.changed({"method": "regression"}) if options.method == "emulator" else options
+    return Preview(_model(inputs["cloud"], plain, SILENT).figures()[:1])
+
+
+def _context(inputs: Inputs) -> Context:
+    data = inputs.get("cloud")
+    measures, columns = (_measures(data), _edp_columns(data)) if data else ([], [])
+    facts = {
+        "measures": len(measures) > 1,
+        "columns": len(columns) > 1,
+        "thresholds": True,
+        "methods": True,
+        "sampled": True,
+    }
+    return Context(
+        facts,
+        {"im": measures, "column": responses.patterns(columns)},
+        {"im": measures[0]} | data.texts if data else {},
+    )
+
+
+def _describe(data: Dataset) -> str:
+    columns = _edp_columns(data)
+    collapses = int(runs.is_collapse(data.table.numbers(columns[0])).sum()) if columns else 0
+    return f"{counted(len(data.table), 'run')}, {counted(collapses, 'collapse')}; {listed(columns, 2)} against {listed(measures_of(data), 2)}"
+
+
+WORKFLOW = Workflow(
+    "cloud",
+    "Cloud",
+    "Fragility and failure rate from unscaled records, by regression, GLM or emulator.",
+    CloudOptions,
+    (
+        Slot(
+            "cloud",
+            "Cloud",
+            "Columns of IM and EDP, or the workbook's sheet Cloud.",
+            read_cloud,
+            _describe,
+            ("cloud",),
+            blank=slots.blank("cloud", "Cloud", runs.IM, runs.EDP),
+        ),
+        slots.HAZARD,
+    ),
+    analyse,
+    preview,
+    context=_context,
+    methods=lambda inputs, options: cloud_methods(options),
+)

@@ -1,0 +1,284 @@
+"""The demand models of a cloud, for the cloud workflow and for FRACAS alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.fragility import bilinear, emulator
+from fragilis.fragility.cloud import Cloud, PowerLaw, collapse_fit, glm_fit, power_law, regression_fit
+from fragilis.fragility.covariance import Covariance
+from fragilis.fragility.fit import Fit
+from fragilis.fragility.links import Link
+from fragilis.fragility.ordered import ordered_fits
+from fragilis.options import Option, declared
+from fragilis.progress import Progress
+from fragilis.risk.bootstrap import Setting
+from fragilis.risk.cornell import PowerHazard, cornell_rate, cornell_uncertainty
+from fragilis.risk.uncertainty import Uncertainty
+from fragilis.tables import Cell, Table
+from fragilis.wording import counted
+from fragilis.workflows import figures as f
+from fragilis.workflows import responses
+from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.shared_options import BetaCapacity, ThresholdOptions, Thresholds
+
+CloudMethod = Literal["cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator"]
+METHOD = Option(
+    "Method",
+    "The model that turns the cloud into a fragility.",
+    names={
+        "cornell": "Cornell's closed form",
+        "regression": "Regression (least squares)",
+        "collapse": "Regression with collapses",
+        "bilinear": "Bilinear regression",
+        "glm": "GLM",
+        "ordered": "Ordered GLM",
+        "emulator": "Bayesian emulator",
+    },
+)
+_REFERENCES = {
+    "cornell": "Iervolino (2017), eq. 16 to 19",
+    "collapse": "Bakalis and Vamvatsikos (2018), eq. 13",
+    "emulator": "Minas (2018), chapter 6",
+}
+
+
+class CloudModelOptions(ThresholdOptions):
+    threshold: Thresholds = ()
+    method: Annotated[CloudMethod, METHOD] = "cornell"
+    link: Annotated[
+        Link, Option("Link", "The link function of the binomial model.", when={"method": ("glm", "ordered")})
+    ] = "probit"
+    covariance: Annotated[
+        Covariance,
+        Option(
+            "Covariance",
+            "The covariance model of the Gaussian process.",
+            names={"matern": "Matérn"},
+            when={"method": ("emulator",)},
+        ),
+    ] = "gaussian"
+    beta_capacity: BetaCapacity = 0.0
+
+
+@dataclass(eq=False)
+class CloudModel:
+    """One cloud under one set of options. ``trained`` gives the emulator, which its owner may remember."""
+
+    cloud: Cloud
+    options: CloudModelOptions
+    thresholds: Sequence[float]
+    im_name: str
+    edp_name: str
+    trained: Callable[[], emulator.Emulator]
+
+    @cached_property
+    def law(self) -> PowerLaw | None:
+        try:
+            return power_law(self.cloud)
+        except InputError:
+            return None
+
+    @cached_property
+    def two_lines(self) -> bilinear.Bilinear:
+        return bilinear.bilinear_model(self.cloud)
+
+    @cached_property
+    def _ordered(self) -> Callable[[tuple[float, ...]], dict[float, Fit]]:
+        return cache(
+            lambda thresholds: ordered_fits(
+                self.cloud, thresholds, self.options.link, self.options.beta_capacity
+            )
+        )
+
+    def _fit(self, threshold: float) -> Fit:
+        cloud, options = self.cloud, self.options
+        match options.method:
+            case "collapse":
+                return collapse_fit(cloud, threshold, options.beta_capacity)
+            case "bilinear":
+                return bilinear.bilinear_fit(cloud, self.two_lines, threshold, options.beta_capacity)
+            case "emulator":
+                return self.trained().fit(threshold, options.beta_capacity)
+            case "glm":
+                return glm_fit(cloud, threshold, options.link, options.beta_capacity)
+            case "ordered":
+                others = list(self.thresholds)
+                if threshold not in others:
+                    others[min(options.shown, len(others)) - 1] = threshold
+                return self._ordered(tuple(others)).get(threshold) or glm_fit(
+                    cloud, threshold, options.link, options.beta_capacity
+                )
+        return regression_fit(cloud, threshold, options.beta_capacity)
+
+    def fit(self, threshold: float, must_be_reached: bool) -> Fit:
+        if (self.cloud.edp > threshold).any():
+            return self._fit(threshold)
+        largest = (
+            f"No run reaches the threshold {threshold:g}; the largest response is {self.cloud.edp.max():.3g}"
+        )
+        if must_be_reached:
+            raise InputError(f"{largest}. Scale the records higher, or lower the threshold.")
+        fit = self._fit(threshold)
+        return replace(fit, notices=(f"{largest}. The fit is extrapolated.",))
+
+    def _cornell(self, threshold: float, fit: Fit, setting: Setting) -> tuple[float | None, Uncertainty]:
+        law = power_law(self.cloud)
+        a, b = float(law.a), float(law.b)
+        beta = float(np.hypot(self.options.beta_capacity, b * self.options.beta_modelling))
+        if setting.hazard is None:
+            known = cornell_uncertainty(law, 1.0, 1.0, threshold, beta, setting.level)
+            return None, Uncertainty(known.eta, known.beta)
+        local = PowerHazard.around(setting.hazard, float(np.exp(min((np.log(threshold) - a) / b, 300))))
+        rate = cornell_rate(a, b, float(law.beta), local, threshold, beta)
+        return rate, cornell_uncertainty(law, local.k, rate, threshold, beta, setting.level)
+
+    def target(self, threshold: float, must_be_reached: bool = False) -> Target:
+        estimator = partial(self._cornell, threshold) if self.options.method == "cornell" else None
+        return Target(threshold, partial(self.fit, threshold, must_be_reached), estimator=estimator)
+
+    def mean(self, x: FloatArray) -> FloatArray | None:
+        """The model's mean of ln EDP; for a GLM, that of the plain regression."""
+        try:
+            if self.options.method == "bilinear":
+                return self.two_lines.mean(x)
+            return (
+                self.trained().mean(x) if self.options.method == "emulator" else power_law(self.cloud).mean(x)
+            )
+        except InputError:
+            return None
+
+    def _model_series(self) -> list[Series]:
+        x = np.linspace(self.cloud.x.min(), self.cloud.x.max(), 80)
+        im, mean, method = np.exp(x), self.mean(x), self.options.method
+        if self.law is None or mean is None or method in ("glm", "ordered"):
+            return []
+        low, high = np.exp(self.law.prediction_band(x))
+        if method == "emulator":
+            edges = f.lines(im, [low, high])
+            return [
+                f.band(im, *np.exp(self.trained().prediction_band(x)), "Emulator, 95% band", 5),
+                f.line(edges.x, edges.y, "Regression, 95% band", f.INK, style="dashed"),
+                f.line(im, np.exp(mean), "Emulator", f.INK),
+            ]
+        if method == "bilinear":
+            low, high = np.exp(mean + floats([[-1.96], [1.96]]) * self.two_lines.beta(x))
+        return [f.band(im, low, high, "95% band", f.GREY), f.line(im, np.exp(mean), "Regression", f.INK)]
+
+    def figures(self) -> list[Figure]:
+        cloud, converged = self.cloud, self.cloud.converged
+        series = [f.points(cloud.im[converged], cloud.edp[converged], "Runs", f.GREY), *self._model_series()]
+        if not converged.all():
+            top = 1.5 * max([cloud.edp[converged].max(initial=1e-9), *self.thresholds])
+            series.append(
+                f.points(
+                    cloud.im[~converged],
+                    np.full((~converged).sum(), top),
+                    f"Collapses: {(~converged).sum():,}",
+                    f.INK,
+                    style="cross",
+                )
+            )
+        series += responses.threshold_lines(self.thresholds, self.options.names)
+        figures = [
+            Figure(
+                "response",
+                "EDP against IM",
+                self.im_name,
+                self.edp_name,
+                tuple(series),
+                True,
+                True,
+                legend="lower right",
+            )
+        ]
+        if (mean := self.mean(cloud.x[converged])) is not None:
+            residuals = (f.points(cloud.im[converged], cloud.y[converged] - mean), f.hline(0.0))
+            figures.append(
+                Figure("residuals", "Residuals", self.im_name, "Residual of ln EDP", residuals, log_x=True)
+            )
+        return figures
+
+    def table(self) -> list[Table]:
+        if self.law is None or self.options.method in ("glm", "ordered"):
+            return []
+        row: dict[str, Cell] = {
+            "Converged runs": float(self.law.count),
+            "Intercept a": float(self.law.a),
+            "Slope b": float(self.law.b),
+            "βD": float(self.law.beta),
+        }
+        if self.options.method == "bilinear" and self.mean(np.zeros(1)) is not None:
+            model = self.two_lines
+            row = {"Break IM": float(np.exp(model.knot)), "EDP at break": float(np.exp(model.height))}
+            row |= dict(
+                zip(
+                    ["Slope below", "Slope above", "βD below", "βD above"],
+                    [*model.slopes.tolist(), *model.betas.tolist()],
+                )
+            )
+        return [Table.from_rows("Regression of ln EDP on ln IM", [row])]
+
+    def notices(self) -> list[str]:
+        cloud, method = self.cloud, self.options.method
+        notices = responses.unit_notices(cloud.edp, self.thresholds)
+        if (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
+            notices.append(
+                f"This model leaves out {counted(collapses, 'collapse')}, so it understates the fragility. "
+                "The regression with collapses and the GLM count them."
+            )
+        if method == "emulator" and self.mean(np.zeros(1)) is not None:
+            if falls := self.trained().falls_between(float(cloud.im.min()), float(cloud.im.max())):
+                notices.append(
+                    f"The emulator's mean falls between IM = {falls[0]:.3g} and {falls[1]:.3g}, and the fragility with it. Add runs there, or choose a regression."
+                )
+        return notices
+
+    def analysis(self, kind: str, must_be_reached: bool = False) -> Analysis:
+        options = self.options
+        detail = {"glm": options.link, "ordered": options.link, "emulator": options.covariance}.get(
+            options.method
+        )
+        return Analysis(
+            f"{kind}: {METHOD.names[options.method]}{f', {detail}' if detail else ''}",
+            _REFERENCES.get(options.method, "Minas (2018), section 2.7"),
+            [self.target(threshold, must_be_reached) for threshold in self.thresholds],
+            "" if self.im_name == "IM" else self.im_name,
+            (float(self.cloud.im.min()), float(self.cloud.im.max())),
+            self.cloud.records,
+            self.figures,
+            tables=self.table,
+            notices=self.notices() if self.thresholds else (),
+            at_threshold=partial(self.target, must_be_reached=must_be_reached),
+            edp_name=self.edp_name,
+            trial=f"cloud {options.method}",
+        )
+
+
+def trainer(
+    cloud: Cloud, options: CloudModelOptions, remember: Callable[..., Any], progress: Progress
+) -> Callable[[], emulator.Emulator]:
+    key = (
+        ("emulator", options.covariance, cloud.im.tobytes(), cloud.edp.tobytes())
+        if options.method == "emulator"
+        else ("emulator",)
+    )
+    return lambda: remember(key, lambda: emulator.train(cloud, options.covariance, progress))
+
+
+def cloud_methods(options: CloudModelOptions) -> dict[str, dict[str, Any]]:
+    methods: dict[str, dict[str, Any]] = {}
+    for method in declared(CloudModelOptions)["method"].choices:
+        if method == "glm":
+            methods |= {
+                f"GLM, {link}": {"method": method, "link": link} for link in ("probit", "logit", "cloglog")
+            }
+        elif method != "ordered" or len(options.threshold) > 1:
+            methods[METHOD.names[method]] = {"method": method}
+    return methods

@@ -1,0 +1,141 @@
+"""What a workflow is made of: inputs, options, a preview, and an analysis."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.reading import Reading
+from fragilis.fragility.curves import Fragility
+from fragilis.fragility.fit import Fit
+from fragilis.options import Options
+from fragilis.progress import Progress
+from fragilis.risk.bootstrap import Setting
+from fragilis.risk.uncertainty import Uncertainty
+from fragilis.tables import Table
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.result import Headline, Result
+
+Inputs = Mapping[str, Dataset]
+Estimator = Callable[[Fit, Setting], tuple[float | None, Uncertainty]]
+
+
+@dataclass(frozen=True, eq=False)
+class Slot:
+    """One input. ``blank`` is the empty table to type into; ``instead`` names the input that this one replaces."""
+
+    name: str
+    label: str
+    help: str
+    reader: Callable[[Reading], Dataset]
+    describe: Callable[[Dataset], str]
+    kinds: tuple[str, ...]
+    choices: tuple[str, ...] = ("sheet", "columns")
+    blank: Dataset | None = None
+    required: bool = True
+    many: bool = False
+    instead: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """A limit state to fit. ``estimator`` replaces the bootstrap, and may give a rate of its own.
+
+    ``overlay`` adds series to the fragility pane, and ``goodness`` judges a fit in words.
+    """
+
+    threshold: float | None
+    fit: Callable[[], Fit]
+    name: str = ""
+    estimator: Estimator | None = None
+    overlay: Callable[[], Sequence[Series]] = tuple
+    goodness: Callable[[Fragility], str] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """A workflow's own part of a run. The rate, its uncertainty, the loss and the studies are added to it.
+
+    ``members`` are the weights and curves of a class's buildings. ``trial`` names the method in the coverage
+    study. With ``stands_alone`` the run has a result even if no limit state can be fitted.
+    """
+
+    method: str
+    reference: str
+    targets: Sequence[Target]
+    im_name: str = ""
+    analysed: tuple[float, float] | None = None
+    records: int | None = None
+    figures: Callable[[], Sequence[Figure]] = tuple
+    panes: tuple[str, ...] = ("hazard", "response", "fragility", "rate")
+    tables: Callable[[], Sequence[Table]] = tuple
+    notices: Sequence[str] = ()
+    at_threshold: Callable[[float], Target] | None = None
+    edp_name: str = "EDP"
+    members: Sequence[tuple[float, Sequence[Fragility]]] = ()
+    consequence: Table | None = None
+    trial: str = ""
+    stands_alone: bool = False
+    headline: Sequence[Headline] = ()
+    texts: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """What can be drawn before a run, and read-only columns to show beside an input's table."""
+
+    figures: Sequence[Figure] = ()
+    columns: Mapping[str, Table] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What the inputs mean for the options: which apply, what they can be, and what an empty one takes."""
+
+    facts: Mapping[str, object] = field(default_factory=dict)
+    suggestions: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    defaults: Mapping[str, str] = field(default_factory=dict)
+
+
+def _no_context(inputs: Inputs) -> Context:
+    return Context()
+
+
+def _no_methods(inputs: Inputs, options: Any) -> dict[str, dict[str, Any]]:
+    return {}
+
+
+@dataclass(frozen=True, eq=False)
+class Workflow:
+    """``methods`` gives the option changes of each method that suits a case, for comparing them."""
+
+    name: str
+    title: str
+    summary: str
+    options: type[Options]
+    slots: tuple[Slot, ...]
+    analyse: Callable[[Inputs, Any, Progress], Analysis | Result]
+    preview: Callable[[Inputs, Any], Preview]
+    panes: tuple[str, ...] = ("hazard", "response", "fragility", "rate")
+    context: Callable[[Inputs], Context] = _no_context
+    methods: Callable[[Inputs, Any], dict[str, dict[str, Any]]] = _no_methods
+    file_per_case: bool = True
+
+    def slot(self, name: str) -> Slot:
+        for slot in self.slots:
+            if slot.name == name:
+                return slot
+        raise InputError(
+            f"The workflow '{self.name}' has no input '{name}'. It has {', '.join(s.name for s in self.slots)}."
+        )
+
+    def facts(self, inputs: Inputs) -> dict[str, object]:
+        return {"hazard": "hazard" in inputs, **self.context(inputs).facts}
+
+    def missing(self, inputs: Inputs) -> list[Slot]:
+        return [
+            slot
+            for slot in self.slots
+            if slot.required and slot.name not in inputs and slot.instead not in inputs
+        ]

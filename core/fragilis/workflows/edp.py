@@ -1,0 +1,326 @@
+"""The EDP-based approach: fragility from stripes of responses, or from counts of failures."""
+
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
+
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files import runs
+from fragilis.files.dataset import Dataset
+from fragilis.files.stripes import ANALYSES, read_stripes
+from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.goodness import deviance_p_value
+from fragilis.fragility.stripes import Collapse, Counts, StripeMethod, Stripes, likelihood_fit, stripe_fit
+from fragilis.options import GIVEN, Option, declared
+from fragilis.progress import Progress
+from fragilis.tables import Table
+from fragilis.wording import counted, number
+from fragilis.workflows import figures as f
+from fragilis.workflows import responses, slots
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.shared_options import ThresholdOptions
+
+_RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
+_REFERENCE = "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)"
+
+
+class EdpOptions(ThresholdOptions):
+    threshold: Annotated[
+        tuple[float, ...],
+        Option(
+            "Thresholds",
+            "The EDP above which each limit state is reached. Each can be dragged on the plot.",
+            above=0,
+            when={"thresholds": GIVEN},
+        ),
+    ] = ()
+    method: Annotated[
+        StripeMethod,
+        Option(
+            "Method",
+            "How the fragility is fitted to the stripes.",
+            names={"mle": "Maximum likelihood", "three-parameter": "Three-parameter model"},
+            when={"thresholds": GIVEN},
+        ),
+    ] = "mle"
+    collapse: Annotated[
+        Collapse,
+        Option(
+            "Collapse probability",
+            "Counted at each stripe, or by logistic regression on IM.",
+            when={"method": _RESAMPLED},
+        ),
+    ] = "empirical"
+    column: Annotated[
+        str,
+        Option(
+            "Column",
+            "The EDP, or the counts, to use. With a pattern such as IDR*, the largest EDP.",
+            when={"columns": GIVEN},
+            empty="all",
+        ),
+    ] = ""
+    total_records: Annotated[
+        int | None,
+        Option(
+            "Total records",
+            "The records of each stripe. Those with no result count as collapses.",
+            least=1,
+            most=100_000,
+            empty="as in the data",
+        ),
+    ] = None
+    beta_capacity: Annotated[
+        float,
+        Option(
+            "Capacity dispersion βC",
+            "The standard deviation of the logarithm of the threshold.",
+            least=0,
+            most=2,
+            when={"thresholds": GIVEN},
+        ),
+    ] = 0.0
+
+
+def _result_columns(data: Dataset) -> list[str]:
+    return [name for name in data.table.numeric_names() if name not in (runs.IM, ANALYSES)]
+
+
+def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[str]]:
+    columns, table = responses.chosen_columns(_result_columns(data), options.column), data.table
+    im, edp = responses.intensities(table), responses.demands(table, columns).max(axis=-1)
+    total, notices = options.total_records or int(data.numbers.get("total_records", 0)), []
+    if total:
+        levels, sizes = np.unique(table.numbers(runs.IM), return_counts=True)
+        if total < sizes.max():
+            raise InputError(
+                f"The total number of records is {total}, yet a stripe has {sizes.max()} results. Raise the total (--total-records), or leave it empty."
+            )
+        missing = np.repeat(levels, np.where(np.isin(levels, im), total - sizes, 0))
+        im, edp = np.append(im, missing), np.append(edp, np.full(missing.size, np.inf))
+        if missing.size:
+            notices.append(
+                f"{counted(missing.size, 'run')} short of the total of {total} records per stripe counted as collapse."
+            )
+    return Stripes.from_runs(im, edp), responses.edp_name(columns), notices
+
+
+def _counts(data: Dataset, options: EdpOptions) -> dict[str, Counts]:
+    im, table = responses.intensities(data.table), data.table.kept()
+    total = options.total_records or data.numbers.get("total_records")
+    if ANALYSES not in table.columns and not total:
+        raise AmbiguousInput(
+            "The table counts failures, but not the analyses. Give the total number of records (--total-records).",
+            "total_records",
+        )
+    analyses = table.numbers(ANALYSES) if ANALYSES in table.columns else np.full(im.size, float(total or 0))
+    rows = np.flatnonzero(analyses != 0)
+    rows = rows[np.argsort(im[rows], kind="stable")]
+    names = responses.chosen_columns(_result_columns(data), options.column, ask=False)
+    return {name: Counts(im[rows], analyses[rows], table.numbers(name)[rows]) for name in names}
+
+
+def _goodness(counts: Counts, fragility: Fragility) -> str:
+    deviance = counts.deviance(fragility)
+    p = deviance_p_value(deviance, counts.im.size) if isinstance(fragility, Lognormal) else None
+    return f"deviance {number(deviance)}" + ("" if p is None else f", p = {number(p, 2)}")
+
+
+def _shares(counts: Counts) -> list[Series]:
+    return [f.points(counts.im, counts.failures / counts.analyses, "Counted")]
+
+
+def _stripes_figure(
+    stripes: Stripes, thresholds: tuple[float, ...], options: EdpOptions, im_name: str, edp_name: str
+) -> Figure:
+    im, edp = np.repeat(stripes.im, stripes.sizes.astype(int)), np.concatenate(stripes.edp)
+    finite = np.isfinite(edp)
+    series = [
+        f.points(im[finite], edp[finite], "Runs", f.GREY),
+        *responses.threshold_lines(thresholds, options.names),
+    ]
+    shown = np.append(edp[finite], thresholds)
+    low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.1, 1.0)
+    room = max(high / low, 3.0) ** 0.08
+    if (collapsed := stripes.collapses > 0).any():
+        top, texts = (
+            np.full(collapsed.sum(), high * room),
+            tuple(f"{count:g}" for count in stripes.collapses[collapsed]),
+        )
+        series += [
+            f.points(stripes.im[collapsed], top, "Collapses", f.INK, style="cross"),
+            Series("labels", stripes.im[collapsed], top, texts=texts, colour=f.INK),
+        ]
+    limits = low / room, high * room**3
+    return Figure(
+        "response",
+        "Stripes",
+        im_name or "IM",
+        edp_name,
+        tuple(series),
+        log_y=True,
+        y_range=limits,
+        legend="lower right",
+    )
+
+
+def _counts_figure(counts: dict[str, Counts], im_name: str) -> Figure:
+    first = next(iter(counts.values()))
+    series = [f.line(first.im, first.analyses, "Analyses", f.GREY, style="dashed")]
+    series += [
+        f.points(own.im, own.failures, name, index) for index, (name, own) in enumerate(counts.items())
+    ]
+    return Figure(
+        "response", "Failures at each stripe", im_name or "IM", "Count", tuple(series), legend="lower right"
+    )
+
+
+def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
+    if options.method != "mle":
+        raise InputError(
+            "The table holds counts of failures and no EDP values, which only maximum likelihood can fit. Choose it (--method mle)."
+        )
+    counts = _counts(data, options)
+    first, named = next(iter(counts.values())), len(_result_columns(data)) > 1
+    unused = ANALYSES in data.table.columns and options.total_records
+    return Analysis(
+        "EDP-based: Maximum likelihood, on counts",
+        _REFERENCE,
+        [
+            Target(
+                None,
+                partial(likelihood_fit, own, "another column"),
+                name if named else "",
+                None,
+                partial(_shares, own),
+                partial(_goodness, own),
+            )
+            for name, own in counts.items()
+        ],
+        im_name,
+        (float(first.im[0]), float(first.im[-1])),
+        round(float(first.analyses.mean())),
+        lambda: [_counts_figure(counts, im_name)],
+        notices=[
+            "The table gives each stripe's number of analyses, so the total number of records is not used."
+        ]
+        if unused
+        else [],
+        trial="edp mle",
+    )
+
+
+def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis:
+    data = inputs["stripes"]
+    im_name = options.im_name or data.texts.get("im_name", "")
+    if data.kind == "counts":
+        return _from_counts(data, options, im_name)
+    stripes, edp_name, notices = data.remembered(
+        ("stripes", options.column, options.total_records), lambda: _stripes(data, options)
+    )
+    thresholds = responses.thresholds_of(options.threshold, data)
+    responses.require_thresholds(thresholds)
+    unit = responses.unit_notices(np.concatenate(stripes.edp), thresholds)
+
+    def target(threshold: float) -> Target:
+        counts = stripes.counts(threshold)
+        fit = partial(stripe_fit, stripes, threshold, options.method, options.collapse, options.beta_capacity)
+        return Target(threshold, fit, overlay=partial(_shares, counts), goodness=partial(_goodness, counts))
+
+    def table() -> list[Table]:
+        failures = {
+            f"Failures at {threshold:g}": stripes.counts(threshold).failures for threshold in thresholds
+        }
+        return [
+            Table(
+                "Stripes",
+                {"IM": stripes.im, "Analyses": stripes.sizes, "Collapses": stripes.collapses, **failures},
+            )
+        ]
+
+    collapse = "" if options.method == "mle" else f", {options.collapse} collapse"
+    return Analysis(
+        f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}{collapse}",
+        _REFERENCE,
+        [target(threshold) for threshold in thresholds],
+        im_name,
+        (float(stripes.im[0]), float(stripes.im[-1])),
+        round(float(stripes.sizes.mean())),
+        lambda: [_stripes_figure(stripes, thresholds, options, im_name, edp_name)],
+        tables=table,
+        notices=[*unit, *notices],
+        at_threshold=target,
+        edp_name=edp_name,
+        trial=f"edp {options.method}",
+    )
+
+
+def preview(inputs: Inputs, options: EdpOptions) -> Preview:
+    data = inputs["stripes"]
+    im_name = options.im_name or data.texts.get("im_name", "")
+    if data.kind == "counts":
+        return Preview([_counts_figure(_counts(data, options), im_name)])
+    stripes, edp_name, _ = _stripes(data, options)
+    return Preview(
+        [
+            _stripes_figure(
+                stripes, responses.thresholds_of(options.threshold, data), options, im_name, edp_name
+            )
+        ]
+    )
+
+
+def _context(inputs: Inputs) -> Context:
+    data = inputs.get("stripes")
+    names, has_edps = _result_columns(data) if data else [], data is None or data.kind != "counts"
+    defaults = {key: f"{value:g}" for key, value in data.numbers.items()} | data.texts if data else {}
+    facts = {"columns": len(names) > 1, "thresholds": has_edps, "methods": has_edps, "sampled": True}
+    return Context(facts, {"column": responses.patterns(names)}, defaults)
+
+
+def _methods(inputs: Inputs, options: EdpOptions) -> dict[str, dict[str, Any]]:
+    entry = declared(EdpOptions)["method"]
+    methods: dict[str, dict[str, Any]] = {entry.choice_name("mle"): {"method": "mle"}}
+    if inputs["stripes"].kind != "counts":
+        collapses = _stripes(inputs["stripes"], options)[0].collapses.any()
+        for method in _RESAMPLED:
+            methods[entry.choice_name(method)] = {"method": method, "collapse": "empirical"}
+            if collapses:
+                methods[f"{entry.choice_name(method)}, logistic"] = {"method": method, "collapse": "logistic"}
+    return methods
+
+
+def _describe(data: Dataset) -> str:
+    stripes, names = counted(np.unique(data.table.numbers(runs.IM)).size, "stripe"), _result_columns(data)
+    if data.kind == "counts":
+        return f"{stripes}, counts of failures in {counted(len(names), 'column')}"
+    collapses = int(runs.is_collapse(data.table.numbers(names[0])).sum()) if names else 0
+    return f"{stripes}, {counted(len(data.table), 'run')}, {counted(collapses, 'collapse')}"
+
+
+WORKFLOW = Workflow(
+    "edp",
+    "Stripes (EDP)",
+    "Fragility and failure rate from several records at each of a few IM levels.",
+    EdpOptions,
+    (
+        Slot(
+            "stripes",
+            "Stripes",
+            "EDPs or counts of failures at each IM: a table, the workbook, or a folder with a file per stripe.",
+            read_stripes,
+            _describe,
+            ("stripes", "counts"),
+            ("sheet", "layout", "columns"),
+            slots.blank("stripes", "Stripes", runs.RECORD, runs.IM, runs.EDP),
+            many=True,
+        ),
+        slots.HAZARD,
+    ),
+    analyse,
+    preview,
+    context=_context,
+    methods=_methods,
+)

@@ -1,0 +1,177 @@
+"""FRACAS's oscillators, the IMs of its records, and its table of performance points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis.arrays import Cells, FloatArray, floats
+from fragilis.capacity.backbone import Backbone
+from fragilis.capacity.idealise import idealise, ultimate_by_drop
+from fragilis.capacity.pushover import advancing
+from fragilis.errors import InputError
+from fragilis.files import buildings as b
+from fragilis.files.dataset import Dataset
+from fragilis.files.records import records_of
+from fragilis.files.runs import RECORD
+from fragilis.fragility.im_choice import np_measure
+from fragilis.hazard import imt
+from fragilis.motions import spectra
+from fragilis.motions.crossing import response_curves
+from fragilis.motions.oscillators import Oscillator, peak_displacements
+from fragilis.progress import Progress
+from fragilis.tables import Table
+from fragilis.workflows.capacity_input import Building, manual_backbone
+from fragilis.workflows.fracas_options import EDP_NAMES, FracasOptions
+from fragilis.workflows.spectrum import ordinates
+
+PERFORMANCE_POINTS = "Performance points"
+MOST_RUNS = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """A building's curve in Sd and Sa, and the roof displacement at each of its points."""
+
+    building: Building
+    curve: Backbone
+    roof: FloatArray
+
+    @classmethod
+    def of(cls, building: Building, options: FracasOptions) -> "Capacity":
+        sd, sa = building.pushover.spectral(options.transformation == "adaptive" and not building.spectral)
+        steps = advancing(sd)
+        return cls(building, Backbone(sd[steps], sa[steps]), building.pushover.roof[steps])
+
+    def responses(self, sd: FloatArray) -> dict[str, FloatArray]:
+        """Every EDP that the input allows, read from the pushover. Past its end they grow in proportion."""
+        found, pushover = {EDP_NAMES["sd"]: sd}, self.building.pushover
+        if self.building.spectral:
+            return found
+        beyond = np.maximum(sd / self.curve.d[-1], 1.0)
+        roof = floats(np.interp(sd, self.curve.points[0], np.append(0, self.roof)))
+        found[EDP_NAMES["roof"]] = roof * beyond
+        if pushover.heights is not None:
+            found[EDP_NAMES["roof-drift"]] = roof * beyond / pushover.heights.sum()
+        if pushover.has_storeys and pushover.floors.shape[1] > 1:
+            drifts = pushover.drifts_at(roof) * beyond[..., None]
+            found[EDP_NAMES["max-drift"]] = drifts.max(axis=-1)
+            found |= {f"Drift {index + 1}": drifts[..., index] for index in range(drifts.shape[-1])}
+        return found
+
+
+def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
+    known = [capacity.responses(np.zeros(1)) for capacity in capacities]
+    usable = [name for name in EDP_NAMES.values() if all(name in own for own in known)]
+    if options.edp and EDP_NAMES[options.edp] not in usable:
+        raise InputError(
+            f"The input does not give the {EDP_NAMES[options.edp].lower()}, which takes a pushover with floor displacements "
+            "and storey heights (--heights). Give them, or choose another EDP (--edp)."
+        )
+    return EDP_NAMES[options.edp] if options.edp else usable[0]
+
+
+def thresholds_for(building: Building, edp: str, options: FracasOptions) -> tuple[float, ...]:
+    """The typed thresholds, or else the input's if they are of this EDP."""
+    table = {EDP_NAMES["max-drift"]: b.DRIFT_LIMITS, EDP_NAMES["roof"]: b.ROOF_LIMITS}.get(edp, "")
+    own = building.rows.column(table, b.THRESHOLD)
+    if options.threshold or own is None:
+        return options.threshold
+    return tuple((own[own > 0] * (building.metres if table == b.ROOF_LIMITS else 1)).tolist())
+
+
+def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbone:
+    curve = capacity.curve
+    if options.points:
+        return manual_backbone(options.points, 3)
+    if capacity.building.ready and curve.d.size <= 3:
+        return curve
+    ultimate = curve.falls_to(0.0) if options.ultimate_rule != "drop" else ultimate_by_drop(curve)
+    if options.ultimate_rule == "limit-state":
+        if not (thresholds := thresholds_for(capacity.building, edp, options)):
+            raise InputError(
+                "The ultimate point is to lie at the last limit state, and none is set. Give the thresholds (--threshold)."
+            )
+        values = np.maximum.accumulate(capacity.responses(curve.d)[edp])
+        ultimate = min(ultimate, float(np.interp(max(thresholds), np.append(0, values), curve.points[0])))
+    return idealise(curve, options.shape, options.yield_rule, ultimate, options.equal_energy)
+
+
+def record_measures(
+    records: Dataset, period: float, options: FracasOptions, progress: Progress
+) -> dict[str, tuple[str, FloatArray]]:
+    """For each choice of IM, its name and its value for each unscaled record."""
+    motions = records_of(records)
+    sa = ordinates(
+        records, np.append(period * floats(spectra.AVERAGED_PERIODS), options.fixed_period), progress=progress
+    )
+    average, (pgv, pgd) = spectra.average(sa[:, :3]), floats([record.pgv_and_pgd for record in motions]).T
+    return {
+        "sa": (f"Sa(T1 = {period:.4g} s) (g)", sa[:, 0]),
+        "pga": ("PGA (g)", floats([record.pga for record in motions])),
+        "pgv": ("PGV (m/s)", pgv),
+        "pgd": ("PGD (m)", pgd),
+        "sa-fixed": (f"Sa({options.fixed_period:.4g} s) (g)", sa[:, 3]),
+        "sa-avg": ("Sa,avg (g)", average),
+        "cordova": ("Cordova's IM (g)", spectra.cordova(sa[:, 0], sa[:, 2])),
+        "inp": (f"{imt.np_measure(period, options.alpha)} (g)", np_measure(sa[:, 0], average, options.alpha)),
+    }
+
+
+def peaks_of(
+    records: Dataset,
+    oscillators: Sequence[Oscillator],
+    scales: FloatArray,
+    crossing: bool,
+    progress: Progress,
+) -> FloatArray:
+    """Buildings by records by scales. The answer is remembered, so another threshold, IM or fit integrates nothing."""
+    if len(oscillators) * scales.size > MOST_RUNS:
+        raise InputError(
+            f"That makes {len(oscillators) * scales.size:,} runs, and the limit is {MOST_RUNS:,}. Use fewer buildings, records or scales."
+        )
+
+    def integrate() -> FloatArray:
+        motions = records_of(records)
+        if not crossing:
+            return peak_displacements(oscillators, motions, scales, progress)
+        steps = [progress.step(index, len(oscillators)) for index in range(len(oscillators))]
+        return floats(
+            [
+                response_curves(o, motions, progress=step).crossings(scales)
+                for o, step in zip(oscillators, steps)
+            ]
+        )
+
+    shapes = tuple((o.sd.tobytes(), o.sa.tobytes(), o.damping) for o in oscillators)
+    return records.remembered(("peaks", shapes, scales.tobytes(), crossing), integrate)
+
+
+def performance_table(
+    capacities: Sequence[Capacity],
+    oscillators: Sequence[Oscillator],
+    names: Sequence[str],
+    scales: FloatArray,
+    peaks: FloatArray,
+    measures: dict[str, FloatArray],
+    last_point: bool,
+) -> Table:
+    """Building by building, record by record, scale by scale. A collapse has no EDP, unless it takes the last point's."""
+    ultimate, first = (floats([o.sd[index] for o in oscillators])[:, None, None] for index in (-1, 0))
+    collapsed, count = peaks > ultimate, scales.size
+    found = [capacity.responses(sd.ravel()) for capacity, sd in zip(capacities, np.minimum(peaks, ultimate))]
+    columns: dict[str, Cells] = {}
+    if len(capacities) > 1:
+        columns[b.BUILDING] = tuple(c.building.name for c in capacities for _ in range(count))
+    columns[RECORD] = tuple(name for name in names for _ in range(scales.shape[-1])) * len(capacities)
+    columns["Scale"] = np.tile(scales.ravel(), len(capacities))
+    columns["Peak Sd (m)"] = peaks.ravel()
+    columns["Peak Sa (g)"] = np.concatenate(
+        [np.interp(sd.ravel(), np.append(0, o.sd), np.append(0, o.sa)) for o, sd in zip(oscillators, peaks)]
+    )
+    columns["Ductility"], columns["Collapsed"] = (peaks / first).ravel(), floats(collapsed).ravel()
+    for name in dict.fromkeys(name for own in found for name in own):
+        values = np.concatenate([own.get(name, np.full(count, np.nan)) for own in found])
+        columns[name] = values if last_point else np.where(collapsed.ravel(), np.nan, values)
+    columns |= {name: np.tile(values.ravel(), len(capacities)) for name, values in measures.items()}
+    return Table(PERFORMANCE_POINTS, columns, bulk=True)

@@ -1,0 +1,264 @@
+"""The IM-based approach: fragility from the IM at which each record causes failure."""
+
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from fragilis.arrays import FloatArray
+from fragilis.errors import InputError
+from fragilis.files.capacities import AT_FAILURE, read_capacities
+from fragilis.files.dataset import Dataset
+from fragilis.fragility import capacities
+from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.fit import Fit
+from fragilis.fragility.goodness import lilliefors
+from fragilis.options import GIVEN, Option, declared
+from fragilis.progress import Progress
+from fragilis.risk.bootstrap import Setting
+from fragilis.risk.lognormal_sample import by_delta_method, by_theory
+from fragilis.risk.uncertainty import Uncertainty
+from fragilis.wording import counted, number
+from fragilis.workflows import figures as f
+from fragilis.workflows import slots
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.responses import checked, chosen_columns
+from fragilis.workflows.shared_options import SampledOptions
+
+
+class ImOptions(SampledOptions):
+    method: Annotated[
+        Literal["empirical", "theory", "bootstrap", "delta"],
+        Option(
+            "Method",
+            "The fragility model, and how its uncertainty is found.",
+            names={
+                "empirical": "Empirical, bootstrap",
+                "theory": "Lognormal, theory",
+                "bootstrap": "Lognormal, parametric bootstrap",
+                "delta": "Lognormal, delta method",
+            },
+        ),
+    ] = "bootstrap"
+    column: Annotated[
+        str,
+        Option(
+            "Column", "Which of the table's columns are limit states.", when={"columns": GIVEN}, empty="all"
+        ),
+    ] = ""
+    total_records: Annotated[
+        int | None,
+        Option(
+            "Total records",
+            "For a truncated IDA: all records, with those that never failed.",
+            least=2,
+            most=100_000,
+            empty="all failed",
+        ),
+    ] = None
+    im_max: Annotated[
+        float | None,
+        Option(
+            "Largest IM analysed", "Where a truncated IDA was stopped.", above=0, empty="the last failure"
+        ),
+    ] = None
+
+
+def _samples(data: Dataset, options: ImOptions) -> dict[str, FloatArray]:
+    samples = {}
+    for name in chosen_columns(data.table.numeric_names(), options.column, ask=False):
+        values = data.table.numbers(name)
+        checked(
+            data.table,
+            name,
+            np.isnan(values) | ((values > 0) & np.isfinite(values)),
+            "must be a positive number",
+        )
+        values = values[data.table.kept_rows()]
+        samples[name] = values[~np.isnan(values)]
+    return samples
+
+
+def _total(data: Dataset, options: ImOptions) -> int:
+    """Records that are left out do not count as survivors."""
+    total = options.total_records or int(data.numbers.get("total_records", 0))
+    if 0 < total < len(data.table):
+        raise InputError(
+            f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total (--total-records), or leave it empty."
+        )
+    return total - len(data.table.left_out) if total else 0
+
+
+def capacity_goodness(sample: FloatArray, seed: int, fragility: Fragility) -> str:
+    if not isinstance(fragility, Lognormal) or sample.size < 4:
+        return ""
+    distance, p = lilliefors(sample, seed)
+    return f"Lilliefors D = {distance:.3f}, p = {number(p, 2)}"
+
+
+def counted_steps(sample: FloatArray, total: int) -> list[Series]:
+    return [f.points(np.sort(sample), np.arange(1, sample.size + 1) / total, "Counted")]
+
+
+def _closed_form(method: str, size: int, fit: Fit, setting: Setting) -> tuple[None, Uncertainty]:
+    fitted = fit.fragility
+    if not isinstance(fitted, Lognormal):
+        return None, Uncertainty()
+    return None, (by_theory if method == "theory" else by_delta_method)(fitted, size, setting)
+
+
+def _target(name: str, sample: FloatArray, total: int, options: ImOptions) -> Target:
+    overlay = partial(counted_steps, sample, total)
+    if options.method == "empirical":
+        return Target(None, partial(capacities.empirical_fit, sample, total - sample.size), name)
+    if total > sample.size:
+        return Target(
+            None, partial(capacities.truncated_fit, sample, total, options.im_max), name, overlay=overlay
+        )
+    closed = options.method != "bootstrap" and not options.beta_modelling
+    estimator = partial(_closed_form, options.method, total) if closed else None
+    return Target(
+        None,
+        partial(capacities.lognormal_fit, sample),
+        name,
+        estimator,
+        overlay,
+        partial(capacity_goodness, sample, options.seed),
+    )
+
+
+def _histogram(samples: dict[str, FloatArray], total: int, options: ImOptions, im_name: str) -> Figure:
+    series = []
+    for index, (name, sample) in enumerate(samples.items()):
+        if sample.size == 0:
+            continue
+        counts, edges = np.histogram(sample, int(np.clip(np.sqrt(sample.size) + 2, 4, 30)))
+        series.append(f.bars(edges, counts, name if len(samples) > 1 else "Records", index))
+        try:
+            fitted = _target(name, sample, max(total, sample.size), options).fit().fragility
+        except InputError:
+            continue
+        if isinstance(fitted, Lognormal):
+            fine = np.linspace(0.5 * sample.min(), 1.4 * sample.max(), 100)
+            expected = (
+                np.gradient(fitted.probability(fine), fine) * max(total, sample.size) * (edges[1] - edges[0])
+            )
+            label = f"Lognormal, η = {float(fitted.eta):.3f}, β = {float(fitted.beta):.3f}"
+            series.append(
+                f.line(
+                    fine, expected, label if len(samples) == 1 else "", index if len(samples) > 1 else f.INK
+                )
+            )
+    top = 1.35 * max((float(each.y.max()) for each in series), default=1.0)
+    return Figure("response", "IM at failure", im_name or "IM", "Records", tuple(series), y_range=(0, top))
+
+
+def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
+    data = inputs["capacities"]
+    samples, total = _samples(data, options), _total(data, options)
+    every, im_name = np.concatenate(list(samples.values())), options.im_name or data.texts.get("im_name", "")
+    capacities.check_sample(every)
+    sizes = [sample.size for sample in samples.values()]
+    truncated, notices = total > min(sizes), []
+    method = declared(ImOptions)["method"].choice_name(options.method)
+    if options.method in ("theory", "delta") and (truncated or options.beta_modelling):
+        notices.append(
+            "Theory and the delta method need a complete sample and no modelling dispersion, so the parametric bootstrap is used."
+        )
+        method = "Lognormal, parametric bootstrap"
+    if truncated and options.method == "empirical":
+        notices.append(
+            "Records that never failed count as never failing, so the curve is a lower bound past the last failure."
+        )
+    if options.im_max and not truncated:
+        notices.append(
+            "The largest IM analysed is not used, since every record fails. For a truncated IDA give the total number of records (--total-records)."
+        )
+    if not total and min(sizes) < max(sizes):
+        notices.append(
+            "The columns differ in length, and each is taken as complete. If records survived, give the total number of records (--total-records)."
+        )
+    return Analysis(
+        f"IM-based: {method}{', truncated IDA' if truncated else ''}",
+        "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)",
+        [
+            _target(name if len(data.table.columns) > 1 else "", s, max(total, s.size), options)
+            for name, s in samples.items()
+        ],
+        im_name,
+        (float(every.min()), float(max(every.max(), options.im_max or 0))),
+        max(total, *sizes),
+        lambda: [_histogram(samples, total, options, im_name)],
+        notices=notices,
+        trial="im empirical"
+        if options.method == "empirical"
+        else "im truncated"
+        if truncated
+        else "im lognormal",
+    )
+
+
+def preview(inputs: Inputs, options: ImOptions) -> Preview:
+    data = inputs["capacities"]
+    return Preview(
+        [
+            _histogram(
+                _samples(data, options),
+                _total(data, options),
+                options,
+                options.im_name or data.texts.get("im_name", ""),
+            )
+        ]
+    )
+
+
+def _context(inputs: Inputs) -> Context:
+    data = inputs.get("capacities")
+    names = data.table.numeric_names() if data else []
+    defaults = {key: f"{value:g}" for key, value in data.numbers.items()} | data.texts if data else {}
+    return Context({"columns": len(names) > 1, "methods": True, "sampled": True}, {"column": names}, defaults)
+
+
+def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
+    entry, data = declared(ImOptions)["method"], inputs["capacities"]
+    complete = _total(data, options) <= len(data.table.kept()) and not options.beta_modelling
+    return {
+        entry.choice_name(m): {"method": m}
+        for m in entry.choices
+        if complete or m in ("empirical", "bootstrap")
+    }
+
+
+def _describe(data: Dataset) -> str:
+    total, columns = data.numbers.get("total_records"), len(data.table.columns)
+    return (
+        counted(len(data.table), "IM")
+        + " at failure"
+        + (f", of {total:g} records" if total else "")
+        + (f", in {columns} columns" if columns > 1 else "")
+    )
+
+
+WORKFLOW = Workflow(
+    "im",
+    "IM at failure",
+    "Fragility and failure rate from the IM at which each record causes failure.",
+    ImOptions,
+    (
+        Slot(
+            "capacities",
+            "IM at failure",
+            "A row or column of IM values, or the workbook's sheet IM_based.",
+            read_capacities,
+            _describe,
+            ("capacities",),
+            blank=slots.blank("capacities", "Capacities", AT_FAILURE),
+        ),
+        slots.HAZARD,
+    ),
+    analyse,
+    preview,
+    context=_context,
+    methods=_methods,
+)

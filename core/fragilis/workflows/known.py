@@ -1,0 +1,154 @@
+"""A fragility that is already known: typed in as a lognormal, or read from an NRML file."""
+
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+
+from fragilis.arrays import FloatArray
+from fragilis.errors import InputError
+from fragilis.files import nrml
+from fragilis.files.dataset import Dataset
+from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
+from fragilis.fragility.fit import Fit
+from fragilis.options import Option
+from fragilis.progress import Progress
+from fragilis.wording import counted
+from fragilis.workflows import figures as f
+from fragilis.workflows import slots
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.figures import Figure
+from fragilis.workflows.panes import im_range
+from fragilis.workflows.responses import checked
+from fragilis.workflows.shared_options import FragilityOptions
+
+
+class KnownOptions(FragilityOptions):
+    median: Annotated[
+        tuple[float, ...],
+        Option(
+            "Medians", "The median IM of each limit state.", least=1e-9, most=1e9, when={"typed": (True,)}
+        ),
+    ] = ()
+    beta: Annotated[
+        tuple[float, ...],
+        Option(
+            "Dispersions β",
+            "The standard deviation of ln IM: one for each limit state, or one for all.",
+            least=0,
+            most=5,
+            when={"typed": (True,)},
+        ),
+    ] = ()
+
+
+def _discrete(im: FloatArray, values: FloatArray, no_damage: float) -> Tabulated:
+    """OpenQuake interpolates linearly in IM, and has no damage under a limit."""
+    if im.size < 2 or np.any(np.diff(im) <= 0) or no_damage >= im[-1]:
+        raise InputError("A discrete fragility needs at least two rising IM levels. Correct them.")
+    if 0 < no_damage < im[0]:
+        im, values = np.append(no_damage, im), np.append(0.0, values)
+    start = max(no_damage, im[0]) or im[1] / 1000
+    levels = np.union1d(np.geomspace(start, im[-1], 600), im[im > start])
+    levels = levels[np.append(True, np.diff(np.log(levels)) > 1e-9)]
+    return Tabulated(levels, np.interp(levels, im, values))
+
+
+def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]]:
+    if (data := inputs.get("fragility")) is None:
+        if not options.median or len(options.beta) not in (1, len(options.median)):
+            raise InputError(
+                "Give the median (--median) and the dispersion (--beta) of each limit state, or load an NRML fragility (--fragility)."
+            )
+        betas = options.beta * (len(options.median) // len(options.beta))
+        return [("", Lognormal.from_median(median, beta)) for median, beta in zip(options.median, betas)]
+    for name in data.table.numeric_names():
+        values = data.table.numbers(name)
+        checked(
+            data.table,
+            name,
+            (values >= 0) & (values <= (1 if name == nrml.PROBABILITY else 1e9)),
+            "is missing or out of range",
+        )
+    table = data.table.kept()
+    names = np.array(table.texts(nrml.STATE))
+    if names.size == 0:
+        raise InputError("Every limit state is left out. Tick at least one in the Data tab.")
+    if nrml.MEDIAN in table.columns:
+        return [
+            (str(n), Lognormal.from_median(m, b))
+            for n, m, b in zip(names, table.numbers(nrml.MEDIAN), table.numbers(nrml.BETA))
+        ]
+    im, values, limit = (
+        table.numbers("IM"),
+        table.numbers(nrml.PROBABILITY),
+        data.numbers.get("noDamageLimit", 0.0),
+    )
+    return [
+        (name, _discrete(im[names == name], values[names == name], limit))
+        for name in dict.fromkeys(names.tolist())
+    ]
+
+
+def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure:
+    edges = np.linspace(0, im_range([curve.stored(0.01, 10) for _, curve in curves], None)[1], 81)
+    series = tuple(
+        f.line(
+            (edges[1:] + edges[:-1]) / 2,
+            np.diff(curve.probability(edges)) / edges[1],
+            name or f"LS{index + 1}",
+            index,
+        )
+        for index, (name, curve) in enumerate(curves)
+    )
+    return Figure("response", "IM at failure", im_name or "IM", "Probability density", series)
+
+
+def _im_name(inputs: Inputs, options: KnownOptions) -> str:
+    return options.im_name or (inputs["fragility"].texts.get("im_name", "") if "fragility" in inputs else "")
+
+
+def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analysis:
+    curves, name = _curves(inputs, options), _im_name(inputs, options)
+    targets = [Target(None, partial(Fit, curve), state) for state, curve in curves]
+    return Analysis(
+        "Known fragility",
+        "Iervolino (2017), eq. 1",
+        targets,
+        name,
+        figures=lambda: [_density_figure(curves, name)],
+    )
+
+
+def preview(inputs: Inputs, options: KnownOptions) -> Preview:
+    return Preview([_density_figure(_curves(inputs, options), _im_name(inputs, options))])
+
+
+def _describe(data: Dataset) -> str:
+    states = counted(len(set(data.table.texts(nrml.STATE))), "limit state")
+    return f"{data.texts.get('function', '')}: {states}, {data.texts.get('im_name', '')}"
+
+
+WORKFLOW = Workflow(
+    "known",
+    "Known fragility",
+    "Failure rate and loss of a fragility that you type in, or load as NRML.",
+    KnownOptions,
+    (
+        Slot(
+            "fragility",
+            "NRML file",
+            "An OpenQuake fragility model, in place of typed values.",
+            nrml.read_fragility,
+            _describe,
+            ("fragility",),
+            ("function",),
+            required=False,
+        ),
+        slots.HAZARD,
+    ),
+    analyse,
+    preview,
+    context=lambda inputs: Context({"typed": "fragility" not in inputs}),
+    file_per_case=False,
+)

@@ -1,0 +1,124 @@
+"""A table of runs as the workflows take it: its EDP columns, its thresholds and the doubts about them."""
+
+import re
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files import runs
+from fragilis.files.dataset import Dataset
+from fragilis.tables import Table
+from fragilis.wording import listed
+from fragilis.workflows import figures as f
+from fragilis.workflows.assessment import state_names
+from fragilis.workflows.figures import Series
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"[\s_]*\d+(\s*\(.*\))?$", "", name)
+
+
+def patterns(names: Sequence[str]) -> list[str]:
+    """Each family of columns, such as IDR*, and then each column."""
+    stems = [_stem(name) for name in names]
+    return [*dict.fromkeys(f"{stem}*" for stem in stems if stems.count(stem) > 1), *names]
+
+
+def chosen_columns(names: Sequence[str], pattern: str, ask: bool = True) -> list[str]:
+    """The columns that the pattern names. With no pattern, all of them if they are of one family."""
+    if not names:
+        raise InputError("The table has no column of results. Load the data again.")
+    if not pattern:
+        if ask and len({_stem(name) for name in names}) > 1:
+            raise AmbiguousInput(
+                f"There are several response quantities. Choose the column (--column): {listed(patterns(names))}.",
+                "column",
+            )
+        return list(names)
+    wanted = [pattern.lower(), *(part.strip().lower() for part in re.split("[,;]", pattern))]
+    exact = [name for name in names if name.lower() == wanted[0]]
+    found = exact or [
+        name for part in wanted for name in names if fnmatchcase(name.lower(), part.replace("[", "[[]"))
+    ]
+    if not found:
+        raise AmbiguousInput(
+            f"No column is named '{pattern}'. Choose the column (--column): {listed(patterns(names), 12)}.",
+            "column",
+        )
+    return list(dict.fromkeys(found))
+
+
+def edp_name(columns: Sequence[str]) -> str:
+    stems = list(dict.fromkeys(map(_stem, columns)))
+    return columns[0] if len(columns) == 1 else f"Largest {stems[0] if len(stems) == 1 else 'EDP'}"
+
+
+def checked(table: Table, name: str, good: np.ndarray, rule: str) -> None:
+    """Refuse the first analysed row that breaks a rule. ``good`` is over all rows."""
+    for row in (row for row in np.flatnonzero(~good).tolist() if row not in table.left_out):
+        raise InputError(
+            f"{table.name} table, row {row + 1}: {name} {rule}. Correct it in the Data tab, or leave the row out."
+        )
+
+
+def intensities(table: Table, name: str = runs.IM, zero_is_fine: bool = False) -> FloatArray:
+    im = table.numbers(name)
+    checked(
+        table, name, np.isfinite(im) & ((im >= 0) if zero_is_fine else (im > 0)), "must be a positive number"
+    )
+    if not (kept := table.kept_rows()):
+        raise InputError(
+            f"The {table.name} table has no rows to analyse. Paste or load the data, or tick some rows."
+        )
+    return im[kept]
+
+
+def demands(table: Table, columns: Sequence[str], zero_is_fine: bool = False) -> FloatArray:
+    """The analysed rows by columns, infinite for a collapse."""
+    values = floats([table.numbers(name) for name in columns]).T
+    values = np.where(runs.is_collapse(values), np.inf, values)
+    largest = values.max(axis=-1)
+    good = (values.min(axis=-1) >= 0) & ((largest > 0) | zero_is_fine)
+    checked(table, edp_name(columns), good, "must be positive, or empty for a collapse")
+    return values[table.kept_rows()]
+
+
+def thresholds_of(typed: Sequence[float], data: Dataset) -> tuple[float, ...]:
+    return tuple(typed) or ((data.numbers["threshold"],) if "threshold" in data.numbers else ())
+
+
+def require_thresholds(thresholds: Sequence[float]) -> None:
+    if not thresholds:
+        raise AmbiguousInput(
+            "No limit state is set yet. Give the EDP threshold (--threshold) above which the structure fails.",
+            "threshold",
+        )
+
+
+def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[str]:
+    """Percent against a ratio, either way round."""
+    finite = edp[np.isfinite(edp) & (edp > 0)]
+    if finite.size == 0 or not thresholds:
+        return []
+    typical, top = float(np.median(finite)), max(thresholds)
+    if top <= 0.2 and typical > max(10 * top, 0.1):
+        return [
+            f"The responses (typically {typical:.3g}) look like percent, and the threshold {top:g} like a ratio. Give both in the same unit."
+        ]
+    if min(thresholds) >= 0.2 and finite.max() < min(0.2, min(thresholds) / 3):
+        return [
+            f"The threshold {min(thresholds):g} looks like percent, and the responses (typically {typical:.3g}) like ratios. Give both in the same unit."
+        ]
+    return []
+
+
+def threshold_lines(thresholds: Sequence[float], names: str, vertical: bool = False) -> list[Series]:
+    draw = f.vline if vertical else f.hline
+    labels = state_names(names, [""] * len(thresholds))
+    return [
+        draw(value, label, index, style="dashed", handle="threshold")
+        for index, (value, label) in enumerate(zip(thresholds, labels))
+    ]

@@ -1,0 +1,65 @@
+"""What a run gives: plain data that the window shows, a project saves and a report prints."""
+
+from dataclasses import dataclass, field
+
+from fragilis.fragility.curves import StoredFragility
+from fragilis.loss.vulnerability import Vulnerability
+from fragilis.risk.uncertainty import Uncertainty
+from fragilis.tables import Table
+from fragilis.workflows.figures import Figure
+
+
+@dataclass(frozen=True, eq=False)
+class LimitState:
+    """``median`` is the IM at which P = ½; ``eta`` and ``beta`` exist for a lognormal. With no fit, ``problem`` says why."""
+
+    name: str
+    threshold: float | None = None
+    fragility: StoredFragility | None = None
+    median: float | None = None
+    eta: float | None = None
+    beta: float | None = None
+    rate: float | None = None
+    rate_lower_bound: float | None = None
+    probability: float | None = None
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+    problem: str = ""
+
+
+@dataclass(frozen=True)
+class Headline:
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The first four figures are the panes. ``shown`` is the limit state that the headline speaks of."""
+
+    method: str
+    reference: str
+    headline: tuple[Headline, ...]
+    figures: tuple[Figure, ...]
+    tables: tuple[Table, ...]
+    notices: tuple[str, ...] = ()
+    limit_states: tuple[LimitState, ...] = ()
+    shown: int = 0
+    im_name: str = "IM"
+    imt: str | None = None
+    im_range: tuple[float, float] = (0.01, 10.0)
+    level: float = 0.95
+    vulnerability: Vulnerability | None = None
+    numbers: dict[str, float] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)
+
+    def table(self, name: str) -> Table | None:
+        return next((table for table in self.tables if table.name == name), None)
+
+    @property
+    def shown_state(self) -> LimitState | None:
+        return self.limit_states[self.shown] if self.shown < len(self.limit_states) else None
+
+    @property
+    def fitted(self) -> list[tuple[LimitState, StoredFragility]]:
+        return [(state, state.fragility) for state in self.limit_states if state.fragility is not None]

@@ -1,0 +1,60 @@
+"""Runs a workflow, or draws what can be drawn before a run."""
+
+from dataclasses import replace
+
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files.hazard import hazard_curve
+from fragilis.options import Options
+from fragilis.progress import SILENT, Progress
+from fragilis.workflows.assessment import assess
+from fragilis.workflows.definition import Inputs, Preview, Workflow
+from fragilis.workflows.panes import NO_HAZARD, hazard_figure, placeholder
+from fragilis.workflows.result import Result
+from fragilis.workflows.shared_options import FragilityOptions
+
+
+def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:
+    """The result's notices start with those of reading the inputs."""
+    for slot in workflow.missing(inputs):
+        raise AmbiguousInput(f"The input '{slot.label}' is missing. Load it (--{slot.name}).", slot.name)
+    found = workflow.analyse(inputs, options, progress.between(0, 0.5))
+    if not isinstance(found, Result):
+        if not isinstance(options, FragilityOptions):
+            raise TypeError(
+                f"the workflow {workflow.name} fits fragilities, so its options must extend FragilityOptions"
+            )
+        found = assess(workflow, found, inputs, options, progress.between(0.5, 1))
+    return replace(found, notices=(*input_notices(inputs), *found.notices))
+
+
+def input_notices(inputs: Inputs) -> list[str]:
+    notices = [notice for data in inputs.values() for notice in data.notices]
+    for table in (table for data in inputs.values() for table in data.tables.values() if table.left_out):
+        notices.append(
+            f"{len(table.left_out):,} of the {len(table):,} rows of the {table.name} table are left out by choice."
+        )
+    return notices
+
+
+def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
+    """All four panes and any further figures. What cannot be drawn says why."""
+    own = next(key for key in workflow.panes if key != "hazard")
+    waiting = {key: "Press Run." if not workflow.missing(inputs) else "" for key in workflow.panes}
+    waiting |= {"hazard": NO_HAZARD} | {
+        own: f"Load the input '{slot.label}'." for slot in workflow.missing(inputs)[:1]
+    }
+    figures, found = {key: placeholder(key, waiting[key]) for key in workflow.panes}, Preview()
+    try:
+        if not workflow.file_per_case or not workflow.missing(inputs):
+            found = workflow.preview(inputs, options)
+    except InputError as error:
+        figures[own] = placeholder(own, str(error))
+    figures |= {figure.key: figure for figure in found.figures}
+    try:
+        if "hazard" in inputs:
+            figures["hazard"] = hazard_figure(
+                hazard_curve(inputs["hazard"])[0], getattr(options, "im_name", "") or "IM"
+            )
+    except InputError as error:
+        figures["hazard"] = placeholder("hazard", str(error))
+    return Preview(list(figures.values()), found.columns)

@@ -1,0 +1,86 @@
+"""The inputs that several workflows share."""
+
+import numpy as np
+
+from fragilis.arrays import Cells
+from fragilis.files import buildings, runs
+from fragilis.files.dataset import Dataset
+from fragilis.files.hazard import describe_hazard, hazard_dataset, read_hazard
+from fragilis.files.pushover import read_backbone, read_pushover
+from fragilis.files.records import STEP, read_records
+from fragilis.tables import Table
+from fragilis.wording import counted
+from fragilis.workflows.definition import Slot
+
+
+def blank(
+    kind: str, name: str, *columns: str, words: tuple[str, ...] = (runs.RECORD, buildings.BUILDING)
+) -> Dataset:
+    cells: dict[str, Cells] = {column: () if column in words else np.empty(0) for column in columns}
+    return Dataset.of(kind, Table(name, cells))
+
+
+def _describe_capacity(data: Dataset) -> str:
+    tables = data.tables
+    parts = [counted(len(buildings.building_rows(data)), "building")]
+    if buildings.PUSHOVER in tables:
+        floors = len(tables[buildings.PUSHOVER].columns) - 2
+        parts += [
+            counted(len(tables[buildings.PUSHOVER]), "step"),
+            counted(floors, "floor") if floors > 1 else "roof only",
+        ]
+    parts += [name.lower() for name in (buildings.IDEALISED, buildings.DRIFT_LIMITS) if name in tables]
+    if buildings.BACKBONE in tables:
+        parts.append(counted(len(tables[buildings.BACKBONE]), "point") + " of Sd and Sa")
+    return ", ".join(parts)
+
+
+def _describe_records(data: Dataset) -> str:
+    steps = " to ".join(dict.fromkeys(f"{step:g}" for step in np.quantile(data.table.numbers(STEP), [0, 1])))
+    return f"{counted(len(data.table), 'record')}, steps of {steps} s"
+
+
+HAZARD = Slot(
+    "hazard",
+    "Hazard",
+    "The site's hazard curve. Without one the fragility is still fitted.",
+    read_hazard,
+    describe_hazard,
+    ("hazard",),
+    ("sheet", "columns", "site", "imt", "period", "hazard_kind", "years"),
+    hazard_dataset(np.empty(0), np.empty(0), None),
+    required=False,
+)
+PUSHOVER = Slot(
+    "pushover",
+    "Pushover",
+    "Pushover tables, the Excel template, an RMTK folder, or OpenSees recorder files.",
+    read_pushover,
+    _describe_capacity,
+    ("capacity",),
+    blank=blank("capacity", buildings.PUSHOVER, buildings.BUILDING, buildings.ROOF, buildings.SHEAR),
+    many=True,
+    instead="backbone",
+)
+BACKBONE = Slot(
+    "backbone",
+    "or Backbone",
+    "A ready curve of Sd in m and Sa in g, in place of a pushover.",
+    read_backbone,
+    _describe_capacity,
+    ("capacity",),
+    blank=blank("capacity", buildings.BACKBONE, buildings.BUILDING, buildings.SD, buildings.SA),
+    required=False,
+    many=True,
+    instead="pushover",
+)
+RECORDS = Slot(
+    "records",
+    "Records",
+    "Accelerograms, as files or a folder.",
+    read_records,
+    _describe_records,
+    ("records",),
+    ("unit", "dt"),
+    many=True,
+)

@@ -1,0 +1,164 @@
+"""Response spectra of accelerograms, and the figures of records that FRACAS shares."""
+
+from typing import Annotated
+
+import numpy as np
+
+from fragilis.arrays import Cells, FloatArray, floats
+from fragilis.files.dataset import Dataset
+from fragilis.files.records import STEP, records_of
+from fragilis.files.runs import RECORD
+from fragilis.motions.record import Record
+from fragilis.motions.spectra import spectra
+from fragilis.options import Option, Options
+from fragilis.progress import SILENT, Progress
+from fragilis.tables import Table
+from fragilis.wording import number
+from fragilis.workflows import figures as f
+from fragilis.workflows import slots
+from fragilis.workflows.definition import Inputs, Preview, Workflow
+from fragilis.workflows.figures import Figure
+from fragilis.workflows.panes import TITLES
+from fragilis.workflows.result import Headline, Result
+
+PLOTTED_PERIODS = np.geomspace(0.03, 6, 96)
+RecordShown = Annotated[
+    int,
+    Option(
+        "Record shown",
+        "The row of the record table that is plotted.",
+        least=1,
+        most=100_000,
+        section="Records",
+    ),
+]
+
+
+class SpectrumOptions(Options):
+    periods: Annotated[
+        tuple[float, ...],
+        Option("Periods", "At which Sa is tabulated.", "s", least=0, most=100, empty="96 from 0.03 to 6 s"),
+    ] = ()
+    damping: Annotated[float, Option("Damping ratio", "Of the oscillator.", least=0, most=0.5)] = 0.05
+    record: RecordShown = 1
+
+
+def ordinates(
+    data: Dataset, periods: FloatArray, damping: float = 0.05, progress: Progress = SILENT
+) -> FloatArray:
+    """Sa of the analysed records, records by periods."""
+    return data.remembered(
+        ("spectra", periods.tobytes(), damping), lambda: spectra(records_of(data), periods, damping, progress)
+    )
+
+
+def shown_record(data: Dataset, row: int) -> int:
+    """The position, among the analysed records, of a table row that counts from 1."""
+    kept = data.table.kept_rows()
+    return min(int(np.searchsorted(kept, row - 1)), len(kept) - 1)
+
+
+def history_figure(record: Record) -> Figure:
+    """Long records are drawn by the extremes of short stretches, which keeps every peak."""
+    size = record.acceleration.size // 1000 + 1
+    stretches = np.pad(record.acceleration, (0, -record.acceleration.size % size), mode="edge").reshape(
+        -1, size
+    )
+    index = np.unique(
+        [stretches.argmin(axis=-1), stretches.argmax(axis=-1)] + size * np.arange(len(stretches))
+    )
+    return Figure(
+        "history",
+        f"Time history, {record.name}",
+        "Time (s)",
+        "Acceleration (g)",
+        (f.line(index * record.dt, stretches.ravel()[index], style="solid"),),
+    )
+
+
+def spectra_figure(
+    data: Dataset, row: int, damping: float, period: float | None = None, progress: Progress = SILENT
+) -> Figure:
+    sa, shown = ordinates(data, PLOTTED_PERIODS, damping, progress), shown_record(data, row)
+    series = (
+        [
+            f.lines(PLOTTED_PERIODS, sa[:150], "Records"),
+            f.line(PLOTTED_PERIODS, np.exp(np.log(sa).mean(axis=0)), "Geometric mean", f.INK),
+        ]
+        if len(sa) > 1
+        else []
+    )
+    series.append(f.line(PLOTTED_PERIODS, sa[shown], records_of(data)[shown].name[:28]))
+    if period:
+        series.append(f.vline(period, f"T1 = {number(period)} s", 1, style="dashed"))
+    return Figure(
+        "spectra",
+        f"{TITLES['spectra']}, {100 * damping:g}% damping",
+        "Period T (s)",
+        "Sa (g)",
+        tuple(series),
+        True,
+        True,
+        legend="lower left",
+    )
+
+
+def _figures(data: Dataset, options: SpectrumOptions, progress: Progress) -> tuple[Figure, ...]:
+    records, shown = records_of(data), shown_record(data, options.record)
+    first = spectra_figure(data, options.record, options.damping, progress=progress)
+    sd = ordinates(data, PLOTTED_PERIODS, options.damping) * 9.80665 * (PLOTTED_PERIODS / (2 * np.pi)) ** 2
+    curves = (f.lines(PLOTTED_PERIODS, sd[:150]), f.line(PLOTTED_PERIODS, sd[shown]))
+    peaks = (
+        f.points([r.pga for r in records], [r.pgv_and_pgd[0] for r in records], colour=f.GREY),
+        f.points([records[shown].pga], [records[shown].pgv_and_pgd[0]]),
+    )
+    return (
+        history_figure(records[shown]),
+        first,
+        Figure("displacements", "Displacement spectra", "Period T (s)", "Sd (m)", curves),
+        Figure("table", TITLES["table"], "PGA (g)", "PGV (m/s)", peaks),
+    )
+
+
+def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Result:
+    data = inputs["records"]
+    records, periods = records_of(data), floats(options.periods) if options.periods else PLOTTED_PERIODS
+    sa, shown = (
+        ordinates(data, periods, options.damping, progress.between(0, 0.5)),
+        records[shown_record(data, options.record)],
+    )
+    listing: dict[str, Cells] = {
+        RECORD: tuple(record.name for record in records),
+        "Points": floats([record.acceleration.size for record in records]),
+        STEP: floats([record.dt for record in records]),
+        "PGA (g)": floats([record.pga for record in records]),
+        "PGV (m/s)": floats([record.pgv_and_pgd[0] for record in records]),
+        "PGD (m)": floats([record.pgv_and_pgd[1] for record in records]),
+    }
+    table = Table(
+        "Spectra",
+        {"Period (s)": periods} | {f"Sa (g), {r.name}": row for r, row in zip(records, sa)},
+        bulk=sa.size > 100,
+    )
+    return Result(
+        "Elastic response spectra",
+        "Exact recurrence for a piecewise linear record",
+        (
+            Headline("PGA", f"{number(shown.pga)} g", shown.name),
+            Headline("Duration", f"{number(shown.duration)} s", f"step {shown.dt:g} s"),
+        ),
+        _figures(data, options, progress.between(0.5, 1)),
+        (table, Table("Records", listing)),
+    )
+
+
+WORKFLOW = Workflow(
+    "spectrum",
+    "Response spectra",
+    "Spectra and peak values of accelerograms.",
+    SpectrumOptions,
+    (slots.RECORDS,),
+    analyse,
+    lambda inputs, options: Preview(_figures(inputs["records"], options, SILENT)),
+    ("history", "spectra", "displacements", "table"),
+)
