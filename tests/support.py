@@ -12,7 +12,9 @@ from fragilis.cli import main
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 EXAMPLES = ROOT / "resources" / "examples"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the shared test data (../shared/data) is absent")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the shared test data (../shared/data) is absent"
+)
 
 
 def command(*arguments):

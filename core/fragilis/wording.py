@@ -14,7 +14,7 @@ def number(value: float | None, digits: int = 3) -> str:
     if value == 0:
         return "0"
     exponent = int(f"{value:.{digits - 1}e}".split("e")[1])
-    if exponent < -2 or exponent > 11:
+    if exponent < -3 or exponent > 11:
         return scientific(value, digits)
     if exponent >= 4:
         return f"{round(value, digits - 1 - exponent):,.0f}".replace(",", "\u202f")

@@ -1,0 +1,1 @@
+"""The Fragilis window. It is not part of the public API."""

@@ -1,0 +1,103 @@
+"""Dialogs that pick cases: two for the ratio of their rates, or one for each building class."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QScrollArea, QVBoxLayout, QWidget
+
+from fragilis.errors import InputError
+from fragilis.project.cases import Case
+from fragilis.project.overview import rate_ratio
+from fragilis_app import theme
+from fragilis_app.panels.fields import Choice
+
+
+def _choice(name: str, texts: Sequence[str], index: int) -> Choice:
+    choice = Choice()
+    choice.setAccessibleName(name)
+    choice.addItems(texts)
+    choice.setCurrentIndex(index)
+    return choice
+
+
+class RatioDialog(QDialog):
+    def __init__(self, parent: QWidget, cases: Sequence[Case], current: int) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Ratio of two failure rates")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(520, 220)
+        self._cases, names = cases, [case.name for case in cases]
+        top = next((index for index, case in enumerate(cases) if case.key == current), 0) or 1
+        self.first, self.second, self.answer = (
+            _choice("Case", names, top),
+            _choice("Over case", names, 0),
+            theme.label(wrap=True),
+        )
+        self.answer.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        buttons, layout, form = (
+            QDialogButtonBox(QDialogButtonBox.StandardButton.Close),
+            QVBoxLayout(self),
+            QFormLayout(),
+        )
+        buttons.rejected.connect(self.reject)
+        form.addRow("The rate of", self.first)
+        form.addRow("over that of", self.second)
+        layout.addLayout(form)
+        layout.addWidget(self.answer, 1)
+        layout.addWidget(buttons)
+        for choice in (self.first, self.second):
+            choice.currentIndexChanged.connect(self._answer)
+        self._answer()
+
+    def _answer(self) -> None:
+        try:
+            self.answer.setText(
+                str(
+                    rate_ratio(
+                        self._cases[self.first.currentIndex()], self._cases[self.second.currentIndex()]
+                    )
+                )
+            )
+        except InputError as error:
+            self.answer.setText(str(error))
+
+
+class ClassesDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget,
+        classes: Sequence[str],
+        cases: Sequence[Case],
+        accept: Callable[[Mapping[str, Case]], object],
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Vulnerability from the cases")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(520, 340)
+        names, body, scroll = [case.name for case in cases], QWidget(), QScrollArea(widgetResizable=True)
+        self.choices = {
+            name: _choice(name, ["Leave as it is", *names], names.index(name) + 1 if name in names else 0)
+            for name in classes
+        }
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        layout, form = QVBoxLayout(self), QFormLayout(body)
+        for name, choice in self.choices.items():
+            form.addRow(theme.label(name), choice)
+        scroll.setWidget(body)
+        layout.addWidget(
+            theme.label(
+                "Choose a case for each building class. Its present vulnerability is copied, so choose it again after it changes.",
+                wrap=True,
+            )
+        )
+        layout.addWidget(scroll, 1)
+        layout.addWidget(buttons)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.accepted.connect(
+            lambda: accept(
+                {name: cases[c.currentIndex() - 1] for name, c in self.choices.items() if c.currentIndex()}
+            )
+        )

@@ -1,0 +1,138 @@
+"""New, Open and Save; the question before work is lost; autosave and recovery."""
+
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from fragilis.project import storage
+from fragilis.project.cases import Case
+from fragilis.report.exports import file_names
+from fragilis_app.prompts import PROJECTS, Prompts
+from fragilis_app.session import Session
+from fragilis_app.settings import Settings
+from fragilis_app.workers import Job, Workers
+
+_AUTOSAVE_MS = 45_000
+
+
+def _lock(path: Path) -> QLockFile:
+    lock = QLockFile(str(path.with_suffix(".lock")))
+    lock.setStaleLockTime(0)
+    return lock
+
+
+class Documents(QObject):
+    changed = Signal()
+
+    def __init__(self, session: Session, workers: Workers, prompts: Prompts, settings: Settings) -> None:
+        super().__init__(session)
+        self._session, self._workers, self._prompts, self._settings = session, workers, prompts, settings
+        self.path: Path | None = None
+        self._saved = self._autosaved = session.revision
+        self._spare = settings.recovery / f"{uuid.uuid4().hex}{storage.SUFFIX}"
+        self._lock = _lock(self._spare)
+        self._lock.tryLock(0)
+        self._timer = QTimer(self, interval=_AUTOSAVE_MS)
+        self._timer.timeout.connect(self.autosave)
+        self._timer.start()
+
+    @property
+    def is_modified(self) -> bool:
+        return self._session.revision != self._saved and bool(self._session.cases or self.path)
+
+    def when_safe(self, then: Callable[[], object]) -> None:
+        """Go on once unsaved work is saved, or given up."""
+        keep = self._prompts.keep_changes() if self.is_modified else False
+        if keep:
+            self.save(then=lambda: self.when_safe(then))
+        elif keep is not None:
+            then()
+
+    def _begin(self, cases: list[Case], path: Path | None, is_saved: bool = True) -> None:
+        self._workers.stop()
+        self.path, self._saved = path, self._session.revision - (not is_saved)
+        self._session.reset(cases)
+        self._drop_spare()
+        if path:
+            self._settings.note_recent(path)
+        self.changed.emit()
+
+    def new(self) -> None:
+        self.when_safe(lambda: self._begin([], None))
+
+    def open(self, path: Path | None = None) -> None:
+        """The present project is given up only once the other one has been read."""
+        for chosen in [path] if path else self._prompts.files("Open a project", many=False, kinds=PROJECTS):
+            self._load(chosen, lambda cases, chosen=chosen: self._begin(cases, chosen))  # type: ignore[misc]
+
+    def _load(self, path: Path, then: Callable[[list[Case]], object]) -> None:
+        self._workers.submit(
+            "project",
+            Job(
+                lambda progress: storage.load(path, progress),
+                lambda cases: self.when_safe(lambda: then(cases)),
+            ),
+        )
+
+    def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
+        cases, revision, epoch = self._session.cases, self._session.revision, self._session.epoch
+        name = self.path.stem if self.path else file_names([cases[0].name if cases else "project"])[0]
+        path = (
+            self.path
+            if self.path and not ask
+            else self._prompts.target("Save the project", name, {storage.SUFFIX: "Fragilis project"})
+        )
+        if path is None:
+            return
+
+        def saved(_: None) -> None:
+            self._settings.note_recent(path)
+            if epoch == self._session.epoch:
+                self.path, self._saved = path, revision
+                self._drop_spare()
+                self.changed.emit()
+                if then:
+                    then()
+
+        self._workers.submit(
+            "project", Job(lambda progress: storage.save(cases, path, progress), saved, stoppable=False)
+        )
+
+    def autosave(self) -> None:
+        if self.is_modified and self._autosaved != self._session.revision:
+            cases, self._autosaved = self._session.cases, self._session.revision
+            self._workers.submit(
+                "project", Job(lambda _: storage.save(cases, self._spare), lambda _: None, stoppable=False)
+            )
+
+    def _drop_spare(self) -> None:
+        self._autosaved = -1
+        self._workers.submit(
+            "project", Job(lambda _: self._spare.unlink(missing_ok=True), lambda _: None, stoppable=False)
+        )
+
+    def abandoned(self) -> list[Path]:
+        """The autosaves of windows that did not close, newest first."""
+        found = [
+            path
+            for path in self._settings.recovery.glob(f"*{storage.SUFFIX}")
+            if path != self._spare and _lock(path).tryLock(0)
+        ]
+        return sorted(found, key=lambda path: -path.stat().st_mtime)
+
+    def recover(self, path: Path) -> None:
+        def begin(cases: list[Case]) -> None:
+            self._begin(cases, None, is_saved=False)
+            self._workers.submit(
+                "project", Job(lambda _: path.replace(self._spare), lambda _: None, stoppable=False)
+            )
+
+        self._load(path, begin)
+
+    def close(self) -> None:
+        """After the workers have ended."""
+        self._timer.stop()
+        self._spare.unlink(missing_ok=True)
+        self._lock.unlock()

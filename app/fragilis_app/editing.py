@@ -1,0 +1,272 @@
+"""What the user does to cases: options, drags, table edits, studies, and inputs taken from other cases."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QMenu
+
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.nrml import vulnerabilities_of
+from fragilis.files.portfolio import CLASS
+from fragilis.options import declared
+from fragilis.project import derived
+from fragilis.project.cases import Case
+from fragilis.wording import without_flags
+from fragilis.workflows.definition import Slot, Workflow
+from fragilis_app import theme
+from fragilis_app.analyses import Analyses
+from fragilis_app.dialogs.choose_cases import ClassesDialog, RatioDialog
+from fragilis_app.importing import Importer
+from fragilis_app.panels.banner import Banner
+from fragilis_app.prompts import Prompts
+from fragilis_app.session import Session
+from fragilis_app.workspace import Workspace
+
+# For each study: the value that starts it, the figure that shows it, and its table.
+STUDIES: dict[str, tuple[object, str, str]] = {
+    "compare": (True, "method-rates", "Comparison of methods"),
+    "sensitivity": (True, "sensitivity", "Rate against threshold"),
+    "target_rate": (2e-4, "rate", "Target rate"),
+    "target_cov": (0.1, "plan", "Records needed"),
+}
+
+
+class Editor(QObject):
+    def __init__(
+        self,
+        space: Workspace,
+        session: Session,
+        analyses: Analyses,
+        importer: Importer,
+        prompts: Prompts,
+        banner: Banner,
+    ) -> None:
+        super().__init__(space)
+        self._space, self._session, self._analyses = space, session, analyses
+        self._importer, self._prompts, self._banner = importer, prompts, banner
+        self._gesture = 2
+        space.sidebar.option_entered.connect(self._entered)
+        space.sidebar.workflow_chosen.connect(self._change_workflow)
+        space.sidebar.browse.connect(self._browse)
+        space.sidebar.menu_wanted.connect(self._fill_menu)
+        space.results.row_chosen.connect(self.set_options)
+        space.results.derive.connect(self._derive)
+        space.data.edited.connect(self._set_input)
+        space.data.pasted.connect(lambda slot, text: importer.paste(session.current_key, slot, text))
+        space.data.record_chosen.connect(lambda row: self.set_options({"record": row}, gesture=1))
+        space.summary.case_chosen.connect(session.select)
+        space.summary.overlay.clicked.connect(space.overlay)
+        for pane in space.plots.panes:
+            pane.dragged.connect(self._dragged)
+            pane.released.connect(self._released)
+
+    def _tell(self, problem: InputError | str) -> None:
+        self._banner.tell(without_flags(str(problem)), is_error=True)
+
+    def set_options(self, changes: Mapping[str, Any], gesture: int = 0) -> None:
+        if (case := self._session.current) and changes.keys() <= declared(type(case.options)).keys():
+            changed = case.with_options(changes)
+            if changed.options != case.options:
+                label = declared(type(case.options))[next(iter(changes))].option.label
+                self._session.update(f"Change {label[0].lower()}{label[1:]}", [changed], gesture)
+
+    def _entered(self, name: str, value: Any) -> None:
+        if (page := self._space.sidebar.page) and name in page.form.fields:
+            try:
+                self.set_options({name: value})
+            except InputError as error:
+                page.form.refuse(name, str(error))
+            else:
+                page.form.refuse(name, "")
+
+    def _dragged(self, option: str, values: list[float], moved: int) -> None:
+        """The headline follows the limit state that moves. A threshold reruns a case that has run, however long that took."""
+        self.set_options(
+            {option: values} | ({"shown": moved + 1} if option == "threshold" else {}), self._gesture
+        )
+        case = self._session.current
+        if case and option == "threshold" and case.last_run and not case.matches(case.last_run):
+            self._analyses.run(case.key)
+
+    def _released(self) -> None:
+        self._gesture += 1
+
+    def commit(self) -> bool:
+        """Take what is being typed. False if a field holds a text that cannot be taken."""
+        page = self._space.sidebar.page
+        if page is None or self._session.current is None:
+            return True
+        if self._space.data.view.state() == self._space.data.view.State.EditingState:
+            self._space.data.view.setFocus()
+        page.form.commit()
+        if field := page.form.refused_field:
+            self._space.sidebar.focus_option(field.entry.name)
+        return field is None
+
+    def run(self) -> None:
+        if self.commit() and self._session.current:
+            self._analyses.run(self._session.current_key)
+            self._space.refresh()
+
+    def run_all(self, ticked_only: bool = False) -> None:
+        if self.commit():
+            self._analyses.run_all(self._session.ticked if ticked_only else self._session.cases)
+            if len(self._session.cases) > 1:
+                self._space.tabs.setCurrentWidget(self._space.summary)
+
+    def share_options(self) -> None:
+        """Give the current options to the ticked cases of the same workflow, and run them."""
+        if self.commit() and (case := self._session.current):
+            alike = [other for other in self._session.ticked if other.workflow is case.workflow]
+            self._session.update("Share options", [replace(other, options=case.options) for other in alike])
+            self.run_all(ticked_only=True)
+
+    def study(self, name: str) -> None:
+        case = self._session.current
+        if case is None or not self.commit():
+            return
+        if name not in declared(type(case.options)) or not case.options.applies(
+            name, case.workflow.facts(case.inputs)
+        ):
+            needs = {
+                "compare": "data that several methods can fit",
+                "sensitivity": "a hazard curve and an EDP threshold",
+            }
+            self._tell(
+                f"This study needs {needs.get(name, 'a hazard curve and a fragility that is estimated from records')}."
+            )
+            return
+        start, figure, self._space.results.wanted = STUDIES[name]
+        self.set_options({name: getattr(case.options, name) or start})
+        self._space.plots.choose("methods" if name == "compare" and "hazard" not in case.inputs else figure)
+        self._space.tabs.setCurrentWidget(self._space.results)
+        self._space.sidebar.focus_option(name)
+        self.run()
+
+    def ratio(self) -> RatioDialog | None:
+        if len(self._session.cases) < 2:
+            self._tell("A ratio needs two cases, such as before and after a retrofit. Add or duplicate one.")
+            return None
+        dialog = RatioDialog(self._space, self._session.cases, self._session.current_key)
+        dialog.open()
+        return dialog
+
+    def duplicate(self) -> None:
+        if self.commit() and (case := self._session.current):
+            self._session.add("Duplicate case", [case.copy(case.name)])
+
+    def tick(self, ticked: bool) -> None:
+        self._session.update("Tick cases", [replace(case, ticked=ticked) for case in self._session.cases])
+
+    def _change_workflow(self, workflow: Workflow) -> None:
+        if (case := self._session.current) and workflow is not case.workflow:
+            self._importer.change_workflow(case, workflow)
+
+    def _derive(self, workflow: str) -> None:
+        if case := self._session.current:
+            try:
+                new = derived.from_performance_points(case, workflow)
+            except InputError as error:
+                self._tell(error)
+            else:
+                self._session.add("Add case", [new])
+                self._analyses.run(new.key)
+
+    def _set_input(self, action: str, name: str, data: Dataset | None) -> None:
+        if case := self._session.current:
+            self._session.update(action, [case.with_input(name, data)])
+
+    def _browse(self, slot: Slot, folder: bool = False) -> None:
+        if case := self._session.current:
+            title, many = (
+                f"{slot.label.removeprefix('or ')}: {slot.help}",
+                slot.many or (slot is case.workflow.slots[0] and case.workflow.file_per_case),
+            )
+            paths = (
+                [path for path in [self._prompts.folder(title)] if path]
+                if folder
+                else self._prompts.files(title, many)
+            )
+            self._importer.chosen(case, slot, paths)
+
+    def _type_in(self, slot: Slot) -> None:
+        self._space.tabs.setCurrentWidget(self._space.data)
+        self._space.data.choose(slot)
+
+    def _share_input(self, slot: Slot, data: Dataset) -> None:
+        self._session.update(
+            "Share input",
+            [
+                case.with_input(slot.name, data)
+                for case in self._session.ticked
+                if slot in case.workflow.slots
+            ],
+        )
+
+    def vulnerability_from_cases(self) -> ClassesDialog | None:
+        case, sources = (
+            self._session.current,
+            [c for c in self._session.cases if c.status == "done" and c.result and c.result.vulnerability],
+        )
+        if case is None or "exposure" not in case.inputs or not sources:
+            self._tell("Load the exposure first, and run at least one other case with a consequence model.")
+            return None
+
+        def accept(classes: Mapping[str, Case]) -> None:
+            try:
+                earlier = (
+                    vulnerabilities_of(case.inputs["vulnerability"]) if "vulnerability" in case.inputs else {}
+                )
+                if classes:
+                    self._set_input(
+                        "Take vulnerability",
+                        "vulnerability",
+                        derived.vulnerabilities(classes, list(earlier.values())),
+                    )
+            except InputError as error:
+                self._tell(error)
+
+        dialog = ClassesDialog(
+            self._space, sorted(set(case.inputs["exposure"].table.texts(CLASS))), sources, accept
+        )
+        dialog.open()
+        return dialog
+
+    def _fill_menu(self, slot: Slot, menu: QMenu) -> None:
+        menu.clear()
+        if (case := self._session.current) is None:
+            return
+        data, last = case.inputs.get(slot.name), case.problems.get(slot.name) or case.inputs.get(slot.name)
+        menu.addAction("&Open a file…", partial(self._browse, slot))
+        if slot.many or (slot is case.workflow.slots[0] and case.workflow.file_per_case):
+            menu.addAction("Open a &folder…", partial(self._browse, slot, True))
+        if slot.blank:
+            menu.addAction(
+                "&Paste a table",
+                lambda: self._importer.paste(case.key, slot, QGuiApplication.clipboard().text()),
+            )
+        if slot.blank or data:
+            menu.addAction("&Edit in the Data tab", partial(self._type_in, slot))
+        if slot.name == "vulnerability":
+            menu.addAction("&Take from the cases…", self.vulnerability_from_cases)
+        for other in self._session.cases if slot.name == "hazard" else ():
+            for name, curve in derived.site_hazards(other).items():
+                menu.addAction(
+                    f"Take from {theme.literal(name)}",
+                    partial(self._set_input, "Take hazard", slot.name, curve),
+                )
+        menu.addSeparator()
+        for text, preview in (("&Import preview…", True), ("&Reload", False)):
+            menu.addAction(text, partial(self._importer.again, case, slot, preview)).setEnabled(
+                bool(last and last.paths)
+            )
+        if data and len(self._session.cases) > 1:
+            menu.addAction("&Use for all ticked cases", partial(self._share_input, slot, data))
+        menu.addAction("Re&move", partial(self._set_input, "Remove input", slot.name, None)).setEnabled(
+            last is not None
+        )

@@ -1,0 +1,171 @@
+"""The analysis toolbox: a workflow's options in sections, showing only those that apply."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from fragilis.options import Options, declared
+from fragilis.wording import without_flags
+from fragilis.workflows.definition import Context, Workflow
+from fragilis_app.panels.fields import Field
+
+LABEL_WIDTH = "Modelling dispersion βM "
+_OPEN = ("Analysis", "Building", "Records", "Idealisation", "Rate and uncertainty")
+_ORDER = (
+    "Analysis",
+    "Records",
+    "Building",
+    "Idealisation",
+    "Rate and uncertainty",
+    "Vulnerability",
+    "Studies",
+    "Names",
+)
+
+
+class Section(QWidget):
+    """A heading that folds its rows away."""
+
+    def __init__(self, title: str, is_open: bool = True) -> None:
+        super().__init__()
+        self.button, self.body = QToolButton(text=title, checkable=True, autoRaise=True), QWidget()
+        font = self.button.font()
+        font.setBold(True)
+        self.button.setFont(font)
+        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.button.setStyleSheet(
+            "QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }"
+        )
+        self.button.toggled.connect(self._fold)
+        self.grid, layout = QGridLayout(self.body), QVBoxLayout(self)
+        self.grid.setContentsMargins(6, 2, 2, 4)
+        self.grid.setVerticalSpacing(3)
+        self.grid.setColumnStretch(1, 1)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.button)
+        layout.addWidget(self.body)
+        self.button.setChecked(is_open)
+        self._fold(is_open)
+
+    def _fold(self, is_open: bool) -> None:
+        self.button.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
+        self.body.setVisible(is_open)
+
+
+class OptionsForm(QWidget):
+    entered = Signal(str, object)
+
+    def __init__(self, workflow: Workflow) -> None:
+        super().__init__()
+        self.fields: dict[str, Field] = {}
+        self.sections: dict[str, Section] = {}
+        self._key, self._refused = 0, ""
+        self._options: Options | None = None
+        entries, suggested, layout = (
+            declared(workflow.options),
+            workflow.context({}).suggestions,
+            QVBoxLayout(self),
+        )
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(2)
+        titles = dict.fromkeys([*_ORDER, *(entry.option.section for entry in entries.values())])
+        for title in (
+            title for title in titles if any(entry.option.section == title for entry in entries.values())
+        ):
+            section = self.sections[title] = Section(title, title in _OPEN)
+            section.grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance(LABEL_WIDTH))
+            layout.addWidget(section)
+            own = sorted(
+                (entry for entry in entries.values() if entry.option.section == title),
+                key=lambda e: (
+                    e.name not in ("threshold", "basis"),
+                    e.name not in ("method", "edp_method", "link", "covariance", "collapse"),
+                ),
+            )
+            for row, entry in enumerate(own):
+                field = self.fields[entry.name] = Field(entry, self, entry.name in suggested)
+                field.entered.connect(self.entered)
+                field.label.setWordWrap(True)
+                field.label.setFixedWidth(self.fontMetrics().horizontalAdvance(LABEL_WIDTH))
+                field.widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                if entry.kind == "switch":
+                    section.grid.addWidget(field.widget, 2 * row, 0, 1, 2)
+                else:
+                    section.grid.addWidget(field.label, 2 * row, 0)
+                    section.grid.addWidget(field.widget, 2 * row, 1)
+                section.grid.addWidget(field.problem, 2 * row + 1, 0, 1, 2)
+                field.problem.hide()
+
+    @property
+    def refused_field(self) -> Field | None:
+        """The field whose text could not be taken."""
+        return self.fields.get(self._refused)
+
+    def show_options(
+        self,
+        key: int,
+        options: Options,
+        context: Context,
+        facts: dict[str, object],
+        at_fault: tuple[str, str],
+    ) -> None:
+        """``at_fault`` is the option that the last run asks for, and its message."""
+        afresh, self._key = key != self._key, key
+        if afresh or (
+            self._refused
+            and (
+                not options.applies(self._refused, facts)
+                or getattr(self._options, self._refused) != getattr(options, self._refused)
+            )
+        ):
+            self._refused = ""
+        self._options = options
+        for name, field in self.fields.items():
+            applies = options.applies(name, facts)
+            field.show_value(
+                getattr(options, name),
+                context.defaults.get(name, ""),
+                context.suggestions.get(name, ()),
+                afresh,
+            )
+            if applies == field.widget.isHidden():
+                field.widget.setVisible(applies)
+                if field.entry.kind != "switch":
+                    field.label.setVisible(applies)
+            if name != self._refused:
+                self._say(field, at_fault[1] if name == at_fault[0] else "")
+        for title, section in self.sections.items():
+            section.setVisible(
+                any(not f.widget.isHidden() for f in self.fields.values() if f.entry.option.section == title)
+            )
+
+    def _say(self, field: Field, text: str) -> None:
+        if (text := without_flags(text)) != field.problem.text():
+            field.problem.setText(text)
+            field.problem.setVisible(bool(text))
+            if text:
+                self.reveal(field.entry.name)
+
+    def refuse(self, name: str, message: str) -> None:
+        """With no message, the field's text has been taken. Only one field holds a refused text at a time."""
+        earlier = self.refused_field
+        if earlier and message and earlier.entry.name != name:
+            earlier.show_value(getattr(self._options, earlier.entry.name), afresh=True)
+            self._say(earlier, "")
+        if message or name == self._refused:
+            self._refused = name if message else ""
+            self._say(self.fields[name], message)
+
+    def reveal(self, name: str) -> QWidget:
+        field = self.fields[name]
+        self.sections[field.entry.option.section].button.setChecked(True)
+        return field.widget
+
+    def commit(self) -> None:
+        """Take the text that is being typed."""
+        for call in [
+            partial(field.commit) for field in self.fields.values() if field.line and field.line.isModified()
+        ]:
+            call()

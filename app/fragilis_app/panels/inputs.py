@@ -1,0 +1,86 @@
+"""The input panel: for each input its file, how it was understood, and any problem with it."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from fragilis.files.dataset import Dataset
+from fragilis.project.cases import Case
+from fragilis.wording import without_flags
+from fragilis.workflows.definition import Slot
+from fragilis_app import theme
+
+
+class _FileButton(QPushButton):
+    """Shortens a long name in the middle."""
+
+    name = ""
+
+    def set_name(self, name: str) -> None:
+        self.name = name
+        self.setText(
+            theme.literal(
+                self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, self.width() - 16)
+            )
+        )
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.set_name(self.name)
+
+
+class InputRow(QWidget):
+    """``menu_wanted`` asks for the menu to be filled, just before it opens."""
+
+    browse = Signal(object)
+    menu_wanted = Signal(object, QMenu)
+
+    def __init__(self, slot: Slot) -> None:
+        super().__init__()
+        self.slot = slot
+        self._shown: Dataset | None = None
+        self.button, self.more, self.menu = _FileButton(), QToolButton(text="More"), QMenu(self)
+        self.summary, self.problem = (
+            theme.label(tone="quiet", wrap=True),
+            theme.label(tone="error", wrap=True),
+        )
+        name, layout, row = theme.label(slot.label), QVBoxLayout(self), QHBoxLayout()
+        name.setMinimumWidth(self.fontMetrics().horizontalAdvance("Spectral shape "))
+        self.button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.button.setAccessibleName(f"{slot.label}: choose a file")
+        self.more.setAccessibleName(f"{slot.label}: more ways to load")
+        self.more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more.setMenu(self.menu)
+        self.more.setToolTip("Folder, paste, import preview, reload")
+        for widget in (name, self.button):
+            widget.setToolTip(theme.tip(slot.help))
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(1)
+        row.setSpacing(4)
+        row.addWidget(name)
+        row.addWidget(self.button, 1)
+        row.addWidget(self.more)
+        layout.addLayout(row)
+        layout.addWidget(self.summary)
+        layout.addWidget(self.problem)
+        self.button.clicked.connect(lambda: self.browse.emit(slot))
+        self.menu.aboutToShow.connect(lambda: self.menu_wanted.emit(slot, self.menu))
+
+    def show_case(self, case: Case) -> None:
+        data, problem = case.inputs.get(self.slot.name), case.problems.get(self.slot.name)
+        if data is not self._shown or not self.button.name:
+            self._shown = data
+            self.button.set_name(
+                data.label if data else "Choose…" if self.slot.required else "Choose… (optional)"
+            )
+            self.summary.setText(
+                self.slot.describe(data) + ", edited" * (data.edited and bool(data.sources)) if data else ""
+            )
+            self.summary.setVisible(data is not None)
+        asked = case.last_run is not None and case.last_run.option == self.slot.name and case.error
+        text = (
+            problem.message + " The data loaded before is still in use." * (data is not None)
+            if problem
+            else asked or ""
+        )
+        self.problem.setText(without_flags(text))
+        self.problem.setVisible(bool(text))

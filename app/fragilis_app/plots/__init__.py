@@ -1,0 +1,1 @@
+"""Draws figure descriptions on screen, with pyqtgraph."""

@@ -1,0 +1,245 @@
+"""One plot, with its title, its read-out, its menu and the handles that can be dragged."""
+
+import html
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QPalette
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QSizePolicy, QStackedLayout, QVBoxLayout
+
+from fragilis.report.spreadsheets import csv_text, figure_table
+from fragilis.wording import number, without_flags
+from fragilis.workflows.figures import GREY, Figure
+from fragilis_app import theme
+from fragilis_app.plots import items
+from fragilis_app.plots.axes import Axis, Legend, colour_of
+
+
+class Pane(QFrame):
+    """``dragged`` gives the option, its new values and the position of the handle that moves."""
+
+    toggled = Signal(str)
+    dragged = Signal(str, list, int)
+    released = Signal()
+    save_picture = Signal(object)
+    save_table = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.figure: Figure | None = None
+        self.handles: list[Any] = []
+        self._option, self._moving = "", False
+        self._items: list[tuple[object, Any]] = []
+        self._handle_look: object = None
+        self._filled = np.empty((2, 0))
+        self.across, self.up = Axis("bottom"), Axis("left")
+        self.plot = pg.PlotWidget(axisItems={"bottom": self.across, "left": self.up}, enableMenu=False)
+        self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plot.setMinimumSize(120, 80)
+        self.plot.hideButtons()
+        self.plot.showGrid(True, True, 0.12)
+        self.plot.getPlotItem().layout.setContentsMargins(2, 6, 14, 2)
+        self.view = self.plot.getViewBox()
+        self.view.disableAutoRange()
+        self._legend = Legend(self.view)
+        self.title, self.readout, self.message = (
+            theme.label(tone="heading"),
+            theme.label(tone="quiet"),
+            theme.label(tone="quiet", wrap=True),
+        )
+        self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.message.setMargin(14)
+        head, self._stack, layout = QHBoxLayout(), QStackedLayout(), QVBoxLayout(self)
+        head.setContentsMargins(8, 3, 8, 0)
+        head.addWidget(self.title, 1)
+        head.addWidget(self.readout)
+        self._stack.addWidget(self.message)
+        self._stack.addWidget(self.plot)
+        layout.setContentsMargins(1, 1, 1, 1)
+        layout.setSpacing(0)
+        layout.addLayout(head)
+        layout.addLayout(self._stack, 1)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._pop_up)
+        self.plot.scene().sigMouseMoved.connect(self._read_out)
+        self.plot.scene().sigMouseClicked.connect(self._clicked)
+        self.view.sigResized.connect(self._arrange_legend)
+        self._recolour()
+
+    def _recolour(self) -> None:
+        self._colours = theme.colours()
+        self.plot.setBackground(self._colours.base)
+        for axis in (self.across, self.up):
+            axis.setPen(colour_of(GREY))
+            axis.setTextPen(self._colours.text)
+
+    def show_figure(self, figure: Figure | None, afresh: bool = False) -> None:
+        """Items are reused, and during a drag the axes and the handles stay where they are."""
+        recolour = self._colours is not theme.colours()
+        if figure is self.figure and not (recolour or afresh):
+            return
+        if recolour:
+            self._recolour()
+        self.figure = figure
+        self.title.setText(figure.title if figure else "")
+        self.setAccessibleName(f"Plot: {figure.title}" if figure else "Empty plot")
+        self.message.setText(without_flags(figure.message) if figure else "")
+        self._stack.setCurrentIndex(bool(figure and figure.series))
+        self._read_out(None)
+        if not figure or not figure.series:
+            return
+        if not self._moving:
+            self._set_axes(figure)
+            self._set_handles(figure)
+        view, drawn = np.array(self.view.viewRange()), []
+        series = [each for each in figure.series if not each.handle]
+        for index, each in enumerate(series):
+            look = (*items.look_of(each), self._colours)
+            if index >= len(self._items) or self._items[index][0] != look:
+                for _, old in self._items[index : index + 1]:
+                    self.view.removeItem(old)
+                item = items.make(each)
+                item.setZValue(index)
+                self.view.addItem(item, ignoreBounds=True)
+                self._items[index : index + 1] = [(look, item)]
+            drawn.append(items.fill(self._items[index][1], each, self.across, self.up, (view[0], view[1])))
+        while len(self._items) > len(series):
+            self.view.removeItem(self._items.pop()[1])
+        self._filled = (np.concatenate([np.empty((2, 0)), *drawn], axis=1) - view[:, :1]) / np.diff(view)
+        self._filled[1] = self._filled[1] if figure.rows else 1 - self._filled[1]
+        self._arrange_legend()
+
+    def _set_axes(self, figure: Figure) -> None:
+        for axis, log, text, rows in (
+            (self.across, figure.log_x, figure.x_label, ()),
+            (self.up, figure.log_y, figure.y_label, figure.rows),
+        ):
+            if (axis.is_log, axis.labelText, axis.rows) != (log, html.escape(text), rows):
+                axis.is_log, axis.rows = log, rows
+                axis.setLabel(html.escape(text))
+                axis.picture = None
+        widest = max(map(self.fontMetrics().horizontalAdvance, figure.rows or ["0.0001"]))
+        self.up.setWidth(widest + (10 if figure.rows else 12 + self.fontMetrics().height()))
+        self.view.invertY(bool(figure.rows))
+        x, y = self.across.placed(np.array(figure.limits("x"))), self.up.placed(np.array(figure.limits("y")))
+        self.view.setRange(xRange=x.tolist(), yRange=y.tolist(), padding=0)
+
+    def _arrange_legend(self) -> None:
+        if self.figure:
+            self._legend.arrange(self.figure.series, self._filled, self.figure.legend, not self._moving)
+
+    def _set_handles(self, figure: Figure) -> None:
+        series = [each for each in figure.series if each.handle]
+        places = [(each, index) for each in series for index in range(max(each.x.size, each.y.size))]
+        look = [(each.kind, each.colour, self._colours) for each, _ in places]
+        if look != self._handle_look:
+            for handle in self.handles:
+                self.view.removeItem(handle)
+            self.handles, self._handle_look = (
+                [self._new_handle(each.kind, each.colour) for each, _ in places],
+                look,
+            )
+        self._option = series[0].handle if series else ""
+        for handle, (each, index) in zip(self.handles, places):
+            position = [
+                *self.across.placed(each.x[index : index + 1]),
+                *self.up.placed(each.y[index : index + 1]),
+            ]
+            handle.blockSignals(True)
+            handle.setPos(position if each.kind == "points" else position[0])
+            handle.blockSignals(False)
+
+    def _new_handle(self, kind: str, colour: int) -> Any:
+        pen, hover = (
+            pg.mkPen(colour_of(colour), width=2, dash=None if kind == "points" else [4, 2]),
+            pg.mkPen(colour_of(colour), width=4),
+        )
+        if kind == "points":
+            handle = pg.TargetItem(size=11, symbol="s", pen=pen, hoverPen=hover, brush=self._colours.base)
+            handle.setCursor(Qt.CursorShape.SizeAllCursor)
+        else:
+            handle = pg.InfiniteLine(
+                angle=90 if kind == "vline" else 0, movable=True, pen=pen, hoverPen=hover
+            )
+            handle.setCursor(
+                Qt.CursorShape.SizeHorCursor if kind == "vline" else Qt.CursorShape.SizeVerCursor
+            )
+        handle.setToolTip("Drag to change")
+        handle.setZValue(90)
+        handle.sigPositionChanged.connect(self._moved)
+        handle.sigPositionChangeFinished.connect(self._dropped)
+        self.view.addItem(handle, ignoreBounds=True)
+        return handle
+
+    def _moved(self, moved: Any) -> None:
+        """The handle that moves is rounded to three digits, and the others keep their values."""
+        self._moving, values = True, []
+        for handle in self.handles:
+            x, y = self.across.value_at(handle.pos().x()), self.up.value_at(handle.pos().y())
+            own = [x, y] if isinstance(handle, pg.TargetItem) else [x if handle.angle == 90 else y]
+            values += [float(f"{max(value, 1e-6):.{3 if handle is moved else 8}g}") for value in own]
+        self.dragged.emit(self._option, values, self.handles.index(moved))
+
+    def _dropped(self) -> None:
+        self._moving = False
+        self.released.emit()
+
+    def _read_out(self, position: QPointF | None) -> None:
+        figure = self.figure
+        if position is not None and figure and self.view.sceneBoundingRect().contains(position):
+            at = self.view.mapSceneToView(position)
+            self.readout.setText(
+                number(self.across.value_at(at.x()))
+                + ("" if figure.rows else f",  {number(self.up.value_at(at.y()))}")
+            )
+        elif not self._moving:
+            shaded = [each for each in figure.series if each.kind == "map"] if figure else []
+            self.readout.setText(f"violet 0, yellow {number(float(shaded[0].z.max()))}" if shaded else "")
+
+    def _clicked(self, event: Any) -> None:
+        if event.double():
+            self._toggle()
+
+    def _toggle(self) -> None:
+        if self.figure:
+            self.toggled.emit(self.figure.key)
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Leave:
+            self._read_out(None)
+        elif event.type() in (QEvent.Type.FocusIn, QEvent.Type.FocusOut):
+            self.title.setForegroundRole(
+                QPalette.ColorRole.Link if self.hasFocus() else QPalette.ColorRole.WindowText
+            )
+        elif (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.KeyPress
+            and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space)
+        ):
+            self._toggle()
+            return True
+        return super().event(event)
+
+    def menu(self) -> QMenu:
+        menu, figure, clipboard = QMenu(self), self.figure, QGuiApplication.clipboard()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("&Enlarge or restore", self._toggle)
+        if figure and figure.series:
+            menu.addAction("&Reset the zoom", lambda: self.show_figure(self.figure, afresh=True))
+            menu.addSeparator()
+            menu.addAction("&Copy the picture", lambda: clipboard.setPixmap(self.grab()))
+            menu.addAction("&Save the picture…", lambda: self.save_picture.emit(figure))
+            menu.addAction("Copy the &data", lambda: clipboard.setText(csv_text(figure_table(figure), "\t")))
+            menu.addAction("Save the d&ata…", lambda: self.save_table.emit(figure_table(figure)))
+        return menu
+
+    def _pop_up(self, position: QPoint) -> None:
+        self.menu().popup(self.mapToGlobal(position))

@@ -1,0 +1,64 @@
+"""The system's file dialogs, which start in the last folder, and the one question that the program asks."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from fragilis_app.settings import Settings
+
+PROJECTS = "Fragilis projects (*.fragilis);;All files (*)"
+
+
+class Prompts:
+    def __init__(self, parent: QWidget, settings: Settings) -> None:
+        self._parent, self._settings = parent, settings
+
+    @property
+    def _start(self) -> Path:
+        return Path(self._settings.text("folder", str(Path.home())))
+
+    def _noted(self, names: list[str]) -> list[Path]:
+        paths = [Path(name) for name in names if name]
+        if paths:
+            self._settings.keep("folder", str(paths[0].parent))
+        return paths
+
+    def files(self, title: str, many: bool = True, kinds: str = "All files (*)") -> list[Path]:
+        if many:
+            return self._noted(QFileDialog.getOpenFileNames(self._parent, title, str(self._start), kinds)[0])
+        return self._noted([QFileDialog.getOpenFileName(self._parent, title, str(self._start), kinds)[0]])
+
+    def folder(self, title: str) -> Path | None:
+        return next(
+            iter(self._noted([QFileDialog.getExistingDirectory(self._parent, title, str(self._start))])), None
+        )
+
+    def target(self, title: str, name: str, kinds: dict[str, str]) -> Path | None:
+        """``kinds`` maps suffixes to their names. A name with none of them gets the chosen one."""
+        filters = {f"{text} (*{suffix})": suffix for suffix, text in kinds.items()}
+        typed, chosen = QFileDialog.getSaveFileName(
+            self._parent, title, str(self._start / f"{name}{next(iter(kinds))}"), ";;".join(filters)
+        )
+        for path in self._noted([typed]):
+            if path.suffix.lower() in kinds:
+                return path
+            path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
+            if (
+                not path.exists()
+                or QMessageBox.question(self._parent, title, "A file of that name exists. Replace it?")
+                == QMessageBox.StandardButton.Yes
+            ):
+                return path
+        return None
+
+    def keep_changes(self) -> bool | None:
+        """Whether to save unsaved work, or None to go back to it."""
+        button = QMessageBox.StandardButton
+        answer = QMessageBox.question(
+            self._parent,
+            "Fragilis",
+            "Save the changes to this project?",
+            button.Save | button.Discard | button.Cancel,
+            button.Save,
+        )
+        return {button.Save: True, button.Discard: False}.get(answer)

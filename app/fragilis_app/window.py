@@ -1,0 +1,235 @@
+"""The main window. It joins the session, the workers and the pages, and holds no statistics."""
+
+from collections.abc import Callable, Collection, Sequence
+from datetime import datetime
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QVBoxLayout, QWidget
+
+from fragilis.project.cases import Case
+from fragilis.project.storage import SUFFIX
+from fragilis.workflows.definition import Workflow
+from fragilis_app import theme
+from fragilis_app.analyses import Analyses
+from fragilis_app.dialogs.manual import Manual
+from fragilis_app.documents import Documents
+from fragilis_app.exporting import Exporter, open_outside
+from fragilis_app.importing import Importer
+from fragilis_app.menus import Menus
+from fragilis_app.panels.banner import Banner
+from fragilis_app.panels.start import StartPage
+from fragilis_app.prompts import Prompts
+from fragilis_app.session import Session
+from fragilis_app.settings import Settings
+from fragilis_app.workers import Workers
+
+if TYPE_CHECKING:
+    from fragilis_app.editing import Editor
+    from fragilis_app.workspace import Workspace
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: Settings) -> None:
+        super().__init__()
+        theme.apply(settings.text("theme", "system"))
+        self.settings, self.session, self.workers = settings, Session(self), Workers(self)
+        self.prompts, self.analyses = Prompts(self, settings), Analyses(self.session, self.workers)
+        self.documents = Documents(self.session, self.workers, self.prompts, settings)
+        self.importer, self.exporter = (
+            Importer(self, self.session, self.workers),
+            Exporter(self, self.workers, self.prompts),
+        )
+        self.banner, self.start, self.pages, self.menus = Banner(), StartPage(), QStackedWidget(), Menus(self)
+        self._built: tuple[Workspace, Editor] | None = None
+        self._may_close = False
+        self.progress, self.activity = (
+            QProgressBar(maximum=1000, textVisible=False, accessibleName="Progress"),
+            theme.label(tone="quiet"),
+        )
+        self.progress.setFixedSize(220, 12)
+        self.progress.hide()
+        self.statusBar().setSizeGripEnabled(False)
+        self.statusBar().addWidget(self.activity, 1)
+        self.statusBar().addPermanentWidget(self.progress)
+        body = QWidget()
+        layout = QVBoxLayout(body)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        layout.addWidget(self.pages, 1)
+        self.pages.addWidget(self.start)
+        self.setCentralWidget(body)
+        self.setAcceptDrops(True)
+        self._connect()
+        if not self.restoreGeometry(settings.layout("window")):
+            self.resize(QSize(1500, 920).boundedTo(self.screen().availableSize() - QSize(0, 32)))
+        self._refresh()
+        self.start.show_recent(settings.recent)
+        self._offer_recovery()
+
+    def _connect(self) -> None:
+        self.session.changed.connect(self._refresh)
+        self.documents.changed.connect(self._refresh)
+        self.documents.changed.connect(lambda: self.start.show_recent(self.settings.recent))
+        self.workers.progressed.connect(self._show_progress)
+        self.workers.idle.connect(self._show_idle)
+        self.workers.failed.connect(partial(self.banner.tell, is_error=True))
+        self.importer.told.connect(partial(self.banner.tell, is_error=True))
+        self.importer.example_opened.connect(lambda _: self.editor.run())
+        self.exporter.written.connect(
+            lambda text, path: self.banner.tell(text, actions={"Open": partial(open_outside, path)})
+        )
+        self.start.example_chosen.connect(self.importer.example)
+        self.start.workflow_chosen.connect(self.new_case)
+        self.start.template_chosen.connect(self.exporter.template)
+        self.start.project_chosen.connect(self.documents.open)
+        self.start.files_wanted.connect(self.add_files)
+
+    def _build(self) -> "tuple[Workspace, Editor]":
+        """The plots are imported and built with the first case, which keeps the start short."""
+        if self._built is None:
+            from fragilis_app.editing import Editor
+            from fragilis_app.workspace import Workspace
+
+            space = Workspace(self.session, self.analyses, self.menus.actions)
+            self._built = (
+                space,
+                Editor(space, self.session, self.analyses, self.importer, self.prompts, self.banner),
+            )
+            self.pages.addWidget(space)
+            for name, splitter in space.splitters.items():
+                splitter.restoreState(self.settings.layout(name))
+            for pane in space.plots.panes:
+                pane.save_picture.connect(self.exporter.figure)
+            for source in (*space.plots.panes, space.results, space.summary):
+                source.save_table.connect(self.exporter.table)
+            space.refresh()
+        return self._built
+
+    @property
+    def space(self) -> "Workspace":
+        return self._build()[0]
+
+    @property
+    def editor(self) -> "Editor":
+        return self._build()[1]
+
+    @cached_property
+    def manual(self) -> Manual:
+        return Manual(self)
+
+    def _refresh(self) -> None:
+        case, path = self.session.current, self.documents.path
+        self.pages.setCurrentWidget(self.space if case else self.start)
+        for action in self.menus.for_case:
+            action.setEnabled(case is not None)
+        self.setWindowTitle(
+            f"{path.stem if path else 'Untitled'}[*] – Fragilis" if case or path else "Fragilis[*]"
+        )
+        self.setWindowModified(self.documents.is_modified)
+        if self.progress.isHidden():
+            self.activity.setText(case.result.method if case and case.result else "")
+
+    def _show_progress(self, fraction: float, text: str) -> None:
+        if any(job.stoppable for job in self.workers.jobs):
+            self.progress.setValue(int(1000 * fraction))
+            self.progress.show()
+            self.activity.setText(text or "Working")
+            self.menus.actions["stop"].setEnabled(True)
+
+    def _show_idle(self) -> None:
+        if not self.progress.isHidden():
+            self.progress.hide()
+            self.menus.actions["stop"].setEnabled(False)
+            self._refresh()
+
+    def _offer_recovery(self) -> None:
+        for path in self.documents.abandoned()[:1]:
+            when = datetime.fromtimestamp(path.stat().st_mtime).strftime("%Y-%m-%d at %H:%M")
+            actions = {
+                "Recover": partial(self.documents.recover, path),
+                "Discard": partial(path.unlink, missing_ok=True),
+            }
+            self.banner.tell(
+                f"Fragilis did not close normally. Unsaved work from {when} can be recovered.",
+                actions=actions,
+            )
+
+    def committed(self, then: Callable[[], object]) -> Callable[[], object]:
+        """An action that first takes what is being typed."""
+        return lambda: (self._built and self.editor.commit(), then())
+
+    def new_case(self, workflow: Workflow) -> None:
+        self.session.add("Add case", [Case.new(workflow)])
+        self.space.sidebar.workflow.setFocus()
+
+    def add_files(self, folder: bool = False) -> None:
+        self.open_paths(
+            [path for path in [self.prompts.folder("Add a folder")] if path]
+            if folder
+            else self.prompts.files("Add files")
+        )
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        def is_project(path: Path) -> bool:
+            if path.suffix.lower() != ".json" or not path.is_file():
+                return path.suffix.lower() == SUFFIX
+            with path.open("rb") as stream:
+                return b"fragilis-project" in stream.read(200)
+
+        if projects := [path for path in paths if is_project(path)]:
+            self.documents.open(projects[0])
+        elif paths:
+            self.importer.dropped(paths)
+
+    def reload(self) -> None:
+        if case := self.session.current:
+            for slot in case.workflow.slots:
+                self.importer.again(case, slot)
+
+    def export(self, formats: Collection[str]) -> None:
+        self.exporter.files(self.session.ticked or [case for case in [self.session.current] if case], formats)
+
+    def step(self, offset: int) -> None:
+        keys = [case.key for case in self.session.cases]
+        self.editor.commit()
+        self.session.select(keys[(keys.index(self.session.current_key) + offset) % len(keys)])
+
+    def show_tab(self, index: int) -> None:
+        self.space.tabs.setCurrentIndex(index)
+        self.space.tabs.tabBar().setFocus()
+
+    def show_help(self, page: str = "") -> None:
+        self.manual.show_page(
+            page or (self.session.current.workflow.name if self.session.current else "index")
+        )
+
+    def set_theme(self, name: str) -> None:
+        self.settings.keep("theme", name)
+        theme.apply(name)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.open_paths([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def _close_now(self) -> None:
+        self._may_close = True
+        self.workers.post(self.close)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.committed(lambda: self.documents.when_safe(self._close_now))()
+        event.setAccepted(self._may_close)
+        if self._may_close:
+            self.settings.keep("window", self.saveGeometry())
+            for name, splitter in self.space.splitters.items() if self._built else ():
+                self.settings.keep(name, splitter.saveState())
+            self.hide()
+            self.workers.shut_down()
+            self.documents.close()

@@ -1,0 +1,207 @@
+"""The page on which cases are worked: it lays out the panels and keeps them in step with the session."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QListWidget,
+    QSplitter,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fragilis.project import overview
+from fragilis.project.cases import Case
+from fragilis.wording import without_flags
+from fragilis.workflows.figures import Figure
+from fragilis.workflows.panes import placeholder
+from fragilis.workflows.running import input_notices
+from fragilis_app import theme
+from fragilis_app.analyses import Analyses
+from fragilis_app.panels.cases import CaseList
+from fragilis_app.panels.data import DataTab
+from fragilis_app.panels.headline import HeadlineBar
+from fragilis_app.panels.results import ResultsTab
+from fragilis_app.panels.summary import SummaryTab
+from fragilis_app.plots.area import ALL_CASES, PlotArea
+from fragilis_app.session import Session
+from fragilis_app.sidebar import Sidebar
+
+_SLOW_REFRESH_MS = 250
+
+
+def _splitter(
+    direction: Qt.Orientation, parts: Sequence[QWidget], sizes: list[int], growing: int
+) -> QSplitter:
+    splitter = QSplitter(direction, childrenCollapsible=False)
+    for part in parts:
+        splitter.addWidget(part)
+    splitter.setStretchFactor(growing, 1)
+    splitter.setSizes(sizes)
+    return splitter
+
+
+def _button(action: QAction, bold: bool = False) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    font = button.font()
+    font.setBold(bold)
+    button.setFont(font)
+    button.setMinimumSize(button.fontMetrics().horizontalAdvance("Run all") + 22, 26)
+    return button
+
+
+class Workspace(QWidget):
+    def __init__(self, session: Session, analyses: Analyses, actions: dict[str, QAction]) -> None:
+        super().__init__()
+        self._session, self._analyses = session, analyses
+        self._shown: Case | None = None
+        self._overlaid: tuple[list[Case], list[Figure]] = ([], [])
+        self._notices: list[str] = []
+        self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(), HeadlineBar()
+        self.plots, self.tabs = PlotArea(self._overlays), QTabWidget(documentMode=True)
+        self.results, self.data, self.summary = ResultsTab(), DataTab(), SummaryTab()
+        self.notices = QListWidget(wordWrap=True, alternatingRowColors=True, accessibleName="Notices")
+        self.notices.setSpacing(2)
+        self.notices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for tab, title in (
+            (self.results, "Results"),
+            (self.data, "Data"),
+            (self.notices, "Notices"),
+            (self.summary, "Summary"),
+        ):
+            self.tabs.addTab(tab, title)
+        self.cases.addActions(
+            [actions[name] for name in ("duplicate", "rename", "remove", "tick_all", "tick_none")]
+        )
+        top, upper = QWidget(), QWidget()
+        column, row = QVBoxLayout(top), QHBoxLayout()
+        column.setContentsMargins(4, 0, 4, 2)
+        column.setSpacing(2)
+        row.addWidget(theme.label("Cases", "heading"), 1)
+        self.buttons = {
+            name: _button(actions[name], name == "run") for name in ("new_case", "run", "run_all", "stop")
+        }
+        for button in self.buttons.values():
+            row.addWidget(button)
+        row.setSpacing(3)
+        column.addLayout(row)
+        column.addWidget(self.cases)
+        column = QVBoxLayout(upper)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(3)
+        column.addWidget(self.headline)
+        column.addWidget(self.plots, 1)
+        self.plots.setMinimumHeight(240)
+        width = self.fontMetrics().horizontalAdvance("n" * 48)
+        left = _splitter(Qt.Orientation.Vertical, [top, self.sidebar], [110, 600], 1)
+        right = _splitter(Qt.Orientation.Vertical, [upper, self.tabs], [560, 150], 0)
+        self.splitters = {
+            "left": left,
+            "right": right,
+            "main": _splitter(Qt.Orientation.Horizontal, [left, right], [width, 1366 - width], 1),
+        }
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 4, 4, 2)
+        layout.addWidget(self.splitters["main"])
+        self._soon = QTimer(self, singleShot=True, interval=_SLOW_REFRESH_MS)
+        self._soon.timeout.connect(self._refresh_all)
+        session.changed.connect(self._changed)
+        session.edited.connect(self._edited)
+        analyses.previewed.connect(self.refresh)
+        self.tabs.currentChanged.connect(self._refresh_all)
+        self.plots.view_changed.connect(self._refresh_all)
+        self._is_edit = False
+
+    def _edited(self) -> None:
+        self._is_edit = True
+
+    def _changed(self) -> None:
+        """The current case follows at once. In a batch, what shows all cases follows a few times a second."""
+        is_edit, self._is_edit = self._is_edit, False
+        if is_edit or self._session.current is not self._shown:
+            self.refresh()
+        if not self._soon.isActive():
+            self._soon.start()
+
+    def _overlays(self) -> list[Figure]:
+        ticked = self._session.ticked
+        if ticked != self._overlaid[0]:
+            self._overlaid = ticked, overview.overlays(ticked)
+        return self._overlaid[1]
+
+    def _refresh_all(self) -> None:
+        if self.tabs.currentWidget() is self.summary:
+            self.summary.show_cases(self._session.cases)
+        self.refresh()
+
+    def refresh(self) -> None:
+        case = self._shown = self._session.current
+        self.cases.refresh()
+        if case is None:
+            return
+        self.sidebar.show_case(case)
+        status, result, updating = case.status, case.result, self._analyses.is_updating(case)
+        is_live = updating and self._analyses.is_quick(case)
+        error = without_flags(case.last_run.error if is_live and case.last_run else case.error)
+        result = None if error else result
+        shows_records = self.tabs.currentWidget() is self.data and "records" in case.inputs
+        preview = self._analyses.preview_of(case, refresh=shows_records or (status != "done" and not is_live))
+        if error:
+            self.headline.show_items((), error, "error")
+        elif result is None:
+            missing = [slot.label for slot in case.workflow.missing(case.inputs)]
+            self.headline.show_items(
+                (),
+                "Running…"
+                if updating
+                else f"Load the input '{missing[0]}', or drop its file here."
+                if missing
+                else "Press Run (F5).",
+                "quiet",
+            )
+        else:
+            self.headline.show_items(
+                result.headline,
+                "" if status == "done" or is_live else "Updating…" if updating else "Stale: press Run.",
+                "warning",
+            )
+        drawn = list(preview.figures) if preview else [placeholder(key, "") for key in case.workflow.panes]
+        if result is None:
+            first = next((i for i, figure in enumerate(drawn) if figure.key == "fragility" and error), None)
+            figures = [
+                placeholder(f.key, error if i == first else "")
+                if error and (i == first or f.message == "Press Run.")
+                else f
+                for i, f in enumerate(drawn)
+            ]
+        else:
+            fresh = (
+                {figure.key: figure for figure in drawn if figure.series}
+                if status == "stale" and not is_live
+                else {}
+            )
+            figures = [fresh.get(figure.key, figure) for figure in result.figures]
+        self.plots.show_figures(figures, len(self._session.cases) > 1)
+        self.results.show_result(result, status == "done" or is_live)
+        if self.tabs.currentWidget() is self.data:
+            self.data.show_case(case, preview.columns if preview else {})
+        notices = [without_flags(text) for text in (result.notices if result else input_notices(case.inputs))]
+        if notices != self._notices:
+            self._notices = notices
+            self.notices.clear()
+            self.notices.addItems(notices)
+            self.tabs.setTabText(2, f"Notices ({len(notices)})" if notices else "Notices")
+        self.tabs.tabBar().setTabTextColor(2, theme.colours().warning if notices else theme.colours().text)
+
+    def overlay(self) -> None:
+        self.plots.choose(ALL_CASES)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._soon.start()

@@ -1,0 +1,1 @@
+"""Scripts that make the bundled files, and checks that are run by hand."""
