@@ -41,9 +41,11 @@ class TableView(QTableView):
         self.horizontalHeader().setHighlightSections(False)
 
     def fit_columns(self) -> None:
-        self.resizeColumnsToContents()
-        for column in range(self.model().columnCount()):
-            self.setColumnWidth(column, min(max(self.columnWidth(column) + 8, 64), 520))
+        model, width = self.model(), self.fontMetrics().horizontalAdvance
+        for column in range(model.columnCount()):
+            cells = [model.index(row, column).data() or "" for row in range(min(model.rowCount(), 30))]
+            texts = [str(model.headerData(column, Qt.Orientation.Horizontal)), "0.00000", *cells]
+            self.setColumnWidth(column, min(max(map(width, texts)) + 16, 520))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
@@ -167,6 +169,7 @@ class ResultView(TableView):
         self.verticalHeader().hide()
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
+        self.horizontalHeader().setSortIndicatorClearable(True)
 
     def show_table(self, table: Table) -> None:
         if self.rows.show_table(table):

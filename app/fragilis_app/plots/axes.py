@@ -29,6 +29,7 @@ class Axis(pg.AxisItem):
         self.is_log = False
         self.rows: tuple[str, ...] = ()
         self.enableAutoSIPrefix(False)
+        self.setStyle(hideOverlappingLabels=False)
 
     def placed(self, values: FloatArray) -> FloatArray:
         return np.log10(np.maximum(values, 1e-300)) if self.is_log else values
@@ -68,7 +69,7 @@ class Legend(pg.GraphicsObject):
     def arrange(self, series: Sequence[Series], filled: FloatArray, usual: str, may_move: bool) -> None:
         """``filled`` holds the drawn points as fractions of the plot, from its top left."""
         self.prepareGeometryChange()
-        self._entries = [each for each in series if each.label and each.kind != "map"]
+        self._entries = [each for each in series if each.label and each.kind != "map" and not each.handle]
         metrics, width, height = QFontMetricsF(self._font), self._view.width(), self._view.height()
         self._column = 30 + max((metrics.horizontalAdvance(each.label) for each in self._entries), default=0)
         columns = -(-len(self._entries) // max(int((height - 10) / self._line), 1)) or 1

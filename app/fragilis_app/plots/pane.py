@@ -153,6 +153,7 @@ class Pane(QFrame):
                 *self.across.placed(each.x[index : index + 1]),
                 *self.up.placed(each.y[index : index + 1]),
             ]
+            handle.setToolTip(theme.tip(f"Drag to change {each.label or 'this point'}"))
             handle.blockSignals(True)
             handle.setPos(position if each.kind == "points" else position[0])
             handle.blockSignals(False)
@@ -172,7 +173,7 @@ class Pane(QFrame):
             handle.setCursor(
                 Qt.CursorShape.SizeHorCursor if kind == "vline" else Qt.CursorShape.SizeVerCursor
             )
-        handle.setToolTip("Drag to change")
+
         handle.setZValue(90)
         handle.sigPositionChanged.connect(self._moved)
         handle.sigPositionChangeFinished.connect(self._dropped)

@@ -118,6 +118,7 @@ def _noting_unused(case: Case, settings: Mapping[str, Any]) -> Case:
         and not case.options.applies(n, facts)
         and getattr(case.options, n) != entries[n].default
     ]
+    idle = [name for name in idle if name not in _EVERYWHERE]
     if HAZARD in case.workflow.slots and HAZARD.name not in case.inputs:
         idle += [name for name in choice_names(case.workflow, HAZARD) if name in settings]
     notices = tuple(

@@ -19,6 +19,7 @@ _UNIT = re.compile(
     re.I,
 )
 _SUMMARY = re.compile(r"(grand )?tot\w*|sum|somma|mean|media\w*|average|avg|std\S*|max\w*|min\w*|count", re.I)
+_WITH_UNIT = re.compile(r"[-+]?\d*[.,]\d+(e[-+]?\d+)? ?[^\W\d]{1,3}(/\S{1,3})?", re.I)
 _INDEX = re.compile(r"|index|idx|n|no|nr|id|row|unnamed\d*")
 
 
@@ -289,6 +290,12 @@ def merged(reading: Reading, blocks: Sequence[Block]) -> Block:
         reading.notice(
             f"{grid.place(hidden[0])}: {counted(len(hidden), 'line')} of numbers marked as comments not read."
         )
+    for column in (column for column in whole.columns if not whole.is_numeric(column)):
+        if sum(bool(_WITH_UNIT.fullmatch(text)) for text in whole.texts(column)) > whole.rows.size / 2:
+            row = next(row for row in whole.rows.tolist() if _WITH_UNIT.fullmatch(grid.text(row, column)))
+            raise InputError(
+                f"{grid.place(row, column)}: '{grid.text(row, column)}' has a unit beside its number. Move the unit to the header."
+            )
     reading.data_rows = whole.rows.tolist()
     return whole
 

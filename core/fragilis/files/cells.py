@@ -6,7 +6,10 @@ from collections.abc import Iterable
 
 EMPTY, NUMBER, LIST, BROKEN, TEXT = range(5)
 
-_TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": "", "\u202f": "", "\u2009": "", "'": "", "’": ""})
+_TIDY = str.maketrans(
+    {"−": "-", "–": "-", "\u00a0": "", "\u202f": "", "\u2009": "", "'": "", "’": ""}
+    | dict(zip("０１２３４５６７８９．－", "0123456789.-"))
+)
 _MANTISSA = re.compile(r"([+-]?[\d.,]*\d[.,]?)(?:[eEdD]([+-]?\d+)|([+-]\d{3}))?\s?(%?)", re.ASCII)
 _NOT_FINITE = re.compile(r"[+-]?(nan(\(\w*\))?|1\.#(qnan|ind)0*|(inf|infinity|∞|1\.#inf0*))", re.I)
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")

@@ -72,7 +72,7 @@ def _value_columns(block: Block) -> dict[str, int]:
         raise InputError(
             f"{block.grid.name} has no column such as gmv_PGA or median_SA(1.0). Name the ground-motion columns so."
         )
-    return found
+    return dict(sorted(found.items()))
 
 
 def read_fields(reading: Reading) -> Dataset:

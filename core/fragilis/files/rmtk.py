@@ -1,7 +1,8 @@
 """Reads the CSV folder of the OpenQuake Risk Modeller's Toolkit. Its headers can be shorter than its rows."""
 
+import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +12,21 @@ from fragilis.errors import InputError
 from fragilis.files import buildings as b
 from fragilis.files import cells
 from fragilis.files.dataset import Dataset
+from fragilis.files.grid import Grid
 from fragilis.files.reading import Reading, plain
 from fragilis.tables import Table
+from fragilis.wording import natural_order
 
 PARAMETERS = "building_parameters"
+_ORDER = (
+    "n?(building|blg)",
+    "t1",
+    "g(amma)?1?",
+    "weights?",
+    "nstor\\w*",
+    r"(h|ls|ds)\d+",
+    *["dy", "ds", "dmin", "du", "fy", "fmax", "fmin"],
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +41,32 @@ class _Row:
         return f"{self.values[0]:g}"
 
 
+def _in_order(reading: Reading, grid: Grid) -> Grid:
+    """The columns in the RMTK's own order, where a complete header names them, and without columns of remarks."""
+    numbers = (grid.kinds == cells.NUMBER).any(axis=-1)
+    first, width = int(numbers.argmax()), grid.kinds.shape[1]
+    header = next((row for row in range(first - 1, -1, -1) if grid.kinds[row].all()), None)
+    if header is None:
+        return grid
+    names = [plain(grid.text(header, column)) for column in range(width)]
+    places = [
+        next((i for i, pattern in enumerate(_ORDER) if re.fullmatch(pattern, name)), None) for name in names
+    ]
+    remarks = [
+        c for c in range(width) if places[c] is None and not (grid.kinds[first:, c] == cells.NUMBER).any()
+    ]
+    known = {column: place for column, place in enumerate(places) if place is not None}
+    if len(known) + len(remarks) < width:
+        return grid
+    if remarks:
+        reading.notice(f"{grid.name}: the column '{grid.text(header, remarks[0])}' is not used.")
+    order = sorted(known, key=lambda column: (known[column], natural_order(names[column])))
+    texts = [[grid.text(row, column) for column in order] for row in range(len(grid.texts))]
+    return replace(grid, texts=texts, kinds=grid.kinds[:, order], values=grid.values[:, order])
+
+
 def _rows(reading: Reading, path: Path) -> list[_Row]:
-    grid = reading.grid = reading.grids(path)[0]
+    grid = reading.grid = _in_order(reading, reading.grids(path)[0])
     rows = []
     for row in range(len(grid.texts)):
         filled = np.flatnonzero(grid.kinds[row])
@@ -87,15 +123,14 @@ def _parameters(rows: list[_Row]) -> Iterator[Table]:
             yield b.of_building(b.STOREYS, row.building, {b.HEIGHT: values[5:]})
 
 
-def _idealised(name: str, row: _Row, header: list[str]) -> Table:
-    """dy, du, Fy; or dy, ds, dmin, du, Fy, Fmax, Fmin, in the header's order if it names them all."""
+def _idealised(name: str, row: _Row) -> Table:
     values = row.values[1:]
     order = {3: ["dy", "du", "fy"], 7: ["dy", "ds", "dmin", "du", "fy", "fmax", "fmin"]}.get(values.size)
     if order is None:
         raise InputError(
             f"{row.place} must give dy, du and Fy; or dy, ds, dmin, du, Fy, Fmax and Fmin. Complete it."
         )
-    given = dict(zip(header if sorted(header) == sorted(order) else order, values))
+    given = dict(zip(order, values))
     d = floats([given[key] for key in order if key[0] == "d"])
     f = floats([given[key] for key in (["fy", "fy"] if values.size == 3 else ["fy", "fmax", "fmin", "fmin"])])
     steps = np.diff(d, prepend=0.0)
@@ -160,9 +195,7 @@ def read_rmtk(reading: Reading, files: Mapping[str, Path]) -> Dataset:
         )
     if "idealised_curve" in files:
         curves = grouped("idealised_curve", once)
-        lines = reading.grid.texts if reading.grid else []
-        header = next(([plain(t) for t in line[1:] if t] for line in lines if "dy" in map(plain, line)), [])
-        tables += [_idealised(name, rows[0], header) for name, rows in curves.items()]
+        tables += [_idealised(name, rows[0]) for name, rows in curves.items()]
     states = set()
     for name, table in (("limits", b.DRIFT_LIMITS), ("displacement_profile", b.ROOF_LIMITS)):
         if name in files:

@@ -62,7 +62,8 @@ def ask(reading: Reading, block: Block, cause: str) -> AmbiguousInput:
 
 def note_unused(reading: Reading, block: Block, assigned: Assigned) -> None:
     used = {column for columns in assigned.values() for column in columns}
-    unused = [block.label(column) for column in [*block.numeric, *block.others] if column not in used]
+    empty = [c for c in block.columns if block.name(c) and not block.grid.kinds[block.rows, c].any()]
+    unused = [block.label(column) for column in [*block.numeric, *empty, *block.others] if column not in used]
     if unused and not reading.choices.columns:
         reading.notice(
             f"{block.grid.name}: {listed(unused, 4)} {'is' if len(unused) == 1 else 'are'} not used."

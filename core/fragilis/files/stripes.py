@@ -85,13 +85,13 @@ def _layout(reading: Reading, block: Block) -> str:
         raise InputError(
             f"{block.grid.name} has one column of numbers. Stripes need an IM and then its results in each row."
         )
-    values = block.grid.values[np.ix_(block.rows, block.numeric[1:])]
+    im = (runs.find_long(block)["im"] or block.numeric)[0]
+    values = block.grid.values[np.ix_(block.rows, [column for column in block.numeric if column != im])]
     whole = np.all(np.isnan(values) | ((np.round(values) == values) & (values >= 0)))
     if not block.matching(roles.EDP) and (whole or (block.matching(_FAILURES) and block.matching(_ANALYSES))):
         return "counts"
     if block.matching(_FAILURES) and whole:
         return "counts"
-    im = (runs.find_long(block)["im"] or block.numeric)[0]
     repeats = np.unique(block.grid.values[block.rows, im]).size < block.rows.size
     return (
         "long"
@@ -103,6 +103,12 @@ def _layout(reading: Reading, block: Block) -> str:
 def _by_rows(reading: Reading, block: Block) -> Dataset:
     """R2R-EU's text format. A short row is filled up with collapses."""
     grid, first = block.grid, block.numeric[0]
+    if block.matching(roles.IM, block.numeric[1:]) and not block.matching(roles.IM, [first]):
+        raise AmbiguousInput(
+            f"{grid.name}: in a row for each stripe the IM comes first, and here it does not. Move its column, "
+            "or choose another layout (--layout).",
+            "layout",
+        )
     later = (
         range(first + 1, grid.kinds.shape[1])
         if grid.sheet is None
@@ -133,17 +139,18 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     empty = grid.kinds[np.ix_(block.rows, columns)] == cells.EMPTY
     runs.note_collapses(reading, grid.place(int(block.rows[empty.any(axis=-1).argmax()])), int(empty.sum()))
     records = block.labels(columns) if all(block.name(c) for c in columns) else runs.numbered(len(columns))
-    return Dataset.of(
-        "stripes", runs.matrix_runs("Stripes", im, records, {runs.EDP: edp}), texts=runs.im_name(block, first)
+    named_once = len(block.names) == 2 and block.name(columns[0]) not in ("", runs.IM, runs.RECORD)
+    table = runs.matrix_runs(
+        "Stripes", im, records, {block.name(columns[0]) if named_once else runs.EDP: edp}
     )
+    return Dataset.of("stripes", table, texts=runs.im_name(block, first))
 
 
 def _find_counts(block: Block) -> roles.Assigned:
     if len(block.numeric) < 2:
         return {}
-    im = [c for c in block.matching(roles.IM, block.numeric) if c not in block.matching(_FAILURES)][
-        :1
-    ] or block.numeric[:1]
+    uncounted = [c for c in block.numeric if c not in block.matching(f"{_FAILURES}|{_ANALYSES}")]
+    im = (block.matching(roles.IM, uncounted) or uncounted or block.numeric)[:1]
     rest = [
         c
         for c in block.numeric
@@ -189,7 +196,7 @@ def _counts(reading: Reading, block: Block) -> Dataset:
 
 def stripe_level(grid: Grid, path: Path) -> float | None:
     """The IM of a file that holds one stripe: from a first cell such as 'Sa=0.35', else from its name."""
-    heads = [*grid.comments.values(), *(row[0] for row in grid.texts[:8] if row)]
+    heads = [*grid.comments.values(), *(text for row in grid.texts[:8] for text in row)]
     found = next(
         filter(
             None, [_LEVEL.search(text) for text in [*(t for t in heads if "=" in t or ":" in t), path.stem]]
@@ -220,6 +227,8 @@ def _from_folder(reading: Reading) -> Dataset:
             raise InputError(
                 f"{files[level]} and {path.name} both hold the stripe at IM = {level:g}. Take one out of the folder."
             )
+        if not stripe_level(grid, Path()):
+            reading.notice(f"{path.name}: the stripe's IM, {level:g}, is taken from the file's name.")
         tables.append(_stripe_file(reading, grid, level))
         if tables[-1].columns.keys() != tables[0].columns.keys():
             odd = listed(sorted(tables[-1].columns.keys() ^ tables[0].columns.keys()))
@@ -240,14 +249,17 @@ def _stripe_file(reading: Reading, grid: Grid, level: float) -> Table:
     if rows.size == 0:
         raise InputError(f"{grid.name} holds no results. Fill it in, or take it out of the folder.")
     heads = [row for row in range(rows[0]) if np.count_nonzero(grid.kinds[row]) > 1][-1:]
-    start = int(grid.kinds[rows[0], 0] != cells.NUMBER)
-    columns = [c for c in range(start, grid.kinds.shape[1]) if grid.kinds[[*heads, *rows], c].any()]
+    worded = np.flatnonzero((grid.kinds[rows] == cells.TEXT).all(axis=0)).tolist()
+    worded = worded if rows.size > 1 else [column for column in worded if column == 0]
+    columns = [
+        c for c in range(grid.kinds.shape[1]) if c not in worded and grid.kinds[[*heads, *rows], c].any()
+    ]
     records = [grid.text(heads[0], column) for column in columns] if heads else runs.numbered(len(columns))
     values = grid.numbers(rows, columns)
     runs.note_collapses(
         reading, grid.name, int((grid.kinds[np.ix_(rows, columns)] == cells.EMPTY).any(axis=0).sum())
     )
-    names = [grid.text(row, 0) if start else f"Row {index + 1}" for index, row in enumerate(rows)]
+    names = [grid.text(row, worded[0]) if worded else f"Row {index + 1}" for index, row in enumerate(rows)]
     if len(set(names) | {runs.RECORD, runs.IM}) < len(names) + 2:
         raise InputError(f"{grid.name} has two rows of the same name. Give each response quantity its own.")
     reading.data_rows = rows.tolist()

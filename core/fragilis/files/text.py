@@ -111,9 +111,21 @@ def header_cells(line: str, width: int) -> list[str]:
     return [name.strip('"') for name in next((way for way in ways if len(way) == width), glued)]
 
 
+def _joined(lines: list[str]) -> list[str]:
+    """A quoted cell that runs over a few lines, as a spreadsheet writes a wrapped header, on its first line."""
+    for row, line in enumerate(lines):
+        if '"' in line and lines[row].count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line):
+            end = next((i for i in range(row + 1, min(row + 6, len(lines))) if '"' in lines[i]), None)
+            while end is not None and " ".join(lines[row : end + 1]).count('"') % 2:
+                end = end + 1 if end + 1 < min(row + 60, len(lines)) else None
+            if end is not None:
+                lines[row : end + 1] = [" ".join(lines[row : end + 1]), *[""] * (end - row)]
+    return lines
+
+
 def text_grid(text: str, file: str, notice: Callable[[str], None], one_column: bool = False) -> Grid:
     """``one_column`` says that lines such as '0,48' may be single numbers, and need not be two."""
-    lines, comments = lines_of(text), {}
+    lines, comments = _joined(lines_of(text)), {}
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.I)
     if declared:
         lines[0] = ""

@@ -302,8 +302,12 @@ def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
     }
     sources |= {"loss_ratios": (b.CONSEQUENCE, b.MEAN), "threshold": (b.DRIFT_LIMITS, b.THRESHOLD)}
     for name, source in sources.items():
-        if len(rows) == 1 and (values := rows[0].column(*source)) is not None:
-            defaults[name] = ", ".join(f"{value:g}" for value in values)
+        if rows and (values := rows[0].column(*source)) is not None:
+            defaults[name] = (
+                ", ".join(f"{value:g}" for value in values) if len(rows) == 1 else "each building's own"
+            )
+    if limits := data.tables.keys() & {b.DRIFT_LIMITS, b.ROOF_LIMITS}:
+        defaults = dict.fromkeys(("threshold", "dispersion"), f"see {min(limits)}") | defaults
     raw = b.PUSHOVER in data.tables or len(data.table) > 4 * max(len(rows), 1)
     both = b.PUSHOVER in data.tables and b.IDEALISED in data.tables
     return Context(

@@ -1,6 +1,6 @@
 """The demand models of a cloud, for the cloud workflow and for FRACAS alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Annotated, Any, Literal
@@ -65,6 +65,11 @@ class CloudModelOptions(ThresholdOptions):
         ),
     ] = "gaussian"
     beta_capacity: BetaCapacity = 0.0
+
+    def applies(self, name: str, facts: Mapping[str, object]) -> bool:
+        """Cornell's closed form draws nothing."""
+        idle = name in ("replicates", "seed") and self.method == "cornell" and not self.compare
+        return super().applies(name, facts) and not idle
 
 
 @dataclass(eq=False)
@@ -223,7 +228,7 @@ class CloudModel:
                     [*model.slopes.tolist(), *model.betas.tolist()],
                 )
             )
-        return [Table.from_rows("Regression of ln EDP on ln IM", [row])]
+        return [Table.from_rows("Regression", [row])]
 
     def notices(self) -> list[str]:
         cloud, method = self.cloud, self.options.method

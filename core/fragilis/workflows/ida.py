@@ -241,6 +241,13 @@ def _modes_figure(
     return [fragility_axes("modes", "Failure modes", series, im_name or "IM", 2 * high)]
 
 
+def _odd_curves(curves: IdaCurves) -> list[str]:
+    """A mistyped name splits one run off as a record of its own."""
+    runs_of = (np.diff(curves.im) > 0).sum(axis=-1)
+    lone = [name for name, count in zip(curves.names, runs_of) if count == 1 and np.median(runs_of) > 3]
+    return [f"Record {listed(lone)} has a single converged run. Check the records' names."] if lone else []
+
+
 def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis:
     data = inputs["curves"]
     (curves, columns, _), im_name = _curves(data, options), options.im_name or data.texts.get("im_name", "")
@@ -281,7 +288,8 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         len(curves.names),
         figures,
         tables=tables,
-        notices=responses.unit_notices(
+        notices=_odd_curves(curves)
+        + responses.unit_notices(
             curves.edp.max(axis=-1)[:, : max(2, curves.edp.shape[1] // 4)], options.threshold
         ),
         at_threshold=lambda threshold: _target(curves, np.full(len(columns), threshold), options, threshold),

@@ -1,5 +1,6 @@
 """The IM-based approach: fragility from the IM at which each record causes failure."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Annotated, Any, Literal
 
@@ -36,7 +37,7 @@ class ImOptions(SampledOptions):
             names={
                 "empirical": "Empirical, bootstrap",
                 "theory": "Lognormal, theory",
-                "bootstrap": "Lognormal, parametric bootstrap",
+                "bootstrap": "Lognormal, bootstrap",
                 "delta": "Lognormal, delta method",
             },
         ),
@@ -63,6 +64,12 @@ class ImOptions(SampledOptions):
             "Largest IM analysed", "Where a truncated IDA was stopped.", above=0, empty="the last failure"
         ),
     ] = None
+
+    def applies(self, name: str, facts: Mapping[str, object]) -> bool:
+        """Theory and the delta method draw nothing, where the sample is complete."""
+        draws = self.compare or self.total_records or self.beta_modelling or facts.get("truncated")
+        idle = name in ("replicates", "seed") and self.method in ("theory", "delta") and not draws
+        return super().applies(name, facts) and not idle
 
 
 def _samples(data: Dataset, options: ImOptions) -> dict[str, FloatArray]:
@@ -166,7 +173,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
         notices.append(
             "Theory and the delta method need a complete sample and no modelling dispersion, so the parametric bootstrap is used."
         )
-        method = "Lognormal, parametric bootstrap"
+        method = "Lognormal, bootstrap"
     if truncated and options.method == "empirical":
         notices.append(
             "Records that never failed count as never failing, so the curve is a lower bound past the last failure."
@@ -217,7 +224,13 @@ def _context(inputs: Inputs) -> Context:
     data = inputs.get("capacities")
     names = data.table.numeric_names() if data else []
     defaults = {key: f"{value:g}" for key, value in data.numbers.items()} | data.texts if data else {}
-    return Context({"columns": len(names) > 1, "methods": True, "sampled": True}, {"column": names}, defaults)
+    facts = {
+        "columns": len(names) > 1,
+        "truncated": "total_records" in defaults,
+        "methods": True,
+        "sampled": True,
+    }
+    return Context(facts, {"column": names}, defaults)
 
 
 def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:

@@ -32,7 +32,7 @@ class FragilityOptions(Options):
     tail: Annotated[
         Tail,
         Option(
-            "Beyond the hazard curve",
+            "Hazard tail",
             "How shaking stronger than the hazard curve's last level counts.",
             names={
                 "carry": "Keep the last probability",

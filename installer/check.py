@@ -1,0 +1,41 @@
+"""Checks an installed program from outside the checkout: ``python installer/check.py PATH/TO/fragilis``.
+
+With no Python on the path, it runs every example through to a PDF and writes the templates.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+
+def check_program(program: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTHON")} | {
+            "PATH": folder
+        }
+
+        def output(*arguments: str) -> str:
+            return subprocess.check_output(
+                [program.absolute(), *arguments], cwd=folder, env=environment, encoding="utf-8"
+            )
+
+        for example in json.loads(output("example", "--list", "--json"))["examples"]:
+            output("example", example["name"], "--out", example["name"], "--formats", "pdf,xlsx,mat,nrml")
+            if not any(
+                path.read_bytes().startswith(b"%PDF") for path in Path(folder, example["name"]).glob("*.pdf")
+            ):
+                sys.exit(f"The example '{example['name']}' wrote no PDF.")
+            print(f"{example['name']}: ran through to a PDF")
+        output("templates", "templates")
+        output("example", "--out", "all")
+        rate = json.loads(output("edp", "templates/results_filled.xlsx", "--threshold", "0.02", "--json"))[
+            "cases"
+        ][0]["limit_states"][0]["rate"]
+        print(f"templates: written, and the filled one gives a rate of {rate:.3g} per year")
+
+
+if __name__ == "__main__":
+    check_program(Path(sys.argv[1]))
