@@ -40,7 +40,8 @@ def prepare(extras: "set[str]") -> None:
     if noted[:1] != [digest] and not succeeds(sys.executable, "-m", "venv", ENVIRONMENT):
         shutil.rmtree(ENVIRONMENT / "bin", ignore_errors=True)
         sys.exit(
-            "Python could not make an environment. On Debian or Ubuntu run 'sudo apt-get install python3-venv', then try again."
+            "Python could not make an environment. On Debian or Ubuntu run 'sudo apt-get install "
+            "python3-venv', then try again."
         )
     extras = extras | set(noted[1:])
     install = [
@@ -56,7 +57,8 @@ def prepare(extras: "set[str]") -> None:
     ]
     if not (succeeds(*install, "--constraint", ROOT / "constraints.txt") or succeeds(*install)):
         sys.exit(
-            "The installation failed; pip's message is above. Check the network connection and the free disk space, then try again."
+            "The installation failed; pip's message is above. Check the network connection and the free "
+            "disk space, then try again."
         )
     stamp.write_text(" ".join([digest, *sorted(extras)]))
 
@@ -64,7 +66,8 @@ def prepare(extras: "set[str]") -> None:
 def main(arguments: "list[str]") -> int:
     if sys.version_info[:2] < OLDEST_PYTHON:
         sys.exit(
-            f"Fragilis needs Python 3.11 or newer, and this is {sys.version.split()[0]}. Install a newer Python and try again."
+            f"Fragilis needs Python 3.11 or newer, and this is {sys.version.split()[0]}. Install a newer "
+            "Python and try again."
         )
     testing = arguments[:1] == ["test"]
     prepare({"test"} if testing else set())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def responses(generator: np.random.Generator) -> dict[str, Rows]:
         generator.uniform(8, 70, 120),
     ]
     cloud = list(zip(*map(rounded, columns)))
-    ida = []
+    ida: list[list[Any]] = []
     for record in range(1, 25):
         stiffness, capacity, storeys = (
             0.03 * generator.lognormal(0, 0.2),

@@ -11,16 +11,28 @@ Rows = Sequence[Sequence[Any]]
 _SYNTHETIC = "The numbers in this workbook are synthetic, for demonstration only."
 _RESULTS = {
     "Hazard": "Rising IM levels, and the annual rate at which each is exceeded.",
-    "IM_based": "The IM at which each record causes failure. If some records never failed, give the number of all records.",
-    "EDP_based": "IM levels along row 3, and each record's EDP under them from row 5. Leave a collapse empty, or write -1.",
-    "Cloud": "One record in each row. Add columns for further IMs, Magnitude and Distance (km) to rank the IMs.",
+    "IM_based": (
+        "The IM at which each record causes failure. If some records never failed, give the number of all "
+        "records."
+    ),
+    "EDP_based": (
+        "IM levels along row 3, and each record's EDP under them from row 5. Leave a collapse empty, or "
+        "write -1."
+    ),
+    "Cloud": (
+        "One record in each row. Add columns for further IMs, Magnitude and Distance (km) to rank the IMs."
+    ),
     "IDA": "One run in each row. Add columns for further EDPs, such as storeys. Write -1 for a collapse.",
-    "RINTC_x": "Return periods in row 1 (as Tr = 475 anni), IM levels in row 2, records from row 3, the EDP capacity in L2.",
+    "RINTC_x": (
+        "Return periods in row 1 (as Tr = 475 anni), IM levels in row 2, records from row 3, the EDP "
+        "capacity in L2."
+    ),
     "RINTC_y": "The same for the other direction. It may stay empty.",
 }
 _PUSHOVER = {
     "Pushover": (
-        "One step in each row, with the floors from the lowest to the roof. One floor column alone is the roof.",
+        "One step in each row, with the floors from the lowest to the roof. One floor column alone is the "
+        "roof.",
         ["Building", "Base shear (kN)", *(f"Floor {i} (m)" for i in range(1, 5))],
     ),
     "Storeys": (
@@ -93,7 +105,7 @@ def results_workbook(data: Mapping[str, Rows], im_name: str) -> Any:
     }.items():
         _table(book[name], header, data.get(name, ()))
     stripes = data.get("EDP_based", ())
-    labelled = {
+    labelled: dict[str, list[tuple[str, str, str, object]]] = {
         "IM_based": [
             ("C1", "Number of records:", "E1", len(data.get("IM_based", ()))),
             ("C3", "Number not collapsed", "E3", 0),
@@ -107,7 +119,7 @@ def results_workbook(data: Mapping[str, Rows], im_name: str) -> Any:
         ],
         "Cloud": [("J2", "Intensity measure", "L2", im_name)],
     }
-    rintc = [
+    rintc: list[tuple[str, str, str, object]] = [
         ("A2", "Analisi", "", ""),
         ("L1", "EDP soglia (capacity)", "", ""),
         ("L3", "Intensity measure", "", ""),
@@ -129,7 +141,8 @@ def results_workbook(data: Mapping[str, Rows], im_name: str) -> Any:
 def pushover_workbook(data: Mapping[str, Rows]) -> Any:
     notes = [
         "Fill in Pushover and Storeys, save, and drop the file on the Fragilis window.",
-        "The units are those in the headers, which you may change: m, cm, mm, in or ft; kN, N, MN, kip or lbf; t or kg.",
+        "The units are those in the headers, which you may change: m, cm, mm, in or ft; kN, N, MN, kip or "
+        "lbf; t or kg.",
         "Several names in the Building column make a population, or a class.",
     ]
     book = _book(

@@ -29,7 +29,10 @@ def _same(one: Case, other: Case) -> bool:
 
 
 class Analyses(QObject):
-    """One live run is in flight at a time. When it ends, the newest settings are run, and those between are skipped."""
+    """One live run is in flight at a time.
+
+    When it ends, the newest settings are run, and those between are skipped.
+    """
 
     previewed = Signal()
 
@@ -116,12 +119,13 @@ class Analyses(QObject):
             self.previewed.emit()
 
     def run_all(self, cases: Sequence[Case]) -> None:
+        def report(progress: Progress, text: str, fraction: float, own_text: str) -> None:
+            progress(fraction, text)
+
         def work(progress: Progress) -> None:
             for index, case in enumerate(cases):
                 text, start = f"Running case {index + 1:,} of {len(cases):,}", time.monotonic()
-                step = Progress(lambda fraction, _, text=text: progress(fraction, text)).step(
-                    index, len(cases)
-                )  # type: ignore[misc]
+                step = Progress(partial(report, progress, text)).step(index, len(cases))
                 step(0)
                 self._workers.post(
                     partial(self._accept_of_batch, case.key, run_case(case, step), time.monotonic() - start)

@@ -17,7 +17,10 @@ from fragilis_app.window import MainWindow
 
 
 class Collector(QObject):
-    """Collects garbage on the window's thread only. A widget that a worker's collection destroys crashes Qt."""
+    """Collects garbage on the window's thread only.
+
+    A widget that a worker's collection destroys crashes Qt.
+    """
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)

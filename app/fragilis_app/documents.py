@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
@@ -65,7 +66,7 @@ class Documents(QObject):
     def open(self, path: Path | None = None) -> None:
         """The present project is given up only once the other one has been read."""
         for chosen in [path] if path else self._prompts.files("Open a project", many=False, kinds=PROJECTS):
-            self._load(chosen, lambda cases, chosen=chosen: self._begin(cases, chosen))  # type: ignore[misc]
+            self._load(chosen, partial(self._begin, path=chosen))
 
     def _load(self, path: Path, then: Callable[[list[Case]], object]) -> None:
         self._workers.submit(

@@ -85,7 +85,10 @@ class Editor(QObject):
                 page.form.refuse(name, "")
 
     def _dragged(self, option: str, values: list[float], moved: int) -> None:
-        """The headline follows the limit state that moves. A threshold reruns a case that has run, however long that took."""
+        """The headline follows the limit state that moves.
+
+        A threshold reruns a case that has run, however long that took.
+        """
         self.set_options(
             {option: values} | ({"shown": moved + 1} if option == "threshold" else {}), self._gesture
         )
@@ -138,7 +141,8 @@ class Editor(QObject):
                 "sensitivity": "a hazard curve and an EDP threshold",
             }
             self._tell(
-                f"This study needs {needs.get(name, 'a hazard curve and a fragility that is estimated from records')}."
+                "This study needs "
+                f"{needs.get(name, 'a hazard curve and a fragility that is estimated from records')}."
             )
             return
         start, figure, self._space.results.wanted = STUDIES[name]

@@ -12,23 +12,14 @@ from fragilis.files.choices import Choices
 from fragilis.files.guess import guess
 from fragilis.progress import Progress
 from fragilis.project.cases import Case
+from fragilis.project.dropping import RESPONSES, Groups, awaits_data, place, sorted_by_kind
 from fragilis.project.examples import Example
 from fragilis.project.loading import Loaded, case_name, load_batch, read_pasted, read_slot
 from fragilis.wording import listed
 from fragilis.workflows.definition import Slot, Workflow
-from fragilis.workflows.registry import WORKFLOWS
 from fragilis_app.dialogs.import_preview import ImportPreview
 from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers
-
-
-def _slot_for(workflow: Workflow, kind: str | None) -> Slot | None:
-    return next((slot for slot in workflow.slots if kind in slot.kinds), None)
-
-
-def _is_empty(case: Case) -> bool:
-    first = case.workflow.slots[0]
-    return first.name not in case.inputs and first.instead not in case.inputs and not case.result
 
 
 class Importer(QObject):
@@ -109,7 +100,7 @@ class Importer(QObject):
 
         def done(cases: list[Case]) -> None:
             present = self._session.case(template.key)
-            self._session.add("Add cases", cases, template.key if present and _is_empty(present) else 0)
+            self._session.add("Add cases", cases, template.key if present and awaits_data(present) else 0)
 
         self._submit(lambda progress: load_batch(template, paths, progress), done)
 
@@ -136,7 +127,9 @@ class Importer(QObject):
         self._submit(lambda _: example.case(), done)
 
     def change_workflow(self, case: Case, workflow: Workflow) -> None:
-        """Inputs and options that both workflows have are kept, and a workbook is read again for its other sheet."""
+        """Inputs and options that both workflows have are kept, and a workbook is read again for its other
+        sheet.
+        """
         options = {
             name: value
             for name, value in case.options
@@ -160,117 +153,32 @@ class Importer(QObject):
             ],
         )
         old, first = case.inputs.get(case.workflow.slots[0].name), workflow.slots[0]
-        tables = ("capacities", "stripes", "counts", "cloud", "ida")
-        if old and old.paths and old.kind in tables and first.kinds[0] in tables:
+        if old and old.paths and old.kind in RESPONSES and first.kinds[0] in RESPONSES:
             self.load(case.key, first, [Path(path) for path in old.paths])
 
     def dropped(self, paths: Sequence[Path]) -> None:
-        def kinds(progress: Progress) -> list[tuple[Path, str | None]]:
-            found = []
-            for index, path in enumerate(paths):
-                progress(index / len(paths), f"Looking at {path.name}")
-                kind = guess(path)
-                inner = (
-                    next(
-                        filter(
-                            None,
-                            (
-                                k
-                                for p in sorted(path.iterdir())[:20]
-                                if (k := guess(p)) not in ("hazard", "batch")
-                            ),
-                        ),
-                        None,
-                    )
-                    if kind == "batch"
-                    else None
-                )
-                found.append((path, inner or (None if kind == "batch" else kind)))
-            return found
+        self._submit(lambda progress: sorted_by_kind(paths, progress), self._place)
 
-        self._submit(kinds, self._place)
-
-    def _place(self, found: list[tuple[Path, str | None]]) -> None:
-        """Files go to the current case where it has room for them, and else make new cases."""
-        case, groups = self._session.current, {}
-        for path, kind in found:
-            groups.setdefault(kind, []).append(path)
-        main = [kind for kind in groups if kind and kind != "hazard"]
-        waiting = (
-            case is not None
-            and _is_empty(case)
-            and case.workflow.file_per_case
-            and case.workflow.slots[0].required
-        )
-        if (
-            case
-            and waiting
-            and (
-                None in groups
-                or (
-                    len(main) == 1
-                    and groups[main[0]][0].suffix.lower() == ".xlsx"
-                    and case.workflow.name in ("im", "edp", "cloud", "ida")
-                    and main[0] in ("capacities", "stripes", "cloud", "ida")
-                )
-            )
-        ):
-            first = case.workflow.slots[0].kinds[0]
-            moved = groups.pop(None) if None in groups else groups.pop(main[0])
-            groups.setdefault(first, []).extend(moved)
-        elif None in groups and len(main) == 1:
-            groups[main[0]] += groups.pop(None)
-        elif None in groups:
-            self.told.emit(
-                f"It is not clear what {listed(p.name for p in groups.pop(None))} holds. Start a new analysis, and load it there."
-            )
-        if not groups:
+    def _place(self, groups: Groups) -> None:
+        current = self._session.current
+        placed = place(groups, current)
+        if placed.unplaced:
+            names = listed(path.name for path in placed.unplaced)
+            self.told.emit(f"It is not clear where {names} belongs. Start a new analysis, and load it there.")
+        if (case := placed.case) is None:
             return
-        first_kinds = case.workflow.slots[0].kinds if case else ()
-        fits = case is not None and all(_slot_for(case.workflow, kind) for kind in groups)
-        if case is None or not fits or (not _is_empty(case) and any(kind in first_kinds for kind in groups)):
-            workflow = case.workflow if case and fits else self._workflow_for(set(groups))
-            new = replace(Case.new(workflow), options=case.options) if case and fits else Case.new(workflow)
-            for name in (
-                case.inputs.keys() & {"hazard", "records"} & {slot.name for slot in workflow.slots}
-                if case
-                else ()
-            ):
-                own = case and any(
-                    other.paths == case.inputs[name].paths
-                    for key, other in case.inputs.items()
-                    if key != name
-                )
-                workbooks = any(path.suffix.lower() == ".xlsx" for path, _ in found)
-                new = new if own or workbooks or not case else new.with_input(name, case.inputs[name])
+        if case is not current:
             self._session.add(
-                "Add case", [new], case.key if case and not case.inputs and not case.result else 0
+                "Add case", [case], current.key if current and not (current.inputs or current.result) else 0
             )
-            case = new
-        key, first_slot = case.key, case.workflow.slots[0]
-        for kind, paths in groups.items():
-            if (slot := _slot_for(case.workflow, kind)) is None:
-                self.told.emit(
-                    f"{listed(p.name for p in paths)} holds another kind of data, and is not loaded. Drop it on its own."
-                )
-            elif slot is not first_slot:
-                self.load(key, slot, paths)
-        if own_paths := [path for kind in first_slot.kinds for path in groups.get(kind, [])]:
-            self._submit(
-                lambda _: None,
-                lambda _: (
-                    (present := self._session.case(key)) and self.chosen(present, first_slot, own_paths)
-                ),
-            )
+        first = case.workflow.slots[0]
+        for slot, paths in placed.files.items():
+            if slot is not first:
+                self.load(case.key, slot, paths)
 
-    @staticmethod
-    def _workflow_for(kinds: set[str | None]) -> Workflow:
-        alone = {"hazard": "edp", "records": "spectrum", "capacity": "fracas"}
-        if len(kinds) == 1 and (name := alone.get(str(next(iter(kinds))))):
-            return WORKFLOWS[name]
-        return max(
-            WORKFLOWS.values(),
-            key=lambda workflow: sum(
-                (1 + (kind != "hazard")) * bool(_slot_for(workflow, kind)) for kind in kinds
-            ),
-        )
+        def load_first(_: None) -> None:
+            """After the other inputs, which a batch then shares."""
+            if present := self._session.case(case.key):
+                self.chosen(present, first, placed.files.get(first, []))
+
+        self._submit(lambda _: None, load_first)

@@ -10,7 +10,9 @@ from fragilis.project.cases import Case, Run
 
 
 class _Edit(QUndoCommand):
-    """Cases never change in place, so an edit is the list from before it; undo and redo swap that with the present."""
+    """Cases never change in place, so an edit is the list from before it; undo and redo swap that with the
+    present.
+    """
 
     def __init__(
         self, session: "Session", text: str, cases: Sequence[Case], current: int, gesture: int

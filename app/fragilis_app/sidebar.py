@@ -1,6 +1,7 @@
 """The left column: the current case's workflow, its inputs and its options."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QScrollArea, QVBoxLayout, QWidget
@@ -72,15 +73,15 @@ class Sidebar(QScrollArea):
         layout.addWidget(form)
         form.entered.connect(self.option_entered)
         self._layout.insertWidget(1, widget)
-        previous: QWidget = self.workflow
-        for each in [section.button, *(w for row in rows.values() for w in (row.button, row.more))]:
-            QWidget.setTabOrder(previous, previous := each)
+        order: list[QWidget] = [self.workflow, section.button]
+        order += [button for row in rows.values() for button in (row.button, row.more)]
         for title, part in form.sections.items():
-            for each in [
+            order += [
                 part.button,
                 *(f.widget for f in form.fields.values() if f.entry.option.section == title),
-            ]:
-                QWidget.setTabOrder(previous, previous := each)
+            ]
+        for first, second in pairwise(order):
+            QWidget.setTabOrder(first, second)
         return Page(widget, rows, form)
 
     def show_case(self, case: Case) -> None:

@@ -62,7 +62,10 @@ def missing_for_window() -> str:
     platform = os.environ.get("QT_QPA_PLATFORM") or (
         "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
     )
-    no_display = f"There is no display to open the window on. Start Fragilis from a desktop session, or over 'ssh -X'.\n{_WITHOUT_WINDOW}"
+    no_display = (
+        "There is no display to open the window on. Start Fragilis from a desktop session, or over 'ssh "
+        f"-X'.\n{_WITHOUT_WINDOW}"
+    )
     if platform == "xcb" and not os.environ.get("DISPLAY"):
         return no_display
     if problem := missing_libraries(platform == "xcb"):

@@ -47,7 +47,7 @@ class MainWindow(QMainWindow):
         self._built: tuple[Workspace, Editor] | None = None
         self._may_close = False
         self.progress, self.activity = (
-            QProgressBar(maximum=1000, textVisible=False, accessibleName="Progress"),
+            QProgressBar(maximum=1000, textVisible=False),
             theme.label(tone="quiet"),
         )
         self.progress.setFixedSize(220, 12)
@@ -105,8 +105,9 @@ class MainWindow(QMainWindow):
                 splitter.restoreState(self.settings.layout(name))
             for pane in space.plots.panes:
                 pane.save_picture.connect(self.exporter.figure)
-            for source in (*space.plots.panes, space.results, space.summary):
-                source.save_table.connect(self.exporter.table)
+                pane.save_table.connect(self.exporter.table)
+            space.results.save_table.connect(self.exporter.table)
+            space.summary.save_table.connect(self.exporter.table)
             space.refresh()
         return self._built
 

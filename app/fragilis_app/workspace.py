@@ -66,7 +66,10 @@ class Workspace(QWidget):
         self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(), HeadlineBar()
         self.plots, self.tabs = PlotArea(self._overlays), QTabWidget(documentMode=True)
         self.results, self.data, self.summary = ResultsTab(), DataTab(), SummaryTab()
-        self.notices = QListWidget(wordWrap=True, alternatingRowColors=True, accessibleName="Notices")
+        self.notices = QListWidget()
+        self.notices.setWordWrap(True)
+        self.notices.setAlternatingRowColors(True)
+        self.notices.setAccessibleName("Notices")
         self.notices.setSpacing(2)
         self.notices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         for tab, title in (

@@ -83,7 +83,10 @@ def run_project(path: PathLike) -> list[Outcome]:
 
 
 def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
-    """Read any hazard format; settings such as ``site`` and ``imt`` are the flags. Notices become warnings."""
+    """Read any hazard format; settings such as ``site`` and ``imt`` are the flags.
+
+    Notices become warnings.
+    """
     import warnings
 
     names = choice_names(workflow_named("known"), HAZARD)

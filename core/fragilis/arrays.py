@@ -54,7 +54,8 @@ BoolArray: TypeAlias = NDArray[np.bool_]
 Cells: TypeAlias = Annotated[NDArray[np.floating[Any]] | tuple[str, ...], _InJson]
 
 
-def floats(values: ArrayLike) -> FloatArray:
+def floats(values: object) -> FloatArray:
+    """Anything that numpy takes for numbers. None becomes NaN."""
     return np.asarray(values, dtype=np.float64)
 
 

@@ -109,7 +109,9 @@ class Declared:
         return int(numbers[0]) if self.kind == "whole" else numbers[0]
 
     def _split(self, text: str) -> list[str]:
-        """Commas part a list unless spaces or semicolons do, or the text can only be one decimal-comma number."""
+        """Commas part a list unless spaces or semicolons do, or the text can only be one decimal-comma
+        number.
+        """
         text = text.replace("−", "-")
         if self.kind == "whole":
             return [re.sub(r"(?<=\d)[,. ](?=\d{3}(?!\d))", "", text)]
@@ -158,7 +160,10 @@ class Options(BaseModel):
         return self
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with these values, which may be typed texts. Raises ``InputError`` for one that cannot be."""
+        """A copy with these values, which may be typed texts.
+
+        Raises ``InputError`` for one that cannot be.
+        """
         entries = declared(type(self))
         if unknown := [name for name in changes if name not in entries]:
             raise InputError(

@@ -88,7 +88,8 @@ class ClassesDialog(QDialog):
         scroll.setWidget(body)
         layout.addWidget(
             theme.label(
-                "Choose a case for each building class. Its present vulnerability is copied, so choose it again after it changes.",
+                "Choose a case for each building class. Its present vulnerability is copied, so choose it "
+                "again after it changes.",
                 wrap=True,
             )
         )

@@ -37,7 +37,8 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Fragilis manual")
         self.resize(900, 660)
-        self.browser = QTextBrowser(openLinks=False, accessibleName="Manual")
+        self.browser = QTextBrowser(openLinks=False)
+        self.browser.setAccessibleName("Manual")
         self.browser.document().setDocumentMargin(18)
         self.browser.anchorClicked.connect(self._follow)
         self.browser.sourceChanged.connect(self._fit_pictures)
@@ -94,9 +95,10 @@ def about_text() -> str:
         ]
     )
     return (
-        f"Fragilis {__version__}\nSeismic fragility, failure rate and loss. BSD-3-Clause licence.\n\n{versions}\n\n"
-        "Qt and PySide6 are copyright The Qt Company Ltd. and others, and are used under the GNU Lesser General "
-        "Public License, version 3. The manual's page on licences says how to get their source and replace them."
+        f"Fragilis {__version__}\nSeismic fragility, failure rate and loss. BSD-3-Clause "
+        f"licence.\n\n{versions}\n\nQt and PySide6 are copyright The Qt Company Ltd. and others, and are "
+        "used under the GNU Lesser General Public License, version 3. The manual's page on licences says "
+        "how to get their source and replace them."
     )
 
 

@@ -86,11 +86,7 @@ class DataTab(QWidget):
         self.remove.clicked.connect(self._delete)
 
     def _rows(self) -> set[int]:
-        return {
-            row
-            for part in self.view.selectionModel().selection()
-            for row in range(part.top(), part.bottom() + 1)
-        }
+        return set(self.view.selected()[0])
 
     def _say(self, text: str) -> None:
         self.message.setText(text)

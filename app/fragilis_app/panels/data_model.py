@@ -33,7 +33,10 @@ class DataModel(QAbstractTableModel):
         return self._kind not in ("", "records", "linked")
 
     def show_table(self, table: Table, kind: str, extra: Table) -> bool:
-        """Whether the columns changed. ``kind`` is the data set's, or 'linked' for one that cannot be edited."""
+        """Whether the columns changed.
+
+        ``kind`` is the data set's, or 'linked' for one that cannot be edited.
+        """
         names = ["Use", *table.columns, *extra.columns] if table.columns else []
         other_columns = names != self._names
         if other_columns or kind != self._kind:

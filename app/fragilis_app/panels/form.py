@@ -1,7 +1,5 @@
 """The analysis toolbox: a workflow's options in sections, showing only those that apply."""
 
-from functools import partial
-
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
@@ -29,7 +27,9 @@ class Section(QWidget):
 
     def __init__(self, title: str, is_open: bool = True) -> None:
         super().__init__()
-        self.button, self.body = QToolButton(text=title, checkable=True, autoRaise=True), QWidget()
+        self.button, self.body = QToolButton(autoRaise=True), QWidget()
+        self.button.setText(title)
+        self.button.setCheckable(True)
         font = self.button.font()
         font.setBold(True)
         self.button.setFont(font)
@@ -165,7 +165,5 @@ class OptionsForm(QWidget):
 
     def commit(self) -> None:
         """Take the text that is being typed."""
-        for call in [
-            partial(field.commit) for field in self.fields.values() if field.line and field.line.isModified()
-        ]:
-            call()
+        for field in [field for field in self.fields.values() if field.line and field.line.isModified()]:
+            field.commit()

@@ -52,7 +52,9 @@ class HeadlineBar(QWidget):
         self._fit()
 
     def _fit(self) -> None:
-        """Items that find no room give way, from the fourth on and then from the end; the tables hold them all."""
+        """Items that find no room give way, from the fourth on and then from the end; the tables hold them
+        all.
+        """
         widths = {
             i: 22 + max(label.sizeHint().width() for label in self.cells[i])
             for i in range(min(len(self._items), len(self.cells)))

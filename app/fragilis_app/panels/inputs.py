@@ -38,7 +38,8 @@ class InputRow(QWidget):
         super().__init__()
         self.slot = slot
         self._shown: Dataset | None = None
-        self.button, self.more, self.menu = _FileButton(), QToolButton(text="More"), QMenu(self)
+        self.button, self.more, self.menu = _FileButton(), QToolButton(), QMenu(self)
+        self.more.setText("More ")
         self.summary, self.problem = (
             theme.label(tone="quiet", wrap=True),
             theme.label(tone="error", wrap=True),

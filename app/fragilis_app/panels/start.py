@@ -89,7 +89,8 @@ class StartPage(QScrollArea):
 
     @staticmethod
     def _entry(grid: QGridLayout, title: str, summary: str) -> QPushButton:
-        button, row = QPushButton(title, accessibleDescription=summary, autoDefault=True), grid.rowCount()
+        button, row = QPushButton(title, autoDefault=True), grid.rowCount()
+        button.setAccessibleDescription(summary)
         button.setMinimumHeight(30)
         grid.addWidget(button, row, 0)
         grid.addWidget(theme.label(summary, "quiet", wrap=True), row, 1)
@@ -101,6 +102,7 @@ class StartPage(QScrollArea):
         if paths:
             self._recent.addWidget(theme.label("   Recent:", "quiet"))
         for path in paths[:5]:
-            button = QPushButton(theme.literal(path.stem[:24]), toolTip=theme.tip(str(path)))
+            button = QPushButton(theme.literal(path.stem[:24]))
+            button.setToolTip(theme.tip(str(path)))
             button.clicked.connect(partial(self.project_chosen.emit, path))
             self._recent.addWidget(button)

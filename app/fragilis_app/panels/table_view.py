@@ -47,13 +47,20 @@ class TableView(QTableView):
             texts = [str(model.headerData(column, Qt.Orientation.Horizontal)), "0.00000", *cells]
             self.setColumnWidth(column, min(max(map(width, texts)) + 16, 520))
 
+    def selected(self) -> tuple[list[int], list[int]]:
+        """The rows and the columns that the selection touches."""
+        selection = self.selectionModel().selection()
+        ranges = [selection.at(index) for index in range(selection.count())]
+        rows = {row for part in ranges for row in range(part.top(), part.bottom() + 1)}
+        return sorted(rows), sorted(
+            {column for part in ranges for column in range(part.left(), part.right() + 1)}
+        )
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if not event.matches(QKeySequence.StandardKey.Copy):
             super().keyPressEvent(event)
             return
-        model, ranges = self.model(), list(self.selectionModel().selection())
-        rows = sorted({row for part in ranges for row in range(part.top(), part.bottom() + 1)})
-        columns = sorted({column for part in ranges for column in range(part.left(), part.right() + 1)})
+        model, (rows, columns) = self.model(), self.selected()
         lines = [[model.index(row, column).data(Role.UserRole) or "" for column in columns] for row in rows]
         if len(rows) == model.rowCount() and len(columns) > 1:
             lines.insert(

@@ -23,7 +23,8 @@ class PlotArea(QWidget):
         self.view, self._enlarged = PANES, ""
         self._figures: Sequence[Figure] = ()
         self._overlays, self._keys = overlays, [PANES]
-        self.tabs = QTabBar(expanding=False, drawBase=False, accessibleName="Figures")
+        self.tabs = QTabBar(expanding=False, drawBase=False)
+        self.tabs.setAccessibleName("Figures")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.tabs.addTab("Four panes")
         self.tabs.currentChanged.connect(lambda index: self.choose(self._keys[index]))

@@ -58,7 +58,8 @@ class Legend(pg.GraphicsObject):
 
     def __init__(self, view: Any) -> None:
         super().__init__()
-        self._view, self._entries = view, []
+        self._view = view
+        self._entries: list[Series] = []
         self._font = QGuiApplication.font()
         self._font.setPointSizeF(self._font.pointSizeF() * 0.85)
         self._line, self._column, self._rows = QFontMetricsF(self._font).height(), 0.0, 1

@@ -66,7 +66,10 @@ def make(series: Series) -> Any:
 def fill(
     item: Any, series: Series, across: Axis, up: Axis, view: tuple[FloatArray, FloatArray]
 ) -> FloatArray:
-    """Returns the points that were drawn. Those far outside the view are drawn nearer, which keeps painting quick."""
+    """Returns the points that were drawn.
+
+    Those far outside the view are drawn nearer, which keeps painting quick.
+    """
 
     def placed(axis: Axis, values: FloatArray) -> FloatArray:
         low, high = view[axis is up]

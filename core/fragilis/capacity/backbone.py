@@ -26,8 +26,8 @@ class Backbone:
         if np.any(backwards := np.diff(self.d, prepend=0.0) <= 0):
             point = int(backwards.argmax())
             raise InputError(
-                f"Point {point + 1} of the backbone, at displacement {self.d[point]:g}, does not lie beyond the "
-                "one before it. Put the points in order."
+                f"Point {point + 1} of the backbone, at displacement {self.d[point]:g}, does not lie beyond "
+                "the one before it. Put the points in order."
             )
         if self.f.max() <= 0:
             raise InputError("The capacity curve carries no force. Check which column is the base shear.")

@@ -36,8 +36,9 @@ def _strength_by_area(curve: Backbone, stiffness: float, end_force: float) -> fl
 def _checked(d: list[float], f: list[float], name: str) -> Backbone:
     if not (np.all(np.diff(d, prepend=0.0) > 1e-6 * d[-1]) and f[0] > 0 and min(f) >= 0):
         raise InputError(
-            f"No {name} curve fits this pushover: it does not yield before its ultimate point, or it has another "
-            "shape. Push the analysis further, choose another idealisation, or place the points by hand (--points)."
+            f"No {name} curve fits this pushover: it does not yield before its ultimate point, or it has "
+            "another shape. Push the analysis further, choose another idealisation, or place the points by "
+            "hand (--points)."
         )
     return Backbone(np.array(d), np.array(f))
 

@@ -81,8 +81,9 @@ class Pushover:
             shape = self.mode_shape / self.mode_shape[-1]
         elif self.weights.size != self.floors.shape[1]:
             raise InputError(
-                "The pushover has the roof's displacement alone, so the floors' shape is unknown. Give the mode "
-                "shape (--mode-shape) with the conventional transformation, or T1 and Γ in place of the masses."
+                "The pushover has the roof's displacement alone, so the floors' shape is unknown. Give the "
+                "mode shape (--mode-shape) with the conventional transformation, or T1 and Γ in place of "
+                "the masses."
             )
         elif adaptive:
             shape = self.floors / self.roof[:, None]
@@ -98,7 +99,8 @@ class Pushover:
             return self.roof / modal[0], self.shear / modal[1]
         if adaptive:
             raise InputError(
-                "The adaptive transformation needs the floor masses (--masses). Give them, or choose the conventional one."
+                "The adaptive transformation needs the floor masses (--masses). Give them, or choose the "
+                "conventional one."
             )
         if self.given_period is None or self.given_gamma is None:
             raise InputError(

@@ -1,6 +1,7 @@
 """The regression coefficients of Vamvatsikos and Cornell (2006) for a moderately pinching model.
 
-They are the published numbers, as the RMTK tabulates them: a row for each regressor, a column for each fractile.
+They are the published numbers, as the RMTK tabulates them: a row for each regressor, a column for each
+fractile.
 """
 
 HARDENING_B0 = (

@@ -15,7 +15,10 @@ _QUANTILES = 25
 
 @dataclass(frozen=True)
 class Parameters:
-    """A backbone over its yield point. One that never softens has ``mu_c`` = ``mu_f`` and no ``softening``."""
+    """A backbone over its yield point.
+
+    One that never softens has ``mu_c`` = ``mu_f`` and no ``softening``.
+    """
 
     period: float
     hardening: float
@@ -38,7 +41,7 @@ class Parameters:
 
 @dataclass(frozen=True, eq=False)
 class StrengthCurves:
-    """Ductility and strength ratio R of the high, median and low capacity, and the parameters out of range."""
+    """Ductility and strength ratio R of the high, median and low capacity, and what is out of range."""
 
     curves: tuple[tuple[FloatArray, FloatArray], ...]
     mu_f: float

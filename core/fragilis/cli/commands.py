@@ -135,7 +135,8 @@ def _pair(cases: Sequence[Case], names: Sequence[str]) -> tuple[Case, Case]:
     names = names or ["2", "1"]
     if len(names) != 2 or not all(name in known for name in names):
         raise InputError(
-            f"Name two of the project's cases, or give their numbers: {', '.join(case.name for case in cases)}."
+            "Name two of the project's cases, or give their numbers: "
+            f"{', '.join(case.name for case in cases)}."
         )
     return known[names[0]], known[names[1]]
 

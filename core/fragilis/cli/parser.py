@@ -30,9 +30,9 @@ def _add_option(parser: argparse._ActionsContainer, flag: str, entry: Declared) 
     default = (
         entry.text(entry.default) if entry.kind == "choice" and entry.default else entry.shown(entry.default)
     )
-    text = f"{option.label}{f', in {option.unit}' if option.unit else ''}. {option.help} Default: {default}.".replace(
-        "%", "%%"
-    )
+    text = (
+        f"{option.label}{f', in {option.unit}' if option.unit else ''}. {option.help} Default: {default}."
+    ).replace("%", "%%")
     if entry.kind == "switch":
         parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
     else:
@@ -87,7 +87,9 @@ def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         "fragilis",
-        description="Seismic fragility, failure rate and loss. With no command, or a project file, the window opens.",
+        description=(
+            "Seismic fragility, failure rate and loss. With no command, or a project file, the window opens."
+        ),
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"Fragilis {__version__}")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -80,7 +81,7 @@ class Block:
 
     def filled(self, columns: Sequence[int]) -> "Block":
         """Without the rows in which all of these columns are empty."""
-        return replace(self, rows=self.rows[self.grid.kinds[np.ix_(self.rows, columns)].any(axis=-1)])
+        return replace(self, rows=self.rows[self.grid.kinds_at(self.rows, columns).any(axis=-1)])
 
     def matrix(self, columns: Sequence[int]) -> FloatArray:
         return self.grid.numbers(self.rows, columns)
@@ -109,7 +110,7 @@ class Block:
 
 
 def _extent(grid: Grid, numeric: BoolArray, least: int) -> tuple[int, list[int], IntArray]:
-    """The first column with a fair share of numbers, the columns that adjoin it, and its rows with numbers."""
+    """The first column with a fair share of numbers, the columns beside it, and its rows with numbers."""
     counts = numeric.sum(axis=0)
     anchor = int(np.argmax(counts >= max(min(2, counts.max()), 0.1 * counts.max())))
     rows = np.flatnonzero(numeric[:, anchor])
@@ -121,13 +122,16 @@ def _extent(grid: Grid, numeric: BoolArray, least: int) -> tuple[int, list[int],
     for column in range(anchor + 1, used.size):
         if used[column]:
             columns.append(column)
-        elif numeric[np.ix_(rows, columns)].any(axis=0).sum() >= least:
+        elif numeric[:, columns][rows].any(axis=0).sum() >= least:
             break
     return anchor, columns, rows
 
 
 def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
-    """Each run of data rows under its own heading. The table has at least ``least`` columns, if the grid does."""
+    """Each run of data rows under its own heading.
+
+    The table has at least ``least`` columns, if the grid does.
+    """
     reading.grid = grid
     numeric = (grid.kinds > cells.EMPTY) & (grid.kinds < cells.TEXT)
     if not numeric.any():
@@ -154,7 +158,8 @@ def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
     others = [c for c in range(columns[-1] + 1, grid.kinds.shape[1]) if numeric[:, c].any()]
     labelled = np.delete(words, columns[columns.index(anchor) :], axis=1)[:, :anchor].any(axis=-1)
     main = max(runs, key=len)
-    blocks, start = [], 0
+    blocks: list[Block] = []
+    start = 0
     for run in runs:
         whole = (texts[run] == 0) & (numbers[run] >= min(2, width)) & (labelled[run] <= labelled[main].any())
         if run is main or whole.any():
@@ -249,18 +254,13 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
             header = dict(enumerate(parts))
     for row in above:
         _skip(reading, grid, row, body, not header and row == above[-1] and spans(row) and len(body) > 1)
-    line = " ".join(header.values())
-    if (grid.delimiter == " " and len(header) > len(block.columns) > 1) or (
-        grid.delimiter == " "
-        and header
-        and len(grid.texts[first - 1]) > max(len(grid.texts[r]) for r in block.rows[:200])
-    ):
-        header = {}
+    line, width = " ".join(header.values()), max(len(grid.texts[row]) for row in block.rows[:200])
+    if grid.delimiter == " " and len(header) > width > 1:
+        header = {}  # Its names hold spaces, so they cannot be matched with the columns.
     names = {
         c: f"{name} ({units[c].strip('()[]')})" if units.get(c, "-") not in "-–" else name
         for c, name in header.items()
     }
-    width = max(len(grid.texts[row]) for row in block.rows[:200])
     columns = [
         c for c in block.columns if grid.delimiter != " " or c < width or grid.kinds[block.rows, c].any()
     ]
@@ -275,7 +275,7 @@ def _same_width(grid: Grid, row: int, other: int) -> bool:
 def merged(reading: Reading, blocks: Sequence[Block]) -> Block:
     """One table. A repeated header is passed over; any other text between its rows is refused."""
     first, grid = blocks[0], blocks[0].grid
-    for before, block in zip(blocks, blocks[1:]):
+    for before, block in pairwise(blocks):
         between = range(int(before.rows[-1]) + 1, int(block.rows[0]))
         for row in (row for row in between if grid.kinds[row, first.columns].any()):
             if not first.header_line or block.header_line != first.header_line:
@@ -294,7 +294,8 @@ def merged(reading: Reading, blocks: Sequence[Block]) -> Block:
         if sum(bool(_WITH_UNIT.fullmatch(text)) for text in whole.texts(column)) > whole.rows.size / 2:
             row = next(row for row in whole.rows.tolist() if _WITH_UNIT.fullmatch(grid.text(row, column)))
             raise InputError(
-                f"{grid.place(row, column)}: '{grid.text(row, column)}' has a unit beside its number. Move the unit to the header."
+                f"{grid.place(row, column)}: '{grid.text(row, column)}' has a unit beside its number. Move "
+                "the unit to the header."
             )
     reading.data_rows = whole.rows.tolist()
     return whole

@@ -85,7 +85,10 @@ class BuildingRows:
 
 
 def building_rows(data: Dataset) -> list[BuildingRows]:
-    """Each building with a curve. Rows that name no building belong to all; one left out in 'Buildings' is skipped."""
+    """Each building with a curve.
+
+    Rows that name no building belong to all; one left out in 'Buildings' is skipped.
+    """
     parts: dict[str, dict[str, Table]] = {}
     for table in data.tables.values():
         kept = table.kept()

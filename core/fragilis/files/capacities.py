@@ -39,8 +39,8 @@ def read_capacities(reading: Reading) -> Dataset:
     total, survivors = numbers.get("total_records"), numbers.get("not_collapsed")
     if total and (total < len(table) or survivors not in (None, total - len(table))):
         raise InputError(
-            f"{grid.name} lists {counted(len(table), 'IM value')}, but its 'Number of records' is {total:g} and "
-            f"its 'Number not collapsed' is {survivors or 0:g}. Correct them so that they add up."
+            f"{grid.name} lists {counted(len(table), 'IM value')}, but its 'Number of records' is {total:g} "
+            f"and its 'Number not collapsed' is {survivors or 0:g}. Correct them so that they add up."
         )
     total = total or len(table) + (survivors or 0)
     return Dataset.of(
@@ -67,7 +67,10 @@ def _checked(block: Block, columns: list[int]) -> FloatArray:
     values = block.matrix(columns)
     for column, column_values in zip(columns, values.T):
         empty = block.grid.kinds[block.rows, column] == cells.EMPTY
-        way_out = "Correct it; if the record never failed, delete it and give the total number of records (--total-records)."
+        way_out = (
+            "Correct it; if the record never failed, delete it and give the total number of records "
+            "(--total-records)."
+        )
         block.require(
             empty | ((column_values > 0) & np.isfinite(column_values)),
             column,

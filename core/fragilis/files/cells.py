@@ -22,7 +22,10 @@ ERROR_CELL = re.compile(
 
 
 def number(text: str, grouping: str = "") -> float | None:
-    """The value, or None if the text is no number. ``grouping`` is the file's thousands mark, if it has one."""
+    """The value, or None if the text is no number.
+
+    ``grouping`` is the file's thousands mark, if it has one.
+    """
     if not grouping and text.isascii() and "_" not in text:
         try:
             return float(text)

@@ -51,7 +51,8 @@ class Choices(Options):
         Literal["rows", "columns", "long", "counts", "matrix", "pairs"] | None,
         Option(
             "Layout",
-            "How the results are arranged. Stripes: rows, columns, long or counts. IDA: long, matrix or pairs.",
+            "How the results are arranged. Stripes: rows, columns, long or counts. IDA: long, matrix or "
+            "pairs.",
             names={
                 "rows": "A row per stripe",
                 "columns": "A column per stripe",

@@ -52,7 +52,9 @@ def read_cloud(reading: Reading) -> Dataset:
         else [runs.IM, runs.EDP]
     )
     measures, responses = names[: len(assigned["im"])], names[len(assigned["im"]) :]
-    columns: dict[str, Cells] = {runs.RECORD: block.texts(column) for column in assigned["record"][:1]}
+    columns: dict[str, Cells] = (
+        {runs.RECORD: block.texts(assigned["record"][0])} if assigned["record"] else {}
+    )
     columns |= {name: block.positive(column, "the IM") for name, column in zip(measures, assigned["im"])}
     edps = runs.responses(grid, block.rows, assigned["edp"])
     edps[runs.is_collapse(edps)] = float("nan")
@@ -60,5 +62,6 @@ def read_cloud(reading: Reading) -> Dataset:
     empty = (grid.kinds[block.rows][:, assigned["edp"]] == cells.EMPTY).any(axis=-1)
     runs.note_collapses(reading, grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))
     for name, role in ((runs.MAGNITUDE, "magnitude"), (runs.DISTANCE, "distance")):
-        columns |= {name: block.matrix([column])[:, 0] for column in assigned[role][:1]}
+        if assigned[role]:
+            columns[name] = block.matrix(assigned[role])[:, 0]
     return Dataset.of("cloud", Table("Cloud", columns), texts=texts | {"measures": "\n".join(measures)})

@@ -19,13 +19,15 @@ def parse_json(text: str, file: str) -> Any:
     codes = np.frombuffer(re.sub(r"[^\[\]{}]+", "", bare).encode(), dtype=np.uint8)
     if np.cumsum(np.where(np.isin(codes, list(b"[{")), 1, -1)).max(initial=0) > MOST_JSON_DEPTH:
         raise InputError(
-            f"{file} is nested past {MOST_JSON_DEPTH} levels, which is the limit for JSON. Choose another file."
+            f"{file} is nested past {MOST_JSON_DEPTH} levels, which is the limit for JSON. Choose another "
+            "file."
         )
     try:
         return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{file}, line {error.lineno}: the JSON is damaged or cut short ({error.msg}). Use a complete copy."
+            f"{file}, line {error.lineno}: the JSON is damaged or cut short ({error.msg}). Use a complete "
+            "copy."
         ) from None
     except ValueError:
         raise InputError(

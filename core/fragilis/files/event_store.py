@@ -56,7 +56,8 @@ class EventStore:
             )
             if not np.all(np.isfinite(values) & (values >= 0)):
                 raise InputError(
-                    f"{self._label}: a ground-motion value is missing or negative. Correct it in the Data tab."
+                    f"{self._label}: a ground-motion value is missing or negative. Correct it in the Data "
+                    "tab."
                 )
             start, width = self._file.tell(), 8 * values.shape[1]
             for number, first, count in zip(*np.unique(event[rows], return_index=True, return_counts=True)):
@@ -82,7 +83,8 @@ class EventStore:
         sites = rows[:, 0].astype(int)
         if np.unique(sites).size < sites.size:
             raise InputError(
-                f"{self._label}: event {self.names[event]} has two rows for one site. Keep one realisation in the file."
+                f"{self._label}: event {self.names[event]} has two rows for one site. Keep one realisation "
+                "in the file."
             )
         values = np.zeros((len(self._columns), len(self._sites)))
         values[:, sites] = rows[:, 1:].T

@@ -65,12 +65,14 @@ def _value_columns(block: Block) -> dict[str, int]:
     medians = [name.removeprefix("median ") for name in found if name.startswith("median ")]
     for missing in (f"{part}_{name}" for name in medians for part in PARTS if f"{part} {name}" not in found):
         raise InputError(
-            f"{block.grid.name} has no column {missing}. A footprint needs a median, a tau and a phi for each IM."
+            f"{block.grid.name} has no column {missing}. A footprint needs a median, a tau and a phi for "
+            "each IM."
         )
     found = {name: column for name, column in found.items() if name.startswith("gmv") != bool(medians)}
     if not found:
         raise InputError(
-            f"{block.grid.name} has no column such as gmv_PGA or median_SA(1.0). Name the ground-motion columns so."
+            f"{block.grid.name} has no column such as gmv_PGA or median_SA(1.0). Name the ground-motion "
+            "columns so."
         )
     return dict(sorted(found.items()))
 
@@ -184,8 +186,8 @@ def chunks(data: Dataset, progress: Progress = SILENT) -> Iterator[Table]:
                     )
                     for row in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1]:
                         raise InputError(
-                            f"{source.name}, line {first + frame.index[row] + 1}, column {column + 1}: the value is "
-                            "missing, negative or not a number. Correct it."
+                            f"{source.name}, line {first + frame.index[row] + 1}, column {column + 1}: the "
+                            "value is missing, negative or not a number. Correct it."
                         )
                 yield Table("Fields", columns)
         except pd.errors.ParserError as error:

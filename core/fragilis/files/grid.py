@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fragilis.arrays import FloatArray, IntArray
+from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
 from fragilis.files import cells
 
@@ -64,12 +65,20 @@ class Grid:
             f"row {row + 1}" if column is None else f"cell {column_letter(column)}{row + 1}"
         )
 
+    def kinds_at(self, rows: ArrayLike, columns: ArrayLike) -> IntArray:
+        return np.asarray(self.kinds[np.asarray(rows, dtype=int)[:, None], np.asarray(columns, dtype=int)])
+
+    def values_at(self, rows: ArrayLike, columns: ArrayLike) -> FloatArray:
+        return floats(self.values[np.asarray(rows, dtype=int)[:, None], np.asarray(columns, dtype=int)])
+
     def numbers(self, rows: IntArray, columns: Sequence[int]) -> FloatArray:
-        """The values, with NaN for an empty cell. Any other cell that is no number is refused by its place."""
-        index = np.ix_(rows, np.array(columns, dtype=int))
-        for row, column in np.argwhere(self.kinds[index] > cells.NUMBER)[:1]:
+        """The values, with NaN for an empty cell.
+
+        Any other cell that is no number is refused by its place.
+        """
+        for row, column in np.argwhere(self.kinds_at(rows, columns) > cells.NUMBER)[:1]:
             raise self.refusal(int(rows[row]), columns[column])
-        return self.values[index]
+        return self.values_at(rows, columns)
 
     def refusal(self, row: int, column: int) -> InputError:
         text, place = self.text(row, column)[:40], self.place(row, column)
@@ -79,6 +88,7 @@ class Grid:
             )
         if text.startswith("="):
             return InputError(
-                f"{place}: the formula has no stored value. Open the workbook in Excel and save it, or type the number."
+                f"{place}: the formula has no stored value. Open the workbook in Excel and save it, or type "
+                "the number."
             )
         return InputError(f"{place}: the cell holds the error {text}. Mend the formula, or type the number.")

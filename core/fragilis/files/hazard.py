@@ -34,12 +34,12 @@ def read_hazard(reading: Reading) -> Dataset:
     points = chosen.points()
     rates, meaning = _annual_rates(reading, chosen, points, file)
     im, rates = cleaned(Points(points.im, rates, points.place), file, reading.notice)
-    if meaning == "annual rates" and not (reading.choices.hazard_kind or chosen.kind) and rates.size > 2:
-        if 0.9 < rates[0] <= 1 and rates[1] > 0.95 * rates[0]:
-            reading.notice(
-                f"{file}: the values level off just under 1, so they may be probabilities. They are read as annual "
-                "rates; if that is wrong, say what they mean (--hazard-kind probability --years T)."
-            )
+    assumed = meaning == "annual rates" and not (reading.choices.hazard_kind or chosen.kind)
+    if assumed and 0.9 < rates[0] <= 1 and rates[1] > 0.95 * rates[0]:
+        reading.notice(
+            f"{file}: the values level off just under 1, so they may be probabilities. They are read as "
+            "annual rates; if that is wrong, say what they mean (--hazard-kind probability --years T)."
+        )
     site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
     return hazard_dataset(im, rates, chosen.imt, meaning + site)
 
@@ -75,7 +75,8 @@ def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
     means = [curve for curve in curves if curve.statistic == "mean"] or curves
     if len(means) != 1:
         raise InputError(
-            f"{file} holds {len(means)} curves for this site and IM type, and no one mean. Export the mean curve."
+            f"{file} holds {len(means)} curves for this site and IM type, and no one mean. Export the mean "
+            "curve."
         )
     if len(curves) > 1 or means[0].statistic not in ("", "mean"):
         reading.notice(f"{file}: the curve taken is the '{means[0].statistic}' one.")
@@ -104,7 +105,8 @@ def _type(reading: Reading, types: list[str], file: str) -> str:
     if len(types) > 1:
         reading.offer("period")
         raise AmbiguousInput(
-            f"{file} holds curves for {listed(types, 12)}. Choose the IM type (--imt) or the period (--period).",
+            f"{file} holds curves for {listed(types, 12)}. Choose the IM type (--imt) or the period "
+            "(--period).",
             "imt",
         )
     return types[0]
@@ -120,7 +122,8 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
         )
     for index in np.flatnonzero(np.isnan(values) | (values < 0))[:1]:
         raise InputError(
-            f"{points.place(int(index))}: the hazard value is missing or negative. Correct it, or delete the level."
+            f"{points.place(int(index))}: the hazard value is missing or negative. Correct it, or delete "
+            "the level."
         )
     if kind != "probability":
         if choices.years:
@@ -140,8 +143,8 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
     values = values / 100 if chosen.unit == "%" else values
     for index in np.flatnonzero(values > 1)[:1]:
         raise AmbiguousInput(
-            f"{points.place(int(index))}: {values[index]:g} is no probability. Write percentages as ratios, or say "
-            "what the values mean (--hazard-kind).",
+            f"{points.place(int(index))}: {values[index]:g} is no probability. Write percentages as ratios, "
+            "or say what the values mean (--hazard-kind).",
             "hazard_kind",
         )
     return rate_of_probability(values, years), f"probabilities in {years:g} year{'s' * (years != 1)}"
@@ -156,7 +159,8 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
         )
     if rate.size and not rate.any():
         raise InputError(
-            f"{file}: the hazard curve is zero at every level, so no rate follows. Choose another site or file."
+            f"{file}: the hazard curve is zero at every level, so no rate follows. Choose another site or "
+            "file."
         )
     reasons = {
         "IM = 0": im == 0,
@@ -166,7 +170,8 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
     for reason, dropped in reasons.items():
         if dropped.any():
             notice(
-                f"{points.place(int(dropped.argmax()))}: {counted(int(dropped.sum()), 'level')} with {reason} dropped."
+                f"{points.place(int(dropped.argmax()))}: {counted(int(dropped.sum()), 'level')} with "
+                f"{reason} dropped."
             )
     order = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
     order = order[np.argsort(im[order], kind="stable")]
@@ -174,7 +179,8 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
         first = int(order[1:][twice][0])
         if np.any(rate[order][1:][twice] != rate[order][:-1][twice]):
             raise InputError(
-                f"{points.place(first)}: IM = {im[first]:g} occurs twice, with different rates. Keep one curve in the table."
+                f"{points.place(first)}: IM = {im[first]:g} occurs twice, with different rates. Keep one "
+                "curve in the table."
             )
         notice(f"{points.place(first)} repeats a level, which is read once.")
         order = order[np.append(True, ~twice)]
@@ -186,18 +192,20 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
     rises = np.diff(rates) > 0
     if rises.sum() > (np.diff(rates) < 0).sum():
         raise AmbiguousInput(
-            f"{file}: the values mostly rise with IM, and a hazard curve falls. If they are return periods, say so "
-            "(--hazard-kind return-period).",
+            f"{file}: the values mostly rise with IM, and a hazard curve falls. If they are return periods, "
+            "say so (--hazard-kind return-period).",
             "hazard_kind",
         )
     if rises.any():
         worst = int(order[np.argmax(rates / lowest)])
         if (rates / lowest).max() > 1.5 or rises.sum() > max(2, 0.2 * rises.size):
             raise InputError(
-                f"{points.place(worst)}: the rate rises with IM, too much or too often to be rounding. Correct the curve."
+                f"{points.place(worst)}: the rate rises with IM, too much or too often to be rounding. "
+                "Correct the curve."
             )
         notice(
-            f"{points.place(worst)}: the rate rises a little at {counted(int(rises.sum()), 'level')}, and is flattened there."
+            f"{points.place(worst)}: the rate rises a little at {counted(int(rises.sum()), 'level')}, and "
+            "is flattened there."
         )
     return im[order], lowest
 

@@ -136,8 +136,8 @@ def from_usgs(document: Any, file: str) -> list[Candidate]:
 
 def _column_pair(block: Block, im: int, values: int) -> Points:
     block = block.filled([im, values])
-    place = lambda index: block.grid.place(int(block.rows[index]))  # noqa: E731
-    return Points(block.complete(im, "the IM"), block.matrix([values])[:, 0], place)
+    levels, numbers = block.complete(im, "the IM"), block.matrix([values])[:, 0]
+    return Points(levels, numbers, lambda index: block.grid.place(int(block.rows[index])))
 
 
 def _row_per_site(block: Block) -> list[Candidate]:
@@ -146,9 +146,9 @@ def _row_per_site(block: Block) -> list[Candidate]:
         return []
     groups: dict[str, dict[int, float]] = {}
     for column in block.columns:
-        if found := _LEVEL.fullmatch(block.name(column).replace(",", ".").replace(" ", "")):
-            if found[1] is None or re.search("poe", found[1], re.I) or imt.imt_of(found[1]):
-                groups.setdefault(found[1] or "", {})[column] = float(found[2])
+        found = _LEVEL.fullmatch(block.name(column).replace(",", ".").replace(" ", ""))
+        if found and (found[1] is None or re.search("poe", found[1], re.I) or imt.imt_of(found[1])):
+            groups.setdefault(found[1] or "", {})[column] = float(found[2])
     grid, place = block.grid, block.matching(r"^(name|site|custom site id|lon\w*|lat\w*)$")
     stated = re.search(r"imt\W+([\w(.)]+)", block.title, re.I)
     statistic = re.search(r"quantile[-\w.]*|rlz-\d+|mean", f"{block.title} {grid.file}")
@@ -188,7 +188,7 @@ def _several_periods(block: Block) -> list[tuple[int, int, str | None]]:
     if len(columns) < 3:
         return []
     if len(columns) % 2 == 0:
-        odd, even = (block.grid.values[np.ix_(block.rows, columns[start::2])] for start in (0, 1))
+        odd, even = (block.grid.values_at(block.rows, columns[start::2]) for start in (0, 1))
         if not (np.diff(odd, axis=0) <= 0).any() and np.nanmax(np.diff(even, axis=0), initial=0) >= 0:
             paired = [types[index] or types[index + 1] for index in range(0, len(columns), 2)]
             titled = [

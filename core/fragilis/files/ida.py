@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
+from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files import cells, roles, runs
 from fragilis.files.blocks import Block, find_table
@@ -66,7 +66,7 @@ def _layout(reading: Reading, block: Block) -> str:
         return "pairs"
     if not all(_rises(block, column) for column in columns[::2]):
         return "matrix"
-    starts = block.grid.values[np.ix_(block.rows[:2], columns[::2])]
+    starts = block.grid.values_at(block.rows[:2], columns[::2])
     if len(columns) > 2 and (starts == starts[:, :1]).all():
         return "pairs"
     if not _stands_out(block):
@@ -76,8 +76,8 @@ def _layout(reading: Reading, block: Block) -> str:
 
 def _sizes(block: Block) -> FloatArray:
     """Each column's first positive value."""
-    values = block.grid.values[np.ix_(block.rows, block.numeric)]
-    return values[np.argmax(values > 0, axis=0), np.arange(values.shape[1])]
+    values = block.grid.values_at(block.rows, block.numeric)
+    return floats(values[np.argmax(values > 0, axis=0), np.arange(values.shape[1])])
 
 
 def _stands_out(block: Block) -> bool:
@@ -141,7 +141,8 @@ def _pairs(reading: Reading, block: Block) -> Table:
     columns, tables = block.numeric, []
     if len(columns) % 2:
         raise InputError(
-            f"{block.grid.name} has {len(columns)} columns of numbers, so they are not pairs of IM and EDP. Complete them."
+            f"{block.grid.name} has {len(columns)} columns of numbers, so they are not pairs of IM and EDP. "
+            "Complete them."
         )
     roles.note_unused(reading, block, {"all": columns})
     swapped = bool(block.matching(roles.IM, columns[1:2])) and not block.matching(roles.IM, columns[:1])

@@ -27,7 +27,8 @@ def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
         functions = list(parse_xml(decode(reading.load(path), path.name), path.name).iter(tag))
         if not functions:
             raise InputError(
-                f"{path.name} holds no {tag}. Choose an NRML 0.5 file with one; OpenQuake can upgrade a 0.4 file."
+                f"{path.name} holds no {tag}. Choose an NRML 0.5 file with one; OpenQuake can upgrade a 0.4 "
+                "file."
             )
         found += [(f"{path.name}, function '{function.get('id', '')}'", function) for function in functions]
     return found
@@ -79,8 +80,8 @@ def _continuous(reading: Reading, place: str, function: Element, lowest: float) 
     median = mean * np.exp(-(beta**2) / 2)
     if lowest > 0 and (cut := float(normal.exceeds(np.log(lowest / median), beta).max())) > 0.01:
         reading.notice(
-            f"{place}: OpenQuake cuts the curves below IM = {lowest:g}, where one is already at {percent(cut)}. "
-            "Here the whole lognormals are used."
+            f"{place}: OpenQuake cuts the curves below IM = {lowest:g}, where one is already at "
+            f"{percent(cut)}. Here the whole lognormals are used."
         )
     return Table(
         "Fragility", {STATE: tuple(state.get("ls", "") for state in states), MEDIAN: median, BETA: beta}
@@ -94,7 +95,8 @@ def _discrete(place: str, function: Element, im: FloatArray) -> Table:
         values = numbers_in(state.text, f"{place}: the poes of '{name}'")
         if values.size != im.size:
             raise InputError(
-                f"{place}: '{name}' has {values.size} probabilities for {im.size} IM levels. Correct the file."
+                f"{place}: '{name}' has {values.size} probabilities for {im.size} IM levels. Correct the "
+                "file."
             )
         tables.append(Table("Fragility", {STATE: (name,) * im.size, "IM": im, PROBABILITY: values}))
     if not tables:

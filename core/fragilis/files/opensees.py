@@ -37,11 +37,13 @@ def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Datase
     floors.sort(key=lambda path: "roof" in path.stem.lower())
     if len(reactions) > 1 and any(re.search(r"(^|[\W_])[yz]|[yz]$", path.stem, re.I) for path in reactions):
         raise InputError(
-            f"{listed(p.name for p in reactions)} hold reactions in several directions. Choose only the files of the push's direction."
+            f"{listed(p.name for p in reactions)} hold reactions in several directions. Choose only the "
+            "files of the push's direction."
         )
     if not floors:
         raise InputError(
-            "No recorder file has 'disp' in its name. Give one such file for each floor, beside the reactions."
+            "No recorder file has 'disp' in its name. Give one such file for each floor, beside the "
+            "reactions."
         )
     if unused := [path.name for path in files if path not in reactions + floors]:
         reading.notice(f"{listed(unused)}: neither reactions nor displacements by name, and not read.")
@@ -70,12 +72,14 @@ def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Datase
         end -= 1
     if end < steps:
         reading.notice(
-            f"{reactions[0].name}, line {end + 1}: the analysis diverges, and {counted(steps - end, 'row')} at the end cut."
+            f"{reactions[0].name}, line {end + 1}: the analysis diverges, and {counted(steps - end, 'row')} "
+            "at the end cut."
         )
     if not np.isfinite(values[:end]).all():
         row = int(np.isfinite(values[:end]).all(axis=-1).argmin())
         raise InputError(
-            f"{reactions[0].name} or a floor's file, line {row + 1}: a value is missing. Record the analysis again."
+            f"{reactions[0].name} or a floor's file, line {row + 1}: a value is missing. Record the "
+            "analysis again."
         )
     start = int(np.argmax(values[:end, 0] > 1e-4 * values[:end, 0].max()))
     shear, displacements = (
@@ -87,8 +91,8 @@ def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Datase
             f"{reactions[0].name}, lines 1 to {start}: gravity steps, with no base shear, skipped."
         )
     reading.notice(
-        f"The base shear is the sum of the reactions in {listed(p.name for p in reactions)}, with its sign set "
-        f"positive. The floors, from the lowest, are {listed((p.name for p in floors), 20)}."
+        f"The base shear is the sum of the reactions in {listed(p.name for p in reactions)}, with its sign "
+        f"set positive. The floors, from the lowest, are {listed((p.name for p in floors), 20)}."
     )
     signed = shear * np.sign(np.median(shear)), displacements * np.sign(np.median(displacements[:, -1]))
     return buildings.capacity_dataset([buildings.pushover_table(name, *signed)], {})

@@ -57,7 +57,8 @@ def _from_files(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
         return rmtk.read_rmtk(reading, by_name)
     if by_name.keys() & {"idealised_curve", "displacements_pushover", "reactions_pushover"}:
         raise InputError(
-            f"The RMTK files have no {rmtk.PARAMETERS}.csv beside them. Choose the whole folder, with that file in it."
+            f"The RMTK files have no {rmtk.PARAMETERS}.csv beside them. Choose the whole folder, with that "
+            "file in it."
         )
     if opensees.is_recorder_set(files):
         return opensees.read_recorders(reading, files, name)
@@ -87,7 +88,8 @@ def _population(parts: Sequence[Dataset], paths: Sequence[Path]) -> Dataset:
 def _from_file(reading: Reading, path: Path) -> Dataset:
     grids = reading.grids(path)
     sheets = {name: grid for name in _SHEETS for grid in named(grids, name) if grid.has_numbers}
-    tables, units = [], {}
+    tables: list[Table] = []
+    units: dict[str, str] = {}
     for name, grid in sheets.items():
         block = find_table(reading, grid, least=1)
         tables.append(_template_table(block, name))
@@ -106,7 +108,8 @@ def _from_file(reading: Reading, path: Path) -> Dataset:
     pushovers, own_units = _pushovers(reading, block)
     if any(units.get(key, unit) != unit for key, unit in own_units.items()):
         raise InputError(
-            f"{path.name}: the sheets state different units. Use one unit of length and one of force throughout."
+            f"{path.name}: the sheets state different units. Use one unit of length and one of force "
+            "throughout."
         )
     return b.capacity_dataset([*pushovers, *tables], units | own_units)
 
@@ -170,7 +173,8 @@ def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, s
     roof = block.name(assigned["floor"][-1])
     if block.matching("drift|%", assigned["floor"]):
         reading.notice(
-            f"{block.grid.name}: '{roof}' is read as a displacement. If it is a drift ratio, multiply it by the height."
+            f"{block.grid.name}: '{roof}' is read as a displacement. If it is a drift ratio, multiply it by "
+            "the height."
         )
     return tables, b.stated_units(roof, block.name(assigned["shear"][0]))
 

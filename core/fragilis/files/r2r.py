@@ -53,7 +53,8 @@ def stripe_columns(
     for column, level in zip(columns, im):
         if not 0 < level < np.inf or (im == level).sum() > 1:
             raise InputError(
-                f"{grid.place(row, column)}: each stripe needs its own positive IM, not {level:g}. Correct it."
+                f"{grid.place(row, column)}: each stripe needs its own positive IM, not {level:g}. Correct "
+                "it."
             )
     rows: list[int] = []
     for below in range(row + 1, len(grid.texts)):
@@ -82,7 +83,7 @@ def stripe_columns(
             )
     reading.data_rows = [row, *rows]
     edp = runs.responses(grid, np.array(rows), columns).T
-    runs.note_collapses(reading, grid.name, int((grid.kinds[np.ix_(rows, columns)] == cells.EMPTY).sum()))
+    runs.note_collapses(reading, grid.name, int((grid.kinds_at(rows, columns) == cells.EMPTY).sum()))
     return StripeColumns(
         row, columns, im, [grid.text(r, label) or str(i + 1) for i, r in enumerate(rows)], edp
     )
@@ -141,8 +142,8 @@ def rintc_hazard(reading: Reading, grid: Grid) -> Candidate:
         value = cells.number(re.sub(r"[.,' ](?=\d{3}(?!\d))", "", found[1].strip()) if found else text)
         if not value or stripes.row == 0:
             raise InputError(
-                f"{grid.place(row, column)} gives no return period, such as 'Tr = 475 anni', and the Hazard sheet "
-                "is empty. Fill in one of them."
+                f"{grid.place(row, column)} gives no return period, such as 'Tr = 475 anni', and the Hazard "
+                "sheet is empty. Fill in one of them."
             )
         periods.append(value)
     points = Points(stripes.im, floats(periods), lambda index: grid.place(row, stripes.columns[index]))

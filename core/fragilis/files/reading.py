@@ -44,8 +44,8 @@ def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
             raise InputError(f"{path.name} is a folder, and a file is needed here. Choose a file in it.")
         if (size := path.stat().st_size) > limit:
             raise InputError(
-                f"{path.name} is {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. Keep only the data "
-                "that you need in it."
+                f"{path.name} is {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB. Keep only "
+                "the data that you need in it."
             )
         return path.read_bytes()
     except FileNotFoundError:
@@ -60,7 +60,9 @@ def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
 
 @dataclass(eq=False)
 class Reading:
-    """``offers`` lists the values that each choice can take; ``roles`` what a column can be, and ``assigned`` is."""
+    """``offers`` lists the values that each choice can take; ``roles`` what a column can be, and ``assigned``
+    is.
+    """
 
     paths: Sequence[Path]
     choices: Choices = field(default_factory=Choices)

@@ -206,7 +206,8 @@ def _plain(reading: Reading, grid: Grid, path: Path) -> Record:
     )
     if len(columns) > 2:
         raise InputError(
-            f"{file} has {len(columns)} columns and no header that is known. Keep acceleration alone, or time and acceleration."
+            f"{file} has {len(columns)} columns and no header that is known. Keep acceleration alone, or "
+            "time and acceleration."
         )
     if block.matching(r"^t(ime|empo)?\b", columns[1:]):
         columns = columns[::-1]

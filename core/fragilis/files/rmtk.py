@@ -42,7 +42,9 @@ class _Row:
 
 
 def _in_order(reading: Reading, grid: Grid) -> Grid:
-    """The columns in the RMTK's own order, where a complete header names them, and without columns of remarks."""
+    """The columns in the RMTK's own order, where a complete header names them, and without columns of
+    remarks.
+    """
     numbers = (grid.kinds == cells.NUMBER).any(axis=-1)
     first, width = int(numbers.argmax()), grid.kinds.shape[1]
     header = next((row for row in range(first - 1, -1, -1) if grid.kinds[row].all()), None)
@@ -67,7 +69,7 @@ def _in_order(reading: Reading, grid: Grid) -> Grid:
 
 def _rows(reading: Reading, path: Path) -> list[_Row]:
     grid = reading.grid = _in_order(reading, reading.grids(path)[0])
-    rows = []
+    rows: list[_Row] = []
     for row in range(len(grid.texts)):
         filled = np.flatnonzero(grid.kinds[row])
         if filled.size and (rows or grid.kinds[row, filled[0]] != cells.TEXT):
@@ -88,15 +90,17 @@ def _by_building(rows: list[_Row], sizes: Mapping[str, int], file: str) -> Itera
         name = name if np.isnan(row.values[0]) else row.building
         if name not in sizes:
             raise InputError(
-                f"{row.place}: building {name or '?'} is not in {PARAMETERS}.csv. Make the files list the same buildings."
+                f"{row.place}: building {name or '?'} is not in {PARAMETERS}.csv. Make the files list the "
+                "same buildings."
             )
         groups.setdefault(name, []).append(row)
     for name, size in sizes.items():
         found = groups.get(name, [])
         if not found or (size and len(found) != size):
             raise InputError(
-                f"{found[-1].place if found else rows[-1].place}: {file} has {len(found)} rows for building {name}, "
-                f"and {PARAMETERS}.csv calls for {size or 'some'}. Make the files list the same buildings."
+                f"{found[-1].place if found else rows[-1].place}: {file} has {len(found)} rows for building "
+                f"{name}, and {PARAMETERS}.csv calls for {size or 'some'}. Make the files list the same "
+                "buildings."
             )
         yield name, found
 
@@ -118,7 +122,8 @@ def _parameters(rows: list[_Row]) -> Iterator[Table]:
         if values.size > 4:
             if values.size - 5 != values[4]:
                 raise InputError(
-                    f"{row.place} states {values[4]:g} storeys but gives {values.size - 5} heights. Correct it."
+                    f"{row.place} states {values[4]:g} storeys but gives {values.size - 5} heights. Correct "
+                    "it."
                 )
             yield b.of_building(b.STOREYS, row.building, {b.HEIGHT: values[5:]})
 
@@ -142,8 +147,8 @@ def _idealised(name: str, row: _Row) -> Table:
         or not 0 <= f[-1] <= f[1] >= f[0] > 0
     ):
         raise InputError(
-            f"{row.place}: the backbone's points are out of order. Displacements must rise from dy to du, and "
-            "Fmax must be at least Fy and Fmin. Correct the row."
+            f"{row.place}: the backbone's points are out of order. Displacements must rise from dy to du, "
+            "and Fmax must be at least Fy and Fmin. Correct the row."
         )
     return b.of_building(b.IDEALISED, name, {b.ROOF: d[distinct], b.SHEAR: f[distinct]})
 
@@ -155,8 +160,9 @@ def _limits(table: str, rows: list[_Row], names: list[str], file: str) -> Iterat
         for row in own:
             if row.values.size != rows[0].values.size or len(own) > 2:
                 raise InputError(
-                    f"{row.place} has {row.values.size - 1} limit states in {len(own)} rows, and the first building "
-                    f"{rows[0].values.size - 1}. Give each building one row of thresholds and one of dispersions, equally long."
+                    f"{row.place} has {row.values.size - 1} limit states in {len(own)} rows, and the first "
+                    f"building {rows[0].values.size - 1}. Give each building one row of thresholds and one "
+                    "of dispersions, equally long."
                 )
         thresholds = own[0].values[1:]
         dispersions = own[1].values[1:] if len(own) == 2 else np.zeros_like(thresholds)
@@ -185,7 +191,8 @@ def read_rmtk(reading: Reading, files: Mapping[str, Path]) -> Dataset:
             shear = reactions[name][0].values[1:]
             for row in (row for row in floors if row.values.size - 2 != shear.size):
                 raise InputError(
-                    f"{row.place} has {row.values.size - 2} steps, and {reactions[name][0].place} has {shear.size}. Make them agree."
+                    f"{row.place} has {row.values.size - 2} steps, and {reactions[name][0].place} has "
+                    f"{shear.size}. Make them agree."
                 )
             floors.sort(key=lambda row: float(row.values[1]))
             tables.append(b.pushover_table(name, shear, floats([row.values[2:] for row in floors]).T))
@@ -207,8 +214,8 @@ def read_rmtk(reading: Reading, files: Mapping[str, Path]) -> Dataset:
             row.values.size != means.values.size for row in others
         ):
             raise InputError(
-                f"{means.place} has {means.values.size} loss ratios, and the other files have {max(states, default=0)} limit "
-                "states. Give one for each."
+                f"{means.place} has {means.values.size} loss ratios, and the other files have "
+                f"{max(states, default=0)} limit states. Give one for each."
             )
         deviations = others[0].values if others else np.zeros_like(means.values)
         tables.append(Table(b.CONSEQUENCE, {b.MEAN: means.values, b.DEVIATION: deviations}))

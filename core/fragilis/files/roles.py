@@ -11,9 +11,15 @@ from fragilis.wording import listed
 
 Assigned = dict[str, list[int]]
 
-IM = r"^im(?![a-z])|^iml|intensi|(?<![a-z])(p?sa|pg[avd])(?![a-z])|avg ?sa|sa ?avg|^i ?np|cordova|spectral acc|^acceleraz"
+IM = (
+    r"^im(?![a-z])|^iml|intensi|(?<![a-z])(p?sa|pg[avd])(?![a-z])|avg ?sa|sa ?avg|^i ?np|cordova|"
+    r"spectral acc|^acceleraz"
+)
 EDP = r"edp|drift|idr|^m?isd|displ|spost|^sd(?![a-z])|ductil|rotat|respons|demand|pfa|θ|^d/?c"
-RECORD = r"^(record|rec|gm|ground ?motion|motion|eq|earthquake|accelerogra\w*|rsn|analisi|file|name|run)s?( ?(name|id|no\.?|number|#))?$"
+RECORD = (
+    r"^(record|rec|gm|ground ?motion|motion|eq|earthquake|accelerogra\w*|rsn|analisi|file|name|"
+    r"run)s?( ?(name|id|no\.?|number|#))?$"
+)
 
 
 def _columns(block: Block, wanted: str) -> list[int]:

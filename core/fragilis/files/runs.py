@@ -45,8 +45,8 @@ def responses(grid: Grid, rows: IntArray, columns: Sequence[int], zero_is_fine: 
     bad = ~is_collapse(values) & ((values < 0) if zero_is_fine else (values <= 0))
     for row, column in np.argwhere(bad)[:1]:
         raise InputError(
-            f"{grid.place(int(rows[row]), columns[column])}: the response is {values[row, column]:g}, and must be "
-            "positive. Give its absolute peak, or leave the cell empty or write -1 for a collapse."
+            f"{grid.place(int(rows[row]), columns[column])}: the response is {values[row, column]:g}, and "
+            "must be positive. Give its absolute peak, or leave the cell empty or write -1 for a collapse."
         )
     return values
 
@@ -55,7 +55,7 @@ def storey_responses(
     grid: Grid, rows: IntArray, columns: Sequence[int], zero_is_fine: bool = False
 ) -> FloatArray:
     """Rows by columns by storeys, since a cell may hold a list of storey values."""
-    kinds = grid.kinds[np.ix_(rows, list(columns))]
+    kinds = grid.kinds_at(rows, list(columns))
     places = [(r, c, int(rows[r]), columns[c]) for r, c in np.argwhere(kinds == cells.LIST).tolist()]
     if not places:
         return responses(grid, rows, columns, zero_is_fine)[..., None]
@@ -128,7 +128,7 @@ def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[
     for label, edp in zip(block.labels(assigned["edp"], [RECORD, IM]), assigned["edp"]):
         label = label if block.name(edp) or len(assigned["edp"]) > 1 else EDP
         edps |= by_storey(label, storey_responses(block.grid, block.rows, [edp], is_ida)[:, 0])
-    empty = ~block.grid.kinds[np.ix_(block.rows, assigned["edp"])].all(axis=-1)
+    empty = ~block.grid.kinds_at(block.rows, assigned["edp"]).all(axis=-1)
     note_collapses(reading, block.grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))
     records = list(block.texts(assigned["record"][0])) if assigned["record"] else [""] * im.size
     if is_ida:

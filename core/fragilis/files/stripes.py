@@ -29,13 +29,9 @@ _LEVEL = re.compile(r"(?<![a-z])(?:sa|pga|im)\w*?\s*(?:\([^)]*\))?\s*[=:_]?\s*(\
 def read_stripes(reading: Reading) -> Dataset:
     if len(reading.paths) > 1 or reading.path.is_dir():
         return _from_folder(reading)
-    grids, layout = reading.grids(reading.path), reading.choices.layout
+    grids, layout = reading.grids(reading.path), str(reading.choices.layout or "")
     rintc = r2r.rintc_grids(grids)
-    if (
-        rintc
-        and len(rintc) + sum(grid.has_numbers for grid in named(grids, "EDP_based")) == len(rintc)
-        and not reading.choices.sheet
-    ):
+    if rintc and not (reading.choices.sheet or any(grid.has_numbers for grid in named(grids, "EDP_based"))):
         return r2r.read_rintc(reading, rintc)
     chosen = reading.sheet(grids, "EDP_based", *(str(grid.sheet) for grid in rintc[:1]))
     if chosen in rintc:
@@ -83,10 +79,11 @@ def _layout(reading: Reading, block: Block) -> str:
         return "counts" if re.search(r"(failures|analyses)\s*=", reading.choices.columns, re.I) else "long"
     if len(block.numeric) < 2:
         raise InputError(
-            f"{block.grid.name} has one column of numbers. Stripes need an IM and then its results in each row."
+            f"{block.grid.name} has one column of numbers. Stripes need an IM and then its results in each "
+            "row."
         )
     im = (runs.find_long(block)["im"] or block.numeric)[0]
-    values = block.grid.values[np.ix_(block.rows, [column for column in block.numeric if column != im])]
+    values = block.grid.values_at(block.rows, [column for column in block.numeric if column != im])
     whole = np.all(np.isnan(values) | ((np.round(values) == values) & (values >= 0)))
     if not block.matching(roles.EDP) and (whole or (block.matching(_FAILURES) and block.matching(_ANALYSES))):
         return "counts"
@@ -105,8 +102,8 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     grid, first = block.grid, block.numeric[0]
     if block.matching(roles.IM, block.numeric[1:]) and not block.matching(roles.IM, [first]):
         raise AmbiguousInput(
-            f"{grid.name}: in a row for each stripe the IM comes first, and here it does not. Move its column, "
-            "or choose another layout (--layout).",
+            f"{grid.name}: in a row for each stripe the IM comes first, and here it does not. Move its "
+            "column, or choose another layout (--layout).",
             "layout",
         )
     later = (
@@ -131,12 +128,12 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     )
     if len(columns) == 1 and im.size > 2:
         raise AmbiguousInput(
-            f"{grid.name} has one result at each IM, which is a cloud and not stripes. Load it as a cloud; or if "
-            "the values count failures, choose that layout (--layout counts).",
+            f"{grid.name} has one result at each IM, which is a cloud and not stripes. Load it as a cloud; "
+            "or if the values count failures, choose that layout (--layout counts).",
             "layout",
         )
     edp = runs.responses(grid, block.rows, columns)
-    empty = grid.kinds[np.ix_(block.rows, columns)] == cells.EMPTY
+    empty = grid.kinds_at(block.rows, columns) == cells.EMPTY
     runs.note_collapses(reading, grid.place(int(block.rows[empty.any(axis=-1).argmax()])), int(empty.sum()))
     records = block.labels(columns) if all(block.name(c) for c in columns) else runs.numbered(len(columns))
     named_once = len(block.names) == 2 and block.name(columns[0]) not in ("", runs.IM, runs.RECORD)
@@ -158,7 +155,7 @@ def _find_counts(block: Block) -> roles.Assigned:
     ]
     analyses = [c for c in block.matching(_ANALYSES, rest) if c not in block.matching(_FAILURES)][:1]
     if not block.names and len(rest) == 2:
-        first, second = block.grid.values[np.ix_(block.rows, rest)].T
+        first, second = block.grid.values_at(block.rows, rest).T
         analyses = (
             rest[:1] if np.all(first >= second) and first[0] > 0 else rest[1:] if np.ptp(second) == 0 else []
         )
@@ -173,7 +170,8 @@ def _counts(reading: Reading, block: Block) -> Dataset:
     for column in assigned["analyses"][:1]:
         if (idle := block.matrix([column])[:, 0] == 0).any():
             reading.notice(
-                f"{block.grid.place(int(block.rows[idle.argmax()]))}: {counted(int(idle.sum()), 'stripe')} with no analyses skipped."
+                f"{block.grid.place(int(block.rows[idle.argmax()]))}: {counted(int(idle.sum()), 'stripe')} "
+                "with no analyses skipped."
             )
             block = replace(block, rows=block.rows[~idle])
     columns = {runs.IM: block.positive(assigned["im"][0], "the IM")}
@@ -221,11 +219,13 @@ def _from_folder(reading: Reading) -> Dataset:
         level = stripe_level(grid, path)
         if not level:
             raise InputError(
-                f"{path.name} does not give its stripe's IM. Write it in the first cell or the file's name, as in Sa=0.35."
+                f"{path.name} does not give its stripe's IM. Write it in the first cell or the file's name, "
+                "as in Sa=0.35."
             )
         if files.setdefault(level, path.name) != path.name:
             raise InputError(
-                f"{files[level]} and {path.name} both hold the stripe at IM = {level:g}. Take one out of the folder."
+                f"{files[level]} and {path.name} both hold the stripe at IM = {level:g}. Take one out of "
+                "the folder."
             )
         if not stripe_level(grid, Path()):
             reading.notice(f"{path.name}: the stripe's IM, {level:g}, is taken from the file's name.")
@@ -233,7 +233,8 @@ def _from_folder(reading: Reading) -> Dataset:
         if tables[-1].columns.keys() != tables[0].columns.keys():
             odd = listed(sorted(tables[-1].columns.keys() ^ tables[0].columns.keys()))
             raise InputError(
-                f"{path.name} and {next(iter(files.values()))} differ in the rows {odd}. Give every stripe the same rows."
+                f"{path.name} and {next(iter(files.values()))} differ in the rows {odd}. Give every stripe "
+                "the same rows."
             )
     if not tables:
         raise InputError("The folder holds no tables. Choose one with a file for each stripe.")
@@ -241,26 +242,23 @@ def _from_folder(reading: Reading) -> Dataset:
 
 
 def _stripe_file(reading: Reading, grid: Grid, level: float) -> Table:
-    rows = np.flatnonzero(np.isin(grid.kinds[:, 1:], (cells.NUMBER, cells.BROKEN)).any(axis=-1))
-    rows = np.array(
-        [row for row in rows if not (_LEVEL.search(grid.text(row, 0)) and "=" in grid.text(row, 0))],
-        dtype=int,
-    )
-    if rows.size == 0:
+    numeric = np.flatnonzero(np.isin(grid.kinds[:, 1:], (cells.NUMBER, cells.BROKEN)).any(axis=-1)).tolist()
+    rows = [row for row in numeric if not (_LEVEL.search(grid.text(row, 0)) and "=" in grid.text(row, 0))]
+    if not rows:
         raise InputError(f"{grid.name} holds no results. Fill it in, or take it out of the folder.")
     heads = [row for row in range(rows[0]) if np.count_nonzero(grid.kinds[row]) > 1][-1:]
     worded = np.flatnonzero((grid.kinds[rows] == cells.TEXT).all(axis=0)).tolist()
-    worded = worded if rows.size > 1 else [column for column in worded if column == 0]
+    worded = worded if len(rows) > 1 else [column for column in worded if column == 0]
     columns = [
         c for c in range(grid.kinds.shape[1]) if c not in worded and grid.kinds[[*heads, *rows], c].any()
     ]
     records = [grid.text(heads[0], column) for column in columns] if heads else runs.numbered(len(columns))
-    values = grid.numbers(rows, columns)
+    values = grid.numbers(np.array(rows), columns)
     runs.note_collapses(
-        reading, grid.name, int((grid.kinds[np.ix_(rows, columns)] == cells.EMPTY).any(axis=0).sum())
+        reading, grid.name, int((grid.kinds_at(rows, columns) == cells.EMPTY).any(axis=0).sum())
     )
     names = [grid.text(row, worded[0]) if worded else f"Row {index + 1}" for index, row in enumerate(rows)]
     if len(set(names) | {runs.RECORD, runs.IM}) < len(names) + 2:
         raise InputError(f"{grid.name} has two rows of the same name. Give each response quantity its own.")
-    reading.data_rows = rows.tolist()
+    reading.data_rows = rows
     return runs.runs_table("Stripes", records, floats([level] * len(columns)), dict(zip(names, values)))

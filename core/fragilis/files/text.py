@@ -112,7 +112,7 @@ def header_cells(line: str, width: int) -> list[str]:
 
 
 def _joined(lines: list[str]) -> list[str]:
-    """A quoted cell that runs over a few lines, as a spreadsheet writes a wrapped header, on its first line."""
+    """Joins a quoted cell that runs over a few lines, as a spreadsheet writes a wrapped header."""
     for row, line in enumerate(lines):
         if '"' in line and lines[row].count('"') % 2 and re.search(r'(^|[,;\t])"[^"]*$', line):
             end = next((i for i in range(row + 1, min(row + 6, len(lines))) if '"' in lines[i]), None)
@@ -139,8 +139,8 @@ def text_grid(text: str, file: str, notice: Callable[[str], None], one_column: b
     rows = [split(line, delimiter) if line.strip() else [] for line in lines]
     if delimiter == " " and filled:
         width = Counter(len(row) for row in rows[:2000] if row).most_common(1)[0][0]
-        for index, row in enumerate(rows[:200]):
-            if row and all(cells.number(part) is None for part in row):
+        for index, parts in enumerate(rows[:200]):
+            if parts and all(cells.number(part) is None for part in parts):
                 rows[index] = header_cells(lines[index], width) if width > 1 else [lines[index].strip()]
     elif delimiter in ";\t,":
         rows = [[cells.unspaced(part) if " " in part else part for part in row] for row in rows]

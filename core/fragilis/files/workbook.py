@@ -56,7 +56,8 @@ def _sheets(data: bytes, file: str, stored_values: bool) -> dict[str, list[list[
                 kept = ["" if cell.value is None and cell.data_type == "str" else cell.value for cell in row]
                 if (count := count + len(kept)) > MOST_CELLS:
                     raise InputError(
-                        f"{file} spans over {MOST_CELLS:,} cells, which is the limit. Keep the data alone in it."
+                        f"{file} spans over {MOST_CELLS:,} cells, which is the limit. Keep the data alone "
+                        "in it."
                     )
                 while kept and kept[-1] is None:
                     kept.pop()

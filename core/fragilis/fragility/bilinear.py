@@ -92,8 +92,8 @@ def bilinear_model(cloud: Cloud) -> Bilinear:
     if model.slopes.min() <= 0:
         side = "below" if model.slopes[0] <= 0 else "above"
         raise InputError(
-            f"The bilinear regression falls {side} its break at IM = {np.exp(model.knot):.3g}, so no fragility "
-            "follows. Choose the regression or the GLM."
+            f"The bilinear regression falls {side} its break at IM = {np.exp(model.knot):.3g}, so no "
+            "fragility follows. Choose the regression or the GLM."
         )
     return model
 

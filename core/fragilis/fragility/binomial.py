@@ -1,4 +1,4 @@
-"""Maximum likelihood for failures counted at known intensities (Baker 2015; R2R-EU manual, eq. 5)."""
+"""Maximum likelihood for failures counted at known intensities (R2R-EU manual, eq. 5)."""
 
 from dataclasses import dataclass
 
@@ -80,13 +80,13 @@ def fit_or_explain(
     fails, survives = im[failed > _SOME], im[survived > _SOME]
     if fails.size == 0:
         raise InputError(
-            f"No analysis fails, up to IM = {im.max():g}, so there is nothing to fit. Check the threshold and "
-            f"its unit, add analyses at higher IM, or choose {instead}."
+            f"No analysis fails, up to IM = {im.max():g}, so there is nothing to fit. Check the threshold "
+            f"and its unit, add analyses at higher IM, or choose {instead}."
         )
     if survives.size == 0:
         raise InputError(
-            f"Every analysis fails, from IM = {im.min():g} on, so there is nothing to fit. Check the threshold "
-            "and its unit, or add analyses at lower IM."
+            f"Every analysis fails, from IM = {im.min():g} on, so there is nothing to fit. Check the "
+            "threshold and its unit, or add analyses at lower IM."
         )
     if survives.max() <= fails.min():
         gap = (
@@ -95,12 +95,12 @@ def fit_or_explain(
             else f"Only IM = {fails.min():g} has both failures and survivals"
         )
         raise InputError(
-            f"{gap}, so the stripes do not overlap and no dispersion can be fitted. Add analyses near that IM, "
-            f"or choose {instead}."
+            f"{gap}, so the stripes do not overlap and no dispersion can be fitted. Add analyses near that "
+            f"IM, or choose {instead}."
         )
     raise InputError(
-        "The share of failures does not rise with IM, so no fragility can be fitted. Check that the IM levels "
-        "belong to these results, or add analyses over a wider range."
+        "The share of failures does not rise with IM, so no fragility can be fitted. Check that the IM "
+        "levels belong to these results, or add analyses over a wider range."
     )
 
 

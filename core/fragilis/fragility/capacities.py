@@ -57,7 +57,7 @@ def by_likelihood(im: FloatArray, censored: BoolArray) -> Lognormal:
 
 
 def lower_bound(im: FloatArray) -> FloatArray:
-    """The shift of a three-parameter lognormal, by the quantile estimator of Stedinger (1980), or 0."""
+    """The shift of a three-parameter lognormal, from the least, median and largest value, or 0."""
     least, median, most = im.min(axis=-1), np.median(im, axis=-1), im.max(axis=-1)
     skew = least + most - 2 * median
     shift = np.where(skew > 0, ratio(least * most - median**2, skew), 0.0)

@@ -1,4 +1,7 @@
-"""Demand models for a cloud of (IM, EDP) pairs (Minas 2018, section 2.7). Replicates resample whole records."""
+"""Demand models for a cloud of (IM, EDP) pairs (Minas 2018, section 2.7).
+
+Replicates resample whole records.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -66,7 +69,7 @@ class Cloud:
         return np.unique(levels * self.records + self.record, return_inverse=True)[1]
 
     def cells(self, *outcomes: FloatArray) -> tuple[FloatArray, IntArray, FloatArray]:
-        """Runs of one record at one IM, such as those of many buildings, merged: IM, record, summed outcomes."""
+        """Runs of one record at one IM, as of many buildings, merged: IM, record, summed outcomes."""
         member = np.zeros(self._cell.max() + 1, dtype=int)
         member[self._cell] = np.arange(self.im.size)
         return self.im[member], self.record[member], floats([np.bincount(self._cell, o) for o in outcomes])
@@ -131,8 +134,8 @@ def power_law(cloud: Cloud) -> PowerLaw:
         )
     if law.b <= 1e-3:
         raise InputError(
-            f"EDP does not rise with IM (the slope is {float(law.b):.3g}), so no fragility follows. Check that "
-            "the IM and EDP columns are the right ones; if most strong runs collapse, choose the GLM."
+            f"EDP does not rise with IM (the slope is {float(law.b):.3g}), so no fragility follows. Check "
+            "that the IM and EDP columns are the right ones; if most strong runs collapse, choose the GLM."
         )
     return law
 

@@ -1,4 +1,4 @@
-"""The nine correlation models of Minas (2018, section 6.4.5), in distance over range, as geoR defines them."""
+"""The nine correlation models of Minas (2018, section 6.4.5), in distance over range."""
 
 from typing import Literal
 

@@ -86,7 +86,7 @@ class Lognormal(Fragility):
         return lognormal_rate(hazard, self.eta, self.beta, tail)
 
     def im_at(self, probability: float) -> float:
-        return float(np.exp(min(self.eta + self.beta * normal.quantile(probability), 700)))
+        return float(np.exp(np.minimum(self.eta + self.beta * normal.quantile(probability), 700)))
 
     def widened(self, beta: float) -> "Lognormal":
         return Lognormal(self.eta, np.hypot(self.beta, beta))

@@ -121,7 +121,8 @@ def train(cloud: Cloud, model: Covariance = "gaussian", progress: Progress = SIL
         )
     if power_law(cloud).beta < 1e-6:
         raise InputError(
-            "The runs lie exactly on a line, which leaves the emulator nothing to learn. Choose the regression."
+            "The runs lie exactly on a line, which leaves the emulator nothing to learn. Choose the "
+            "regression."
         )
     span, outside = np.ptp(x), np.geomspace(0.05, 12, 14)
     grid = np.concatenate([x.min() - outside[::-1], np.linspace(x.min(), x.max(), 60), x.max() + outside])

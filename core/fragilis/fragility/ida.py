@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -10,7 +11,7 @@ from fragilis import normal
 from fragilis.arrays import BoolArray, FloatArray, floats, ratio
 from fragilis.errors import InputError
 from fragilis.fragility import capacities
-from fragilis.fragility.binomial import fit_binomial, fit_or_explain
+from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
 from fragilis.fragility.cloud import Cloud, regression_fit
 from fragilis.fragility.curves import (
     INTEGRATION_POINTS,
@@ -92,8 +93,9 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
     records, hidden = im.shape[-1], int(censored.any(axis=0).sum())
     if (~censored).sum(axis=-1).min() < 2:
         raise InputError(
-            "Fewer than two records reach this limit state or collapse, so there is nothing to fit. Check the "
-            "threshold and its unit, run the records to higher IM, or say that curves end in collapse (--ends)."
+            "Fewer than two records reach this limit state or collapse, so there is nothing to fit. Check "
+            "the threshold and its unit, run the records to higher IM, or say that curves end in collapse "
+            "(--ends)."
         )
     notice = f"{counted(hidden, 'record')} of {records} neither reached the limit state nor collapsed"
     if method == "empirical":
@@ -158,13 +160,14 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
         capacity.medians.size > 1 and capacity.beta and not capacity.correlated
     ):
         raise InputError(
-            "The closed form needs an EDP threshold, with fully correlated capacities if there are several EDPs. "
-            "Fit by moments instead."
+            "The closed form needs an EDP threshold, with fully correlated capacities if there are several "
+            "EDPs. Fit by moments instead."
         )
     im, censored = curves.crossings(capacity.medians)
     if censored.mean() > 0.5:
         raise InputError(
-            "Most records never reach the threshold, so no power law can be fitted near it. Choose maximum likelihood."
+            "Most records never reach the threshold, so no power law can be fitted near it. Choose maximum "
+            "likelihood."
         )
     low, median, high = np.quantile(im, [0.16, 0.5, 0.84])
     levels = np.geomspace(min(low, median / 1.1), max(high, median * 1.1), 7)
@@ -176,12 +179,18 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
     fit = regression_fit(cloud, 1.0, capacity.beta)
     if np.isinf(edp).mean() < 0.05:
         return fit
-    notice = "Records collapse or end near the threshold, and the power law leaves those runs out. Fit by moments to count them."
+    notice = (
+        "Records collapse or end near the threshold, and the power law leaves those runs out. Fit by "
+        "moments to count them."
+    )
     return replace(fit, notices=(notice,))
 
 
 def level_outcomes(curves: IdaCurves, capacity: Capacity) -> tuple[FloatArray, FloatArray]:
-    """Failures and survivals, records by levels. Past its end, a curve that has not failed counts as neither."""
+    """Failures and survivals, records by levels.
+
+    Past its end, a curve that has not failed counts as neither.
+    """
     failed = capacity.exceeded_by(curves.stripes)
     return failed, np.where(curves.past_end, 0.0, 1 - failed)
 
@@ -207,10 +216,16 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
         fitted = Lognormal(median, (high - low) / 2)
         return fitted.found() if median.ndim else fitted
 
+    def by_likelihood(start: Line, failures: FloatArray, survivals: FloatArray) -> Fragility:
+        return fit_binomial(x, failures, survivals, start=start).fragility("probit")
+
+    def by_counting(failures: FloatArray, survivals: FloatArray) -> Fragility:
+        return Tabulated(levels, shares(failures, survivals))
+
     totals = failed.sum(axis=0), survived.sum(axis=0)
     if method == "mle":
         line = fit_or_explain(levels, *totals, "probit", "the IM basis")
-        estimate = lambda f, s: fit_binomial(x, f, s, start=line).fragility("probit")  # noqa: E731
+        estimate = partial(by_likelihood, line)
     elif method == "percentiles":
         estimate = by_percentiles
         if np.isnan(by_percentiles(*totals).beta):
@@ -223,7 +238,7 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
             "No run reaches this limit state. Check the threshold and its unit, or run to higher IM."
         )
     else:
-        estimate = lambda f, s: Tabulated(levels, shares(f, s))  # noqa: E731
+        estimate = by_counting
 
     def draw(generator: np.random.Generator, count: int) -> Fragility:
         weights = resampling_weights(generator, count, records)

@@ -39,8 +39,8 @@ class IdaCurves:
             rows = rows[np.argsort(im[rows], kind="stable")]
             if np.any(twice := np.diff(im[rows]) == 0):
                 raise InputError(
-                    f"Record {name} has two runs at IM = {im[rows][twice.argmax()]:g}. Leave one out, or give "
-                    "each record its own name."
+                    f"Record {name} has two runs at IM = {im[rows][twice.argmax()]:g}. Leave one out, or "
+                    "give each record its own name."
                 )
             count = int(np.append(~np.isfinite(edp[rows]).all(axis=-1), True).argmax())
             if count == 0:
@@ -93,7 +93,10 @@ class IdaCurves:
 
     @cached_property
     def stripes(self) -> FloatArray:
-        """Records by levels by EDPs. Past its last converged run a collapsed curve is infinite, others level."""
+        """Records by levels by EDPs.
+
+        Past its last converged run a collapsed curve is infinite, others level.
+        """
         values = floats(
             [[np.interp(self.levels, im, e) for e in edp.T] for im, edp in zip(self.im, self.edp)]
         )

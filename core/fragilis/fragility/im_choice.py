@@ -11,7 +11,9 @@ from fragilis.fragility.cloud import PowerLaw
 
 @dataclass(frozen=True)
 class Merit:
-    """Efficiency is ``beta``; sufficiency is the p-values; ``relative_sufficiency`` is in bits, against the best."""
+    """Efficiency is ``beta``; sufficiency is the p-values; ``relative_sufficiency`` is in bits, against the
+    best.
+    """
 
     name: str
     slope: float
@@ -72,7 +74,7 @@ def rank_measures(
 
 
 def np_measure(sa: FloatArray, sa_average: FloatArray, alpha: float) -> FloatArray:
-    """I_Np = Sa(T1) (Sa_avg / Sa(T1))^α (Bojórquez and Iervolino 2011)."""
+    """I_Np = Sa(T1) (Sa_avg / Sa(T1))^α (Minas 2018, section 5.2)."""
     return floats(sa ** (1 - alpha) * sa_average**alpha)
 
 

@@ -25,7 +25,7 @@ def _fit(x: FloatArray, counts: FloatArray, link: Link, start: FloatArray) -> Fl
         z = point[:, :-1, None] + point[:, -1:, None] * x
         observed, slope = counts[rows], links.density(link, z)
         share = np.maximum(-np.diff(links.probability(link, z), axis=1, prepend=1.0, append=0.0), 1e-14)
-        change = np.zeros((rows.size, cuts.size + 1, cuts.size + 1, x.size))
+        change = floats(np.zeros((rows.size, cuts.size + 1, cuts.size + 1, x.size)))
         change[:, cuts, cuts], change[:, cuts, cuts + 1] = -slope, slope
         change[:, -1] = change[:, :-1].sum(axis=1) * x
         change = change.reshape(rows.size, cuts.size + 1, -1)
@@ -53,16 +53,16 @@ def ordered_fits(
     for low, high, runs in zip(chances, list(chances)[1:], counts[1:].sum(axis=-1)):
         if runs <= 1e-9:
             raise InputError(
-                f"No run has an EDP between the thresholds {low:g} and {high:g}, so the ordered GLM cannot tell "
-                "them apart. Remove one, or choose the regression."
+                f"No run has an EDP between the thresholds {low:g} and {high:g}, so the ordered GLM cannot "
+                "tell them apart. Remove one, or choose the regression."
             )
     centre = np.log(im).mean()
     x = np.log(im) - centre
     best = _fit(x, counts[None], link, np.append(np.linspace(0.5, -0.5, len(chances)), 0.0))[0]
     if not best[-1] > 0:
         raise InputError(
-            "The damage states do not overlap in IM, or do not rise with it, so the ordered GLM has no finite "
-            "answer. Add runs, or choose the regression."
+            "The damage states do not overlap in IM, or do not rise with it, so the ordered GLM has no "
+            "finite answer. Add runs, or choose the regression."
         )
 
     def curve(point: FloatArray, state: int) -> Fragility:

@@ -36,8 +36,9 @@ class Counts:
             first = int(np.argmin(good))
             raise InputError(
                 f"The stripe at IM = {self.im[first]:g} has {self.failures[first]:g} failures in "
-                f"{self.analyses[first]:g} analyses. IM must be positive, and failures must lie between 0 and "
-                "the number of analyses. Correct the row, or the total number of records (--total-records)."
+                f"{self.analyses[first]:g} analyses. IM must be positive, and failures must lie between 0 "
+                "and the number of analyses. Correct the row, or the total number of records "
+                "(--total-records)."
             )
 
     def deviance(self, fragility: Fragility) -> float:
@@ -136,7 +137,7 @@ def _smeared_likelihood_fit(stripes: Stripes, threshold: float, beta_capacity: f
 
 @dataclass(frozen=True, eq=False)
 class ThreeParameter:
-    """Per stripe, a share of collapses and a lognormal for the rest (Shome and Cornell 2000)."""
+    """Per stripe, a share of collapses and a lognormal for the rest (R2R-EU manual)."""
 
     stripes: Stripes
     threshold: float
@@ -157,7 +158,7 @@ class ThreeParameter:
             converged.append(count)
             exceeding.append(np.where(count > 0, normal.exceeds(mean, deviation), 1.0))
         survived, sizes = floats(np.stack(converged, axis=-1)), self.stripes.sizes
-        share = 1 - survived / sizes
+        share = floats(1 - survived / sizes)
         if self.collapse == "logistic":
             im, collapses = self.stripes.im, self.stripes.collapses
             share = collapse_probability(
@@ -181,7 +182,7 @@ def on_probability_paper(x: FloatArray, probabilities: FloatArray) -> Line:
 
 
 def by_least_squares(x: FloatArray, probabilities: FloatArray, start: Line) -> Line:
-    """Minimise Σ (Pⱼ - Φ(a + b xⱼ))² for a batch, by Newton's method where it is convex, else Gauss-Newton."""
+    """Minimise Σ (Pⱼ - Φ(a + b xⱼ))² for a batch, by Newton where it is convex, else Gauss-Newton."""
     centre = x.mean()
     offsets = x - centre
 
@@ -239,8 +240,8 @@ def stripe_fit(
     line = on_probability_paper(x, probabilities) if paper else _best_least_squares(x, probabilities)
     if not line.rising() or abs(line.intercept / line.slope) > 700:
         raise InputError(
-            "No rising lognormal fits the stripes: that takes two with a failure probability between 0 and 1, "
-            "and the larger one at the higher IM. Check the threshold, add stripes, or choose the "
+            "No rising lognormal fits the stripes: that takes two with a failure probability between 0 and "
+            "1, and the larger one at the higher IM. Check the threshold, add stripes, or choose the "
             "three-parameter model."
         )
 

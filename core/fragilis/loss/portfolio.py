@@ -30,8 +30,8 @@ class Shaking:
 class Losses:
     """``by_asset`` is the average annual loss, from the mean loss ratios and so free of their sampling noise.
 
-    ``by_event`` is each event's mean and standard deviation over the realisations, and ``by_year`` holds
-    the years with events by realisations. ``deviation`` is that of the annual loss, per class and then in all.
+    ``by_event`` is each event's mean and standard deviation over the realisations, and ``by_year`` holds the
+    years with events by realisations. ``deviation`` is that of the annual loss, per class and then in all.
     """
 
     by_asset: FloatArray
@@ -43,7 +43,9 @@ class Losses:
     site_rates: FloatArray
 
     def at_return_periods(self, periods: FloatArray) -> FloatArray:
-        """The 16, 50 and 84% fractiles over the realisations of the annual loss exceeded once in so many years."""
+        """The 16, 50 and 84% fractiles over the realisations of the annual loss exceeded once in so many
+        years.
+        """
         ranks = np.arange(1, len(self.by_year) + 2)
         losses = [
             np.interp(self.years / periods, ranks, np.append(np.sort(run)[::-1], 0.0))

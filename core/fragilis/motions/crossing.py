@@ -37,7 +37,7 @@ class ResponseCurves:
         weight = low * (high - 1) / np.where(after > 0, high - low, 1.0)
         between = self.sd[before] + weight * (self.sd[after] - self.sd[before])
         ends = np.where(low < 1, self.sd[0] * low, self.sd[-1] * factors[..., -1])
-        return np.where(after > 0, between, ends)
+        return floats(np.where(after > 0, between, ends))
 
 
 def response_curves(

@@ -52,8 +52,10 @@ class Oscillator:
 
 
 def coefficients(theta: FloatArray, damping: FloatArray, gain: FloatArray, shape: FloatArray) -> FloatArray:
-    """The kernel's rows. With θ = ωh, and displacement and force over their yield values, a step solves
-    d' + c f' = r for the increment d'. The bounds are straight in s = u' + c f', with these slopes and corners.
+    """The kernel's rows.
+
+    With θ = ωh, and displacement and force over their yield values, a step solves d' + c f' = r for the
+    increment d'. The bounds are straight in s = u' + c f', with these slopes and corners.
     """
     mu2, force2, mu3, force3, first, second = shape
     c = theta**2 / 6 / (1 + damping * theta)

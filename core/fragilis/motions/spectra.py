@@ -40,7 +40,7 @@ def _blocks(periods: tuple[float, ...], dt: float, damping: float) -> list[tuple
     values = floats(periods)
     needed = np.clip(_STEPS_PER_PERIOD * dt / np.maximum(values, 1e-9), 1, _MOST_SUBSTEPS)
     substeps = np.where(values > 0, 2 ** np.ceil(np.log2(needed) - 1e-9), 0).astype(int)
-    blocks = []
+    blocks: list[tuple[IntArray, int, FloatArray]] = []
     for count in np.unique(substeps[substeps > 0]).tolist():
         members = np.flatnonzero(substeps == count)
         for start in range(0, members.size, PERIOD_LANES):

@@ -82,7 +82,7 @@ class Case:
 
     @property
     def error(self) -> str:
-        """An input that could not be read and has no data, or else why the present settings have no result."""
+        """An input that could not be read, or else why the present settings have no result."""
         unread = [problem.message for name, problem in self.problems.items() if name not in self.inputs]
         return (
             unread[0]
@@ -104,7 +104,10 @@ def unexpected(error: BaseException) -> str:
     logging.getLogger("fragilis").error("Unexpected error", exc_info=error)
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Use fewer replicates, records or realisations."
-    return f"Fragilis met an unexpected problem ({type(error).__name__}: {str(error)[:200]}). Your data is unchanged, and can still be saved."
+    return (
+        f"Fragilis met an unexpected problem ({type(error).__name__}: {str(error)[:200]}). Your data is "
+        "unchanged, and can still be saved."
+    )
 
 
 def run_case(case: Case, progress: Progress = SILENT) -> Run:

@@ -17,7 +17,7 @@ from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.units import G
 from fragilis.workflows.fracas_runs import PERFORMANCE_POINTS
-from fragilis.workflows.portfolio import SITE_HAZARD
+from fragilis.workflows.portfolio_result import SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 
@@ -83,7 +83,8 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         shared |= {"im": im, "method": dict(case.options)["method"]}
     elif np.unique(table.numbers(im)).size > len(table) / 2:
         raise InputError(
-            "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and run again."
+            "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and "
+            "run again."
         )
     else:
         stripes = runs.runs_table(

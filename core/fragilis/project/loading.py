@@ -23,7 +23,10 @@ _OWN_HAZARD = re.compile(r"(?:(.*?)[\s_.-])?hazard", re.I)
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """Data or a problem, with the reading that the import preview shows. A workbook may bring its own hazard."""
+    """Data or a problem, with the reading that the import preview shows.
+
+    A workbook may bring its own hazard.
+    """
 
     slot: Slot
     reading: Reading
@@ -180,7 +183,8 @@ def batch_paths(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, P
 
 def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILENT) -> list[Case]:
     """A case for each file, with the template's options and its other inputs."""
-    slot, cases, hazards = template.workflow.slots[0], [], {}
+    slot, cases = template.workflow.slots[0], []
+    hazards: dict[Path, Loaded] = {}
     old, shared = template.inputs.get(slot.name), template.inputs.get(HAZARD.name)
     choices = old.choices if old else Choices()
     blank = replace(

@@ -14,7 +14,7 @@ from fragilis.wording import number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.panes import curve_series, fragility_axes, plot_levels
-from fragilis.workflows.portfolio import EXCEEDANCE
+from fragilis.workflows.portfolio_result import EXCEEDANCE
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.studies import rate_cells
 
@@ -31,6 +31,7 @@ def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
             if result
             else ()
         )
+        numbers = result.numbers if result else {}
         for state in states or [LimitState("")]:
             rows.append(
                 {
@@ -41,11 +42,11 @@ def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
                     **rate_cells(state),
                 }
                 | {
-                    "Annual loss ratio": result and result.numbers.get("expected_annual_loss"),
-                    "Average annual loss": result and result.numbers.get("aal"),
+                    "Annual loss ratio": numbers.get("expected_annual_loss"),
+                    "Average annual loss": numbers.get("aal"),
                 }
                 | {
-                    "Notices": result and len(result.notices),
+                    "Notices": len(result.notices) if result else None,
                     "Method": result.method if result else "",
                     "Problem": case.error or state.problem,
                 }
@@ -155,9 +156,10 @@ class RateRatio:
 
     def __str__(self) -> str:
         return (
-            f"The failure rate of {self.first} is {number(self.ratio)} times that of {self.second}; the {100 * self.level:g}% interval is "
-            f"{number(self.interval[0])} to {number(self.interval[1])}. The confidence that it is the lower one is "
-            f"{percent(min(self.confidence_lower, 0.9999))}. The two estimates are taken as independent."
+            f"The failure rate of {self.first} is {number(self.ratio)} times that of {self.second}; the "
+            f"{100 * self.level:g}% interval is {number(self.interval[0])} to {number(self.interval[1])}. "
+            f"The confidence that it is the lower one is {percent(min(self.confidence_lower, 0.9999))}. The "
+            "two estimates are taken as independent."
         )
 
 

@@ -65,8 +65,8 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
         Path(temporary).replace(target)
     except OSError as error:
         raise InputError(
-            f"{path.name} cannot be written ({error.strerror}), and any earlier version of it is untouched. Close it "
-            "in other programs, free some space, or choose another folder."
+            f"{path.name} cannot be written ({error.strerror}), and any earlier version of it is untouched. "
+            "Close it in other programs, free some space, or choose another folder."
         ) from None
     finally:
         if temporary:
@@ -146,13 +146,14 @@ def _document(path: Path) -> dict[str, Any]:
     document = parse_json(text, path.name) if re.match(r"\s*[{\[]", text) else None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
-            f"{path.name} is not a Fragilis project, or is damaged. Choose a {SUFFIX} file, or a backup of this one."
+            f"{path.name} is not a Fragilis project, or is damaged. Choose a {SUFFIX} file, or a backup of "
+            "this one."
         )
     version = document.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"{path.name} was saved by a newer Fragilis ({document.get('saved_by')}), and this is {__version__}. "
-            "Update Fragilis to open it."
+            f"{path.name} was saved by a newer Fragilis ({document.get('saved_by')}), and this is "
+            f"{__version__}. Update Fragilis to open it."
         )
     while isinstance(version, int) and version in _MIGRATIONS:
         document, version = _MIGRATIONS[version](document), version + 1

@@ -70,7 +70,7 @@ def _rows(table: Table, keys: dict[str, str]) -> list[dict[str, Any]]:
 
 def state_json(state: LimitState) -> dict[str, Any]:
     known = state.uncertainty
-    found = {
+    found: dict[str, Any] = {
         "name": state.name,
         "threshold": state.threshold,
         "median": state.median,

@@ -76,7 +76,8 @@ def _grids(table: Table, caption: str | None = None) -> Iterator[Grid]:
 
 
 def _inputs(case: Case) -> Iterator[Block]:
-    rows, files = [], {}
+    rows = []
+    files = {(s.name, s.sha256): s for data in case.inputs.values() for s in data.sources}
     for name, data in case.inputs.items():
         slot = case.workflow.slot(name)
         choices = [
@@ -88,7 +89,7 @@ def _inputs(case: Case) -> Iterator[Block]:
         rows.append(
             [slot.label.removeprefix("or "), data.label, "; ".join([slot.describe(data), *choices, *edited])]
         )
-        files |= {(source.name, source.sha256): source for source in data.sources}
+
     if rows:
         yield from (Heading("Inputs"), Grid("", ["Input", "Source", "As understood"], rows, [False] * 3))
     if files:

@@ -12,7 +12,7 @@ from fragilis.report.spreadsheets import printable
 from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 
 _LOCK = threading.Lock()
-_STYLE = {
+_STYLE: Any = {
     "font.family": "DejaVu Sans",
     "font.size": 8,
     "axes.titlesize": 9,

@@ -138,7 +138,8 @@ def write_all(
     inputs |= {Path(path) for case in cases for problem in case.problems.values() for path in problem.paths}
     if len(done) < len(cases):
         written.notices.append(
-            f"{len(cases) - len(done):,} of the {len(cases):,} cases have no present result, and are in the summary only."
+            f"{len(cases) - len(done):,} of the {len(cases):,} cases have no present result, and are in the "
+            "summary only."
         )
 
     def write(outputs: Iterable[tuple[str, str, Writer]]) -> None:

@@ -8,17 +8,17 @@ from fragilis.progress import SILENT, Progress
 from fragilis.report.document import Block, Document, Figures, Grid, Heading, Headlines, Paragraph
 from fragilis.report.drawing import picture
 
-_STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 62em; margin: 2em auto; padding: 0 1em; }
-h1, h2 { color: #00507d; } h2 { border-bottom: 1px solid #ccd; font-size: 1.15em; margin-top: 1.6em; }
-.byline, .headlines small, .headlines span { color: #555; }
-.headlines { display: flex; flex-wrap: wrap; gap: .8em 2.5em; background: #eef4f8; padding: .8em 1.2em; }
-.headlines b { display: block; font-size: 1.35em; } .figures img { width: 49%; min-width: 20em; }
-.notice { border-left: 3px solid #e69f00; padding-left: .7em; }
-table { border-collapse: collapse; margin: 1em 0; font-size: .9em; } caption { text-align: left; font-weight: 600; }
-th, td { padding: .2em .7em; border-bottom: 1px solid #ddd; text-align: left; overflow-wrap: anywhere; }
-th { background: #eef4f8; } .n { text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }
-"""
+_STYLE = """body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 62em; margin: 2em auto;
+         padding: 0 1em; } h1, h2 { color: #00507d; } h2 { border-bottom: 1px solid #ccd; font-size: 1.15em;
+         margin-top: 1.6em; } .byline, .headlines small, .headlines span { color: #555; } .headlines {
+         display: flex; flex-wrap: wrap; gap: .8em 2.5em; background: #eef4f8; padding: .8em 1.2em; }
+         .headlines b { display: block; font-size: 1.35em; } .figures img { width: 49%; min-width: 20em; }
+         .notice { border-left: 3px solid #e69f00; padding-left: .7em; } table { border-collapse: collapse;
+         margin: 1em 0; font-size: .9em; } caption { text-align: left; font-weight: 600; } th, td { padding:
+         .2em .7em; border-bottom: 1px solid #ddd; text-align: left; overflow-wrap: anywhere; } th {
+         background: #eef4f8; } .n { text-align: right; white-space: nowrap; font-variant-numeric:
+         tabular-nums; }
+         """
 
 
 def _row(tag: str, cells: list[str], numeric: list[bool]) -> str:
@@ -43,7 +43,10 @@ def _block(block: Block) -> str:
             return f"<div class=headlines>{''.join(parts)}</div>"
         case Figures(items):
             images = (
-                f'<img alt="{escape(f.title)}" src="data:image/svg+xml;base64,{base64.b64encode(picture(f, "svg")).decode()}">'
+                (
+                    f'<img alt="{escape(f.title)}" '
+                    f'src="data:image/svg+xml;base64,{base64.b64encode(picture(f, "svg")).decode()}">'
+                )
                 for f in items
             )
             return f"<div class=figures>{''.join(images)}</div>"
@@ -55,7 +58,8 @@ def _block(block: Block) -> str:
 def write_html(document: Document, stream: IO[bytes], progress: Progress = SILENT) -> None:
     title = escape(document.title)
     parts = [
-        f'<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head><body>'
+        '<!DOCTYPE html>\n<html lang="en"><head><meta '
+        f'charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head><body>'
     ]
     parts.append(f"<h1>{title}</h1><p class=byline>{escape(document.byline)}</p>")
     for index, block in enumerate(document.blocks):

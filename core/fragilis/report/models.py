@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
+from fragilis.arrays import FloatArray, floats
 from fragilis.fragility.curves import Lognormal, equivalent_lognormal
 from fragilis.hazard import imt
 from fragilis.project.cases import Case, checked
@@ -55,7 +55,8 @@ def _imt(case: Case, notices: list[str]) -> str:
     kind = checked(case).imt
     if kind is None:
         notices.append(
-            f"{case.name}: the IM type is unknown, so the NRML says UNKNOWN, which OpenQuake refuses. Set the IM name (--im-name), such as SA(1.0)."
+            f"{case.name}: the IM type is unknown, so the NRML says UNKNOWN, which OpenQuake refuses. Set "
+            "the IM name (--im-name), such as SA(1.0)."
         )
     elif imt.np_parameters(kind):
         notices.append(
@@ -69,12 +70,14 @@ def _lognormals(case: Case, notices: list[str]) -> list[Lognormal] | None:
     found = [lognormal for curve in curves if (lognormal := equivalent_lognormal(curve))]
     if len(found) < len(curves):
         notices.append(
-            f"{case.name}: a curve does not span 16 to 84%, so it has no lognormal and is exported as discrete NRML only."
+            f"{case.name}: a curve does not span 16 to 84%, so it has no lognormal and is exported as "
+            "discrete NRML only."
         )
         return None
     if not all(isinstance(curve, Lognormal) for curve in curves):
         notices.append(
-            f"{case.name}: continuous NRML and pelicun get the lognormal with the same 16, 50 and 84% points. The discrete NRML has the curve itself."
+            f"{case.name}: continuous NRML and pelicun get the lognormal with the same 16, 50 and 84% "
+            "points. The discrete NRML has the curve itself."
         )
     return found
 
@@ -88,7 +91,7 @@ def _levels(result: Result) -> FloatArray:
         for f in np.exp(max(float(c.beta), _STEP_BETA) * np.linspace(-3.5, 3.5, 22))
     ]
     levels = np.union1d(np.geomspace(result.im_range[0] / 3, result.im_range[1] * 4, 150), steps)
-    return levels[np.append(True, np.diff(np.log(levels)) > 1e-6)]
+    return floats(levels[np.append(True, np.diff(np.log(levels)) > 1e-6)])
 
 
 def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) -> list[bytes]:
@@ -168,7 +171,8 @@ def pelicun_table(cases: Sequence[Case], notices: list[str]) -> Table | None:
         )
         if not demand:
             notices.append(
-                f"{case.name}: pelicun's demand type is not known, so its row is marked incomplete. Set the IM name (--im-name), or fill it in."
+                f"{case.name}: pelicun's demand type is not known, so its row is marked incomplete. Set the "
+                "IM name (--im-name), or fill it in."
             )
         row: dict[str, Cell | None] = {
             "ID": name,

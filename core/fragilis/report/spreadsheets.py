@@ -144,7 +144,7 @@ def write_mat(case: Case, stream: IO[bytes]) -> None:
         content["limit_states"] = array = np.empty(len(states), dtype=[(key, object) for key in states[0]])
         for index, state in enumerate(states):
             array[index] = tuple(state.values())
-    content["tables"] = tables = {}
+    tables = content["tables"] = dict[str, Any]()
     for table in (table for table in case_tables(case) if table.name != "Replicates"):
         fields = tables[identifier(table.name)] = {}
         for position, (name, column) in enumerate(table.columns.items()):

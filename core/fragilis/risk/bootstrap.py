@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, empty
+from fragilis.arrays import FloatArray, empty, floats
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.curve import HazardCurve, Tail
@@ -38,7 +38,7 @@ def bootstrap(
         return Uncertainty(), np.empty((0, im.size))
     generator = np.random.default_rng(setting.seed)
     size = int(np.clip(_VALUES_AT_ONCE // fit.cost, 1, 5000))
-    etas, betas, rates, curves = [empty()], [empty()], [empty()], [np.empty((0, im.size))]
+    etas, betas, rates, curves = [empty()], [empty()], [empty()], [floats(np.empty((0, im.size)))]
     used = 0
     for start in range(0, setting.replicates, size):
         progress(start / setting.replicates, "Drawing replicates")

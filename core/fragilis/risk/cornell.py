@@ -34,8 +34,9 @@ def cornell_rate(
     exponent = -power * (np.log(capacity) - a) + power**2 * (beta_demand**2 + beta_capacity**2) / 2
     if not (hazard.k0 > 0 and abs(np.log(hazard.k0) + exponent) < 300):
         raise InputError(
-            "Cornell's closed form breaks down here: the hazard is too steep at the capacity, or the regression "
-            "too flat. Check the threshold and the units, or choose the regression, which integrates the whole curve."
+            "Cornell's closed form breaks down here: the hazard is too steep at the capacity, or the "
+            "regression too flat. Check the threshold and the units, or choose the regression, which "
+            "integrates the whole curve."
         )
     return float(np.exp(np.log(hazard.k0) + exponent))
 

@@ -1,4 +1,4 @@
-"""The methods whose 95% interval covers the truth under 90% of the time, as the coverage study measures it."""
+"""The methods whose 95% interval covers the truth under 90% of the time, in the coverage study."""
 
 from fragilis.wording import percent
 
@@ -12,6 +12,7 @@ def coverage_notice(method: str, records: int) -> list[str]:
     if measured is None:
         return []
     return [
-        f"In simulations with {size} records, this method's 95% interval held the true rate {percent(measured)} of "
-        "the time, so take the interval as too narrow. Compare methods, or add records."
+        f"In simulations with {size} records, this method's 95% interval held the true rate "
+        f"{percent(measured)} of the time, so take the interval as too narrow. Compare methods, or add "
+        "records."
     ]

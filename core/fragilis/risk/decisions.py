@@ -16,13 +16,13 @@ def confidence_below(rate_quantiles: FloatArray, target: float) -> float:
 
 
 def ratio_interval(top: FloatArray, bottom: FloatArray, level: float) -> tuple[tuple[float, float], float]:
-    """The interval of the ratio of two independently estimated rates, and the confidence that it is under 1."""
+    """The interval of the ratio of two independent rates, and the confidence that it is under 1."""
     ratios = ratio(top[:, None], np.maximum(bottom, 1e-150)).ravel()
     return percentile_interval(ratios, level)[0], float(np.mean(ratios < 1) + np.mean(ratios == 1) / 2)
 
 
 def cov_with(records: FloatArray, cov: float, analysed: int) -> FloatArray:
-    """CoV falls as 1/√n (Baltzopoulos, Baraschino and Iervolino 2019)."""
+    """CoV falls as 1/√n."""
     return floats(cov * np.sqrt(analysed / records))
 
 

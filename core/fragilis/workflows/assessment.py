@@ -69,7 +69,8 @@ def assess(
     states = tuple(found.state for found in estimates)
     if hazard and hazard.imt and imt.differ(hazard.imt, im_name):
         notices.append(
-            f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}, so the rate is not valid. Use the same IM for both."
+            f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}, so the rate is not "
+            "valid. Use the same IM for both."
         )
     if hazard and curves and analysis.records:
         notices += coverage_notice(analysis.trial, analysis.records)
@@ -110,9 +111,7 @@ def assess(
         for figure in [*figures, *(figure for part in additions for figure in part.figures)]
     }
     unfilled = {"vulnerability": "Give a consequence model, under Vulnerability, to get the loss."}
-    ordered = [
-        by_key.pop(key, None) or panes.placeholder(key, unfilled.get(key, "")) for key in analysis.panes
-    ]
+    ordered = [by_key.pop(key, panes.placeholder(key, unfilled.get(key, ""))) for key in analysis.panes]
     kind = imt.imt_of(im_name) or (hazard.imt if hazard else None)
     return Result(
         analysis.method,
@@ -216,7 +215,10 @@ def _tables(states: Sequence[LimitState], options: FragilityOptions) -> list[Tab
         known = state.uncertainty
         moments.append({"Limit state": state.name, "η": state.eta})
         for symbol, of, unit in (("η", known.eta, ""), ("β", known.beta, ""), ("λf", known.rate, " (/yr)")):
-            moments[-1] |= {f"E[{symbol}]{unit}": of and of.mean, f"VAR[{symbol}]": of and of.variance}
+            moments[-1] |= {
+                f"E[{symbol}]{unit}": of.mean if of else None,
+                f"VAR[{symbol}]": of.variance if of else None,
+            }
         moments[-1]["Replicates used"] = known.used
     estimators = Table.from_rows("Estimators", moments)
     actions: tuple[dict[str, str | float], ...] = tuple({"shown": index + 1} for index in range(len(states)))

@@ -125,7 +125,8 @@ class CapacityOptions(Options):
         tuple[float, ...],
         Option(
             "Manual points",
-            "The idealised curve's corners as x1, y1, x2, y2, … in the plot's units. They can be dragged there.",
+            "The idealised curve's corners as x1, y1, x2, y2, … in the plot's units. They can be dragged "
+            "there.",
             least=0,
             when={"population": (False,)},
             section=BUILDING,
@@ -182,7 +183,8 @@ def buildings_of(data: Dataset, options: CapacityOptions, prefer_idealised: bool
             raise InputError("The capacity tables hold no curve. Paste or load one, or tick its rows.")
         if options.points and len(rows) > 1:
             raise InputError(
-                "Manual points (--points) suit a single building. Clear them, or load each building's own backbone."
+                "Manual points (--points) suit a single building. Clear them, or load each building's own "
+                "backbone."
             )
         found = []
         for own in rows:
@@ -241,7 +243,8 @@ def _building(
         raise InputError(f"The {source} table's points are out of order. Sort them by rising displacement.")
     if dropped:
         notices.append(
-            f"{counted(dropped, 'step')} of the curve, where the displacement repeats or steps back, left out."
+            f"{counted(dropped, 'step')} of the curve, where the displacement repeats or steps back, left "
+            "out."
         )
 
     def listed(typed: Sequence[float], column: str) -> FloatArray | None:
@@ -271,7 +274,8 @@ def _building(
 def manual_backbone(points: Sequence[float], most: int) -> Backbone:
     if len(points) % 2 or not 2 <= len(points) // 2 <= most or points[1] == 0:
         raise InputError(
-            f"Manual points (--points) are 2 to {most} pairs of displacement and force, after the origin. Correct them."
+            f"Manual points (--points) are 2 to {most} pairs of displacement and force, after the origin. "
+            "Correct them."
         )
     return Backbone(floats(points[::2]), floats(points[1::2]))
 
@@ -279,7 +283,8 @@ def manual_backbone(points: Sequence[float], most: int) -> Backbone:
 def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) -> list[Series]:
     """The real curve, with the idealised one and its corners over it."""
     step = curve.d.size // 600 + 1
-    series = [f.line(*(np.append(values[::step], values[-1]) for values in curve.points), "Pushover", f.GREY)]
+    d, force = (np.append(values[::step], values[-1]) for values in curve.points)
+    series = [f.line(d, force, "Pushover", f.GREY)]
     if idealised is not None:
         series += [
             f.line(*idealised.points, "Idealised", f.INK),

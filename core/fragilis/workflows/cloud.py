@@ -156,7 +156,10 @@ def _context(inputs: Inputs) -> Context:
 def _describe(data: Dataset) -> str:
     columns = _edp_columns(data)
     collapses = int(runs.is_collapse(data.table.numbers(columns[0])).sum()) if columns else 0
-    return f"{counted(len(data.table), 'run')}, {counted(collapses, 'collapse')}; {listed(columns, 2)} against {listed(measures_of(data), 2)}"
+    return (
+        f"{counted(len(data.table), 'run')}, {counted(collapses, 'collapse')}; {listed(columns, 2)} against "
+        f"{listed(measures_of(data), 2)}"
+    )
 
 
 WORKFLOW = Workflow(

@@ -166,9 +166,9 @@ class CloudModel:
             return []
         low, high = np.exp(self.law.prediction_band(x))
         if method == "emulator":
-            edges = f.lines(im, [low, high])
+            edges, (lower, upper) = f.lines(im, [low, high]), np.exp(self.trained().prediction_band(x))
             return [
-                f.band(im, *np.exp(self.trained().prediction_band(x)), "Emulator, 95% band", 5),
+                f.band(im, lower, upper, "Emulator, 95% band", 5),
                 f.line(edges.x, edges.y, "Regression, 95% band", f.INK, style="dashed"),
                 f.line(im, np.exp(mean), "Emulator", f.INK),
             ]
@@ -238,11 +238,12 @@ class CloudModel:
                 f"This model leaves out {counted(collapses, 'collapse')}, so it understates the fragility. "
                 "The regression with collapses and the GLM count them."
             )
-        if method == "emulator" and self.mean(np.zeros(1)) is not None:
-            if falls := self.trained().falls_between(float(cloud.im.min()), float(cloud.im.max())):
-                notices.append(
-                    f"The emulator's mean falls between IM = {falls[0]:.3g} and {falls[1]:.3g}, and the fragility with it. Add runs there, or choose a regression."
-                )
+        emulated = method == "emulator" and self.mean(np.zeros(1)) is not None
+        if emulated and (falls := self.trained().falls_between(float(cloud.im.min()), float(cloud.im.max()))):
+            notices.append(
+                f"The emulator's mean falls between IM = {falls[0]:.3g} and {falls[1]:.3g}, and the "
+                "fragility with it. Add runs there, or choose a regression."
+            )
         return notices
 
     def analysis(self, kind: str, must_be_reached: bool = False) -> Analysis:
@@ -262,7 +263,7 @@ class CloudModel:
             notices=self.notices() if self.thresholds else (),
             at_threshold=partial(self.target, must_be_reached=must_be_reached),
             edp_name=self.edp_name,
-            trial=f"cloud {options.method}",
+            trial=f"cloud glm {options.link}" if options.method == "glm" else f"cloud {options.method}",
         )
 
 

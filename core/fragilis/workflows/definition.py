@@ -23,7 +23,10 @@ Estimator = Callable[[Fit, Setting], tuple[float | None, Uncertainty]]
 
 @dataclass(frozen=True, eq=False)
 class Slot:
-    """One input. ``blank`` is the empty table to type into; ``instead`` names the input that this one replaces."""
+    """One input.
+
+    ``blank`` is the empty table to type into; ``instead`` names the input that this one replaces.
+    """
 
     name: str
     label: str
@@ -127,7 +130,8 @@ class Workflow:
             if slot.name == name:
                 return slot
         raise InputError(
-            f"The workflow '{self.name}' has no input '{name}'. It has {', '.join(s.name for s in self.slots)}."
+            f"The workflow '{self.name}' has no input '{name}'. It has "
+            f"{', '.join(s.name for s in self.slots)}."
         )
 
     def facts(self, inputs: Inputs) -> dict[str, object]:

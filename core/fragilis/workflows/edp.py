@@ -96,13 +96,15 @@ def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[str
         levels, sizes = np.unique(table.numbers(runs.IM), return_counts=True)
         if total < sizes.max():
             raise InputError(
-                f"The total number of records is {total}, yet a stripe has {sizes.max()} results. Raise the total (--total-records), or leave it empty."
+                f"The total number of records is {total}, yet a stripe has {sizes.max()} results. Raise the "
+                "total (--total-records), or leave it empty."
             )
         missing = np.repeat(levels, np.where(np.isin(levels, im), total - sizes, 0))
         im, edp = np.append(im, missing), np.append(edp, np.full(missing.size, np.inf))
         if missing.size:
             notices.append(
-                f"{counted(missing.size, 'run')} short of the total of {total} records per stripe counted as collapse."
+                f"{counted(missing.size, 'run')} short of the total of {total} records per stripe counted "
+                "as collapse."
             )
     return Stripes.from_runs(im, edp), responses.edp_name(columns), notices
 
@@ -112,7 +114,8 @@ def _counts(data: Dataset, options: EdpOptions) -> dict[str, Counts]:
     total = options.total_records or data.numbers.get("total_records")
     if ANALYSES not in table.columns and not total:
         raise AmbiguousInput(
-            "The table counts failures, but not the analyses. Give the total number of records (--total-records).",
+            "The table counts failures, but not the analyses. Give the total number of records "
+            "(--total-records).",
             "total_records",
         )
     analyses = table.numbers(ANALYSES) if ANALYSES in table.columns else np.full(im.size, float(total or 0))
@@ -180,7 +183,8 @@ def _counts_figure(counts: dict[str, Counts], im_name: str) -> Figure:
 def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
     if options.method != "mle":
         raise InputError(
-            "The table holds counts of failures and no EDP values, which only maximum likelihood can fit. Choose it (--method mle)."
+            "The table holds counts of failures and no EDP values, which only maximum likelihood can fit. "
+            "Choose it (--method mle)."
         )
     counts = _counts(data, options)
     first, named = next(iter(counts.values())), len(_result_columns(data)) > 1
@@ -253,7 +257,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         notices=[*unit, *notices],
         at_threshold=target,
         edp_name=edp_name,
-        trial=f"edp {options.method}",
+        trial="edp mle" if options.method == "mle" else f"edp {options.method} {options.collapse}",
     )
 
 
@@ -309,7 +313,8 @@ WORKFLOW = Workflow(
         Slot(
             "stripes",
             "Stripes",
-            "EDPs or counts of failures at each IM: a table, the workbook, or a folder with a file per stripe.",
+            "EDPs or counts of failures at each IM: a table, the workbook, or a folder with a file per "
+            "stripe.",
             read_stripes,
             _describe,
             ("stripes", "counts"),

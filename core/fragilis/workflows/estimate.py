@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, empty
+from fragilis.arrays import FloatArray, empty, floats
 from fragilis.fragility.curves import Empirical, Lognormal, StoredFragility, Tabulated
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.curve import HazardCurve, probability_of_rate
@@ -46,7 +46,7 @@ def estimate(
     im: FloatArray,
     progress: Progress = SILENT,
 ) -> Estimate:
-    hazard, rate, replicates = setting.hazard, None, np.empty((0, im.size))
+    hazard, rate, replicates = setting.hazard, None, floats(np.empty((0, im.size)))
     if target.estimator:
         rate, uncertainty = target.estimator(fit, setting)
     else:
@@ -91,8 +91,8 @@ def doubts(state: LimitState, analysis: Analysis, setting: Setting) -> list[str]
             found.append("The curve does not pass through 50% within the analysed IMs, so it has no median.")
         elif not low <= state.median <= high:
             found.append(
-                f"The median, {number(state.median)}, lies outside the analysed IMs, {number(low)} to {number(high)}, "
-                "so the curve is extrapolated. Add analyses near it."
+                f"The median, {number(state.median)}, lies outside the analysed IMs, {number(low)} to "
+                f"{number(high)}, so the curve is extrapolated. Add analyses near it."
             )
     if (
         uncertainty.requested
@@ -100,15 +100,16 @@ def doubts(state: LimitState, analysis: Analysis, setting: Setting) -> list[str]
         and uncertainty.used < 0.95 * uncertainty.requested
     ):
         found.append(
-            f"Only {uncertainty.used:,} of {uncertainty.requested:,} replicates have a fit, so the uncertainty is "
-            "understated. More records or IM levels would help."
+            f"Only {uncertainty.used:,} of {uncertainty.requested:,} replicates have a fit, so the "
+            "uncertainty is understated. More records or IM levels would help."
         )
     if hazard is None or state.rate is None:
         return found
     if (first := float(curve.probability(hazard.im[0]))) > 0.01:
         found.append(
             f"The failure probability is already {percent(first)} at the hazard curve's first level, "
-            f"{number(hazard.im[0])}. Weaker shaking is left out, so the rate is too low. Extend the curve downwards."
+            f"{number(hazard.im[0])}. Weaker shaking is left out, so the rate is too low. Extend the curve "
+            "downwards."
         )
     if setting.tail != "fail":
         own, worst = float(curve.rate(hazard, setting.tail)), float(curve.rate(hazard, "fail"))
@@ -119,9 +120,9 @@ def doubts(state: LimitState, analysis: Analysis, setting: Setting) -> list[str]
                 else hazard.im[-1]
             )
             found.append(
-                f"The integral ends at IM = {number(end)}, where the hazard curve or the stripes end, before failure is certain. "
-                f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per year. "
-                "Extend them, or choose the tail (--tail)."
+                f"The integral ends at IM = {number(end)}, where the hazard curve or the stripes end, "
+                "before failure is certain. If all stronger shaking counted as failure, the rate would be "
+                f"{scientific(worst)} per year. Extend them, or choose the tail (--tail)."
             )
     if (
         isinstance(curve, Lognormal)
@@ -129,12 +130,13 @@ def doubts(state: LimitState, analysis: Analysis, setting: Setting) -> list[str]
         and state.rate > 0
     ):
         found.append(
-            f"The closed form takes the hazard as a power law. Over the whole curve the same fragility gives {scientific(whole)} "
-            "per year, which the regression method reports."
+            "The closed form takes the hazard as a power law. Over the whole curve the same fragility "
+            f"gives {scientific(whole)} per year, which the regression method reports."
         )
     if state.rate_lower_bound is not None and state.rate > 2 * state.rate_lower_bound:
         found.append(
-            f"The sum over the stripes is an upper bound, and the lower one is {scientific(state.rate_lower_bound)} per "
-            "year. Closer stripes, or a fitted lognormal, would narrow this."
+            "The sum over the stripes is an upper bound, and the lower one is "
+            f"{scientific(state.rate_lower_bound)} per year. Closer stripes, or a fitted lognormal, would "
+            "narrow this."
         )
     return found

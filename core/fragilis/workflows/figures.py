@@ -18,7 +18,8 @@ Kind = Literal["line", "points", "band", "bars", "vline", "hline", "labels", "ma
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A band runs from ``y`` to ``z``; bars from ``x`` to ``z``, ``y`` high; a map colours its points by ``z``.
+    """A band runs from ``y`` to ``z``; bars from ``x`` to ``z``, ``y`` high; a map colours its points by
+    ``z``.
 
     NaN breaks a line. ``handle`` names the option that dragging the series changes.
     """
@@ -36,7 +37,10 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """``message`` stands in the place of series. ``rows`` names the positions 0, 1, … of the y axis, downwards."""
+    """``message`` stands in the place of series.
+
+    ``rows`` names the positions 0, 1, … of the y axis, downwards.
+    """
 
     key: str
     title: str
@@ -137,7 +141,7 @@ def log_ticks(low: float, high: float) -> list[float]:
         if len(ticks) >= (3 if len(multiples) == 1 else 4):
             return ticks[:: len(ticks) // 8 + 1]
     step = 10 ** np.floor(np.log10((high - low) / 2))
-    ticks = (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step).tolist()
+    ticks = [float(count * step) for count in np.arange(np.ceil(low / step), np.floor(high / step) + 1)]
     return ticks[:: len(ticks) // 6 + 1]
 
 

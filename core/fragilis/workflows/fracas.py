@@ -110,7 +110,9 @@ def _capacity_figure(
 def _demand_series(
     records: Dataset, oscillator: Oscillator, peaks: FloatArray, scales: FloatArray, shown: int
 ) -> list[Series]:
-    """All performance points, and the response curve of one record at its largest scale that does not collapse."""
+    """All performance points, and the response curve of one record at its largest scale that does not
+    collapse.
+    """
     record, standing = records_of(records)[shown], peaks <= oscillator.sd[-1]
     key = ("response", oscillator.sd.tobytes(), oscillator.sa.tobytes(), oscillator.damping, shown)
     curve = records.remembered(key, lambda: response_curves(oscillator, [record]))
@@ -129,12 +131,14 @@ def _notices(population: _Population, thresholds: Sequence[float], options: Frac
         own, given = list(capacity.building.notices), capacity.building.pushover.given_period
         if given and abs(oscillator.period / given - 1) > 0.2:
             own.append(
-                f"The idealised curve's period, {number(oscillator.period)} s, is far from T1 = {number(given)} s. Check the masses, units and yield point."
+                f"The idealised curve's period, {number(oscillator.period)} s, is far from T1 = "
+                f"{number(given)} s. Check the masses, units and yield point."
             )
         notices += [f"Building {capacity.building.name}: {text}" if several else text for text in own]
     if several:
         notices.append(
-            f"The buildings are pooled with equal weights, and the IMs are taken at their mean period, {number(population.period)} s."
+            "The buildings are pooled with equal weights, and the IMs are taken at their mean period, "
+            f"{number(population.period)} s."
         )
     reach = max(
         float(c.responses(o.sd[-1:])[population.edp][0])
@@ -142,8 +146,9 @@ def _notices(population: _Population, thresholds: Sequence[float], options: Frac
     )
     if beyond := [f"{threshold:g}" for threshold in thresholds if threshold > reach * 1.001]:
         notices.append(
-            f"The ultimate point lies at an EDP of {number(reach)}, so only a collapse exceeds {listed(beyond)}. A regression "
-            "extrapolates there; the GLM does not. Or move the ultimate point (--ultimate-rule)."
+            f"The ultimate point lies at an EDP of {number(reach)}, so only a collapse exceeds "
+            f"{listed(beyond)}. A regression extrapolates there; the GLM does not. Or move the ultimate "
+            "point (--ultimate-rule)."
         )
     spread = population.capacities[0].building.rows.column(b.DRIFT_LIMITS, b.DISPERSION)
     if (
@@ -154,7 +159,8 @@ def _notices(population: _Population, thresholds: Sequence[float], options: Frac
         and not options.beta_capacity
     ):
         notices.append(
-            "The thresholds are the input's. Their dispersions are not used; give a capacity dispersion (--beta-capacity) for that."
+            "The thresholds are the input's. Their dispersions are not used; give a capacity dispersion "
+            "(--beta-capacity) for that."
         )
     return notices
 
@@ -202,7 +208,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     peaks = fracas_runs.peaks_of(
         records, oscillators, scales, options.performance == "crossing", progress.between(0.05, 0.9)
     )
-    per_run = {name: values[:, None] * scales for name, values in measures.values()}
+    per_run = {name: floats(values[:, None] * scales) for name, values in measures.values()}
     if options.im_levels:
         per_run[measures[options.scale_by][0]] = np.broadcast_to(floats(options.im_levels), scales.shape)
     per_run |= {

@@ -144,7 +144,8 @@ class FracasOptions(CloudModelOptions, CapacityOptions):
         YieldRule,
         Option(
             "Yield point",
-            "The secant through 60% of the peak, the initial stiffness up to the peak, or where the tangent has lost 30%.",
+            "The secant through 60% of the peak, the initial stiffness up to the peak, or where the tangent "
+            "has lost 30%.",
             names={
                 "secant": "Secant stiffness",
                 "intersection": "Initial stiffness",

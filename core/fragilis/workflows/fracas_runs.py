@@ -65,8 +65,8 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
     usable = [name for name in EDP_NAMES.values() if all(name in own for own in known)]
     if options.edp and EDP_NAMES[options.edp] not in usable:
         raise InputError(
-            f"The input does not give the {EDP_NAMES[options.edp].lower()}, which takes a pushover with floor displacements "
-            "and storey heights (--heights). Give them, or choose another EDP (--edp)."
+            f"The input does not give the {EDP_NAMES[options.edp].lower()}, which takes a pushover with "
+            "floor displacements and storey heights (--heights). Give them, or choose another EDP (--edp)."
         )
     return EDP_NAMES[options.edp] if options.edp else usable[0]
 
@@ -90,7 +90,8 @@ def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbon
     if options.ultimate_rule == "limit-state":
         if not (thresholds := thresholds_for(capacity.building, edp, options)):
             raise InputError(
-                "The ultimate point is to lie at the last limit state, and none is set. Give the thresholds (--threshold)."
+                "The ultimate point is to lie at the last limit state, and none is set. Give the thresholds "
+                "(--threshold)."
             )
         values = np.maximum.accumulate(capacity.responses(curve.d)[edp])
         ultimate = min(ultimate, float(np.interp(max(thresholds), np.append(0, values), curve.points[0])))
@@ -125,10 +126,14 @@ def peaks_of(
     crossing: bool,
     progress: Progress,
 ) -> FloatArray:
-    """Buildings by records by scales. The answer is remembered, so another threshold, IM or fit integrates nothing."""
+    """Buildings by records by scales.
+
+    The answer is remembered, so another threshold, IM or fit integrates nothing.
+    """
     if len(oscillators) * scales.size > MOST_RUNS:
         raise InputError(
-            f"That makes {len(oscillators) * scales.size:,} runs, and the limit is {MOST_RUNS:,}. Use fewer buildings, records or scales."
+            f"That makes {len(oscillators) * scales.size:,} runs, and the limit is {MOST_RUNS:,}. Use fewer "
+            "buildings, records or scales."
         )
 
     def integrate() -> FloatArray:
@@ -156,7 +161,10 @@ def performance_table(
     measures: dict[str, FloatArray],
     last_point: bool,
 ) -> Table:
-    """Building by building, record by record, scale by scale. A collapse has no EDP, unless it takes the last point's."""
+    """Building by building, record by record, scale by scale.
+
+    A collapse has no EDP, unless it takes the last point's.
+    """
     ultimate, first = (floats([o.sd[index] for o in oscillators])[:, None, None] for index in (-1, 0))
     collapsed, count = peaks > ultimate, scales.size
     found = [capacity.responses(sd.ravel()) for capacity, sd in zip(capacities, np.minimum(peaks, ultimate))]

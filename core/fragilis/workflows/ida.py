@@ -120,7 +120,8 @@ def _curves(data: Dataset, options: IdaOptions) -> tuple[IdaCurves, list[str], t
         )
         if not curves.edp.max(axis=(1, 2)).all():
             raise InputError(
-                f"Record {curves.names[curves.edp.max(axis=(1, 2)).argmin()]} has no response above zero. Correct it, or leave it out."
+                f"Record {curves.names[curves.edp.max(axis=(1, 2)).argmin()]} has no response above zero. "
+                "Correct it, or leave it out."
             )
         return curves, columns, curves.fractiles(floats([0.16, 0.5, 0.84]))
 
@@ -177,7 +178,8 @@ def _limit_states(options: IdaOptions, columns: list[str]) -> list[tuple[FloatAr
     if options.mode_thresholds:
         if len(options.mode_thresholds) != len(columns):
             raise InputError(
-                f"There are {len(columns)} EDPs, {listed(columns)}. Give one threshold for each (--mode-thresholds)."
+                f"There are {len(columns)} EDPs, {listed(columns)}. Give one threshold for each "
+                "(--mode-thresholds)."
             )
         states.append((floats(options.mode_thresholds), None, "Any mode"))
     return states + [(np.full(len(columns), np.inf), None, "Instability")] * options.instability
@@ -335,7 +337,8 @@ WORKFLOW = Workflow(
         Slot(
             "curves",
             "IDA curves",
-            "A row per run, a matrix of levels by records, a column pair per record, or the workbook's sheet IDA.",
+            "A row per run, a matrix of levels by records, a column pair per record, or the workbook's "
+            "sheet IDA.",
             read_ida,
             _describe,
             ("ida",),

@@ -92,7 +92,8 @@ def _total(data: Dataset, options: ImOptions) -> int:
     total = options.total_records or int(data.numbers.get("total_records", 0))
     if 0 < total < len(data.table):
         raise InputError(
-            f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total (--total-records), or leave it empty."
+            f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total "
+            "(--total-records), or leave it empty."
         )
     return total - len(data.table.left_out) if total else 0
 
@@ -171,20 +172,24 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     method = declared(ImOptions)["method"].choice_name(options.method)
     if options.method in ("theory", "delta") and (truncated or options.beta_modelling):
         notices.append(
-            "Theory and the delta method need a complete sample and no modelling dispersion, so the parametric bootstrap is used."
+            "Theory and the delta method need a complete sample and no modelling dispersion, so the "
+            "parametric bootstrap is used."
         )
         method = "Lognormal, bootstrap"
     if truncated and options.method == "empirical":
         notices.append(
-            "Records that never failed count as never failing, so the curve is a lower bound past the last failure."
+            "Records that never failed count as never failing, so the curve is a lower bound past the last "
+            "failure."
         )
     if options.im_max and not truncated:
         notices.append(
-            "The largest IM analysed is not used, since every record fails. For a truncated IDA give the total number of records (--total-records)."
+            "The largest IM analysed is not used, since every record fails. For a truncated IDA give the "
+            "total number of records (--total-records)."
         )
     if not total and min(sizes) < max(sizes):
         notices.append(
-            "The columns differ in length, and each is taken as complete. If records survived, give the total number of records (--total-records)."
+            "The columns differ in length, and each is taken as complete. If records survived, give the "
+            "total number of records (--total-records)."
         )
     return Analysis(
         f"IM-based: {method}{', truncated IDA' if truncated else ''}",

@@ -43,7 +43,7 @@ def ranking(
     ]
     if not merits:
         return [], []
-    table = Table.from_rows("Choice of IM", rows, actions=tuple(measures[merit.name][1] for merit in merits))  # type: ignore[arg-type]
+    table = Table.from_rows("Choice of IM", rows, actions=tuple(measures[merit.name][1] for merit in merits))
     chart = row_chart(
         "measures",
         "Choice of IM",

@@ -58,7 +58,8 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
     if (data := inputs.get("fragility")) is None:
         if not options.median or len(options.beta) not in (1, len(options.median)):
             raise InputError(
-                "Give the median (--median) and the dispersion (--beta) of each limit state, or load an NRML fragility (--fragility)."
+                "Give the median (--median) and the dispersion (--beta) of each limit state, or load an "
+                "NRML fragility (--fragility)."
             )
         betas = options.beta * (len(options.median) // len(options.beta))
         return [("", Lognormal.from_median(median, beta)) for median, beta in zip(options.median, betas)]

@@ -93,7 +93,8 @@ def fragility_figure(
     im_name: str,
     level: float,
 ) -> Figure:
-    behind, front = [], []
+    behind: list[Series] = []
+    front: list[Series] = []
     for index, found in enumerate(estimates):
         curve = found.state.fragility
         if curve is None:
@@ -109,7 +110,8 @@ def fragility_figure(
             behind.append(
                 f.band(
                     im[inside],
-                    *found.band[:, inside],
+                    found.band[0, inside],
+                    found.band[1, inside],
                     f"{100 * level:g}% band" if index == shown else "",
                     index,
                 )
@@ -181,7 +183,8 @@ def rate_figure(state: LimitState, colour: int, level: float, target: float | No
     if not (sample > 0).any() or uncertainty.interval is None:
         return placeholder(
             "rate",
-            f"λf = {scientific(state.rate)} per year. There is no sample of records to estimate its uncertainty from.",
+            f"λf = {scientific(state.rate)} per year. There is no sample of records to estimate its "
+            "uncertainty from.",
         )
     logs = np.log(sample[sample > 0])
     low, high = np.quantile(logs, [0.002, 0.998])

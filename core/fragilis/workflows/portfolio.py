@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, IntArray, floats, ratio
+from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
 from fragilis.files import fields, nrml
 from fragilis.files import portfolio as p
@@ -12,24 +12,18 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.event_store import EventStore
 from fragilis.hazard import imt
 from fragilis.loss.correlation import Residuals
-from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
-from fragilis.loss.portfolio import HAZARD_LEVELS, Losses, Shaking, simulate
-from fragilis.loss.vulnerability import Vulnerability
+from fragilis.loss.portfolio import Shaking, simulate
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, listed, number, percent
-from fragilis.workflows import figures as f
+from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.definition import Context, Inputs, Preview, Slot, Workflow
-from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.panes import TITLES, placeholder
+from fragilis.workflows.panes import placeholder
+from fragilis.workflows.portfolio_result import map_figure, portfolio_result, vulnerability_figure
 from fragilis.workflows.portfolio_setup import PortfolioOptions, Setup, exposure_of, setup_of
-from fragilis.workflows.result import Headline, Result
-
-SITE_HAZARD, EXCEEDANCE = "Hazard at the site", "Exceedance curve"
-_FRACTILES = ("Loss, 16%", "Median loss", "Loss, 84%")
+from fragilis.workflows.result import Result
 
 
 def _event_years(
@@ -49,7 +43,8 @@ def _event_years(
         )
     if np.ptp(np.floor(years)) >= span:
         raise InputError(
-            f"The events run from year {years.min():.0f} to {years.max():.0f}, more than the {span:,} years given. Correct the years simulated (--years)."
+            f"The events run from year {years.min():.0f} to {years.max():.0f}, more than the {span:,} years "
+            "given. Correct the years simulated (--years)."
         )
     return np.floor(years).astype(int)
 
@@ -58,7 +53,8 @@ def _residuals(setup: Setup, imts: Sequence[str], options: PortfolioOptions, pro
     periods = [(imt.np_parameters(name) or [imt.period_of(name)])[0] for name in imts]
     if options.correlation != "none" and None in periods:
         raise InputError(
-            f"{imts[periods.index(None)]} has no period, so its correlation is unknown. Choose no correlation (--correlation none)."
+            f"{imts[periods.index(None)]} has no period, so its correlation is unknown. Choose no "
+            "correlation (--correlation none)."
         )
     return Residuals.of(
         options.correlation,
@@ -66,176 +62,6 @@ def _residuals(setup: Setup, imts: Sequence[str], options: PortfolioOptions, pro
         [period or 0.0 for period in periods],
         options.clustered,
         progress,
-    )
-
-
-def _map(exposure: Exposure, values: FloatArray, label: str) -> Figure:
-    """Assets at one place are added up."""
-    places, index = np.unique(np.column_stack([exposure.lon, exposure.lat]), axis=0, return_inverse=True)
-    totals = np.bincount(index.ravel(), values)
-    order = np.argsort(totals)[-20_000:]
-    series = (Series("map", places[order, 0], places[order, 1], floats(totals[order]), label),)
-    ranges = [
-        (float(v.min() - 0.1 * np.ptp(v) - 1e-3), float(v.max() + 0.1 * np.ptp(v) + 1e-3)) for v in places.T
-    ]
-    return Figure(
-        "map",
-        f"Assets, by {label.lower()}",
-        "Longitude (°)",
-        "Latitude (°)",
-        series,
-        x_range=ranges[0],
-        y_range=ranges[1],
-    )
-
-
-def _vulnerability_figure(models: Sequence[Vulnerability]) -> Figure:
-    series = tuple(
-        f.line(m.im, m.mean, f"{m.name}, {m.imt}" if index < 8 else "", index)
-        for index, m in enumerate(models)
-    )
-    return Figure(
-        "vulnerability",
-        "Vulnerabilities",
-        "IM of each class",
-        "Mean loss ratio",
-        series,
-        y_range=(0, 1.02),
-        legend="lower right",
-    )
-
-
-def _result(
-    setup: Setup,
-    losses: Losses,
-    events: Table,
-    watched: Sequence[Measure],
-    options: PortfolioOptions,
-    method: str,
-    notices: list[str],
-) -> Result:
-    exposure, years = setup.exposure, losses.years
-    aal, asked = float(losses.by_asset.sum()), floats(options.return_periods)
-    value, by_class = (
-        np.bincount(exposure.kind, v, len(exposure.classes)) for v in (exposure.value, losses.by_asset)
-    )
-    periods = np.unique(years / np.round(np.geomspace(1, len(losses.by_year), 120)))
-    curve, at_periods = losses.at_return_periods(periods), losses.at_return_periods(asked)
-    if asked.size and asked.max() > years / 10:
-        notices.append(
-            f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated years; none is given past {years:,}."
-        )
-    reached = losses.site_rates.any(axis=0)
-    hazards = {f"{measure.name} (/yr)": rates[reached] for measure, rates in zip(watched, losses.site_rates)}
-    totals = np.append(value, value.sum()), np.append(by_class, aal)
-    yearly: dict[str, Cells] = {p.YEAR: floats(losses.year_labels), "Mean loss": losses.by_year.mean(axis=-1)}
-    tables = [
-        Table(
-            "Loss by class",
-            {
-                p.CLASS: (*exposure.classes, "All"),
-                "Value": totals[0],
-                "Average annual loss": totals[1],
-                "Standard deviation": losses.deviation,
-                "Loss ratio": ratio(totals[1], totals[0]),
-            },
-        ),
-        Table("Loss at return periods", {"Return period (yr)": asked, **dict(zip(_FRACTILES, at_periods))}),
-        Table(EXCEEDANCE, {"Return period (yr)": periods, **dict(zip(_FRACTILES, curve))}, bulk=True),
-        Table(
-            "Event losses",
-            {
-                **events.columns,
-                "Mean loss": losses.by_event[:, 0],
-                "Standard deviation": losses.by_event[:, 1],
-            },
-            bulk=True,
-        ),
-        Table(
-            "Year losses",
-            yearly | dict(zip(_FRACTILES, np.quantile(losses.by_year, [0.16, 0.5, 0.84], axis=-1))),
-            bulk=True,
-        ),
-        Table(
-            "Asset losses",
-            {
-                p.ASSET: exposure.ids,
-                p.LON: exposure.lon,
-                p.LAT: exposure.lat,
-                p.VALUE: exposure.value,
-                "Average annual loss": losses.by_asset,
-            },
-            bulk=True,
-        ),
-        Table(SITE_HAZARD, {"IM": HAZARD_LEVELS[reached], **hazards}, bulk=True),
-    ]
-    if setup.without_site:
-        tables.append(
-            Table("Assets with no site", {p.ASSET: setup.without_site}, bulk=len(setup.without_site) > 100)
-        )
-    exceedance = (f.band(periods, curve[0], curve[2], "16 to 84%"), f.line(periods, curve[1], "Median"))
-    site = setup.site_names[setup.watched]
-    curves = tuple(
-        f.line(HAZARD_LEVELS[reached], rates, name.removesuffix(" (/yr)"), index)
-        for index, (name, rates) in enumerate(hazards.items())
-    )
-    largest = np.argsort(by_class)[::-1][:20]
-    headline = [
-        Headline(
-            "Average annual loss", number(aal), f"standard deviation {number(float(losses.deviation[-1]))}"
-        ),
-        Headline(
-            "Of the value",
-            percent(aal / value.sum() if value.sum() else None, 3),
-            f"total value {number(float(value.sum()))}",
-        ),
-    ]
-    for period, (low, median, high) in [pair for pair in zip(asked, at_periods.T) if np.isfinite(pair[1][1])][
-        -2:
-    ]:
-        headline.append(
-            Headline(f"{period:,g}-year loss", number(median), f"16 to 84%: {number(low)} to {number(high)}")
-        )
-    figures = (
-        _map(exposure, losses.by_asset, "Average annual loss"),
-        _vulnerability_figure([model for model, _ in setup.models]),
-        Figure(
-            "exceedance",
-            TITLES["exceedance"],
-            "Return period (yr)",
-            "Annual loss",
-            exceedance,
-            log_x=True,
-            legend="upper left",
-        ),
-        f.row_chart(
-            "classes",
-            TITLES["classes"],
-            "Average annual loss",
-            [exposure.classes[kind] for kind in largest],
-            by_class[largest],
-        ),
-        Figure(
-            "site-hazard",
-            f"Hazard at site {site}",
-            "IM",
-            "Annual rate λ (1/yr)",
-            curves,
-            True,
-            True,
-            legend="lower left",
-        ),
-    )
-    numbers = {"aal": aal, "aal_deviation": float(losses.deviation[-1]), "total_value": float(value.sum())}
-    return Result(
-        method,
-        "Minas (2018), chapter 7",
-        tuple(headline),
-        figures,
-        tuple(tables),
-        tuple(notices),
-        numbers=numbers,
-        texts={"site": site},
     )
 
 
@@ -260,7 +86,8 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
         store.fill(fields.chunks(data, progress.between(0.05, 0.15)))
         if unknown := sorted(store.seen_sites - set(inputs["sites"].table.texts(p.SITE))):
             raise InputError(
-                f"{data.label} has rows for the sites {listed(unknown)}, which are not among the sites. Load the sites of the same calculation."
+                f"{data.label} has rows for the sites {listed(unknown)}, which are not among the sites. "
+                "Load the sites of the same calculation."
             )
         if not store.names:
             raise InputError("The event set has no rows to analyse. Load it again, or tick some rows.")
@@ -292,16 +119,16 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
         if simulated
         else "Portfolio loss: given ground-motion fields"
     )
-    return _result(setup, losses, events, watched, options, method, notices)
+    return portfolio_result(setup, losses, events, watched, options, method, notices)
 
 
 def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
     figures = []
     if "exposure" in inputs:
         exposure = exposure_of(inputs["exposure"], options)
-        figures.append(_map(exposure, exposure.value, "Value"))
+        figures.append(map_figure(exposure, exposure.value, "Value"))
     if "vulnerability" in inputs:
-        figures.append(_vulnerability_figure(list(nrml.vulnerabilities_of(inputs["vulnerability"]).values())))
+        figures.append(vulnerability_figure(list(nrml.vulnerabilities_of(inputs["vulnerability"]).values())))
     if not WORKFLOW.missing(inputs):
         try:
             found = " ".join([*setup_of(inputs, options).notices, "Press Run."])
@@ -322,7 +149,10 @@ def _describe_fields(data: Dataset) -> str:
 
 
 def _describe_exposure(data: Dataset) -> str:
-    return f"{counted(len(data.table), 'asset')}, {counted(len(set(data.table.texts(p.CLASS))), 'class', 'classes')}"
+    return (
+        f"{counted(len(data.table), 'asset')}, "
+        f"{counted(len(set(data.table.texts(p.CLASS))), 'class', 'classes')}"
+    )
 
 
 _WORDS = (p.ASSET, p.CLASS, p.SITE, p.EVENT)

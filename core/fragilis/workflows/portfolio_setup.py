@@ -143,13 +143,15 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[tuple[Vulnerabilit
     models, problems = [], []
     if unknown := [f"'{name}'" for name in exposure.classes if name not in known]:
         problems.append(
-            f"No vulnerability is given for the building class {listed(unknown)}; there are ones for {listed(known)}. Add or rename them."
+            f"No vulnerability is given for the building class {listed(unknown)}; there are ones for "
+            f"{listed(known)}. Add or rename them."
         )
     for model in (known[name] for name in exposure.classes if name in known):
         measure, missing = measures.find(model.imt, available)
         if measure is None:
             problems.append(
-                f"Class '{model.name}' needs {listed(missing)}, and the event set has only {listed(available)}. Add that IM, or use another vulnerability."
+                f"Class '{model.name}' needs {listed(missing)}, and the event set has only "
+                f"{listed(available)}. Add that IM, or use another vulnerability."
             )
         else:
             models.append((model, measure))
@@ -170,7 +172,10 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
     without = tuple(exposure.ids[row] for row in np.flatnonzero(~near))
     if without:
         share = exposure.value[~near].sum() / (exposure.value.sum() or 1)
-        text = f"{counted(len(without), 'asset')} ({share:.1%} of the value) with no site within {options.distance:g} km: {listed(without)}."
+        text = (
+            f"{counted(len(without), 'asset')} ({share:.1%} of the value) with no site within "
+            f"{options.distance:g} km: {listed(without)}."
+        )
         if near.any():
             notices.append(f"{text} They add no loss. Raise the distance (--distance) to take them in.")
         else:

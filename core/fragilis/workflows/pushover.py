@@ -1,41 +1,43 @@
 """Fragility from a pushover curve alone, for a building or a class (RMTK manual, chapter 1)."""
 
-from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, Any, Literal
+from typing import Any
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats
-from fragilis.capacity import classes, idealise, static
-from fragilis.capacity.backbone import Backbone
-from fragilis.capacity.spo2ida import spo2ida
-from fragilis.errors import AmbiguousInput, InputError
+from fragilis.capacity import classes, static
+from fragilis.errors import InputError
 from fragilis.files import buildings as b
 from fragilis.files.pushover import read_spectrum
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
-from fragilis.options import GIVEN, Option, declared
+from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.units import G
 from fragilis.wording import counted, listed
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.assessment import state_names
 from fragilis.workflows.capacity_input import (
     Building,
-    CapacityOptions,
     buildings_of,
     capacity_context,
     capacity_data,
     editor_series,
-    manual_backbone,
     naming,
 )
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.pushover_model import (
+    Model,
+    PushoverOptions,
+    backbone_of,
+    fragilities,
+    limits_of,
+    model_of,
+    roof_at,
+)
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
 _REFERENCES = {
@@ -45,179 +47,13 @@ _REFERENCES = {
 }
 
 
-class PushoverOptions(CapacityOptions, FragilityOptions):
-    method: Annotated[
-        Literal["cr", "spo2ida", "r-mu-t"],
-        Option(
-            "Procedure",
-            "The relation between strength and ductility.",
-            names={"cr": "CR", "spo2ida": "SPO2IDA", "r-mu-t": "R-μ-T"},
-        ),
-    ] = "cr"
-    curve: Annotated[
-        Literal["raw", "idealised"],
-        Option(
-            "Curve",
-            "Which one to use where the input has both.",
-            names={"raw": "The pushover", "idealised": "The input's idealised curve"},
-            when={"both": GIVEN},
-        ),
-    ] = "raw"
-    threshold: Annotated[
-        tuple[float, ...], Option("Thresholds", "Of each limit state.", above=0, empty="from the input")
-    ] = ()
-    threshold_kind: Annotated[
-        Literal["drift", "roof"],
-        Option(
-            "Thresholds are",
-            "What the typed thresholds measure.",
-            names={"drift": "Storey drift ratios", "roof": "Roof displacements"},
-            when={"threshold": GIVEN},
-        ),
-    ] = "drift"
-    dispersion: Annotated[
-        tuple[float, ...],
-        Option(
-            "Their dispersions",
-            "One for each threshold, or one for all.",
-            least=0,
-            most=2,
-            empty="from the input, or zero",
-        ),
-    ] = ()
-    common_period: Annotated[
-        float | None,
-        Option(
-            "Common period",
-            "The period of the fragility's Sa.",
-            "s",
-            least=0.02,
-            most=20,
-            empty="the weighted mean of T1",
-        ),
-    ] = None
-    tc: Annotated[
-        float,
-        Option(
-            "Corner period Tc",
-            "Where the spectrum's plateau ends.",
-            "s",
-            least=0.05,
-            most=5,
-            when={"method": ("r-mu-t",)},
-        ),
-    ] = 0.5
-    td: Annotated[
-        float,
-        Option(
-            "Corner period Td",
-            "Where its constant displacement starts.",
-            "s",
-            least=0.1,
-            most=20,
-            when={"method": ("r-mu-t",)},
-        ),
-    ] = 1.8
-
-
-@dataclass(frozen=True, eq=False)
-class _Model:
-    """One building under one procedure."""
-
-    building: Building
-    backbone: Backbone
-    period: float
-    yield_sa: float
-    curves: static.StrengthCurves
-
-
-def _backbone(building: Building, options: PushoverOptions) -> Backbone:
-    if options.points:
-        return manual_backbone(options.points, 4)
-    curve = building.pushover.curve
-    return (
-        curve
-        if building.ready
-        else idealise.bilinear(curve)
-        if options.method == "cr"
-        else idealise.quadrilinear(curve)
-    )
-
-
-def _model(building: Building, options: PushoverOptions) -> _Model:
-    backbone, pushover = _backbone(building, options), building.pushover
-    period = pushover.period
-    parameters = static.Parameters.of(backbone, period)
-    if options.method == "r-mu-t" and options.td <= options.tc:
-        raise InputError("The corner period Td (--td) must be longer than Tc (--tc). Correct them.")
-    procedure = {
-        "cr": static.c_r,
-        "spo2ida": spo2ida,
-        "r-mu-t": partial(static.r_mu_t, corner=options.tc, long_corner=options.td),
-    }
-    yield_sa = 4 * np.pi**2 * backbone.d[0] / (G * pushover.gamma * period**2)
-    return _Model(building, backbone, period, float(yield_sa), procedure[options.method](parameters))  # type: ignore[operator]
-
-
-def _limits(building: Building, options: PushoverOptions) -> tuple[FloatArray, FloatArray, bool]:
-    """Thresholds, their dispersions, and whether they are drifts. Storey drifts need the floors' displacements."""
-    rows, has_storeys = building.rows, building.pushover.has_storeys
-    if options.threshold:
-        thresholds, dispersions, drift = floats(options.threshold), None, options.threshold_kind == "drift"
-    else:
-        drift = b.DRIFT_LIMITS in rows.tables and (has_storeys or b.ROOF_LIMITS not in rows.tables)
-        table = b.DRIFT_LIMITS if drift else b.ROOF_LIMITS
-        given, dispersions = rows.column(table, b.THRESHOLD), rows.column(table, b.DISPERSION)
-        if given is None:
-            raise AmbiguousInput(
-                "No limit state is set yet. Give the thresholds (--threshold), as storey drifts or roof displacements.",
-                "threshold",
-            )
-        thresholds = given
-    if drift and not has_storeys:
-        raise InputError(
-            "Drift thresholds need each floor's displacement and the storey heights (--heights). Give those, or "
-            "state the thresholds as roof displacements (--threshold-kind roof)."
-        )
-    dispersions = (
-        floats(options.dispersion)
-        if options.dispersion
-        else np.zeros(1)
-        if dispersions is None
-        else np.nan_to_num(dispersions)
-    )
-    if dispersions.size not in (1, thresholds.size) or not (
-        np.all(thresholds > 0) and np.all(dispersions >= 0)
-    ):
-        raise InputError(
-            f"There are {thresholds.size} limit states. Give each a positive threshold, and one dispersion (--dispersion) for each or for all."
-        )
-    return thresholds, np.broadcast_to(dispersions, thresholds.shape), drift
-
-
-def _roof(building: Building, threshold: float, drift: bool, factors: FloatArray) -> FloatArray:
-    return building.pushover.roof_at(threshold * factors) if drift else threshold * factors * building.metres
-
-
-def _fragilities(model: _Model, options: PushoverOptions) -> list[Lognormal]:
-    thresholds, dispersions, drift = _limits(model.building, options)
-    return [
-        model.curves.fragility(
-            lambda factors, t=threshold: _roof(model.building, t, drift, factors) / model.backbone.d[0],
-            dispersion,
-            model.yield_sa,
-        )  # type: ignore[misc]
-        for threshold, dispersion in zip(thresholds, dispersions)
-    ]
-
-
 def _limit_lines(building: Building, options: PushoverOptions) -> list[Series]:
     try:
-        thresholds, _, drift = _limits(building, options)
+        thresholds, _, drift = limits_of(building, options)
     except InputError:
         return []
     return [
-        f.vline(float(_roof(building, t, drift, np.ones(1))[0]), colour=index, style="dashed")
+        f.vline(float(roof_at(building, t, drift, np.ones(1))[0]), colour=index, style="dashed")
         for index, t in enumerate(thresholds)
     ]
 
@@ -243,8 +79,8 @@ def _figures(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
     ]
     backbone, second = None, None
     try:
-        backbone = _backbone(building, options)
-        model = _model(building, options)
+        backbone = backbone_of(building, options)
+        model = model_of(building, options)
     except InputError as error:
         second = Figure("ida", "IDA curves", message=str(error))
     else:
@@ -272,20 +108,21 @@ def _figures(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
     ]
 
 
-def _notices(model: _Model, options: PushoverOptions, fitted: list[Lognormal]) -> list[str]:
-    thresholds, _, drift = _limits(model.building, options)
+def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) -> list[str]:
+    thresholds, _, drift = limits_of(model.building, options)
     names, notices = state_names(options.names, [""] * thresholds.size), list(model.building.notices)
     doubts = list(model.curves.out_of_range)
     largest = max(float(curve.median) for curve in fitted) / model.yield_sa
     doubts += static.outside("the strength ratio R", largest, 0, 6) if options.method == "cr" else []
     if doubts:
         notices.append(
-            f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}: {'; '.join(doubts)}."
+            f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}: "
+            f"{'; '.join(doubts)}."
         )
     ends = [
         n
         for n, t in zip(names, thresholds)
-        if _roof(model.building, t, drift, np.ones(1))[0]
+        if roof_at(model.building, t, drift, np.ones(1))[0]
         > model.backbone.d[-1] * (1 - 1e-9) + (not drift) * 1e-6
     ]
     if ends:
@@ -299,11 +136,12 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
     for index, building in enumerate(buildings):
         progress(index / len(buildings), "Applying the procedure")
         with naming(building.name, len(buildings)):
-            models.append(_model(building, options))
-            fitted.append(_fragilities(models[-1], options))
+            models.append(model_of(building, options))
+            fitted.append(fragilities(models[-1], options))
             if len(fitted[-1]) != len(fitted[0]):
                 raise InputError(
-                    f"It has {len(fitted[-1])} limit states, and the first building {len(fitted[0])}. Give all the same number."
+                    f"It has {len(fitted[-1])} limit states, and the first building {len(fitted[0])}. Give "
+                    "all the same number."
                 )
         notices += [
             f"Building {building.name}: {text}" if len(buildings) > 1 else text
@@ -320,7 +158,8 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         notices.append(f"The weights add up to {weights.sum():.4g}, and are scaled to 1.")
     if 1 < len(buildings) < 5:
         notices.append(
-            f"A class of {len(buildings)} buildings shows little of its variety. The RMTK advises at least five."
+            f"A class of {len(buildings)} buildings shows little of its variety. The RMTK advises at least "
+            "five."
         )
     if b.PUSHOVER in data.tables and b.IDEALISED in data.tables and options.curve == "raw":
         notices.append(
@@ -340,7 +179,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         notices.append(
             "The spectral shape does not span the buildings' periods, and is held level beyond its ends."
         )
-    thresholds = floats([_limits(building, options)[0] for building in buildings])
+    thresholds = floats([limits_of(building, options)[0] for building in buildings])
     names = state_names(options.names, [""] * eta.shape[1])
 
     def target(state: int) -> Target:

@@ -34,7 +34,8 @@ def chosen_columns(names: Sequence[str], pattern: str, ask: bool = True) -> list
     if not pattern:
         if ask and len({_stem(name) for name in names}) > 1:
             raise AmbiguousInput(
-                f"There are several response quantities. Choose the column (--column): {listed(patterns(names))}.",
+                "There are several response quantities. Choose the column (--column): "
+                f"{listed(patterns(names))}.",
                 "column",
             )
         return list(names)
@@ -60,7 +61,8 @@ def checked(table: Table, name: str, good: np.ndarray, rule: str) -> None:
     """Refuse the first analysed row that breaks a rule. ``good`` is over all rows."""
     for row in (row for row in np.flatnonzero(~good).tolist() if row not in table.left_out):
         raise InputError(
-            f"{table.name} table, row {row + 1}: {name} {rule}. Correct it in the Data tab, or leave the row out."
+            f"{table.name} table, row {row + 1}: {name} {rule}. Correct it in the Data tab, or leave the "
+            "row out."
         )
 
 
@@ -93,7 +95,8 @@ def thresholds_of(typed: Sequence[float], data: Dataset) -> tuple[float, ...]:
 def require_thresholds(thresholds: Sequence[float]) -> None:
     if not thresholds:
         raise AmbiguousInput(
-            "No limit state is set yet. Give the EDP threshold (--threshold) above which the structure fails.",
+            "No limit state is set yet. Give the EDP threshold (--threshold) above which the structure "
+            "fails.",
             "threshold",
         )
 
@@ -106,11 +109,13 @@ def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[str]:
     typical, top = float(np.median(finite)), max(thresholds)
     if top <= 0.2 and typical > max(10 * top, 0.1):
         return [
-            f"The responses (typically {typical:.3g}) look like percent, and the threshold {top:g} like a ratio. Give both in the same unit."
+            f"The responses (typically {typical:.3g}) look like percent, and the threshold {top:g} like a "
+            "ratio. Give both in the same unit."
         ]
     if min(thresholds) >= 0.2 and finite.max() < min(0.2, min(thresholds) / 3):
         return [
-            f"The threshold {min(thresholds):g} looks like percent, and the responses (typically {typical:.3g}) like ratios. Give both in the same unit."
+            f"The threshold {min(thresholds):g} looks like percent, and the responses (typically "
+            f"{typical:.3g}) like ratios. Give both in the same unit."
         ]
     return []
 

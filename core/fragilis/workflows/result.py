@@ -11,7 +11,10 @@ from fragilis.workflows.figures import Figure
 
 @dataclass(frozen=True, eq=False)
 class LimitState:
-    """``median`` is the IM at which P = ½; ``eta`` and ``beta`` exist for a lognormal. With no fit, ``problem`` says why."""
+    """``median`` is the IM at which P = ½; ``eta`` and ``beta`` exist for a lognormal.
+
+    With no fit, ``problem`` says why.
+    """
 
     name: str
     threshold: float | None = None

@@ -31,7 +31,8 @@ def input_notices(inputs: Inputs) -> list[str]:
     notices = [notice for data in inputs.values() for notice in data.notices]
     for table in (table for data in inputs.values() for table in data.tables.values() if table.left_out):
         notices.append(
-            f"{len(table.left_out):,} of the {len(table):,} rows of the {table.name} table are left out by choice."
+            f"{len(table.left_out):,} of the {len(table):,} rows of the {table.name} table are left out by "
+            "choice."
         )
     return notices
 
@@ -40,9 +41,9 @@ def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
     """All four panes and any further figures. What cannot be drawn says why."""
     own = next(key for key in workflow.panes if key != "hazard")
     waiting = {key: "Press Run." if not workflow.missing(inputs) else "" for key in workflow.panes}
-    waiting |= {"hazard": NO_HAZARD} | {
-        own: f"Load the input '{slot.label}'." for slot in workflow.missing(inputs)[:1]
-    }
+    waiting["hazard"] = NO_HAZARD
+    for slot in workflow.missing(inputs)[:1]:
+        waiting[own] = f"Load the input '{slot.label}'."
     figures, found = {key: placeholder(key, waiting[key]) for key in workflow.panes}, Preview()
     try:
         if not workflow.file_per_case or not workflow.missing(inputs):

@@ -1,4 +1,6 @@
-"""The questions that come next: how sensitive is the rate, does the method matter, and how many records are needed."""
+"""The questions that come next: how sensitive is the rate, does the method matter, and how many records are
+needed.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -54,7 +56,8 @@ def sensitivity(
     if analysis.at_threshold is None or state.threshold is None or setting.hazard is None:
         return Addition(
             notices=[
-                "The rate against the threshold needs a hazard curve, and a limit state that is set by a threshold."
+                "The rate against the threshold needs a hazard curve, and a limit state that is set by a "
+                "threshold."
             ]
         )
     thresholds, rows = state.threshold * 2 ** np.linspace(-1, 1, 17), []
@@ -100,7 +103,10 @@ def comparison(
     im_name: str,
     progress: Progress,
 ) -> Addition:
-    """Every method on the limit state that is shown. One that the data cannot support is listed with its reason."""
+    """Every method on the limit state that is shown.
+
+    One that the data cannot support is listed with its reason.
+    """
     rows: list[dict[str, Cell | None]] = []
     states: dict[str, LimitState] = {}
     for index, (name, changes) in enumerate(methods.items()):
@@ -141,7 +147,8 @@ def confidence(state: LimitState, target: float) -> Addition:
     if state.uncertainty.rate_quantiles.size == 0:
         return Addition(
             notices=[
-                "The confidence in a target rate needs a hazard curve, and a fragility that is estimated from records."
+                "The confidence in a target rate needs a hazard curve, and a fragility that is estimated "
+                "from records."
             ]
         )
     chance = decisions.confidence_below(state.uncertainty.rate_quantiles, target)

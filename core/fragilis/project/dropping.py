@@ -1,0 +1,106 @@
+"""Where dropped files belong: in the current case if it has room for them, or else in a new one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from fragilis.files.guess import guess
+from fragilis.files.reading import files_in
+from fragilis.progress import SILENT, Progress
+from fragilis.project.cases import Case
+from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.registry import WORKFLOWS
+
+RESPONSES = ("capacities", "stripes", "counts", "cloud", "ida")
+UNKNOWN = ""
+Groups = dict[str, list[Path]]
+_FOR_ONE_KIND = {"hazard": "edp", "records": "spectrum", "capacity": "fracas"}
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    case: Case | None = None
+    files: dict[Slot, list[Path]] = field(default_factory=dict)
+    unplaced: list[Path] = field(default_factory=list)
+
+
+def sorted_by_kind(paths: Sequence[Path], progress: Progress = SILENT) -> Groups:
+    """A folder of cases has the kind of its first results."""
+    groups: Groups = {}
+    for index, path in enumerate(paths):
+        progress(index / len(paths), f"Looking at {path.name}")
+        kind = guess(path)
+        if kind == "batch":
+            kind = next(
+                (inner for inner in map(guess, files_in(path)[:20]) if inner not in (None, "hazard")), None
+            )
+        groups.setdefault(kind or UNKNOWN, []).append(path)
+    return groups
+
+
+def awaits_data(case: Case) -> bool:
+    first = case.workflow.slots[0]
+    return first.name not in case.inputs and first.instead not in case.inputs and not case.result
+
+
+def _slot_for(workflow: Workflow, kind: str) -> Slot | None:
+    return next((slot for slot in workflow.slots if kind in slot.kinds), None)
+
+
+def _regrouped(groups: Groups, current: Case | None) -> Groups:
+    """A batch is of one kind, that of most of its files; a case that awaits its results takes them as they
+    are.
+    """
+    batch = [kind for kind in groups if kind in (*RESPONSES, UNKNOWN)]
+    rest = {kind: paths for kind, paths in groups.items() if kind not in batch}
+    if not batch:
+        return groups
+    awaited = current.workflow.slots[0].kinds[0] if current and awaits_data(current) else UNKNOWN
+    if awaited in RESPONSES or batch == [UNKNOWN]:
+        kind = awaited or next(iter(rest.keys() & {"records"}), UNKNOWN)
+    else:
+        kind = max(set(batch) - {UNKNOWN}, key=lambda own: (len(groups[own]), own))
+    return rest | {kind: [*rest.get(kind, []), *(path for own in batch for path in groups[own])]}
+
+
+def _new_case(workflow: Workflow, current: Case | None, groups: Groups) -> Case:
+    """It takes over the options of a case of its workflow, and a hazard or records that were loaded on their
+    own.
+    """
+    case = Case.new(workflow)
+    if current is None or current.note:
+        return case
+    case = replace(case, options=current.options) if current.workflow is workflow else case
+    has_workbook = any(path.suffix.lower() == ".xlsx" for paths in groups.values() for path in paths)
+    for name, data in current.inputs.items():
+        on_its_own = sum(other.paths == data.paths for other in current.inputs.values()) == 1
+        if data.kind in ("hazard", "records") and on_its_own and _slot_for(workflow, data.kind):
+            case = (
+                case
+                if has_workbook and data.kind == "hazard" and current.result
+                else case.with_input(name, data)
+            )
+    return case
+
+
+def place(groups: Groups, current: Case | None) -> Placed:
+    groups = _regrouped(groups, current)
+    kinds = [kind for kind in groups if kind != UNKNOWN]
+    if not kinds:
+        return Placed(unplaced=groups.get(UNKNOWN, []))
+    if current and all(_slot_for(current.workflow, kind) for kind in kinds):
+        has_room = awaits_data(current) or not set(kinds) & set(current.workflow.slots[0].kinds)
+        case = current if has_room else _new_case(current.workflow, current, groups)
+    else:
+        best = max(
+            WORKFLOWS.values(),
+            key=lambda w: sum(1 + (kind != "hazard") for kind in kinds if _slot_for(w, kind)),
+        )
+        case = _new_case(
+            WORKFLOWS[_FOR_ONE_KIND.get(kinds[0], best.name)] if len(kinds) == 1 else best, current, groups
+        )
+    slots = {kind: _slot_for(case.workflow, kind) for kind in groups}
+    files = {slot: groups[kind] for kind, slot in slots.items() if slot}
+    return Placed(
+        case, files, [path for kind, slot in slots.items() if slot is None for path in groups[kind]]
+    )
