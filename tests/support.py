@@ -5,13 +5,17 @@ import io
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
+from fragilis import HazardCurve
 from fragilis.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 EXAMPLES = ROOT / "resources" / "examples"
+_LEVELS = np.geomspace(0.01, 8, 24)
+HAZARD = HazardCurve(_LEVELS, 1.5e-4 * np.exp(-2.5 * np.log(_LEVELS) - 0.22 * np.log(_LEVELS) ** 2))
 needs_shared = pytest.mark.skipif(
     not SHARED.is_dir(), reason="the shared test data (../shared/data) is absent"
 )
@@ -59,3 +63,11 @@ def value_at(case, path):
     for key in path.split("."):
         case = case[int(key) if key.isdigit() else key]
     return case
+
+
+def flattened(value, path=""):
+    """Nested JSON as one dictionary of paths."""
+    if not isinstance(value, dict | list):
+        return {path: value}
+    items = value.items() if isinstance(value, dict) else enumerate(value)
+    return {inner: leaf for key, item in items for inner, leaf in flattened(item, f"{path}.{key}").items()}

@@ -21,6 +21,7 @@ _UNIT = re.compile(
 )
 _SUMMARY = re.compile(r"(grand )?tot\w*|sum|somma|mean|media\w*|average|avg|std\S*|max\w*|min\w*|count", re.I)
 _WITH_UNIT = re.compile(r"[-+]?\d*[.,]\d+(e[-+]?\d+)? ?[^\W\d]{1,3}(/\S{1,3})?", re.I)
+_TRAILING_UNIT = re.compile(r"(?<=\S) [(\[][^()\[\]]*[)\]]$")
 _INDEX = re.compile(r"|index|idx|n|no|nr|id|row|unnamed\d*")
 
 
@@ -75,9 +76,14 @@ class Block:
         return found[1:] if counts else found
 
     def matching(self, pattern: str, columns: Sequence[int] | None = None) -> list[int]:
-        """The columns whose header holds this pattern, with underscores read as spaces."""
+        """The columns whose header, with or without its unit, holds this pattern. Underscores are spaces."""
         among = self.columns if columns is None else columns
-        return [c for c in among if re.search(pattern, re.sub(r"[\s_]+", " ", self.name(c)), re.I)]
+        spaced = {column: re.sub(r"[\s_]+", " ", self.name(column)) for column in among}
+        return [
+            column
+            for column, name in spaced.items()
+            if any(re.search(pattern, form, re.I) for form in (name, _TRAILING_UNIT.sub("", name)))
+        ]
 
     def filled(self, columns: Sequence[int]) -> "Block":
         """Without the rows in which all of these columns are empty."""
@@ -258,7 +264,7 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
     if grid.delimiter == " " and len(header) > width > 1:
         header = {}  # Its names hold spaces, so they cannot be matched with the columns.
     names = {
-        c: f"{name} ({units[c].strip('()[]')})" if units.get(c, "-") not in "-–" else name
+        c: f"{name} ({unit})" if (unit := units.get(c, "").strip("()[]")) not in "-–" else name
         for c, name in header.items()
     }
     columns = [
@@ -279,9 +285,8 @@ def merged(reading: Reading, blocks: Sequence[Block]) -> Block:
         between = range(int(before.rows[-1]) + 1, int(block.rows[0]))
         for row in (row for row in between if grid.kinds[row, first.columns].any()):
             if not first.header_line or block.header_line != first.header_line:
-                raise grid.refusal(
-                    row, next(c for c in [*first.numeric, *first.columns] if grid.kinds[row, c] == cells.TEXT)
-                )
+                order = [*first.numeric, *first.columns]
+                raise grid.refusal(row, order[int(grid.kinds[row, order].argmax())])
             reading.notice(f"{grid.place(row)} repeats the header and is passed over.")
     whole = replace(first, rows=np.concatenate([block.rows for block in blocks]))
     if hidden := [

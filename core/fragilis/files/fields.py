@@ -178,7 +178,7 @@ def chunks(data: Dataset, progress: Progress = SILENT) -> Iterator[Table]:
                 columns: dict[str, Cells] = {}
                 for name, column in places.items():
                     if name in (EVENT, SITE):
-                        names = [_identifier(label) for label in frame[column].cat.categories]
+                        names = [_identifier(str(label)) for label in frame[column].cat.categories]
                         columns[name] = tuple(np.array([*names, ""], dtype=object)[frame[column].cat.codes])
                         continue
                     columns[name] = values = pd.to_numeric(frame[column], errors="coerce").to_numpy(

@@ -26,7 +26,7 @@ _KINDS: dict[HazardKind, str] = {
 }
 _VALUE = "|".join(_KINDS.values())
 _STATISTIC = r"quantile|percentil|fractil|median|^rlz|\d\s*(%|th)$|^[pq] ?\d\d$"
-_LEVEL = re.compile(r"(?:(.+?)[-~_])??(\d*\.?\d+(?:[eE][-+]?\d+)?)")
+_LEVEL = re.compile(r"(?:(.+?)[-~_])??(\d*\.?\d+(?:[eEdD][-+]?\d+)?)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,9 +146,9 @@ def _row_per_site(block: Block) -> list[Candidate]:
         return []
     groups: dict[str, dict[int, float]] = {}
     for column in block.columns:
-        found = _LEVEL.fullmatch(block.name(column).replace(",", ".").replace(" ", ""))
+        found = _LEVEL.fullmatch(block.name(column).translate(str.maketrans(",−", ".-", " ")))
         if found and (found[1] is None or re.search("poe", found[1], re.I) or imt.imt_of(found[1])):
-            groups.setdefault(found[1] or "", {})[column] = float(found[2])
+            groups.setdefault(found[1] or "", {})[column] = cells.number(found[2]) or 0.0
     grid, place = block.grid, block.matching(r"^(name|site|custom site id|lon\w*|lat\w*)$")
     stated = re.search(r"imt\W+([\w(.)]+)", block.title, re.I)
     statistic = re.search(r"quantile[-\w.]*|rlz-\d+|mean", f"{block.title} {grid.file}")

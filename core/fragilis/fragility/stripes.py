@@ -80,15 +80,6 @@ class Stripes:
     def collapses(self) -> FloatArray:
         return floats([np.isinf(stripe).sum() for stripe in self.edp])
 
-    def filled(self, total: int) -> "Stripes":
-        """Every stripe brought up to this many records with collapses."""
-        if total < self.sizes.max():
-            raise InputError(
-                f"The total number of records is {total}, yet a stripe has {self.sizes.max():g} results. "
-                "Raise the total (--total-records), or leave it empty."
-            )
-        return Stripes(self.im, tuple(np.append(e, np.full(total - e.size, np.inf)) for e in self.edp))
-
     def counts(self, threshold: float, beta_capacity: float = 0.0) -> Counts:
         """With an uncertain threshold, an analysis counts as its probability of failing."""
         return Counts(

@@ -221,7 +221,9 @@ def _tables(states: Sequence[LimitState], options: FragilityOptions) -> list[Tab
             }
         moments[-1]["Replicates used"] = known.used
     estimators = Table.from_rows("Estimators", moments)
-    actions: tuple[dict[str, str | float], ...] = tuple({"shown": index + 1} for index in range(len(states)))
+    actions: tuple[dict[str, str | float], ...] = tuple(
+        {"shown": index + 1.0} for index in range(len(states))
+    )
     return [
         Table.from_rows("Limit states", rows, actions=actions if len(states) > 1 else ()),
         *([estimators] if len(estimators.columns) > 2 else []),

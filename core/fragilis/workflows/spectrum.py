@@ -13,6 +13,7 @@ from fragilis.motions.spectra import spectra
 from fragilis.options import Option, Options
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table
+from fragilis.units import G
 from fragilis.wording import number
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
@@ -106,7 +107,7 @@ def spectra_figure(
 def _figures(data: Dataset, options: SpectrumOptions, progress: Progress) -> tuple[Figure, ...]:
     records, shown = records_of(data), shown_record(data, options.record)
     first = spectra_figure(data, options.record, options.damping, progress=progress)
-    sd = ordinates(data, PLOTTED_PERIODS, options.damping) * 9.80665 * (PLOTTED_PERIODS / (2 * np.pi)) ** 2
+    sd = ordinates(data, PLOTTED_PERIODS, options.damping) * G * (PLOTTED_PERIODS / (2 * np.pi)) ** 2
     curves = (f.lines(PLOTTED_PERIODS, sd[:150]), f.line(PLOTTED_PERIODS, sd[shown]))
     peaks = (
         f.points([r.pga for r in records], [r.pgv_and_pgd[0] for r in records], colour=f.GREY),

@@ -1,0 +1,122 @@
+"""Saving, recovery, and the program as a process."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from fragilis.project import storage
+from tests.app.driver import Driver
+
+
+def test_save_new_and_open_again(user, tmp_path):
+    user.act("example_edp")
+    user.enter(seed=9)
+    headline, path = user.headline, tmp_path / "work.fragilis"
+    assert user.window.isWindowModified()
+    user.act("save", path)
+    user.act("new")
+    assert user.case is None and user.asked == 0 and user.window.settings.recent == [path]
+    user.drop(path)
+    assert user.headline == headline and all(user.filled) and not user.window.isWindowModified()
+
+
+def test_unsaved_work_is_asked_about(user, tmp_path):
+    user.act("example_im")
+    user.keep = None
+    user.act("new")
+    assert not user.window.close() and user.case is not None and user.asked == 2
+    user.keep = True
+    user.act("new", tmp_path / "kept.fragilis")
+    assert user.case is None and storage.load(tmp_path / "kept.fragilis")[0].status == "done"
+
+
+def test_a_damaged_project_leaves_the_open_one_alone(user, write):
+    user.act("example_im")
+    user.act("open", write("bad.fragilis", '{"format": "fragilis-project", "format_ver'))
+    assert "damaged" in user.window.banner.text.text() and user.case.status == "done"
+
+
+def test_an_unexpected_error_is_logged_and_the_work_can_be_saved(user, tmp_path, monkeypatch, caplog):
+    user.act("example_im")
+    monkeypatch.setattr("fragilis.project.cases.run", lambda *_: 1 / 0)
+    user.enter(seed=2)
+    assert "unexpected problem" in user.headline and "ZeroDivisionError" in caplog.text
+    caplog.clear()
+    user.act("save", tmp_path / "p.fragilis")
+    assert storage.load(tmp_path / "p.fragilis")[0].options.seed == 2
+
+
+SCRIPT = """
+import os, sys
+from pathlib import Path
+from PySide6.QtCore import QTimer
+from fragilis_app import main, settings, window
+
+settings.Settings.of_user = classmethod(lambda cls: cls(Path(sys.argv[1])))
+show, scene = window.MainWindow.show, sys.argv[2]
+
+def play(self):
+    show(self)
+    self.prompts.keep_changes = lambda: False
+    def when(condition, then):
+        then() if condition() else QTimer.singleShot(5, lambda: when(condition, then))
+    def ran():
+        if scene == "crash":
+            self.documents.autosave()
+            when(lambda: not self.workers.jobs, lambda: os._exit(7))
+        elif scene == "running":
+            self.editor.set_options({"replicates": 1_000_000})
+            when(self.progress.isVisible, self.close)
+        else:
+            self.close()
+    if scene == "empty":
+        QTimer.singleShot(0, self.close)
+    else:
+        self.menus.actions["example_edp"].trigger()
+        when(lambda: self.session.current and self.session.current.result, ran)
+
+window.MainWindow.show = play
+sys.exit(main.main([]))
+"""
+
+
+def play(folder, scene):
+    return subprocess.run(
+        [sys.executable, "-c", SCRIPT, folder, scene], capture_output=True, text=True, timeout=150
+    )
+
+
+@pytest.mark.parametrize("scene", ["empty", "idle", "running"])
+def test_the_program_exits_with_status_0(tmp_path, scene):
+    ended = play(tmp_path, scene)
+    assert ended.returncode == 0 and "Traceback" not in ended.stderr
+    assert not (tmp_path / "fragilis.log").exists() and not list((tmp_path / "recovery").iterdir())
+
+
+def test_work_is_recovered_after_a_crash(user, tmp_path):
+    assert play(tmp_path / "crashed", "crash").returncode == 7
+    later = Driver(tmp_path / "crashed")
+    later.window.banner.buttons["Recover"].click()
+    later.settle()
+    assert later.case.name == "Synthetic stripes" and later.window.isWindowModified()
+    later.close()
+
+
+@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="only Linux can lack a display")
+def test_with_no_display_it_says_what_to_do():
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {key: value for key, value in os.environ.items() if key not in hidden}
+    ended = subprocess.run(
+        [sys.executable, "-m", "fragilis"], env=environment, capture_output=True, text=True
+    )
+    assert ended.returncode == 2 and "no display" in ended.stderr and "fragilis example" in ended.stderr
+
+
+@pytest.mark.skipif(not sys.platform.startswith("linux"), reason="only Linux can lack Qt's libraries")
+def test_a_missing_library_names_its_package(monkeypatch):
+    from fragilis_app import system
+
+    monkeypatch.setattr(system, "_loads", lambda library: "cursor" not in library)
+    assert "sudo apt-get install libxcb-cursor0" in system.missing_libraries(x11=True)

@@ -1,0 +1,170 @@
+"""Seeded random actions. FRAGILIS_RANDOM_ACTIONS=5000 makes it the long run, and FRAGILIS_RANDOM_SEED another."""
+
+import os
+import random
+
+from PySide6.QtCore import Qt
+
+from fragilis.project import storage
+from fragilis.project.cases import solved
+from fragilis.project.examples import examples
+from fragilis.report.as_json import case_json
+from fragilis.workflows.registry import WORKFLOWS
+from tests.app.driver import Driver, pick
+from tests.support import EXAMPLES, ROOT
+
+FILES = [
+    *sorted(EXAMPLES.iterdir()),
+    *sorted((ROOT / "templates").iterdir()),
+    *sorted(EXAMPLES.glob("*town/*")),
+]
+TEXTS = [
+    "",
+    "0",
+    "1",
+    "2",
+    "-1",
+    "0.02",
+    "0,5",
+    "0.01, 0.03",
+    "0.2 0.5 1",
+    "30",
+    "1e-9",
+    "1e9",
+    "x",
+    "<b>",
+    "Drift*",
+]
+MENU = [
+    "run",
+    "run",
+    "run_all",
+    "stop",
+    "next",
+    "previous",
+    "duplicate",
+    "remove",
+    "reload",
+    "overlay",
+    "panes",
+    "share",
+]
+MENU += ["pane_2", "tab_0", "tab_1", "tab_2", "tab_3", "compare", "sensitivity", "target_rate", "target_cov"]
+
+
+def settings(cases):
+    return [
+        (
+            case.name,
+            case.options,
+            [str([(list(t.rows()), t.left_out) for t in d.tables.values()]) for d in case.inputs.values()],
+        )
+        for case in cases
+    ]
+
+
+class RandomUser:
+    def __init__(self, user, folder, seed):
+        self.user, self.folder, self.random = user, folder, random.Random(seed)
+
+    def step(self):
+        user, choice = self.user, self.random.choice
+        if dialog := user.window.importer.dialog:
+            dialog.reject()
+        if user.case is None or self.random.random() < 0.05:
+            user.act(choice([*(f"example_{name}" for name in examples()), f"new_{choice(list(WORKFLOWS))}"]))
+        elif len(user.window.session.cases) > 5:
+            user.act("remove")
+        else:
+            steps = [
+                self.option,
+                self.menu,
+                self.cell,
+                self.load,
+                self.undo,
+                self.switch,
+                self.save,
+                self.reopen,
+            ]
+            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1])[0]()
+        user.until(lambda: not user.window.workers.jobs or self.random.random() < 0.03)
+
+    def option(self):
+        fields = self.user.space.sidebar.page.form.fields
+        name = self.random.choice([name for name, field in fields.items() if not field.widget.isHidden()])
+        entry, before = fields[name].entry, self.user.case
+        value = self.random.choice([True, False] if entry.kind == "switch" else entry.choices or TEXTS)
+        self.user.enter(wait=False, **{name: value})
+        try:
+            expected = before.with_options({name: value})
+        except ValueError:
+            assert fields[name].problem.text()
+            self.user.enter(wait=False, **{name: entry.text(getattr(before.options, name))})
+        else:
+            assert getattr(self.user.case.options, name) == getattr(expected.options, name), (
+                "an edit was lost"
+            )
+
+    def menu(self):
+        self.user.act(self.random.choice(MENU), wait=False)
+
+    def cell(self):
+        self.user.act("tab_1", wait=False)
+        data = self.user.space.data
+        data.chooser.setCurrentRow(self.random.randrange(max(data.chooser.count(), 1)))
+        if data.model.rowCount() and data.model.columnCount():
+            at = data.model.index(
+                self.random.randrange(data.model.rowCount()), self.random.randrange(data.model.columnCount())
+            )
+            role = Qt.ItemDataRole.EditRole if at.column() else Qt.ItemDataRole.CheckStateRole
+            data.model.setData(at, self.random.choice(TEXTS), role)
+
+    def load(self):
+        path = self.random.choice(FILES)
+        if self.random.random() < 0.6:
+            self.user.drop(path)
+        else:
+            self.user.load(self.random.choice(self.user.case.workflow.slots).name, path)
+
+    def undo(self):
+        self.user.settle()
+        session = self.user.window.session
+        before = settings(session.cases)
+        self.user.act("undo", wait=False)
+        if self.random.random() < 0.5 and settings(session.cases) != before:
+            self.user.act("redo", wait=False)
+            assert settings(session.cases) == before
+
+    def switch(self):
+        pick(self.user.space.sidebar.workflow, self.random.choice(list(WORKFLOWS)))
+
+    def save(self):
+        self.user.settle()
+        self.user.act("save_as", self.folder / "random.fragilis")
+        assert settings(storage.load(self.folder / "random.fragilis")) == settings(
+            self.user.window.session.cases
+        )
+        if (case := self.user.case).status == "done":
+            assert case_json(case) == case_json(solved(case))
+            self.user.act(
+                self.random.choice(["export_txt", "export_nrml", "export_pelicun"]), self.folder / "out"
+            )
+
+    def reopen(self):
+        """Close in the middle of a run, and go on in a new window."""
+        self.save()
+        before = settings(self.user.window.session.cases)
+        self.user.act("run_all", wait=False)
+        self.user.close()
+        Driver.__init__(self.user, self.folder / "settings")
+        self.user.act("open", self.folder / "random.fragilis")
+        assert settings(self.user.window.session.cases) == before
+
+
+def test_random_actions_end_with_no_exception_no_hang_and_no_lost_edit(user, tmp_path):
+    someone = RandomUser(user, tmp_path, int(os.environ.get("FRAGILIS_RANDOM_SEED", "1")))
+    for _ in range(int(os.environ.get("FRAGILIS_RANDOM_ACTIONS", "150"))):
+        someone.step()
+    user.act("example_im")
+    someone.reopen()
+    assert user.window.session.cases[-1].status == "done"
