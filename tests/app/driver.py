@@ -12,7 +12,7 @@ from fragilis_app.window import MainWindow
 
 
 class Driver:
-    """The system's dialogs are answered with ``answer``, and the question about unsaved work with ``keep``."""
+    """File dialogs are answered with ``answer``, and the question about unsaved work with ``keep``."""
 
     def __init__(self, folder):
         self.window = MainWindow(Settings(folder))

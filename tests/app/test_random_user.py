@@ -1,4 +1,4 @@
-"""Seeded random actions. FRAGILIS_RANDOM_ACTIONS=5000 makes it the long run, and FRAGILIS_RANDOM_SEED another."""
+"""Seeded random actions. FRAGILIS_RANDOM_ACTIONS=3000 makes the long run; FRAGILIS_RANDOM_SEED varies it."""
 
 import os
 import random

@@ -119,5 +119,5 @@ if __name__ == "__main__":
                 for held, fitted in row
             ]
             print(f"| {name} | {' | '.join(cells)} |", flush=True)
-            low[name] = {size: round(held, 2) for size, (held, _) in zip(SIZES, row) if held < 0.9}
+            low[name] = {size: round(held, 3) for size, (held, _) in zip(SIZES, row) if held < 0.9}
     print({name: sizes for name, sizes in low.items() if sizes})

@@ -28,7 +28,7 @@ def test_the_notices_follow_the_published_table():
             for size, cell in zip(SIZES, cells)
             if float(cell.split()[0]) < 90
         }
-        assert LOW_COVERAGE.get(name, {}) == pytest.approx(low, abs=0.006)
+        assert LOW_COVERAGE.get(name, {}) == pytest.approx(low, abs=6e-4)
 
 
 def test_a_method_with_low_coverage_carries_a_notice(write):

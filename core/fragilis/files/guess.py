@@ -108,7 +108,7 @@ def _of_grid(reading: Reading, grid: Grid) -> str | None:
             if values[0, 0] > 0
             else "ida"
         )
-    if rising and np.all(np.diff(values[:, 1]) <= 0):
+    if np.all(np.diff(values[:, 0]) >= 0) and np.mean(np.diff(values[:, 1]) <= 0) > 0.9:
         return "hazard"
     if (values[:, 1] < 0).sum() > len(values) / 4 and rising:
         return "records"

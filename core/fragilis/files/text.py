@@ -75,7 +75,7 @@ def split(line: str, delimiter: str) -> list[str]:
 def _score(lines: list[str], delimiter: str) -> float:
     """How many digits come to lie in cells that are numbers."""
     weights = {cells.NUMBER: 1.0, cells.LIST: 0.9}
-    parts = [part for line in lines for part in split(line, delimiter)[:200]]
+    parts = [part for line in lines for part in split(line, delimiter)]
     return sum(weights.get(cells.classify(part)[0], 0.0) * sum(map(str.isdigit, part)) for part in parts)
 
 

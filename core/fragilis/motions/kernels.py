@@ -15,9 +15,8 @@ import numpy as np
 LANES = 64
 PERIOD_LANES = 16
 # Offsets of the rows that ``oscillators.coefficients`` supplies, then of the state and of four steps' loads.
-_KEEP, _SOFT, _GAIN, _ELASTIC, _K0, _S1, _K1, _S2, _K2, _S3, _U, _D, _F, _LAST, _PEAK, _GROUND = range(
-    0, 16 * LANES, LANES
-)
+_KEEP, _SOFT, _GAIN, _ELASTIC, _PULL, _K0, _GAP, _S1, _K1, _S2, _K2, _S3 = range(0, 12 * LANES, LANES)
+_U, _CARRIED, _F, _PEAK, _GROUND = range(12 * LANES, 17 * LANES, LANES)
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
@@ -61,66 +60,67 @@ def newmark_load(record: Any, substeps: int) -> Any:
 def _step(rule: Any, bounds: Any, state: Any, ground: float, trilinear: bool) -> Any:
     """Solve d' + c f' = r on the elastic branch and on both bounds, and take the force that lies between.
 
-    It takes numbers only: an array argument would bring reference counting into the loop.
+    All of the next r that does not hang on the new force is carried, which keeps the chain of dependent
+    operations short. It takes numbers only: an array would bring reference counting into the loop.
     """
-    keep, c, gain, elastic_share = rule
-    k0, s1, k1, s2, k2, s3 = bounds
-    u, d, f, last = state
-    r = keep * d - gain * ground - c * (4 * f + last)
+    keep, c, gain, elastic_share, pull = rule
+    k0, gap, s1, k1, s2, k2, s3 = bounds
+    u, carried, f, peak = state
+    r = (carried - gain * ground) - pull * f
     elastic, s = (f + r) * elastic_share, u + r
     if trilinear:
         far, sign = abs(s), math.copysign(1.0, s)
         backbone = 1 + k0 * min(far - s1, 0.0) + k1 * max(min(far, s2) - s1, 0.0)
         backbone += k2 * max(min(far, s3) - s2, 0.0)
-        force = sign * min(max(sign * elastic, k0 * (far + s1) - 1), backbone)
+        force = sign * min(max(sign * elastic, k0 * far - gap), backbone)
     else:
-        force = min(max(elastic, k0 * s - (1 - k0 * s1)), k0 * s + (1 - k0 * s1))
-    d = r - c * force
-    return u + d, d, force, f
+        force = min(max(elastic, k0 * s - gap), k0 * s + gap)
+    u = s - c * force
+    return u, keep * r - c * f, force, max(peak, abs(u))
 
 
 @_inlined
-def _four_steps(m: Any, trilinear: bool) -> None:
-    for j in range(LANES):
-        rule = m[_KEEP + j], m[_SOFT + j], m[_GAIN + j], m[_ELASTIC + j]
-        bounds = m[_K0 + j], m[_S1 + j], m[_K1 + j], m[_S2 + j], m[_K2 + j], m[_S3 + j]
-        one = _step(rule, bounds, (m[_U + j], m[_D + j], m[_F + j], m[_LAST + j]), m[_GROUND + j], trilinear)
-        two = _step(rule, bounds, one, m[_GROUND + LANES + j], trilinear)
-        three = _step(rule, bounds, two, m[_GROUND + 2 * LANES + j], trilinear)
-        four = _step(rule, bounds, three, m[_GROUND + 3 * LANES + j], trilinear)
-        m[_U + j], m[_D + j], m[_F + j], m[_LAST + j] = four
-        m[_PEAK + j] = max(max(m[_PEAK + j], abs(one[0])), max(abs(two[0]), max(abs(three[0]), abs(four[0]))))
+def _two_steps(m: Any, row: int, lanes: int, trilinear: bool) -> None:
+    """Two at a time is the measured best between traffic to memory and waiting on each step's result."""
+    for j in range(lanes):
+        rule = m[_KEEP + j], m[_SOFT + j], m[_GAIN + j], m[_ELASTIC + j], m[_PULL + j]
+        bounds = m[_K0 + j], m[_GAP + j], m[_S1 + j], m[_K1 + j], m[_S2 + j], m[_K2 + j], m[_S3 + j]
+        state = m[_U + j], m[_CARRIED + j], m[_F + j], m[_PEAK + j]
+        state = _step(rule, bounds, state, m[row + j], trilinear)
+        state = _step(rule, bounds, state, m[row + LANES + j], trilinear)
+        m[_U + j], m[_CARRIED + j], m[_F + j], m[_PEAK + j] = state
 
 
 @_compiled
 def peak_ductilities(loads: Any, ends: Any, lengths: Any, coefficients: Any, trilinear: bool) -> Any:
-    """One block. Lane j takes the ``lengths[j]`` loads before ``ends[j]``; shorter ones start later, at rest.
+    """One block, longest run first. Lane j takes the ``lengths[j]`` loads before ``ends[j]``.
 
-    Lengths are multiples of four.
+    Lengths are multiples of four. Shorter runs start later, at rest, and cost nothing until then.
     """
-    m = np.zeros(_GROUND + 4 * LANES)
-    for i in range(_U):
-        m[i] = coefficients[i]
-    longest, shared = 0, True
-    for j in range(LANES):
-        longest, shared = max(longest, lengths[j]), shared and ends[j] == ends[0]
-    for left in range(longest, 0, -4):
-        if shared:
+    m, count, started = np.zeros(_GROUND + 4 * LANES), ends.size, 0
+    for row in range(_U // LANES):
+        for j in range(count):
+            m[row * LANES + j] = coefficients[row, j]
+    for left in range(lengths[0], 0, -4):
+        while started < count and lengths[started] >= left:
+            started += 1
+        if ends[count - 1] == ends[0]:
             for t in range(4):
                 value = loads[ends[0] - left + t]
                 for j in range(LANES):
                     m[_GROUND + t * LANES + j] = value
         else:
-            for j in range(LANES):
-                if left <= lengths[j]:
-                    start = ends[j] - left
-                    for t in range(4):
-                        m[_GROUND + t * LANES + j] = loads[np.uint64(start + t)]
+            for j in range(started):
+                for t in range(4):
+                    m[_GROUND + t * LANES + j] = loads[np.uint64(ends[j] - left + t)]
+        lanes = min((started + 7) & ~7, LANES)
         if trilinear:
-            _four_steps(m, True)
+            _two_steps(m, _GROUND, lanes, True)
+            _two_steps(m, _GROUND + 2 * LANES, lanes, True)
         else:
-            _four_steps(m, False)
-    return m[_PEAK:_GROUND].copy()
+            _two_steps(m, _GROUND, lanes, False)
+            _two_steps(m, _GROUND + 2 * LANES, lanes, False)
+    return m[_PEAK : _PEAK + count].copy()
 
 
 @_compiled

@@ -61,17 +61,15 @@ def coefficients(theta: FloatArray, damping: FloatArray, gain: FloatArray, shape
     c = theta**2 / 6 / (1 + damping * theta)
     k1, k2 = first / (1 + first * c), second / (1 + second * c)
     keep = (1 - damping * theta) / (1 + damping * theta)
-    corners = 1 + c, mu2 + c * force2, mu3 + c * force3
-    return floats(
-        [keep, c, 6 * c * gain, 1 / (1 + c), np.maximum(k1, 0), corners[0], k1, corners[1], k2, corners[2]]
-    )
+    k0, s1, s2, s3 = np.maximum(k1, 0), 1 + c, mu2 + c * force2, mu3 + c * force3
+    return floats([keep, c, 6 * c * gain, 1 / s1, c * (4 + keep), k0, 1 - k0 * s1, s1, k1, s2, k2, s3])
 
 
 def _blocks(motion: IntArray, steps: IntArray, kind: IntArray, lanes: int) -> Iterator[IntArray]:
-    """Runs in blocks: those that share a motion together, and the leftovers pooled with others as long."""
+    """Runs in blocks, longest first: those that share a motion together, and the leftovers pooled."""
     for value in np.unique(kind):
         runs = np.flatnonzero(kind == value)
-        runs = runs[np.lexsort((motion[runs], steps[runs]))]
+        runs = runs[np.lexsort((motion[runs], -steps[runs]))]
         leftovers = []
         for group in np.split(runs, np.flatnonzero(np.diff(motion[runs])) + 1):
             whole = group.size if group.size % lanes > 0.7 * lanes else group.size - group.size % lanes
@@ -105,8 +103,7 @@ def peak_displacements(
     steps += -steps % 4
     motion = substeps * len(records) + record
 
-    def integrate(block: IntArray) -> tuple[IntArray, FloatArray]:
-        runs = block[np.minimum(np.arange(LANES), block.size - 1)]
+    def integrate(runs: IntArray) -> tuple[IntArray, FloatArray]:
         starts = np.append(True, motion[runs[1:]] != motion[runs[:-1]])
         loads = [newmark_load(records[record[run]].acceleration, substeps[run]) for run in runs[starts]]
         own = which[runs]
@@ -114,11 +111,11 @@ def peak_displacements(
         rows = coefficients(theta, damping[own], scale[runs] / strength[own], shapes[:, own])
         ends = np.cumsum(steps[runs] * starts)
         load = loads[0] if len(loads) == 1 else np.concatenate(loads)
-        return block, peak_ductilities(load, ends, steps[runs], rows.ravel(), bool(trilinear[runs[0]]))
+        return runs, peak_ductilities(load, ends, steps[runs], rows, bool(trilinear[runs[0]]))
 
     peaks, done = np.empty(scale.size), 0
     for block, ductilities in in_order(integrate, _blocks(motion, steps, trilinear, LANES)):
-        peaks[block] = ductilities[: block.size]
+        peaks[block] = ductilities
         done += block.size
         progress(done / scale.size, "Integrating records")
     return floats(peaks * reach[which]).reshape(size)

@@ -96,6 +96,13 @@ def test_a_damaged_number_is_never_read_in_silence(write, name, position, text):
     assert "table.txt" in (loaded.problem.message if loaded.problem else " ".join(loaded.data.notices))
 
 
+@pytest.mark.parametrize("form", TEXT_FORMS)
+def test_rows_of_a_thousand_values(write, form):
+    rows = [[f"{level}", *(f"{level * (1 + i / 1000):.5f}" for i in range(1000))] for level in (0.2, 0.4)]
+    table = read("stripes", saved(write, rows, form)).data.table
+    assert table.numbers("EDP") == pytest.approx(np.array(rows, dtype=float)[:, 1:].ravel())
+
+
 def test_a_header_wrapped_in_its_cell(write):
     loaded = read("hazard", write("h.csv", '"Annual\nrate","Sa(1.0)\n[g]"\n0.02,0.05\n0.001,0.3\n'))
     assert content(loaded) == pytest.approx([0.05, 0.3, 0.02, 0.001])

@@ -1,0 +1,81 @@
+"""Start-up beside an empty window, and a move of the threshold beside a plain repaint."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+from tests.benchmarks.measure import best, report
+from tests.support import SHARED
+
+EMPTY = """
+import os
+from PySide6.QtWidgets import QApplication, QMainWindow
+import pyqtgraph
+application, window = QApplication([]), QMainWindow()
+window.setCentralWidget(pyqtgraph.PlotWidget())
+window.resize(1366, 740)
+window.show()
+application.processEvents()
+os._exit(0)
+"""
+OURS = """
+import os
+from fragilis.cli import main
+from fragilis_app.application import Application
+Application.exec = lambda self: (self.processEvents(), os._exit(0))
+main([])
+"""
+
+
+def start_up(folder):
+    environment = os.environ | {"XDG_DATA_HOME": str(folder)}
+    starts = [
+        lambda s=s: subprocess.run([sys.executable, "-c", s], env=environment, check=True)
+        for s in (OURS, EMPTY)
+    ]
+    ours, empty = best(*starts)
+    report("The window is up", f"{ours / empty:.2f} × an empty one", "at most 2 ×", f"{ours:.2f} s")
+
+
+def drag(folder):
+    from PySide6.QtCore import QEventLoop
+
+    from fragilis_app.application import Application
+    from tests.app.driver import Driver
+
+    application, user = Application(), Driver(folder)
+    user.drop(SHARED / "response" / "four_stripes", SHARED / "hazard" / "rate_for_stripes.txt")
+    user.enter(column="IDR*", threshold=0.03)
+    user.act("run")
+    panes, moves, repaints = user.space.plots.panes, [], []
+    for position in np.log10(np.linspace(0.02, 0.029, 60)):
+        start = time.perf_counter()
+        panes[1].handles[0].setPos(position)
+        while user.window.workers.jobs:
+            application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+        application.processEvents()
+        application.processEvents()
+        moves.append(time.perf_counter() - start)
+        assert user.case.status == "done" and panes[3].figure is user.case.result.figures[3]
+        start = time.perf_counter()
+        for pane in panes:
+            pane.plot.viewport().update()
+        application.processEvents()
+        repaints.append(time.perf_counter() - start)
+    move, repaint = np.median(moves), np.median(repaints)
+    detail = f"{1000 * move:.0f} ms against {1000 * repaint:.0f} ms"
+    report(
+        "A move of the threshold, 500 replicates", f"{move / repaint:.2f} × a repaint", "at most 2 ×", detail
+    )
+    user.close()
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        start_up(Path(scratch))
+        drag(Path(scratch))
