@@ -70,11 +70,9 @@ def apply(theme: str) -> None:
 
 def set_tone(label: QLabel, tone: Tone) -> None:
     role = QPalette.ColorRole
-    label.setForegroundRole(
-        {"quiet": role.PlaceholderText, "error": role.BrightText, "warning": role.LinkVisited}.get(
-            tone, role.WindowText
-        )
-    )
+    roles = {"quiet": role.PlaceholderText, "error": role.BrightText, "warning": role.LinkVisited}
+    if label.foregroundRole() != (wanted := roles.get(tone, role.WindowText)):
+        label.setForegroundRole(wanted)
 
 
 def label(text: str = "", tone: Tone = "plain", wrap: bool = False) -> QLabel:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QEvent, Qt, QTimer
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QListWidget,
@@ -119,6 +119,8 @@ class Workspace(QWidget):
         analyses.previewed.connect(self.refresh)
         self.tabs.currentChanged.connect(self._refresh_all)
         self.plots.view_changed.connect(self._refresh_all)
+        for pane in self.plots.panes:
+            pane.released.connect(self._refresh_all)
         self._is_edit = False
 
     def _edited(self) -> None:
@@ -127,8 +129,12 @@ class Workspace(QWidget):
     def _changed(self) -> None:
         """The current case follows at once. In a batch, what shows all cases follows a few times a second."""
         is_edit, self._is_edit = self._is_edit, False
-        if is_edit or self._session.current is not self._shown:
-            self.refresh()
+        case = self._session.current
+        dragging = any(pane.is_dragged for pane in self.plots.panes)
+        # Under a drag the rerun is a few milliseconds away, and one refresh then serves for both.
+        follows = is_edit and dragging and case and self._analyses.is_updating(case)
+        if not follows and (is_edit or case is not self._shown):
+            self.refresh(brief=dragging)
         if not self._soon.isActive():
             self._soon.start()
 
@@ -143,12 +149,12 @@ class Workspace(QWidget):
             self.summary.show_cases(self._session.cases)
         self.refresh()
 
-    def refresh(self) -> None:
+    def refresh(self, brief: bool = False) -> None:
+        """A brief one, under a drag, leaves the form and the tabs to the slow refresh that follows."""
         case = self._shown = self._session.current
         self.cases.refresh()
         if case is None:
             return
-        self.sidebar.show_case(case)
         status, result, updating = case.status, case.result, self._analyses.is_updating(case)
         is_live = updating and self._analyses.is_quick(case)
         error = without_flags(case.last_run.error if is_live and case.last_run else case.error)
@@ -191,6 +197,9 @@ class Workspace(QWidget):
             )
             figures = [fresh.get(figure.key, figure) for figure in result.figures]
         self.plots.show_figures(figures, len(self._session.cases) > 1)
+        if brief:
+            return
+        self.sidebar.show_case(case)
         self.results.show_result(result, status == "done" or is_live)
         if self.tabs.currentWidget() is self.data:
             self.data.show_case(case, preview.columns if preview else {})
@@ -200,7 +209,9 @@ class Workspace(QWidget):
             self.notices.clear()
             self.notices.addItems(notices)
             self.tabs.setTabText(2, f"Notices ({len(notices)})" if notices else "Notices")
-        self.tabs.tabBar().setTabTextColor(2, theme.colours().warning if notices else theme.colours().text)
+        colour = QColor(theme.colours().warning if notices else theme.colours().text)
+        if self.tabs.tabBar().tabTextColor(2) != colour:
+            self.tabs.tabBar().setTabTextColor(2, colour)
 
     def overlay(self) -> None:
         self.plots.choose(ALL_CASES)

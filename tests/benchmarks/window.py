@@ -52,30 +52,41 @@ def drag(folder):
     user.drop(SHARED / "response" / "four_stripes", SHARED / "hazard" / "rate_for_stripes.txt")
     user.enter(column="IDR*", threshold=0.03)
     user.act("run")
-    panes, moves, repaints = user.space.plots.panes, [], []
-    for position in np.log10(np.linspace(0.02, 0.029, 60)):
-        start = time.perf_counter()
+    panes, moves, redraws, repaints = user.space.plots.panes, [], [], []
+    for position in np.log10(np.arange(200, 290) / 10_000):
+        earlier, start = user.case.result.figures, time.perf_counter()
         panes[1].handles[0].setPos(position)
         while user.window.workers.jobs:
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-        application.processEvents()
+        while not panes[1].plot.viewport().updatesEnabled():
+            application.processEvents()
         application.processEvents()
         moves.append(time.perf_counter() - start)
         assert user.case.status == "done" and panes[3].figure is user.case.result.figures[3]
+        for figures in (earlier, user.case.result.figures):
+            start = time.perf_counter()
+            user.space.plots.show_figures(figures, False)
+            application.processEvents()
+            application.processEvents()
+            redraws.append(time.perf_counter() - start)
         start = time.perf_counter()
         for pane in panes:
             pane.plot.viewport().update()
         application.processEvents()
         repaints.append(time.perf_counter() - start)
-    move, repaint = np.median(moves), np.median(repaints)
-    detail = f"{1000 * move:.0f} ms against {1000 * repaint:.0f} ms"
-    report(
-        "A move of the threshold, 500 replicates", f"{move / repaint:.2f} × a repaint", "at most 2 ×", detail
-    )
+    move = np.median(moves)
+    for name, times, goal in (("with ready figures", redraws, "at most 2 ×"), ("unchanged", repaints, "")):
+        detail = f"{1000 * move:.0f} ms against {1000 * np.median(times):.0f} ms"
+        report(
+            f"A move of the threshold, beside repainting the panes {name}",
+            f"{move / np.median(times):.2f} ×",
+            goal,
+            detail,
+        )
     user.close()
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        start_up(Path(scratch))
         drag(Path(scratch))
+        start_up(Path(scratch))

@@ -14,6 +14,10 @@ from fragilis_app.panels.table_view import ROOT, Index, Role, TableView
 from fragilis_app.session import Session
 
 
+def _look(case: Case) -> tuple[str, bool, str]:
+    return case.name, case.ticked, case.status
+
+
 class _CaseModel(QAbstractTableModel):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
@@ -23,8 +27,13 @@ class _CaseModel(QAbstractTableModel):
     def refresh(self) -> None:
         cases = self._session.cases
         if [case.key for case in cases] == [case.key for case in self.cases]:
+            pairs = enumerate(zip(cases, self.cases))
+            changed = [row for row, (new, old) in pairs if new is not old and _look(new) != _look(old)]
             self.cases = cases
-            self.dataChanged.emit(self.index(0, 0), self.index(len(cases) - 1, 1), [Role.DisplayRole])
+            if changed:
+                self.dataChanged.emit(
+                    self.index(changed[0], 0), self.index(changed[-1], 1), [Role.DisplayRole]
+                )
         else:
             self.beginResetModel()
             self.cases = cases

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QPalette
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QSizePolicy, QStackedLayout, QVBoxLayout
 
@@ -15,6 +15,9 @@ from fragilis.workflows.figures import GREY, Figure
 from fragilis_app import theme
 from fragilis_app.plots import items
 from fragilis_app.plots.axes import Axis, Legend, colour_of
+
+# A dragged handle is painted together with its result, unless that takes longer than this.
+_HOLD_MS = 40
 
 
 class Pane(QFrame):
@@ -30,7 +33,7 @@ class Pane(QFrame):
         super().__init__()
         self.figure: Figure | None = None
         self.handles: list[Any] = []
-        self._option, self._moving = "", False
+        self._option, self.is_dragged = "", False
         self._items: list[tuple[object, Any]] = []
         self._handle_look: object = None
         self._filled = np.empty((2, 0))
@@ -72,6 +75,8 @@ class Pane(QFrame):
         self.plot.scene().sigMouseMoved.connect(self._read_out)
         self.plot.scene().sigMouseClicked.connect(self._clicked)
         self.view.sigResized.connect(self._arrange_legend)
+        self._hold = QTimer(self, singleShot=True)
+        self._hold.timeout.connect(lambda: self.plot.viewport().setUpdatesEnabled(True))
         self._recolour()
 
     def _recolour(self) -> None:
@@ -83,6 +88,8 @@ class Pane(QFrame):
 
     def show_figure(self, figure: Figure | None, afresh: bool = False) -> None:
         """Items are reused, and during a drag the axes and the handles stay where they are."""
+        if self._hold.isActive():
+            self._hold.start(0)
         recolour = self._colours is not theme.colours()
         if figure is self.figure and not (recolour or afresh):
             return
@@ -96,7 +103,7 @@ class Pane(QFrame):
         self._read_out(None)
         if not figure or not figure.series:
             return
-        if not self._moving:
+        if not self.is_dragged:
             self._set_axes(figure)
             self._set_handles(figure)
         view, drawn = np.array(self.view.viewRange()), []
@@ -134,7 +141,7 @@ class Pane(QFrame):
 
     def _arrange_legend(self) -> None:
         if self.figure:
-            self._legend.arrange(self.figure.series, self._filled, self.figure.legend, not self._moving)
+            self._legend.arrange(self.figure.series, self._filled, self.figure.legend, not self.is_dragged)
 
     def _set_handles(self, figure: Figure) -> None:
         series = [each for each in figure.series if each.handle]
@@ -182,7 +189,10 @@ class Pane(QFrame):
 
     def _moved(self, moved: Any) -> None:
         """The handle that moves is rounded to three digits, and the others keep their values."""
-        self._moving, values = True, []
+        self.is_dragged, values = True, []
+        if not self._hold.isActive():
+            self.plot.viewport().setUpdatesEnabled(False)
+            self._hold.start(_HOLD_MS)
         for handle in self.handles:
             x, y = self.across.value_at(handle.pos().x()), self.up.value_at(handle.pos().y())
             own = [x, y] if isinstance(handle, pg.TargetItem) else [x if handle.angle == 90 else y]
@@ -190,7 +200,7 @@ class Pane(QFrame):
         self.dragged.emit(self._option, values, self.handles.index(moved))
 
     def _dropped(self) -> None:
-        self._moving = False
+        self.is_dragged = False
         self.released.emit()
 
     def _read_out(self, position: QPointF | None) -> None:
@@ -201,7 +211,7 @@ class Pane(QFrame):
                 number(self.across.value_at(at.x()))
                 + ("" if figure.rows else f",  {number(self.up.value_at(at.y()))}")
             )
-        elif not self._moving:
+        elif not self.is_dragged:
             shaded = [each for each in figure.series if each.kind == "map"] if figure else []
             self.readout.setText(f"violet 0, yellow {number(float(shaded[0].z.max()))}" if shaded else "")
 

@@ -65,6 +65,8 @@ def fit_binomial(
     first = np.zeros((failed.shape[0], 2))
     if start is not None and np.isfinite(start.slope):
         first[:] = [start.intercept + start.slope * centre, start.slope * spread]
+    else:
+        first[:, 1] = 1.5
     found = maximise(objective, first, np.flatnonzero(overlaps(x, failed, survived)))
     slope = found[:, 1] / spread
     return Line((found[:, 0] - slope * centre).reshape(shape), slope.reshape(shape))

@@ -29,9 +29,12 @@ def maximise(objective: Objective, start: FloatArray, rows: IntArray, iterations
             newton = _solve(curvature, gradient)
             size = np.abs(newton).sum(axis=-1)
             better = (value >= best - 1e-12 * np.abs(best)) & np.isfinite(size)
-            point = np.where(better[:, None], trial, point)
-            step = np.where(better[:, None], newton, step / 4)
-            best = np.where(better, value, best)
+            if better.all():
+                point, step, best = trial, newton, value
+            else:
+                point = np.where(better[:, None], trial, point)
+                step = np.where(better[:, None], newton, step / 4)
+                best = np.where(better, value, best)
             done = better & (size < 1e-5)
             if done.any():
                 answer[rows[done]] = point[done] + step[done]

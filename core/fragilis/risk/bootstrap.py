@@ -50,7 +50,7 @@ def bootstrap(
             rates.append(batch.rate(setting.hazard, setting.tail))
         if used < _CURVES_KEPT and im.size:
             curves.append(batch.probability(im)[: _CURVES_KEPT - used])
-        used += batch.probability(np.ones(1)).shape[0]
+        used += batch.eta.size if isinstance(batch, Lognormal) else len(batch.probability(np.ones(1)))
     eta, beta, rate = np.concatenate(etas), np.concatenate(betas), np.concatenate(rates)
     interval, quantiles = percentile_interval(rate, setting.level) if rate.size > 1 else (None, empty())
     moments = Moments.of(eta), Moments.of(beta), Moments.of(rate)

@@ -111,8 +111,10 @@ def doubts(state: LimitState, analysis: Analysis, setting: Setting) -> list[str]
             f"{number(hazard.im[0])}. Weaker shaking is left out, so the rate is too low. Extend the curve "
             "downwards."
         )
+    # A closed form's rate is not the curve's own.
+    own = float(curve.rate(hazard, setting.tail)) if uncertainty.requested is None else state.rate
     if setting.tail != "fail":
-        own, worst = float(curve.rate(hazard, setting.tail)), float(curve.rate(hazard, "fail"))
+        worst = float(curve.rate(hazard, "fail"))
         if worst > 1.1 * own:
             end = (
                 min(hazard.im[-1], curve.im[-1])
@@ -124,14 +126,10 @@ def doubts(state: LimitState, analysis: Analysis, setting: Setting) -> list[str]
                 "before failure is certain. If all stronger shaking counted as failure, the rate would be "
                 f"{scientific(worst)} per year. Extend them, or choose the tail (--tail)."
             )
-    if (
-        isinstance(curve, Lognormal)
-        and not 1 / 1.5 < (whole := float(curve.rate(hazard, setting.tail))) / max(state.rate, 1e-300) < 1.5
-        and state.rate > 0
-    ):
+    if isinstance(curve, Lognormal) and state.rate > 0 and not state.rate / 1.5 < own < 1.5 * state.rate:
         found.append(
             "The closed form takes the hazard as a power law. Over the whole curve the same fragility "
-            f"gives {scientific(whole)} per year, which the regression method reports."
+            f"gives {scientific(own)} per year, which the regression method reports."
         )
     if state.rate_lower_bound is not None and state.rate > 2 * state.rate_lower_bound:
         found.append(
