@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QScrollArea, QVBoxLayout, QWidget
 
 from fragilis.project.cases import Case
@@ -37,6 +37,7 @@ class Sidebar(QScrollArea):
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.page: Page | None = None
         self._pages: dict[str, Page] = {}
+        self._at_fault = ("", "")
         self._context: tuple[Inputs, Workflow, Context] | None = None
         self.workflow, self._note = Choice(), theme.label(tone="quiet", wrap=True)
         self.workflow.setAccessibleName("Workflow")
@@ -102,6 +103,11 @@ class Sidebar(QScrollArea):
         page.form.show_options(
             case.key, case.options, context, {"hazard": "hazard" in case.inputs, **context.facts}, at_fault
         )
+
+        if at_fault != self._at_fault and at_fault[0] in page.form.fields:
+            problem = page.form.fields[at_fault[0]].problem
+            QTimer.singleShot(50, self, lambda: self.ensureWidgetVisible(problem, 0, 110))
+        self._at_fault = at_fault
 
     def focus_option(self, name: str) -> None:
         if self.page and name in self.page.form.fields:

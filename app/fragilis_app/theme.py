@@ -66,6 +66,9 @@ def apply(theme: str) -> None:
     if QApplication.style().name().lower() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    # Fusion's outline of a check box is lost on a dark window, so the box is filled instead.
+    palette.setColor(role.Base, QColor(c.line if c is DARK else c.base))
+    QApplication.setPalette(palette, "QCheckBox")
 
 
 def set_tone(label: QLabel, tone: Tone) -> None:

@@ -111,4 +111,6 @@ class CaseList(TableView):
             self.selectionModel().setCurrentIndex(
                 self._model.index(row, 0), flags.ClearAndSelect | flags.Rows
             )
+            self.doItemsLayout()
+            self.scrollTo(self.currentIndex())
         self._following = False

@@ -1,6 +1,6 @@
 """The analysis toolbox: a workflow's options in sections, showing only those that apply."""
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from fragilis.options import Options, declared
@@ -9,11 +9,12 @@ from fragilis.workflows.definition import Context, Workflow
 from fragilis_app.panels.fields import Field
 
 LABEL_WIDTH = "Modelling dispersion βM "
+_FLAT = "QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }"
 _OPEN = ("Analysis", "Building", "Records", "Idealisation", "Rate and uncertainty")
 _ORDER = (
     "Analysis",
-    "Records",
     "Building",
+    "Records",
     "Idealisation",
     "Rate and uncertainty",
     "Vulnerability",
@@ -34,9 +35,7 @@ class Section(QWidget):
         font.setBold(True)
         self.button.setFont(font)
         self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.button.setStyleSheet(
-            "QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }"
-        )
+        self.button.setStyleSheet(_FLAT)
         self.button.toggled.connect(self._fold)
         self.grid, layout = QGridLayout(self.body), QVBoxLayout(self)
         self.grid.setContentsMargins(6, 2, 2, 4)
@@ -48,6 +47,11 @@ class Section(QWidget):
         layout.addWidget(self.body)
         self.button.setChecked(is_open)
         self._fold(is_open)
+
+    def changeEvent(self, event: QEvent) -> None:
+        """A style sheet keeps the colours that it was set under."""
+        if event.type() == QEvent.Type.PaletteChange:
+            self.button.setStyleSheet(_FLAT)
 
     def _fold(self, is_open: bool) -> None:
         self.button.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)

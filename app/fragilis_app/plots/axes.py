@@ -1,6 +1,7 @@
 """Axes and the legend. Logarithms are taken here, since several of pyqtgraph's items ignore its log mode."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QGuiApplication, QPainter
 
 from fragilis.arrays import FloatArray
+from fragilis.wording import number
 from fragilis.workflows.figures import GREY, INK, PALETTE, Series, log_ticks, tick_text
 from fragilis_app import theme
 
@@ -23,6 +25,11 @@ def colour_of(index: int, alpha: int = 255) -> QColor:
     return colour
 
 
+def pixels(width: float) -> float:
+    """Plot lines are measured in the screen's own pixels, which are smaller at 200%."""
+    return width * QGuiApplication.primaryScreen().devicePixelRatio()
+
+
 class Axis(pg.AxisItem):
     def __init__(self, side: str) -> None:
         super().__init__(side)
@@ -30,6 +37,10 @@ class Axis(pg.AxisItem):
         self.rows: tuple[str, ...] = ()
         self.enableAutoSIPrefix(False)
         self.setStyle(hideOverlappingLabels=False)
+
+    def boundingRect(self) -> Any:
+        """With room for the labels at the very ends, which pyqtgraph would leave out."""
+        return super().boundingRect().adjusted(-14, -9, 14, 9)
 
     def placed(self, values: FloatArray) -> FloatArray:
         return np.log10(np.maximum(values, 1e-300)) if self.is_log else values
@@ -50,7 +61,9 @@ class Axis(pg.AxisItem):
         return [(step, (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step).tolist())]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [self.rows[round(value)] if self.rows else tick_text(self.value_at(value)) for value in values]
+        return [
+            self.rows[round(v)] if self.rows else tick_text(self.value_at(v), self.labelText) for v in values
+        ]
 
 
 class Legend(pg.GraphicsObject):
@@ -70,7 +83,11 @@ class Legend(pg.GraphicsObject):
     def arrange(self, series: Sequence[Series], filled: FloatArray, usual: str, may_move: bool) -> None:
         """``filled`` holds the drawn points as fractions of the plot, from its top left."""
         self.prepareGeometryChange()
-        self._entries = [each for each in series if each.label and each.kind != "map" and not each.handle]
+        self._entries = [
+            replace(each, label=f"0 to {number(float(each.z.max()))}") if each.kind == "map" else each
+            for each in series
+            if each.label and not each.handle
+        ]
         metrics, width, height = QFontMetricsF(self._font), self._view.width(), self._view.height()
         self._column = 30 + max((metrics.horizontalAdvance(each.label) for each in self._entries), default=0)
         columns = -(-len(self._entries) // max(int((height - 10) / self._line), 1)) or 1
@@ -108,11 +125,14 @@ class Legend(pg.GraphicsObject):
             painter.setPen(
                 pg.mkPen(
                     colour,
-                    width=1 if series.style == "faint" else 2,
+                    width=1 if series.style == "faint" else pixels(2),
                     dash=[3, 2] if series.style == "dashed" else None,
                 )
             )
-            if series.kind in ("band", "bars"):
+            if series.kind == "map":
+                shades = pg.colormap.get("viridis").getGradient(QPointF(left, 0), QPointF(left + 18, 0))
+                painter.fillRect(QRectF(left, middle - 5, 18, 10), shades)
+            elif series.kind in ("band", "bars"):
                 painter.fillRect(
                     QRectF(left, middle - 4, 18, 8),
                     colour_of(series.colour, 70 if series.kind == "band" else 150),

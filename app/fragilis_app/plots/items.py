@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from fragilis.arrays import FloatArray
 from fragilis.workflows.figures import Series
-from fragilis_app.plots.axes import Axis, colour_of
+from fragilis_app.plots.axes import Axis, colour_of, pixels
 
 
 def look_of(series: Series) -> tuple[object, ...]:
@@ -29,7 +29,9 @@ def _pen(series: Series) -> Any:
         return pg.mkPen(colour_of(series.colour, 95), width=1)
     thin = series.style == "dashed" or series.x.size > 900
     return pg.mkPen(
-        colour_of(series.colour), width=1 if thin else 2, dash=[6, 4] if series.style == "dashed" else None
+        colour_of(series.colour),
+        width=pixels(1 if thin else 2),
+        dash=[6, 4] if series.style == "dashed" else None,
     )
 
 

@@ -14,7 +14,7 @@ from fragilis.wording import number, without_flags
 from fragilis.workflows.figures import GREY, Figure
 from fragilis_app import theme
 from fragilis_app.plots import items
-from fragilis_app.plots.axes import Axis, Legend, colour_of
+from fragilis_app.plots.axes import Axis, Legend, colour_of, pixels
 
 # A dragged handle is painted together with its result, unless that takes longer than this.
 _HOLD_MS = 40
@@ -167,8 +167,8 @@ class Pane(QFrame):
 
     def _new_handle(self, kind: str, colour: int) -> Any:
         pen, hover = (
-            pg.mkPen(colour_of(colour), width=2, dash=None if kind == "points" else [4, 2]),
-            pg.mkPen(colour_of(colour), width=4),
+            pg.mkPen(colour_of(colour), width=pixels(2), dash=None if kind == "points" else [4, 2]),
+            pg.mkPen(colour_of(colour), width=pixels(4)),
         )
         if kind == "points":
             handle = pg.TargetItem(size=11, symbol="s", pen=pen, hoverPen=hover, brush=self._colours.base)
@@ -212,8 +212,7 @@ class Pane(QFrame):
                 + ("" if figure.rows else f",  {number(self.up.value_at(at.y()))}")
             )
         elif not self.is_dragged:
-            shaded = [each for each in figure.series if each.kind == "map"] if figure else []
-            self.readout.setText(f"violet 0, yellow {number(float(shaded[0].z.max()))}" if shaded else "")
+            self.readout.setText("")
 
     def _clicked(self, event: Any) -> None:
         if event.double():

@@ -7,7 +7,7 @@ import numpy as np
 
 from fragilis.arrays import BoolArray, FloatArray, floats
 from fragilis.capacity.backbone import ELASTIC_SHARE, Backbone
-from fragilis.errors import InputError
+from fragilis.errors import AmbiguousInput, InputError
 from fragilis.units import G
 
 
@@ -103,9 +103,10 @@ class Pushover:
                 "conventional one."
             )
         if self.given_period is None or self.given_gamma is None:
-            raise InputError(
+            raise AmbiguousInput(
                 "The pushover cannot be turned into Sd and Sa yet. Give the floor masses (--masses), or the "
-                "period T1 (--t1) and the participation factor Γ (--gamma)."
+                "period T1 (--t1) and the participation factor Γ (--gamma).",
+                "masses",
             )
         per_metre = (2 * np.pi / self.given_period) ** 2 / G / self.given_gamma
         return self.roof / self.given_gamma, self.shear * per_metre / self.curve.secant(ELASTIC_SHARE)

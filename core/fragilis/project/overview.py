@@ -67,10 +67,10 @@ def overlays(cases: Sequence[Case]) -> list[Figure]:
                 "rates", "Failure rates", names, floats([s.rate for _, s, _ in rated]), spans, rated[0][2]
             )
         )
-    if models := [(name, r.vulnerability) for name, r in results if r.vulnerability][:60]:
+    # A case has one colour in all of the figures.
+    if models := [(i, name, r.vulnerability) for i, (name, r) in enumerate(results) if r.vulnerability][:60]:
         series = tuple(
-            f.line(m.im, m.mean, name if len(models) <= _NAMED else "", i)
-            for i, (name, m) in enumerate(models)
+            f.line(m.im, m.mean, name if len(models) <= _NAMED else "", i) for i, name, m in models
         )
         figures.append(
             Figure(
@@ -83,10 +83,10 @@ def overlays(cases: Sequence[Case]) -> list[Figure]:
                 legend="lower right",
             )
         )
-    if curves := [(name, table) for name, r in results if (table := r.table(EXCEEDANCE))]:
+    if curves := [(i, name, table) for i, (name, r) in enumerate(results) if (table := r.table(EXCEEDANCE))]:
         series = tuple(
             f.line(t.numbers("Return period (yr)"), t.numbers("Median loss"), name, i)
-            for i, (name, t) in enumerate(curves)
+            for i, name, t in curves
         )
         figures.append(
             Figure(
@@ -110,15 +110,15 @@ def _im_label(results: Sequence[tuple[str, Result]]) -> str:
 def _fragilities(results: Sequence[tuple[str, Result]]) -> list[Figure]:
     """Few cases show all their limit states, with the shown one solid; many show that one alone."""
     fitted = [
-        (name, result, state.fragility)
-        for name, result in results
+        (index, name, result, state.fragility)
+        for index, (name, result) in enumerate(results)
         if (state := result.shown_state) and state.fragility
     ]
     if not fitted:
         return []
     im = plot_levels(
-        min(r.im_range[0] for _, r, _ in fitted),
-        float(np.quantile([r.im_range[1] for _, r, _ in fitted], 0.95, method="higher")),
+        min(r.im_range[0] for *_, r, _ in fitted),
+        float(np.quantile([r.im_range[1] for *_, r, _ in fitted], 0.95, method="higher")),
     )
     if len(fitted) > _NAMED:
         series = [
@@ -132,13 +132,13 @@ def _fragilities(results: Sequence[tuple[str, Result]]) -> list[Figure]:
     else:
         series = [
             f.line(im, other.probability(im), colour=index, style="dashed")
-            for index, (_, result, curve) in enumerate(fitted)
+            for index, _, result, curve in fitted
             for _, other in result.fitted
             if other is not curve and len(fitted) <= 4
         ]
         series += [
             curve_series(curve, im, f"{name[:32]}, {r.limit_states[r.shown].name}", i)
-            for i, (name, r, curve) in enumerate(fitted)
+            for i, name, r, curve in fitted
         ]
     return [fragility_axes("fragilities", "Fragilities", series, _im_label(results), float(im[-1]))]
 

@@ -93,7 +93,9 @@ def _axes(axes: Any, figure: Figure) -> None:
 
     axes.set(xlabel=printable(figure.x_label), ylabel=printable(figure.y_label))
     axes.set(xscale="log" if figure.log_x else "linear", yscale="log" if figure.log_y else "linear")
-    drawn = [(_add(axes, series), printable(series.label)) for series in figure.series]
+    drawn = [
+        (_add(axes, s), printable(s.label) + " threshold" * (s.handle == "threshold")) for s in figure.series
+    ]
     axes.set(xlim=figure.limits("x"), ylim=figure.limits("y"), axisbelow=True)
     for axis, log, limits in (
         (axes.xaxis, figure.log_x, axes.get_xlim()),
@@ -102,7 +104,9 @@ def _axes(axes: Any, figure: Figure) -> None:
         axis.set_major_locator(
             FixedLocator(log_ticks(*limits)) if log else MaxNLocator(5, steps=[1, 2, 5, 10])
         )
-        axis.set_major_formatter(FuncFormatter(lambda value, _: tick_text(value)))
+        axis.set_major_formatter(
+            FuncFormatter(lambda value, _, axis=axis: tick_text(value, axis.get_label_text()))
+        )
         axis.set_minor_formatter(NullFormatter())
     if figure.rows:
         axes.set_yticks(np.arange(len(figure.rows)), [printable(row) for row in figure.rows], fontsize=6.5)

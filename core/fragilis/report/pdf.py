@@ -41,14 +41,19 @@ def _styles() -> dict[str, Any]:
         "body": style(8.5, spaceAfter=4),
         "notice": style(8.5, spaceAfter=3, leftIndent=10, bulletFontName=_PLAIN),
         "small": style(7, textColor=_GREY),
-        "value": style(11.5, _BOLD),
+        "value": style(11, _BOLD),
         "cell": style(7),
         "number": style(7, alignment=2),
     }
 
 
+def _settable(text: str) -> str:
+    """reportlab would break a number at the narrow space between its thousands."""
+    return printable(text).replace("\u202f", "\u00a0")
+
+
 def _text(text: str, style: str, **others: Any) -> Any:
-    return platypus.Paragraph(escape(printable(text[:3000])), _styles()[style], **others)
+    return platypus.Paragraph(escape(_settable(text[:3000])), _styles()[style], **others)
 
 
 def _widths(grid: Grid) -> list[float]:
@@ -56,7 +61,7 @@ def _widths(grid: Grid) -> list[float]:
     widths = [
         9
         + max(
-            pdfmetrics.stringWidth(printable(text), _PLAIN, 7)
+            pdfmetrics.stringWidth(_settable(text), _PLAIN, 7)
             for text in [
                 *(name.split() if len(grid.header) > 7 else [name]),
                 *(row[i] for row in grid.rows[:500]),

@@ -305,12 +305,12 @@ def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
         "masses": (b.STOREYS, b.MASS),
         "heights": (b.STOREYS, b.HEIGHT),
     }
-    sources |= {"loss_ratios": (b.CONSEQUENCE, b.MEAN), "threshold": (b.DRIFT_LIMITS, b.THRESHOLD)}
+    sources |= {"loss_ratios": (b.CONSEQUENCE, b.MEAN), "loss_deviations": (b.CONSEQUENCE, b.DEVIATION)}
+    sources |= {"mode_shape": (b.STOREYS, b.SHAPE), "threshold": (b.DRIFT_LIMITS, b.THRESHOLD)}
     for name, source in sources.items():
         if rows and (values := rows[0].column(*source)) is not None:
-            defaults[name] = (
-                ", ".join(f"{value:g}" for value in values) if len(rows) == 1 else "each building's own"
-            )
+            shared = all(np.array_equal(floats(own.column(*source)), values) for own in rows)
+            defaults[name] = ", ".join(f"{value:g}" for value in values) if shared else "each building's own"
     if limits := data.tables.keys() & {b.DRIFT_LIMITS, b.ROOF_LIMITS}:
         defaults = dict.fromkeys(("threshold", "dispersion"), f"see {min(limits)}") | defaults
     raw = b.PUSHOVER in data.tables or len(data.table) > 4 * max(len(rows), 1)

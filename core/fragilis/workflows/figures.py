@@ -145,8 +145,9 @@ def log_ticks(low: float, high: float) -> list[float]:
     return ticks[:: len(ticks) // 6 + 1]
 
 
-def tick_text(value: float) -> str:
-    if abs(value) < 1e-300 or 1e-3 <= abs(value) * (1 + 1e-9) < 1e5:
+def tick_text(value: float, axis_label: str) -> str:
+    """Rates are in powers of ten, as they are everywhere."""
+    if abs(value) < 1e-300 or (1 if "1/yr" in axis_label else 1e-3) <= abs(value) * (1 + 1e-9) < 1e5:
         return f"{value + 0.0:.7g}"
     mantissa, exponent = f"{value:.4e}".split("e")
     return f"{float(mantissa):g}e{int(exponent)}"
