@@ -80,7 +80,7 @@ def oscillators(records, folder):
         "OpenSeesPy": lambda: [by_opensees(r, folder) for r in records],
     }
     works = [lambda case=case: peak_displacements(case[0], records, case[1]) for case in cases.values()]
-    sdof, opensees, *times = np.array(best(*peers.values(), *works)) * 1e9 / steps
+    sdof, opensees, *times = np.array(best(*peers.values(), *works, rounds=15)) * 1e9 / steps
     for (name, peer), time in zip(peers.items(), (sdof, opensees)):
         report(
             name, f"{time:,.0f} ns a step", "", f"peaks within {np.abs(ours / peer() - 1).max():.2%} of ours"

@@ -14,7 +14,7 @@ import numpy as np
 
 LANES = 64
 PERIOD_LANES = 16
-# Offsets of the rows that ``oscillators.coefficients`` supplies, then of the state and of four steps' loads.
+# Offsets of the rows that ``lane_rules`` supplies, then of the state and of four steps' loads.
 _KEEP, _SOFT, _GAIN, _ELASTIC, _PULL, _K0, _GAP, _S1, _K1, _S2, _K2, _S3 = range(0, 12 * LANES, LANES)
 _U, _CARRIED, _F, _PEAK, _GROUND = range(12 * LANES, 17 * LANES, LANES)
 
@@ -56,6 +56,27 @@ def newmark_load(record: Any, substeps: int) -> Any:
     return load
 
 
+@_compiled
+def lane_rules(theta: Any, gain: Any, shapes: Any) -> Any:
+    """A block's rows, from each lane's θ = ωh, its scale over its strength, its damping and its backbone.
+
+    With displacement and force over their yield values, a step solves d' + c f' = r for the increment d'.
+    The bounds are straight in s = u' + c f', with these slopes and corners.
+    """
+    m = np.zeros(_U)
+    for j in range(theta.size):
+        damping, mu2, force2, mu3, force3, first, second = shapes[j]
+        c = theta[j] ** 2 / 6 / (1 + damping * theta[j])
+        keep = (1 - damping * theta[j]) / (1 + damping * theta[j])
+        m[_KEEP + j], m[_SOFT + j], m[_GAIN + j] = keep, c, 6 * c * gain[j]
+        m[_ELASTIC + j], m[_PULL + j] = 1 / (1 + c), c * (4 + keep)
+        m[_K1 + j], m[_K2 + j] = first / (1 + first * c), second / (1 + second * c)
+        m[_S1 + j], m[_S2 + j], m[_S3 + j] = 1 + c, mu2 + c * force2, mu3 + c * force3
+        m[_K0 + j] = max(m[_K1 + j], 0.0)
+        m[_GAP + j] = 1 - m[_K0 + j] * (1 + c)
+    return m
+
+
 @_inlined
 def _step(rule: Any, bounds: Any, state: Any, ground: float, trilinear: bool) -> Any:
     """Solve d' + c f' = r on the elastic branch and on both bounds, and take the force that lies between.
@@ -92,15 +113,14 @@ def _two_steps(m: Any, row: int, lanes: int, trilinear: bool) -> None:
 
 
 @_compiled
-def peak_ductilities(loads: Any, ends: Any, lengths: Any, coefficients: Any, trilinear: bool) -> Any:
+def peak_ductilities(loads: Any, ends: Any, lengths: Any, rules: Any, trilinear: bool) -> Any:
     """One block, longest run first. Lane j takes the ``lengths[j]`` loads before ``ends[j]``.
 
     Lengths are multiples of four. Shorter runs start later, at rest, and cost nothing until then.
     """
     m, count, started = np.zeros(_GROUND + 4 * LANES), ends.size, 0
-    for row in range(_U // LANES):
-        for j in range(count):
-            m[row * LANES + j] = coefficients[row, j]
+    for i in range(_U):
+        m[i] = rules[i]
     for left in range(lengths[0], 0, -4):
         while started < count and lengths[started] >= left:
             started += 1

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.arrays import BoolArray, FloatArray, IntArray, floats
 from fragilis.errors import InputError
 from fragilis.motions.record import Record
 from fragilis.progress import SILENT, Progress
@@ -39,7 +40,7 @@ class Oscillator:
     def period(self) -> float:
         return float(2 * np.pi * np.sqrt(self.sd[0] / (self.sa[0] * G)))
 
-    @property
+    @cached_property
     def slopes(self) -> FloatArray:
         """Each later branch's stiffness over the initial one."""
         return floats(np.diff(self.sa / self.sa[0]) / np.diff(self.sd / self.sd[0]))
@@ -51,21 +52,7 @@ class Oscillator:
         return mu[1], force[1], mu[-1], force[-1], self.slopes[0], self.slopes[-1]
 
 
-def coefficients(theta: FloatArray, damping: FloatArray, gain: FloatArray, shape: FloatArray) -> FloatArray:
-    """The kernel's rows.
-
-    With θ = ωh, and displacement and force over their yield values, a step solves d' + c f' = r for the
-    increment d'. The bounds are straight in s = u' + c f', with these slopes and corners.
-    """
-    mu2, force2, mu3, force3, first, second = shape
-    c = theta**2 / 6 / (1 + damping * theta)
-    k1, k2 = first / (1 + first * c), second / (1 + second * c)
-    keep = (1 - damping * theta) / (1 + damping * theta)
-    k0, s1, s2, s3 = np.maximum(k1, 0), 1 + c, mu2 + c * force2, mu3 + c * force3
-    return floats([keep, c, 6 * c * gain, 1 / s1, c * (4 + keep), k0, 1 - k0 * s1, s1, k1, s2, k2, s3])
-
-
-def _blocks(motion: IntArray, steps: IntArray, kind: IntArray, lanes: int) -> Iterator[IntArray]:
+def _blocks(motion: IntArray, steps: IntArray, kind: BoolArray, lanes: int) -> Iterator[IntArray]:
     """Runs in blocks, longest first: those that share a motion together, and the leftovers pooled."""
     for value in np.unique(kind):
         runs = np.flatnonzero(kind == value)
@@ -87,31 +74,28 @@ def peak_displacements(
 ) -> FloatArray:
     """Peak Sd in m, oscillators by records by scales. ``scales`` is broadcast to that shape."""
     progress(0, "Integrating records; the first run also compiles")
-    from fragilis.motions.kernels import LANES, newmark_load, peak_ductilities
+    from fragilis.motions.kernels import LANES, lane_rules, newmark_load, peak_ductilities
 
     size = (len(oscillators), len(records), scales.shape[-1])
     which, record = (np.repeat(index.ravel(), size[2]) for index in np.indices(size[:2]))
     scale = np.broadcast_to(scales, size).ravel()
-    period, damping, strength, reach = floats(
-        [(o.period, o.damping, o.sa[0], o.sd[0]) for o in oscillators]
-    ).T
-    shapes = floats([o.shape for o in oscillators]).T
-    trilinear = np.array([o.sd.size > 2 or o.slopes[0] < 0 for o in oscillators], dtype=int)[which]
+    period, strength, reach = floats([(o.period, o.sa[0], o.sd[0]) for o in oscillators]).T
+    shapes = floats([(o.damping, *o.shape) for o in oscillators])
+    trilinear = np.array([o.sd.size > 2 or o.slopes[0] < 0 for o in oscillators])[which]
     dt = floats([r.dt for r in records])[record]
     substeps = np.ceil(STEPS_PER_PERIOD * dt / period[which] - 1e-9).astype(np.int64)
     steps = np.array([r.acceleration.size - 1 for r in records], dtype=np.int64)[record] * substeps
     steps += -steps % 4
     motion = substeps * len(records) + record
 
+    theta, gain = 2 * np.pi * dt / substeps / period[which], scale / strength[which]
+
     def integrate(runs: IntArray) -> tuple[IntArray, FloatArray]:
-        starts = np.append(True, motion[runs[1:]] != motion[runs[:-1]])
+        starts, lengths = np.diff(motion[runs], prepend=-1) != 0, steps[runs]
         loads = [newmark_load(records[record[run]].acceleration, substeps[run]) for run in runs[starts]]
-        own = which[runs]
-        theta = 2 * np.pi * dt[runs] / substeps[runs] / period[own]
-        rows = coefficients(theta, damping[own], scale[runs] / strength[own], shapes[:, own])
-        ends = np.cumsum(steps[runs] * starts)
         load = loads[0] if len(loads) == 1 else np.concatenate(loads)
-        return runs, peak_ductilities(load, ends, steps[runs], rows, bool(trilinear[runs[0]]))
+        rules = lane_rules(theta[runs], gain[runs], shapes[which[runs]])
+        return runs, peak_ductilities(load, np.cumsum(lengths * starts), lengths, rules, trilinear[runs[0]])
 
     peaks, done = np.empty(scale.size), 0
     for block, ductilities in in_order(integrate, _blocks(motion, steps, trilinear, LANES)):

@@ -1,0 +1,38 @@
+"""Saves a small project of every workflow in the present format: ``python -m tools.make_projects``.
+
+Beside each goes its JSON output. A folder that exists belongs to a release, and is left alone.
+"""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from fragilis.project import storage
+from fragilis.project.cases import Case, solved
+from fragilis.project.examples import examples
+from fragilis.report.as_json import case_json
+
+FOLDER = Path(__file__).resolve().parents[1] / "tests" / "projects" / f"format_{storage.FORMAT_VERSION}"
+_SMALL = {"replicates": 40, "realisations": 10, "loss_levels": 8}
+_STUDIES = {"compare": True, "sensitivity": True, "target_rate": 1e-3, "target_cov": 0.05}
+
+
+def _small(case: Case) -> Case:
+    for name, rows in (("records", 4), ("exposure", 30), ("fields", 500)):
+        if data := case.inputs.get(name):
+            data = data.with_table(data.table.take(range(rows)))
+            case = case.with_input(name, replace(data, arrays=dict(list(data.arrays.items())[:rows])))
+    changes = _SMALL | {"edp": _STUDIES, "im": {"method": "empirical"}}.get(case.workflow.name, {})
+    return case.with_options({name: value for name, value in changes.items() if hasattr(case.options, name)})
+
+
+def main() -> None:
+    FOLDER.mkdir(parents=True)
+    for workflow, example in {example.workflow: example for example in examples().values()}.items():
+        case = solved(_small(example.case()))
+        storage.save([case], FOLDER / f"{workflow}{storage.SUFFIX}")
+        (FOLDER / f"{workflow}.json").write_text(json.dumps(case_json(case)) + "\n", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
