@@ -14,7 +14,10 @@ from fragilis.report.as_json import case_json
 
 FOLDER = Path(__file__).resolve().parents[1] / "tests" / "projects" / f"format_{storage.FORMAT_VERSION}"
 _SMALL = {"replicates": 40, "realisations": 10, "loss_levels": 8}
-_STUDIES = {"compare": True, "sensitivity": True, "target_rate": 1e-3, "target_cov": 0.05}
+_OWN: dict[str, dict[str, object]] = {
+    "edp": {"compare": True, "sensitivity": True, "target_rate": 1e-3, "target_cov": 0.05},
+    "im": {"method": "empirical"},
+}
 
 
 def _small(case: Case) -> Case:
@@ -22,7 +25,7 @@ def _small(case: Case) -> Case:
         if data := case.inputs.get(name):
             data = data.with_table(data.table.take(range(rows)))
             case = case.with_input(name, replace(data, arrays=dict(list(data.arrays.items())[:rows])))
-    changes = _SMALL | {"edp": _STUDIES, "im": {"method": "empirical"}}.get(case.workflow.name, {})
+    changes = _SMALL | _OWN.get(case.workflow.name, {})
     return case.with_options({name: value for name, value in changes.items() if hasattr(case.options, name)})
 
 

@@ -68,7 +68,7 @@ def apply(theme: str) -> None:
     QApplication.setPalette(palette)
     # Fusion's outline of a check box is lost on a dark window, so the box is filled instead.
     palette.setColor(role.Base, QColor(c.line if c is DARK else c.base))
-    QApplication.setPalette(palette, "QCheckBox")
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]  # The stub asks for bytes.
 
 
 def set_tone(label: QLabel, tone: Tone) -> None:
