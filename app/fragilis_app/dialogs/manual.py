@@ -2,9 +2,10 @@
 
 import platform
 from importlib import metadata
+from typing import Any
 
 from PySide6.QtCore import Qt, QUrl, qVersion
-from PySide6.QtGui import QDesktopServices, QTextCursor, QTextDocument
+from PySide6.QtGui import QDesktopServices, QImage, QTextBlockFormat, QTextCursor, QTextDocument
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -32,16 +33,27 @@ _LIBRARIES = (
 )
 
 
+class _Browser(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> Any:
+        """Pictures are scaled here to the page's width, since the browser would do it coarsely."""
+        if kind != QTextDocument.ResourceType.ImageResource:
+            return super().loadResource(kind, name)
+        picture, ratio = QImage(str(bundled("docs", QUrl(name).fileName()))), self.devicePixelRatioF()
+        picture = picture.scaledToWidth(round(800 * ratio), Qt.TransformationMode.SmoothTransformation)
+        picture.setDevicePixelRatio(ratio)
+        return picture
+
+
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Fragilis manual")
         self.resize(900, 660)
-        self.browser = QTextBrowser(openLinks=False)
+        self.browser = _Browser(openLinks=False)
         self.browser.setAccessibleName("Manual")
         self.browser.document().setDocumentMargin(18)
         self.browser.anchorClicked.connect(self._follow)
-        self.browser.sourceChanged.connect(self._fit_pictures)
+        self.browser.sourceChanged.connect(self._wrap_code)
         back, contents, row, layout = (
             QPushButton("&Back", autoDefault=False),
             QPushButton("&Contents", autoDefault=False),
@@ -70,14 +82,11 @@ class Manual(QDialog):
         else:
             QDesktopServices.openUrl(link)
 
-    def _fit_pictures(self) -> None:
-        document = self.browser.document()
-        cursor = document.find("\ufffc")
-        while not cursor.isNull():
-            picture = cursor.charFormat().toImageFormat()
-            picture.setWidth(800)
-            cursor.setCharFormat(picture)
-            cursor = document.find("\ufffc", QTextCursor(cursor))
+    def _wrap_code(self) -> None:
+        cursor, wrapping = QTextCursor(self.browser.document()), QTextBlockFormat()
+        wrapping.setNonBreakableLines(False)
+        cursor.select(QTextCursor.SelectionType.Document)
+        cursor.mergeBlockFormat(wrapping)
 
 
 def about_text() -> str:
