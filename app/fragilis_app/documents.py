@@ -26,6 +26,7 @@ def _lock(path: Path) -> QLockFile:
 
 class Documents(QObject):
     changed = Signal()
+    begun = Signal()
 
     def __init__(self, session: Session, workers: Workers, prompts: Prompts, settings: Settings) -> None:
         super().__init__(session)
@@ -59,6 +60,7 @@ class Documents(QObject):
         if path:
             self._settings.note_recent(path)
         self.changed.emit()
+        self.begun.emit()
 
     def new(self) -> None:
         self.when_safe(lambda: self._begin([], None))

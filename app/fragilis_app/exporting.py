@@ -81,9 +81,12 @@ class Exporter(QObject):
                 )
                 self.written.emit(" ".join([text, *map(without_flags, written.notices[:3])]), folder)
 
-            self._workers.submit(
-                "exports", Job(lambda progress: exports.write_all(cases, folder, formats, progress), done)
-            )
+            def write(replaced: list[Path]) -> None:
+                if not replaced or self._prompts.may_replace(replaced):
+                    job = Job(lambda progress: exports.write_all(cases, folder, formats, progress), done)
+                    self._workers.submit("exports", job)
+
+            self._workers.submit("exports", Job(lambda _: exports.replaced_by(cases, folder, formats), write))
 
     def figure(self, figure: Figure) -> None:
         kinds = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}

@@ -32,6 +32,7 @@ class Importer(QObject):
         super().__init__(window)
         self._window, self._session, self._workers = window, session, workers
         self.dialog: ImportPreview | None = None
+        self._earlier: dict[tuple[int, Workflow], Case] = {}
 
     def _submit(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
         epoch = self._session.epoch
@@ -127,33 +128,26 @@ class Importer(QObject):
         self._submit(lambda _: example.case(), done)
 
     def change_workflow(self, case: Case, workflow: Workflow) -> None:
-        """Inputs and options that both workflows have are kept, and a workbook is read again for its other
-        sheet.
+        """Shared inputs and options carry over, and a workbook is read again for its other sheet.
+
+        Going back to a workflow brings back the data that the case had in it.
         """
+        self._earlier[case.key, case.workflow] = case
+        earlier = self._earlier.get((case.key, workflow))
+        known = earlier is not None and not awaits_data(earlier)
+        # These have the same name in two workflows, and another meaning.
+        unlike = {"method", "im", "column", "points", "correlation"}
+        unlike |= {"threshold"} if "pushover" in (workflow.name, case.workflow.name) else set()
         options = {
-            name: value
-            for name, value in case.options
-            if name in workflow.options.model_fields
-            and name
-            not in ("method", "im", "column", "points", "threshold" if workflow.name == "pushover" else "")
+            name: v for name, v in case.options if name in workflow.options.model_fields.keys() - unlike
         }
-        inputs = {slot.name: case.inputs[slot.name] for slot in workflow.slots if slot.name in case.inputs}
         name = workflow.title if case.name.startswith(case.workflow.title) else case.name
-        self._session.update(
-            "Change workflow",
-            [
-                Case(
-                    name,
-                    workflow,
-                    workflow.options().changed(options),
-                    inputs,
-                    ticked=case.ticked,
-                    key=case.key,
-                )
-            ],
-        )
+        new = earlier if earlier and known else Case.new(workflow).with_options(options)
+        for slot in (slot for slot in workflow.slots if slot.name in case.inputs):
+            new = new.with_input(slot.name, case.inputs[slot.name])
+        self._session.update("Change workflow", [replace(new, name=name, ticked=case.ticked, key=case.key)])
         old, first = case.inputs.get(case.workflow.slots[0].name), workflow.slots[0]
-        if old and old.paths and old.kind in RESPONSES and first.kinds[0] in RESPONSES:
+        if not known and old and old.paths and old.kind in RESPONSES and first.kinds[0] in RESPONSES:
             self.load(case.key, first, [Path(path) for path in old.paths])
 
     def dropped(self, paths: Sequence[Path]) -> None:

@@ -1,9 +1,11 @@
-"""The system's file dialogs, which start in the last folder, and the one question that the program asks."""
+"""The system's file dialogs, which start in the last folder, and the questions before work is lost."""
 
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from fragilis.wording import listed
 from fragilis_app.settings import Settings
 
 PROJECTS = "Fragilis projects (*.fragilis);;All files (*)"
@@ -43,13 +45,18 @@ class Prompts:
             if path.suffix.lower() in kinds:
                 return path
             path = path.with_name(path.name + filters.get(chosen, next(iter(kinds))))
-            if (
-                not path.exists()
-                or QMessageBox.question(self._parent, title, "A file of that name exists. Replace it?")
-                == QMessageBox.StandardButton.Yes
-            ):
+            if not path.exists() or self.may_replace([path]):
                 return path
         return None
+
+    def may_replace(self, paths: list[Path]) -> bool:
+        button, text = (
+            QMessageBox.StandardButton,
+            f"This replaces {listed((p.name for p in paths), 4)}. Go on?",
+        )
+        box = QMessageBox(QMessageBox.Icon.Question, "Fragilis", text, button.Yes | button.No, self._parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        return box.exec() == button.Yes
 
     def keep_changes(self) -> bool | None:
         """Whether to save unsaved work, or None to go back to it."""

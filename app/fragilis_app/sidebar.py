@@ -4,7 +4,17 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QMenu,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
 from fragilis.project.cases import Case
 from fragilis.workflows.definition import Context, Inputs, Workflow
@@ -107,7 +117,13 @@ class Sidebar(QScrollArea):
         if at_fault != self._at_fault and at_fault[0] in page.form.fields:
             problem = page.form.fields[at_fault[0]].problem
             QTimer.singleShot(50, self, lambda: self.ensureWidgetVisible(problem, 0, 110))
+            if not isinstance(QApplication.focusWidget(), QLineEdit | QComboBox):
+                page.form.fields[at_fault[0]].widget.setFocus()
         self._at_fault = at_fault
+
+    def focus_input(self) -> None:
+        if self.page:
+            next(iter(self.page.rows.values())).button.setFocus(Qt.FocusReason.TabFocusReason)
 
     def focus_option(self, name: str) -> None:
         if self.page and name in self.page.form.fields:

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QVBoxLayout, QWidget
 
@@ -80,6 +80,8 @@ class MainWindow(QMainWindow):
         self.workers.failed.connect(partial(self.banner.tell, is_error=True))
         self.importer.told.connect(partial(self.banner.tell, is_error=True))
         self.importer.example_opened.connect(lambda _: self.editor.run())
+        self.importer.example_opened.connect(lambda _: self.space.sidebar.focus_input())
+        self.documents.begun.connect(self._begin)
         self.exporter.written.connect(
             lambda text, path: self.banner.tell(text, actions={"Open": partial(open_outside, path)})
         )
@@ -135,6 +137,14 @@ class MainWindow(QMainWindow):
         if self.progress.isHidden():
             self.activity.setText(case.result.method if case and case.result else "")
 
+    def _begin(self) -> None:
+        if "Recover" not in self.banner.buttons:
+            self.banner.hide()
+        if self.session.current:
+            self.space.sidebar.focus_input()
+        else:
+            next(iter(self.start.examples.values())).setFocus(Qt.FocusReason.TabFocusReason)
+
     def _show_progress(self, fraction: float, text: str) -> None:
         if any(job.stoppable for job in self.workers.jobs):
             self.progress.setValue(int(1000 * fraction))
@@ -166,7 +176,7 @@ class MainWindow(QMainWindow):
 
     def new_case(self, workflow: Workflow) -> None:
         self.session.add("Add case", [Case.new(workflow)])
-        self.space.sidebar.workflow.setFocus()
+        self.space.sidebar.focus_input()
 
     def add_files(self, folder: bool = False) -> None:
         self.open_paths(
@@ -202,7 +212,13 @@ class MainWindow(QMainWindow):
 
     def show_tab(self, index: int) -> None:
         self.space.tabs.setCurrentIndex(index)
-        self.space.tabs.tabBar().setFocus()
+        space = self.space
+        view = (space.results.view, space.data.view, space.notices, space.summary.view)[index]
+        view.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        if not view.currentIndex().isValid():
+            view.selectionModel().setCurrentIndex(
+                view.model().index(0, 0), QItemSelectionModel.SelectionFlag.NoUpdate
+            )
 
     def show_help(self, page: str = "") -> None:
         self.manual.show_page(

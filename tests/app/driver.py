@@ -12,7 +12,7 @@ from fragilis_app.window import MainWindow
 
 
 class Driver:
-    """File dialogs are answered with ``answer``, and the question about unsaved work with ``keep``."""
+    """File dialogs are answered with ``answer``, and whether to keep work or a file with ``keep``."""
 
     def __init__(self, folder):
         self.window = MainWindow(Settings(folder))
@@ -21,6 +21,7 @@ class Driver:
         prompts.files = lambda *_, **__: list(self.answer)
         prompts.folder = prompts.target = lambda *_: next(iter(self.answer), None)
         prompts.keep_changes = self._keep_changes
+        prompts.may_replace = lambda paths: not self._keep_changes()
         self.window.resize(1366, 740)
         self.window.show()
 

@@ -1,7 +1,7 @@
 """Bad input, the import preview, the Data tab and batches."""
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
@@ -32,7 +32,7 @@ def test_the_preview_opens_only_for_what_is_ambiguous(user, write):
     user.act("example_known")
     user.load("hazard", write("plain.txt", "0.1 0.01\n1 0.0001\n"))
     assert user.window.importer.dialog is None
-    user.load("hazard", write("sites.csv", "lon,lat,PGA-0.1,PGA-1.0\n10,45,0.5,0.01\n11,46,0.2,0.002\n"))
+    user.load("hazard", write("sites.csv", "lon,lat,PGA-0.1,PGA-1.5\n10,45,0.5,0.01\n11,46,0.2,0.002\n"))
     dialog = user.window.importer.dialog
     assert not dialog.load.isEnabled() and dialog.table.item(2, 2).text() == "0.2"
     pick(dialog.controls["site"], 2)
@@ -88,6 +88,32 @@ def test_a_case_by_pasting_then_correcting_and_leaving_out_with_undo(user):
     for expected in (1, 3, 2):
         user.act("undo")
         assert user.case.result.limit_states[0].median == pytest.approx(expected)
+
+
+def test_going_through_every_workflow_and_back_keeps_the_edits(user):
+    user.act("example_ida")
+    user.act("tab_1")
+    user.space.data.model.toggle({3})
+    data = user.case.inputs["curves"]
+    for name in ("portfolio", "cloud", "pushover", "ida"):
+        pick(user.space.sidebar.workflow, name)
+        user.settle()
+    assert user.case.inputs["curves"] is data and "1 left out" in user.row("curves").summary.text()
+
+
+def test_an_export_asks_before_it_replaces_a_file(user, write, tmp_path):
+    mine = write("Synthetic stripes.txt", "my notes")
+    user.act("example_edp")
+    user.keep = True
+    user.act("export_txt", tmp_path)
+    assert (user.asked, mine.read_text()) == (1, "my notes")
+
+
+def test_a_lone_comma_is_decimal_where_the_system_says_so(user, monkeypatch):
+    monkeypatch.setattr(QLocale, "system", lambda: QLocale("it_IT"))
+    user.act("example_known")
+    user.enter(median="1,5")
+    assert user.case.options.median == (1.5,)
 
 
 def test_reload_reads_a_changed_file(user, write):

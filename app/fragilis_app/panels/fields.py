@@ -1,9 +1,10 @@
 """The widget of one declared option."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QLocale, QObject, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
@@ -77,7 +78,12 @@ class Field(QObject):
 
     def commit(self) -> None:
         if self.line and (self.line.text() != self.entry.text(self._shown) or self.problem.text()):
-            self.entered.emit(self.entry.name, self.line.text())
+            text = self.line.text()
+            # Where the decimal mark is a comma, '1,5' is one number and not a list of two.
+            is_one = QLocale.system().decimalPoint() == "," and re.fullmatch(r"\d+,\d+", text.strip())
+            self.entered.emit(
+                self.entry.name, text.replace(",", ".") if is_one and self.entry.kind == "numbers" else text
+            )
 
     def show_value(
         self, value: Any, default: str = "", suggestions: Sequence[str] = (), afresh: bool = False

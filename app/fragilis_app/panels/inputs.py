@@ -73,9 +73,9 @@ class InputRow(QWidget):
             self.button.set_name(
                 data.label if data else "Choose…" if self.slot.required else "Choose… (optional)"
             )
-            self.summary.setText(
-                self.slot.describe(data) + ", edited" * (data.edited and bool(data.sources)) if data else ""
-            )
+            out = sum(len(table.left_out) for table in data.tables.values()) if data else 0
+            edits = f", {out:,} left out" if out else ", edited" * bool(data and data.edited and data.sources)
+            self.summary.setText(self.slot.describe(data) + edits if data else "")
             self.summary.setVisible(data is not None)
         asked = case.last_run is not None and case.last_run.option == self.slot.name and case.error
         text = (

@@ -78,7 +78,7 @@ class Legend(pg.GraphicsObject):
         self._line, self._column, self._rows = QFontMetricsF(self._font).height(), 0.0, 1
         self._box = QRectF()
         self.setParentItem(view)
-        self.setZValue(100)
+        self.setZValue(80)  # Over the series, and under the handles.
 
     def arrange(self, series: Sequence[Series], filled: FloatArray, usual: str, may_move: bool) -> None:
         """``filled`` holds the drawn points as fractions of the plot, from its top left."""

@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from fragilis.arrays import FloatArray
-from fragilis.workflows.figures import Series
+from fragilis.workflows.figures import GREY, Series
 from fragilis_app.plots.axes import Axis, colour_of, pixels
 
 
@@ -43,7 +43,7 @@ def make(series: Series) -> Any:
             cross = series.style == "cross"
             size = 8 if cross else 6 if series.x.size < 60 or series.kind == "map" else 4
             return pg.ScatterPlotItem(
-                pen=None,
+                pen=pg.mkPen(colour_of(GREY, 150)) if series.kind == "map" else None,
                 brush=colour_of(series.colour, 210),
                 size=size,
                 symbol="x" if cross else "o",

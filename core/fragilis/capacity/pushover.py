@@ -36,7 +36,7 @@ class Pushover:
         given = {name: values for name, values in lists.items() if values is not None}
         for name, values in given.items():
             count = self.floors.shape[1] if self.floors.shape[1] > 1 else max(v.size for v in given.values())
-            total_height = name == "storey heights" and self.floors.shape[1] == 1
+            total_height = name == "storey heights" and 1 in (self.floors.shape[1], values.size)
             if values.size != count and not total_height:
                 raise InputError(
                     f"There are {count} floors but {values.size} values of the {name}. Give one for each."

@@ -19,10 +19,20 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–%]|g|s|sec|[cm]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a",
     re.I,
 )
-_SUMMARY = re.compile(r"(grand )?tot\w*|sum|somma|mean|media\w*|average|avg|std\S*|max\w*|min\w*|count", re.I)
+_SUMMARY = re.compile(
+    r"(grand )?tot\w*|sum|somma|(geo\w* ?)?mean|media\w*|average|avg|std\S*|(st\w*|std)\.? ?dev\S*|"
+    r"dev\w*\.? ?st\S*|"
+    r"dispers\w*|sigma|beta|[σβ]|cov|max|min|m(ax|ass|in)im\w*|count|\d\d ?(%|th)( \w+ile)?",
+    re.I,
+)
 _WITH_UNIT = re.compile(r"[-+]?\d*[.,]\d+(e[-+]?\d+)? ?[^\W\d]{1,3}(/\S{1,3})?", re.I)
 _TRAILING_UNIT = re.compile(r"(?<=\S) [(\[][^()\[\]]*[)\]]$")
 _INDEX = re.compile(r"|index|idx|n|no|nr|id|row|unnamed\d*")
+
+
+def is_summary(label: str) -> bool:
+    """Whether a row or column of this name sums up the records, and so is not one of them."""
+    return bool(_SUMMARY.fullmatch(label.strip(": ")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +94,11 @@ class Block:
             for column, name in spaced.items()
             if any(re.search(pattern, form, re.I) for form in (name, _TRAILING_UNIT.sub("", name)))
         ]
+
+    def records(self, columns: Sequence[int]) -> list[int]:
+        """These columns, without a few such as 'Mean' that sum the others up."""
+        kept = [column for column in columns if not is_summary(self.name(column))]
+        return kept if len(kept) > 1 else list(columns)
 
     def filled(self, columns: Sequence[int]) -> "Block":
         """Without the rows in which all of these columns are empty."""
@@ -176,7 +191,7 @@ def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
                 and _is_title(grid, run[0])
             ):
                 run = run[1:]
-            while run.size > 1 and anchor and _SUMMARY.fullmatch(grid.text(run[-1], columns[0]).strip(":")):
+            while run.size > 1 and anchor and is_summary(grid.text(run[-1], columns[0])):
                 run = run[:-1]
             blocks.append(_headed(reading, Block(grid, run, columns, others, {}), start, body, bool(blocks)))
             start = int(run[-1]) + 1
@@ -192,7 +207,7 @@ def _is_title(grid: Grid, row: int) -> bool:
 def _skip(reading: Reading, grid: Grid, row: int, body: list[int], like_data: bool) -> None:
     """A row outside the data: refused if it may be damaged data, and named if it holds any number."""
     words = [column for column in body if grid.kinds[row, column] == cells.TEXT]
-    summary = _SUMMARY.fullmatch(grid.line(row).split(" ")[0].strip(":"))
+    summary = is_summary(grid.line(row).split(" ")[0])
     for column in words:
         label = grid.text(row, column).endswith((":", "=")) or _is_title(grid, row)
         if not (summary or label) and (like_data or cells.looks_damaged(grid.text(row, column))):
@@ -284,6 +299,11 @@ def merged(reading: Reading, blocks: Sequence[Block]) -> Block:
     for before, block in pairwise(blocks):
         between = range(int(before.rows[-1]) + 1, int(block.rows[0]))
         for row in (row for row in between if grid.kinds[row, first.columns].any()):
+            if not grid.kinds[row, first.numeric].any() and not first.is_numeric(
+                int(grid.kinds[row].argmax())
+            ):
+                reading.notice(f"{grid.place(row)} ('{grid.line(row)[:40]}') has no values, and is not read.")
+                continue
             if not first.header_line or block.header_line != first.header_line:
                 order = [*first.numeric, *first.columns]
                 raise grid.refusal(row, order[int(grid.kinds[row, order].argmax())])

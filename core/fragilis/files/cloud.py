@@ -1,5 +1,7 @@
 """Reads a cloud: for each run one or more IMs and EDPs, and perhaps its record, magnitude and distance."""
 
+import numpy as np
+
 from fragilis.arrays import Cells
 from fragilis.errors import InputError
 from fragilis.files import cells, roles, runs
@@ -39,7 +41,7 @@ def _find(block: Block) -> roles.Assigned:
 
 def read_cloud(reading: Reading) -> Dataset:
     grid, _, texts = take_labelled(reading.table_grid("Cloud"))
-    block = find_table(reading, grid)
+    block, collapsed = runs.without_flag(reading, find_table(reading, grid))
     if len(block.numeric) < 2:
         raise InputError(f"{grid.name} has one column of numbers. A cloud needs two: IM and EDP.")
     assigned = roles.assign(reading, block, _ROLES, ["im", "edp"], lambda: _find(block))
@@ -57,7 +59,7 @@ def read_cloud(reading: Reading) -> Dataset:
     )
     columns |= {name: block.positive(column, "the IM") for name, column in zip(measures, assigned["im"])}
     edps = runs.responses(grid, block.rows, assigned["edp"])
-    edps[runs.is_collapse(edps)] = float("nan")
+    edps[runs.is_collapse(edps) | np.isin(block.rows, collapsed)[:, None]] = np.nan
     columns |= dict(zip(responses, edps.T))
     empty = (grid.kinds[block.rows][:, assigned["edp"]] == cells.EMPTY).any(axis=-1)
     runs.note_collapses(reading, grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))

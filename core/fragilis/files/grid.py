@@ -53,7 +53,7 @@ class Grid:
         return bool(np.isin(self.kinds, (cells.NUMBER, cells.LIST, cells.BROKEN)).any())
 
     def text(self, row: int, column: int) -> str:
-        return self.texts[row][column] if row < len(self.texts) and column < len(self.texts[row]) else ""
+        return self.texts[row][column] if row < len(self.texts) and 0 <= column < len(self.texts[row]) else ""
 
     def line(self, row: int) -> str:
         return " ".join(filter(None, self.texts[row]))

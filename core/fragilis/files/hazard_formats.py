@@ -52,6 +52,12 @@ class Candidate:
 
 
 def kind_of(header: str) -> HazardKind | None:
+    """Exceedance within a span of years is a probability, whatever it is called."""
+    spanned = _years(header) not in (None, 1) and not re.search(
+        r"rate|λ|lam|maf|freq|tasso|return|ritorno|^t ?r", header, re.I
+    )
+    if spanned or re.fullmatch(r"p ?e|p ?e? ?\d+", header, re.I):
+        return "probability"
     return next(
         (kind for kind, pattern in _KINDS.items() if re.search(pattern, header.replace("_", " "), re.I)), None
     )
@@ -149,6 +155,13 @@ def _row_per_site(block: Block) -> list[Candidate]:
         found = _LEVEL.fullmatch(block.name(column).translate(str.maketrans(",−", ".-", " ")))
         if found and (found[1] is None or re.search("poe", found[1], re.I) or imt.imt_of(found[1])):
             groups.setdefault(found[1] or "", {})[column] = cells.number(found[2]) or 0.0
+    for prefix, levels in groups.items():
+        listed = floats(list(levels.values()))
+        if imt.imt_of(prefix) and listed.max() < 1 and (listed.size < 4 or np.all(np.diff(listed) < 0)):
+            raise InputError(
+                f"{block.grid.name} looks like a hazard map: IMs at a few probabilities. Export the "
+                "hazard curves instead."
+            )
     grid, place = block.grid, block.matching(r"^(name|site|custom site id|lon\w*|lat\w*)$")
     stated = re.search(r"imt\W+([\w(.)]+)", block.title, re.I)
     statistic = re.search(r"quantile[-\w.]*|rlz-\d+|mean", f"{block.title} {grid.file}")
@@ -177,7 +190,7 @@ def _row_per_site(block: Block) -> list[Candidate]:
 
 
 def _period_in(header: str) -> str | None:
-    value = cells.number(header)
+    value = None if "%" in header else cells.number(header)
     return imt.imt_of(header) if value is None else imt.spectral(value) if 0 <= value <= 20 else None
 
 
@@ -187,7 +200,8 @@ def _several_periods(block: Block) -> list[tuple[int, int, str | None]]:
     types = [_period_in(block.name(column)) for column in columns]
     if len(columns) < 3:
         return []
-    if len(columns) % 2 == 0:
+    shared_values = block.matching(_VALUE, columns[:1]) and not block.matching(roles.IM, columns[:1])
+    if len(columns) % 2 == 0 and not (shared_values and all(types[1:])):
         odd, even = (block.grid.values_at(block.rows, columns[start::2]) for start in (0, 1))
         if not (np.diff(odd, axis=0) <= 0).any() and np.nanmax(np.diff(even, axis=0), initial=0) >= 0:
             paired = [types[index] or types[index + 1] for index in range(0, len(columns), 2)]
@@ -203,7 +217,6 @@ def _several_periods(block: Block) -> list[tuple[int, int, str | None]]:
                 return list(zip(columns[::2], columns[1::2], paired))
     if not (all(types[1:]) and len(set(types[1:])) == len(types) - 1):
         return []
-    shared_values = block.matching(_VALUE, columns[:1]) and not block.matching(roles.IM, columns[:1])
     return [
         (c, columns[0], t) if shared_values else (columns[0], c, t) for c, t in zip(columns[1:], types[1:])
     ]

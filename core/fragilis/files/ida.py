@@ -1,5 +1,6 @@
 """Reads IDA curves: run by run, as a matrix with shared IM levels, or as a column pair for each record."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,9 +8,10 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import cells, roles, runs
+from fragilis.files import cells, r2r, roles, runs
 from fragilis.files.blocks import Block, find_table
 from fragilis.files.dataset import Dataset
+from fragilis.files.grid import Grid
 from fragilis.files.labels import take_labelled
 from fragilis.files.reading import Reading
 from fragilis.tables import Table, stacked
@@ -20,6 +22,11 @@ def read_ida(reading: Reading) -> Dataset:
     grid, _, texts = take_labelled(reading.table_grid("IDA"))
     reading.offer("layout", ["long", "matrix", "pairs"])
     reading.offer("levels")
+    grid, level_row = r2r.with_level_headers(grid) if levels is None else (grid, None)
+    if level_row and reading.choices.layout in (None, "matrix") and _records_run_down(grid, *level_row):
+        found = r2r.stripe_columns(reading, grid, *level_row)
+        table = runs.matrix_runs("IDA curves", found.im, found.records, {runs.EDP: found.edp})
+        return Dataset.of("ida", table, texts=texts)
     block = find_table(reading, grid)
     if grid.sheet is None:
         block = replace(block, columns=sorted([*block.columns, *block.others]), others=[])
@@ -35,6 +42,12 @@ def read_ida(reading: Reading) -> Dataset:
         return Dataset.of("ida", _pairs(reading, block), texts=texts)
     name = runs.im_name(block, block.numeric[0]) if levels is None else {}
     return Dataset.of("ida", _matrix(reading, block, levels), texts=name | texts)
+
+
+def _records_run_down(grid: Grid, row: int, label: int) -> bool:
+    """Under a label such as 'IM', numbers are the levels, and the header then numbers the records."""
+    numbered = np.isfinite(grid.values[row + 1 :, label]).any()
+    return not (numbered and re.search(roles.IM, grid.text(row, label), re.I))
 
 
 def _levels(reading: Reading) -> FloatArray:
@@ -62,7 +75,7 @@ def _layout(reading: Reading, block: Block) -> str:
     measures = block.matching(roles.IM, columns)
     if len(columns) % 2 or len(measures) == 1:
         return "matrix"
-    if measures == columns[::2]:
+    if measures in (columns[::2], columns[1::2]):
         return "pairs"
     if not all(_rises(block, column) for column in columns[::2]):
         return "matrix"
@@ -118,7 +131,7 @@ def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> Table:
         rows = np.arange(rows[0], rows[0] + levels.size)
     for column in (c for c in block.columns if c > columns[0] and c not in columns):
         block.matrix([column])
-    roles.note_unused(reading, block, {"all": block.numeric})
+    roles.note_unused(reading, block, {"all": [block.numeric[0], *(columns := block.records(columns))]})
     edp = runs.storey_responses(grid, rows, columns, zero_is_fine=True)
     records = (
         block.labels(columns)

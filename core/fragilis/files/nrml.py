@@ -24,7 +24,13 @@ CLASS, IM_TYPE, DISTRIBUTION, MEAN, COV = "Class", "IM type", "Distribution", "M
 def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
     found = []
     for path in reading.files():
-        functions = list(parse_xml(decode(reading.load(path), path.name), path.name).iter(tag))
+        root = parse_xml(decode(reading.load(path), path.name), path.name)
+        functions = list(root.iter(tag))
+        for model in root.iter("vulnerabilityModel"):
+            if (category := model.get("lossCategory", "structural")) != "structural":
+                reading.notice(
+                    f"{path.name} is for {category} losses. The exposure's values must be of that kind too."
+                )
         if not functions:
             raise InputError(
                 f"{path.name} holds no {tag}. Choose an NRML 0.5 file with one; OpenQuake can upgrade a 0.4 "

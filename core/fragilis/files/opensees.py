@@ -31,6 +31,41 @@ def _matrix(reading: Reading, path: Path) -> FloatArray:
     return block.matrix(block.numeric)
 
 
+def _alike(row: FloatArray) -> bool:
+    """As the nodes of one floor are."""
+    return bool(np.ptp(row) <= 0.1 * np.abs(row).max())
+
+
+def _have_time(matrices: Sequence[FloatArray], reactions: int) -> list[bool]:
+    """Whether each file starts with the time. The first few files are reactions, and the rest displacements.
+
+    Time is a first column that files share. Else it stands apart from a floor's nodes, or as the load factor
+    it keeps its ratio to the sum of the reactions, which oppose it.
+    """
+    found = []
+    for index, matrix in enumerate(matrices):
+        first, rest = matrix[:, 0], matrix[:, 1:]
+        shared = sum(np.array_equal(first, other[:, 0]) for other in matrices) > 1
+        if rest.size == 0 or shared:
+            found.append(rest.size > 0)
+        elif index < reactions:
+            share = first / rest.sum(axis=-1)
+            found.append(bool(share[0] < 0 and np.ptp(share) < 0.01 * abs(share[0])))
+        else:
+            one_file = len(matrices) == reactions + 1 and np.all(np.diff(matrix[0] * np.sign(first[0])) > 0)
+            found.append(not _alike(matrix[0]) and not one_file)
+    return found
+
+
+def _in_directions(row: FloatArray) -> bool:
+    """Whether reactions come node by node in groups of two, three or six that differ in sign or size."""
+    for size in (size for size in (2, 3, 6) if row.size % size == 0 and row.size >= 2 * size):
+        shares = row.reshape(-1, size)[:, 1:] / row[::size, None]
+        if np.any(np.all((shares < 0) | (shares > 8), axis=0)):
+            return True
+    return False
+
+
 def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
     reactions = [path for path in files if _REACTIONS.search(path.stem)]
     floors = [path for path in files if path not in reactions and _DISPLACEMENTS.search(path.stem)]
@@ -55,15 +90,29 @@ def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Datase
             f"The recorder files differ in their numbers of rows ({sizes}). Take them all from one analysis."
         )
     matrices = [matrix[:steps] for matrix in matrices]
-    timed = all(
-        m.shape[1] > 1 and np.array_equal(m[: steps - 1, 0], matrices[0][: steps - 1, 0]) for m in matrices
-    )
-    matrices = [matrix[:, 1:] if timed else matrix for matrix in matrices]
-    with np.errstate(over="ignore", invalid="ignore"):
-        shear = np.hstack(matrices[: len(reactions)]).sum(axis=-1)
-        nodes = matrices[len(reactions) :]
-        apart = len(nodes) == 1 and np.ptp(nodes[0][steps // 2]) > 0.1 * np.abs(nodes[0][steps // 2]).max()
-        displacements = nodes[0] if apart else floats([matrix.mean(axis=-1) for matrix in nodes]).T
+    middle = slice(steps // 2, max(steps * 3 // 4, steps // 2 + 1))
+    with np.errstate(all="ignore"):
+        timed = _have_time([matrix[middle] for matrix in matrices], len(reactions))
+        matrices = [matrix[:, 1:] if has_time else matrix for matrix, has_time in zip(matrices, timed)]
+        forces, nodes = matrices[: len(reactions)], matrices[len(reactions) :]
+        apart = [not _alike(matrix[steps // 2]) for matrix in nodes]
+        by_floor = apart == [True] and bool(np.all(np.diff(np.abs(nodes[0][steps // 2])) > 0))
+        mixed = [_in_directions(matrix[steps // 2]) for matrix in forces] + [
+            a and not by_floor for a in apart
+        ]
+        shear = np.hstack(forces).sum(axis=-1)
+        displacements = nodes[0] if by_floor else floats([matrix.mean(axis=-1) for matrix in nodes]).T
+    if any(mixed):
+        raise InputError(
+            f"{(reactions + floors)[mixed.index(True)].name} seems to hold several directions. Record only "
+            "the degree of freedom of the push, with the floors from the lowest up."
+        )
+    if any(timed) and not all(timed):
+        names = listed(path.name for path, has_time in zip(reactions + floors, timed) if has_time)
+        reading.notice(f"{names}: the first column is read as time. The other files have none.")
+    if len(floors) > 1 and not displacements[:, 0].any():
+        reading.notice(f"{floors[0].name} never moves, and is taken as the base.")
+        floors, displacements = floors[1:], displacements[:, 1:]
     values = np.abs(np.column_stack([shear, displacements]))
     end = steps
     while end > 3 and not np.all(

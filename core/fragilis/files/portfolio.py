@@ -67,7 +67,10 @@ def _distinct(block: Block, column: int, what: str) -> tuple[str, ...]:
 def read_exposure(reading: Reading) -> Dataset:
     known = _PLACE | {
         "class": ("building class", r"^(taxonomy|class\w*|building class|typology|tipologia)$"),
-        "value": ("value", r"^(value.)?structural\b|^(value|cost|valore)\b(?!.(non|cont))"),
+        "value": (
+            "value",
+            r"^((value|cost).)?structural\b|^(value|cost|valore)\b(?!.(non|cont|number|area|business|occup|resid))",
+        ),
         "number": ("number of buildings", r"^(value.)?number\b|^(count|buildings)$"),
         "id": ("asset's name", r"^(id|asset( id)?|name)$"),
     }
@@ -87,7 +90,7 @@ def read_exposure(reading: Reading) -> Dataset:
         if role in found:
             columns[name] = values = block.complete(found[role], f"the {role}")
             block.require(values >= 0, found[role], f"the {role} is negative", "Correct it.")
-    return Dataset.of("exposure", Table("Exposure", columns))
+    return Dataset.of("exposure", Table("Exposure", columns), texts={"value": block.label(found["value"])})
 
 
 def read_sites(reading: Reading) -> Dataset:

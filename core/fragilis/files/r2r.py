@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.files import cells, roles, runs
+from fragilis.files.blocks import is_summary
 from fragilis.files.dataset import Dataset
 from fragilis.files.grid import Grid
 from fragilis.files.hazard_formats import Candidate, Points
@@ -16,6 +17,9 @@ from fragilis.files.labels import find_label
 from fragilis.files.reading import Reading, named
 from fragilis.hazard import imt
 
+_LEVEL_HEADER = re.compile(
+    r"(?:sa|pga|im)\s*(?:\([^)]*\))?\s*=\s*(\d*[.,]?\d+)\s*g?|(?:sa|pga|im)?[ _]?(\d*[.,]?\d+) ?g", re.I
+)
 _RETURN_PERIOD = re.compile(r"T_?r\s*=?\s*(\d[\d.,' ]*)", re.I)
 
 
@@ -30,17 +34,53 @@ class StripeColumns:
     edp: FloatArray
 
 
+def _numbers_records(grid: Grid, row: int, label: int) -> bool:
+    """Whether a header such as 'IM 1 2 3' numbers the records, with the IM levels down the first column."""
+
+    def counts(values: FloatArray) -> bool:
+        values = values[np.isfinite(values)]
+        return bool(values.size and values[0] in (0, 1) and np.all(np.diff(values) == 1))
+
+    down = grid.values[row + 1 :, label]
+    return bool(
+        np.isfinite(down).any()
+        and not counts(down)
+        and (counts(grid.values[row]) or (down[np.isfinite(down)] % 1).any())
+    )
+
+
 def find_level_row(grid: Grid) -> tuple[int, int] | None:
     """The label of a row such as 'IM 0.2 0.3 0.4' that comes before all other rows of numbers."""
     for row in range(min(len(grid.texts), 60)):
         filled = np.flatnonzero(grid.kinds[row])
         if (grid.kinds[row] == cells.NUMBER).sum() >= 2:
-            label = grid.text(row, int(filled[0]))
-            is_label = grid.kinds[row, filled[0]] == cells.TEXT and re.search(
-                f"{roles.IM}|{roles.RECORD}", label, re.I
-            )
-            return (row, int(filled[0])) if is_label else None
+            label = int(filled[0])
+            worded = re.search(f"{roles.IM}|{roles.RECORD}", grid.text(row, label), re.I)
+            is_label = grid.kinds[row, label] == cells.TEXT and worded
+            return (row, label) if is_label and not _numbers_records(grid, row, label) else None
     return None
+
+
+def with_level_headers(grid: Grid) -> tuple[Grid, tuple[int, int] | None]:
+    """Headers such as 'Sa=0.2g' turned into numbers, and the place before a row of IM levels, if any."""
+    for row in range(int(np.argmax((grid.kinds == cells.NUMBER).any(axis=-1)))):
+        found = {
+            c: match[1] or match[2]
+            for c, text in enumerate(grid.texts[row])
+            if (match := _LEVEL_HEADER.fullmatch(text))
+        }
+        if (
+            len(found) > 1
+            and len(found) >= np.count_nonzero(grid.kinds[row]) - 1
+            and len(set(found.values())) == len(found)
+        ):
+            kinds, values = grid.kinds.copy(), grid.values.copy()
+            kinds[row, list(found)], values[row, list(found)] = (
+                cells.NUMBER,
+                [cells.number(t) for t in found.values()],
+            )
+            return replace(grid, kinds=kinds, values=values), (row, min(found) - 1)
+    return grid, find_level_row(grid)
 
 
 def stripe_columns(
@@ -59,6 +99,11 @@ def stripe_columns(
     rows: list[int] = []
     for below in range(row + 1, len(grid.texts)):
         kinds = grid.kinds[below, columns]
+        if rows and is_summary(grid.text(below, label)):
+            reading.notice(
+                f"{grid.place(below)} ('{grid.text(below, label)}') is no record, and is not read."
+            )
+            continue
         worded = (
             kinds.any() and np.isin(kinds, (cells.EMPTY, cells.TEXT)).all() and not grid.text(below, label)
         )

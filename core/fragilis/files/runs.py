@@ -1,6 +1,7 @@
 """The table of analyses that stripes, clouds and IDA curves share: a row for each run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,6 +85,23 @@ def note_collapses(reading: Reading, place: str, count: int) -> None:
         reading.notice(f"{place}: {counted(count, 'empty or missing value')} counted as collapse.")
 
 
+def without_flag(reading: Reading, block: Block) -> tuple[Block, IntArray]:
+    """The block without a yes-or-no column named Collapse or Converged, and the rows that collapsed."""
+    answers = dict.fromkeys(("1", "1.0", "true", "vero", "yes", "y", "si", "sì"), True)
+    answers |= dict.fromkeys(("0", "0.0", "false", "falso", "no", "n"), False)
+    for column in block.matching(r"^(is |has )?(collaps|collass|(non?.?|not )?converg)\w*( flag)?\??$"):
+        texts = [text.lower() for text in block.texts(column)]
+        if set(texts) <= answers.keys() and len(set(block.numeric) - {column}) > 1:
+            marked = np.array([answers[text] for text in texts])
+            collapsed = ~marked if block.matching("^(is |has )?converg", [column]) else marked
+            reading.notice(
+                f"{block.grid.name}: the column '{block.name(column)}' marks "
+                f"{counted(int(collapsed.sum()), 'run')} as collapse."
+            )
+            return replace(block, columns=[c for c in block.columns if c != column]), block.rows[collapsed]
+    return block, block.rows[:0]
+
+
 def record_column(block: Block) -> list[int]:
     worded = [c for c in block.columns if not block.is_numeric(c) and block.grid.kinds[block.rows, c].any()]
     return (block.matching(roles.RECORD) or worded)[:1]
@@ -116,6 +134,7 @@ def find_long(block: Block) -> roles.Assigned:
 def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[Table, dict[str, str]]:
     """A table with a row for each run, and the name that the file gives its IM."""
     labels = {"record": "record", "im": "IM", "edp": "EDP"}
+    block, collapsed = without_flag(reading, block)
     assigned = roles.assign(
         reading, block, labels, ["record", "im", "edp"][not is_ida :], lambda: find_long(block)
     )
@@ -137,6 +156,7 @@ def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[
         )
         for row in range(1, len(records)):
             records[row] = records[row] or records[row - 1]
+    edps = {key: np.where(np.isin(block.rows, collapsed), np.nan, edp) for key, edp in edps.items()}
     return runs_table(name, records, im, edps), im_name(block, column)
 
 

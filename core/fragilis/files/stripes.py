@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.arrays import floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files import cells, r2r, roles, runs
 from fragilis.files.blocks import Block, find_table
@@ -19,10 +19,14 @@ from fragilis.wording import counted, listed
 
 ANALYSES = "Analyses"
 _ANALYSES = (
-    r"analy[sz]|anali|^n$|^n ?(gms?|rec\w*|tot\w*|runs)$|total|records|motions|^num\w* gms?|trials|^runs$"
+    r"analy[sz]|anali|^n$|^n ?(gms?|rec\w*|tot\w*|runs)$|total|records|motions|\bgms?\b|registraz|"
+    r"accelerogr|trials|^runs$"
 )
 _FAILURES = r"collaps|collass|fail|exceed|^z$"
-_DERIVED = r"fraction|likelihood|theoret|prob|fitted|ratio|^p\W"
+_DERIVED = (
+    r"fraction|likelihood|theoret|prob|fitted|ratio|^p\W|%|percent|return|ritorno|^t ?r\b|^stripe|^rate\b|"
+    r"^ln\b"
+)
 _LEVEL = re.compile(r"(?<![a-z])(?:sa|pga|im)\w*?\s*(?:\([^)]*\))?\s*[=:_]?\s*(\d+(?:[.,p]\d+)?)", re.I)
 
 
@@ -38,8 +42,8 @@ def read_stripes(reading: Reading) -> Dataset:
         return r2r.read_rintc(reading, rintc)
     reading.offer("layout", ["rows", "columns", "long", "counts"])
     grid, numbers, texts = take_labelled(chosen)
-    level_row = r2r.find_level_row(grid)
-    if layout == "columns" or (not layout and level_row and not _numbers_records(grid, *level_row)):
+    grid, level_row = r2r.with_level_headers(grid) if layout in ("", "columns") else (grid, None)
+    if layout == "columns" or level_row:
         first = int(np.argmax((grid.kinds == cells.NUMBER).sum(axis=-1) > 1))
         found = r2r.stripe_columns(
             reading, grid, *(level_row or (first, int(np.argmax(grid.kinds[first] == cells.NUMBER)) - 1))
@@ -57,21 +61,6 @@ def read_stripes(reading: Reading) -> Dataset:
             data = _counts(reading, block) if layout == "counts" else _by_rows(reading, block)
     total = {"total_records": numbers["total_records"]} if numbers.get("total_records") else {}
     return replace(data, texts=data.texts | texts, numbers=total)
-
-
-def _numbers_records(grid: Grid, row: int, label: int) -> bool:
-    """Whether a header such as 'IM 1 2 3' numbers the records, with the IM levels down the first column."""
-
-    def counts(values: FloatArray) -> bool:
-        values = values[np.isfinite(values)]
-        return bool(values.size and values[0] in (0, 1) and np.all(np.diff(values) == 1))
-
-    down = grid.values[row + 1 :, label]
-    return bool(
-        np.isfinite(down).any()
-        and not counts(down)
-        and (counts(grid.values[row]) or (down[np.isfinite(down)] % 1).any())
-    )
 
 
 def _layout(reading: Reading, block: Block) -> str:
@@ -117,8 +106,16 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     columns = [
         column for column in later if column in used or (used[0] < column < used[-1] and block.name(column))
     ]
+    columns = block.records(columns)
     roles.note_unused(reading, block, {"all": [first, *columns]})
-    im = block.positive(first, "the IM")
+    im, across = block.positive(first, "the IM"), grid.values[block.rows[0], [first, *columns]]
+    unordered = np.any(np.diff(im) < 0) and (np.any(np.diff(im) > 0) or im[0] > 5 * im[1])
+    if unordered and np.all(np.diff(across) > 0) and not (reading.choices.layout or block.names):
+        raise AmbiguousInput(
+            f"{grid.name}: the first row rises as IM levels do, and the first column does not. Choose the "
+            "layout (--layout columns or rows).",
+            "layout",
+        )
     once = np.isin(np.arange(im.size), np.unique(im, return_index=True)[1])
     block.require(
         once,
@@ -146,7 +143,9 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
 def _find_counts(block: Block) -> roles.Assigned:
     if len(block.numeric) < 2:
         return {}
-    uncounted = [c for c in block.numeric if c not in block.matching(f"{_FAILURES}|{_ANALYSES}")]
+    uncounted = [
+        c for c in block.numeric if c not in block.matching(f"{_FAILURES}|{_ANALYSES}|return|ritorno")
+    ]
     im = (block.matching(roles.IM, uncounted) or uncounted or block.numeric)[:1]
     rest = [
         c

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -124,6 +125,32 @@ def _of_all(
         yield "pelicun", "pelicun.csv", _bytes(partial(spreadsheets.csv_text, rows))
 
 
+def _place(folder: Path, name: str, inputs: Collection[Path]) -> Path:
+    path = folder / name
+    while path.resolve() in inputs:
+        path = path.with_stem(f"{path.stem}_results")
+    return path
+
+
+def _inputs(cases: Sequence[Case]) -> set[Path]:
+    read = {Path(s.path) for case in cases for data in case.inputs.values() for s in data.sources}
+    return read | {
+        Path(path) for case in cases for problem in case.problems.values() for path in problem.paths
+    }
+
+
+def replaced_by(cases: Sequence[Case], folder: Path, formats: Collection[str]) -> list[Path]:
+    """The files that ``write_all`` would replace."""
+    done, inputs = [case for case in cases if case.status == "done"], _inputs(cases)
+    own = (_of_case(case, stem, formats) for case, stem in zip(done, file_names(case.name for case in done)))
+    outputs = chain(chain.from_iterable(own), _of_all(cases, done, formats, [], SILENT))
+    return [
+        path
+        for kind, name, _ in outputs
+        if kind in formats and (path := _place(folder, name, inputs)).exists()
+    ]
+
+
 def write_all(
     cases: Sequence[Case], folder: Path, formats: Collection[str] = FORMATS, progress: Progress = SILENT
 ) -> Written:
@@ -131,11 +158,7 @@ def write_all(
     done = [case for case in cases if case.status == "done"]
     if not done:
         raise InputError("No case has a result for its present settings. Run first, then export.")
-    written, inputs = (
-        Written(),
-        {Path(s.path) for case in cases for data in case.inputs.values() for s in data.sources},
-    )
-    inputs |= {Path(path) for case in cases for problem in case.problems.values() for path in problem.paths}
+    written, inputs = Written(), _inputs(cases)
     if len(done) < len(cases):
         written.notices.append(
             f"{len(cases) - len(done):,} of the {len(cases):,} cases have no present result, and are in the "
@@ -144,9 +167,7 @@ def write_all(
 
     def write(outputs: Iterable[tuple[str, str, Writer]]) -> None:
         for _, name, writer in (output for output in outputs if output[0] in formats):
-            path = folder / name
-            while path.resolve() in inputs:
-                path = path.with_stem(f"{path.stem}_results")
+            path = _place(folder, name, inputs)
             try:
                 path.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:

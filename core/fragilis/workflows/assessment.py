@@ -1,5 +1,6 @@
 """Completes a workflow's analysis: rates, their uncertainty, vulnerability, studies, tables and panes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -67,10 +68,14 @@ def assess(
         own = [*(fit.notices if isinstance(fit, Fit) else ()), *doubts(found.state, analysis, setting)]
         notices += [f"{name}: {text}" if len(fits) > 1 else text for text in own]
     states = tuple(found.state for found in estimates)
+    headline = _headline(states[shown], len(states), options, setting, im_name) if states else []
     if hazard and hazard.imt and imt.differ(hazard.imt, im_name):
-        notices.append(
+        if shown in curves:
+            headline[0] = replace(headline[0], detail=f"Not valid: the hazard is in {hazard.imt}")
+        notices.insert(
+            0,
             f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}, so the rate is not "
-            "valid. Use the same IM for both."
+            "valid. Use the same IM for both.",
         )
     if hazard and curves and analysis.records:
         notices += coverage_notice(analysis.trial, analysis.records)
@@ -117,7 +122,7 @@ def assess(
         analysis.method,
         analysis.reference,
         (
-            *(_headline(states[shown], len(states), options, setting) if states else ()),
+            *headline,
             *analysis.headline,
             *(h for part in additions for h in part.headline),
         ),
@@ -174,13 +179,17 @@ def _studies(
     return found
 
 
-def _headline(state: LimitState, count: int, options: FragilityOptions, setting: Setting) -> list[Headline]:
+def _headline(
+    state: LimitState, count: int, options: FragilityOptions, setting: Setting, im_name: str
+) -> list[Headline]:
+    unit = re.search(r"[(\[](g|c?m(?:/s\S*)?)[)\]]$", im_name)
+    median = number(state.median) + (f" {unit[1]}" if unit and state.median else "")
     of, uncertainty = f", {state.name}" if count > 1 else "", state.uncertainty
     if state.fragility is None:
         return [Headline(state.name, "No fit", "see the notices")]
     shape = f"β = {number(state.beta)}" if state.beta is not None else "not lognormal"
     if state.rate is None:
-        return [Headline(f"Median{of}", number(state.median), shape)]
+        return [Headline(f"Median{of}", median, shape)]
     span = " to ".join(map(scientific, uncertainty.interval or ()))
     found = [
         Headline(
@@ -199,7 +208,7 @@ def _headline(state: LimitState, count: int, options: FragilityOptions, setting:
     return [
         *found,
         Headline(f"In {options.lifetime:g} years", percent(state.probability), period),
-        Headline("Median", number(state.median), shape),
+        Headline("Median", median, shape),
     ]
 
 

@@ -251,6 +251,13 @@ def _building(
         return None if spectral else floats(typed) if typed else rows.column(b.STOREYS, column)
 
     heights, masses = listed(options.heights, b.HEIGHT), listed(options.masses, b.MASS)
+    if heights is not None and not 1.5 <= (lowest := float(heights.min()) * metres) <= (
+        20 if heights.size > 1 else 900
+    ):
+        notices.append(
+            f"A height of {lowest:.3g} m is unlike a building's. Heights are in the length unit of "
+            "the displacements."
+        )
     period, gamma = options.t1 or rows.value(b.PERIOD), options.gamma or rows.value(b.GAMMA)
     if not all(value is None or 0 < value < np.inf for value in (period, gamma)):
         raise InputError("T1 and Γ must be positive. Correct them in the Buildings table.")

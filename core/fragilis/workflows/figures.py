@@ -127,7 +127,7 @@ def interval_chart(
     """Failure rates side by side, each with its interval."""
     rows = np.arange(len(names))
     spans = lines(floats(intervals).reshape(-1, 2), rows[:, None])
-    x_label = f"Failure rate λf (1/yr), with its {100 * level:g}% interval"
+    x_label = f"λf (1/yr), {100 * level:g}% interval"
     shown = tuple(names) if len(names) <= 30 else ()
     series = (line(spans.x, spans.y), points(rates, rows if shown else rows + 1, colour=1))
     return Figure(key, title, x_label, "" if shown else "Case number", series, log_x=True, rows=shown)

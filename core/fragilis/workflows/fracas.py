@@ -18,7 +18,7 @@ from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted, listed, number
+from fragilis.wording import counted, listed, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows import fracas_runs, slots
 from fragilis.workflows.capacity_input import (
@@ -129,6 +129,10 @@ def _notices(population: _Population, thresholds: Sequence[float], options: Frac
     notices, several = [], len(population.capacities) > 1
     for capacity, oscillator in zip(population.capacities, population.oscillators):
         own, given = list(capacity.building.notices), capacity.building.pushover.given_period
+        curve = capacity.curve
+        automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
+        if automatic and curve.f[curve.d >= curve.peak[0]].min() > 0.8 * curve.peak[1]:
+            own.append("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
         if given and abs(oscillator.period / given - 1) > 0.2:
             own.append(
                 f"The idealised curve's period, {number(oscillator.period)} s, is far from T1 = "
@@ -247,6 +251,16 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         )
         analysis = model.analysis("FRACAS", must_be_reached=True) if thresholds else analysis
     notices = [*_notices(population, thresholds, options), *analysis.notices]
+    if (
+        thresholds
+        and (elastic := float(np.mean(table.numbers("Ductility")[kept] <= 1) if kept.any() else 0)) > 0.5
+    ):
+        notices.insert(
+            0,
+            f"{percent(elastic)} of the runs stay elastic, so the dispersion past yield is "
+            "understated. Scale the "
+            "records higher (--scale), or leave the elastic runs out.",
+        )
     if thresholds and (model is None or len(motions) < 3):
         notices.append(
             "A fragility and its uncertainty take at least three records, and three runs to fit. Add records."

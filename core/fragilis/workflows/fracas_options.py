@@ -35,9 +35,9 @@ class FracasOptions(CloudModelOptions, CapacityOptions):
         Edp | None,
         Option(
             "EDP",
-            "The response that the thresholds refer to.",
+            "The response that the thresholds refer to. By default, the first of these that the input gives.",
             names=EDP_NAMES,
-            empty="the most detailed one",
+            empty="storey drift, if known",
         ),
     ] = None
     im: Annotated[Measure, Option("IM", "The intensity measure of the fragility.", names=_MEASURES)] = "sa"

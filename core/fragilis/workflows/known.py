@@ -102,7 +102,7 @@ def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure
         )
         for index, (name, curve) in enumerate(curves)
     )
-    return Figure("response", "IM at failure", im_name or "IM", "Probability density", series)
+    return Figure("response", "IM at failure", im_name or "IM", "Density", series)
 
 
 def _im_name(inputs: Inputs, options: KnownOptions) -> str:

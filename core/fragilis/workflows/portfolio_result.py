@@ -11,7 +11,7 @@ from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import HAZARD_LEVELS, Losses
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.tables import Table
-from fragilis.wording import number, percent
+from fragilis.wording import counted, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.panes import TITLES
@@ -72,13 +72,15 @@ def portfolio_result(
     value, by_class = (
         np.bincount(exposure.kind, v, len(exposure.classes)) for v in (exposure.value, losses.by_asset)
     )
-    periods = np.unique(years / np.round(np.geomspace(1, len(losses.by_year), 120)))
+    periods = np.unique(years / np.round(np.geomspace(1, min(len(losses.by_year) + 1, years), 120)))
     curve, at_periods = losses.at_return_periods(periods), losses.at_return_periods(asked)
     if asked.size and asked.max() > years / 10:
         notices.append(
             f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated years; "
             f"none is given past {years:,}."
         )
+    if len(events) < 10:
+        notices.append(f"The event set has only {counted(len(events), 'event')}, too few for a loss curve.")
     reached = losses.site_rates.any(axis=0)
     hazards = {f"{measure.name} (/yr)": rates[reached] for measure, rates in zip(watched, losses.site_rates)}
     totals = np.append(value, value.sum()), np.append(by_class, aal)

@@ -180,6 +180,15 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
             notices.append(f"{text} They add no loss. Raise the distance (--distance) to take them in.")
         else:
             problems.append(f"{text} Check the coordinates, or raise the distance (--distance).")
+    if (furthest := distance[near].max(initial=0)) > 50:
+        notices.append(f"Some assets take a site {furthest:,.0f} km away, whose shaking may not be theirs.")
+    header = inputs["exposure"].texts.get("value", "structural")
+    several = np.any(inputs["exposure"].table.numbers(p.NUMBER) != 1)
+    if several and options.values == "per-building" and header.lower() != "structural":
+        notices.append(
+            f"'{header}' is multiplied by the number of buildings. If it holds totals, say so "
+            "(--values totals)."
+        )
     if options.hazard_site and options.hazard_site not in names:
         problems.append(
             f"There is no site '{options.hazard_site}'. Choose one (--hazard-site) of {listed(names)}."

@@ -1,5 +1,6 @@
 """Fragility from a pushover curve alone, for a building or a class (RMTK manual, chapter 1)."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -98,7 +99,13 @@ def _figures(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
             f"IDA curves{of}",
             x_label,
             f"Sa({model.period:.3g} s) (g)",
-            (*limits, *curves),
+            (
+                *(
+                    replace(line, label=name)
+                    for line, name in zip(limits, state_names(options.names, [""] * len(limits)))
+                ),
+                *curves,
+            ),
             legend="upper left",
         )
     series = (*others, *limits, *editor_series(building.pushover.curve, backbone, len(buildings) == 1))
@@ -119,14 +126,22 @@ def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) ->
             f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}: "
             f"{'; '.join(doubts)}."
         )
+    curve = model.building.pushover.curve
+    weakened = curve.falls_to(0.8 * curve.peak[1])
+    roofs = [float(roof_at(model.building, t, drift, np.ones(1))[0]) for t in thresholds]
+    softened = [name for name, roof in zip(names, roofs) if min(roof, curve.d[-1]) > weakened]
+    if options.method == "cr" and softened:
+        notices.append(
+            f"The curve has lost over 20% of its strength before {listed(softened)}. CR takes no account of "
+            "that, and overstates the capacity. Choose SPO2IDA."
+        )
     ends = [
-        n
-        for n, t in zip(names, thresholds)
-        if roof_at(model.building, t, drift, np.ones(1))[0]
-        > model.backbone.d[-1] * (1 - 1e-9) + (not drift) * 1e-6
+        n for n, roof in zip(names, roofs) if roof > model.backbone.d[-1] * (1 - 1e-9) + (not drift) * 1e-6
     ]
     if ends:
-        notices.append(f"The curve ends before {listed(ends)}, so its ultimate point stands in there.")
+        notices.append(
+            f"The curve ends before {listed(ends)}, so capacities there are capped at its ultimate point."
+        )
     return notices
 
 

@@ -14,7 +14,7 @@ from fragilis.workflows.shared_options import FragilityOptions
 
 
 def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:
-    """The result's notices start with those of reading the inputs."""
+    """The doubts about the result come before the notices of reading the inputs."""
     for slot in workflow.missing(inputs):
         raise AmbiguousInput(f"The input '{slot.label}' is missing. Load it (--{slot.name}).", slot.name)
     found = workflow.analyse(inputs, options, progress.between(0, 0.5))
@@ -24,7 +24,7 @@ def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress
                 f"the workflow {workflow.name} fits fragilities, so its options must extend FragilityOptions"
             )
         found = assess(workflow, found, inputs, options, progress.between(0.5, 1))
-    return replace(found, notices=(*input_notices(inputs), *found.notices))
+    return replace(found, notices=(*found.notices, *input_notices(inputs)))
 
 
 def input_notices(inputs: Inputs) -> list[str]:

@@ -67,15 +67,26 @@ def test_one_bad_record_is_named_and_the_rest_go_on(write):
     assert any("cut.AT2" in notice for notice in found["notices"])
 
 
-def test_recorders_are_summed_signed_and_cut(write, tmp_path):
+def test_recorders_of_several_directions_are_refused(write, tmp_path):
+    write("os/Reactions.out", "".join(f"{i} {-i} 350 {-2 * i} 340\n" for i in range(1, 9)))
+    write("os/Disp.out", "".join(f"{i} {i / 100}\n" for i in range(1, 9)))
+    assert "Reactions.out seems to hold several directions" in refusal("pushover", tmp_path / "os")
+
+
+@pytest.mark.parametrize("floors_timed", [False, True])
+@pytest.mark.parametrize("reactions_timed", [False, True])
+def test_recorders_are_summed_signed_and_cut(write, tmp_path, reactions_timed, floors_timed):
     steps = [(0, 0.001), (0, 0.001), (10, 0.011), (20, 0.021), (24, 0.051), (25, 0.101), (3e9, 4e7)]
-    write("os/Reactions.out", "".join(f"{i} {-0.25 * v} {-0.75 * v}\n" for i, (v, _) in enumerate(steps)))
+    write(
+        "os/Reactions.out",
+        "".join(f"{v / 4} " * reactions_timed + f"{-0.25 * v} {-0.75 * v}\n" for v, _ in steps),
+    )
     for floor, share in ((1, 0.5), (2, 1)):
-        write(f"os/Disp{floor}.out", "".join(f"{i} {share * d}\n" for i, (_, d) in enumerate(steps)))
+        write(f"os/Disp{floor}.out", "".join(f"{v / 4} " * floors_timed + f"{share * d}\n" for v, d in steps))
     data = read_slot(PUSHOVER, [tmp_path / "os"], Choices()).data
     assert data.table.numbers("Base shear") == pytest.approx([10, 20, 24, 25])
     assert data.table.numbers("Floor 2") == pytest.approx([0.01, 0.02, 0.05, 0.1])
-    assert "diverges" in data.notices[0] and "gravity" in data.notices[1]
+    assert "diverges" in data.notices[-3] and "gravity" in data.notices[-2]
 
 
 @pytest.fixture

@@ -21,6 +21,7 @@ def table(header, *columns):
         (table("IM\tProbability in 50 years (%)", IM, 100 - 100 * np.exp(-50 * RATES)), {}),
         (table("", IM, 1 - np.exp(-30 * RATES)), {"hazard_kind": "probability", "years": 30}),
         (table("", IM[::-1], RATES[::-1]), {}),
+        (table("Sa [g]\tExceedance in 50 yrs", IM, 1 - np.exp(-50 * RATES)), {}),
         (table("a\tb\tc", RATES * 2, IM, RATES), {"columns": "im=2,rate=c"}),
     ],
 )
@@ -34,6 +35,7 @@ def test_every_meaning_becomes_annual_rates(write, text, settings):
     [
         table("IM\tT=0.5\tT=1.0", IM, 3 * RATES, RATES),
         table("Sa(0.5)\trate\tSa(1.0)\trate", 2 * IM, 3 * RATES, IM, RATES),
+        table("Tr\tPGA\tSA(0.5)\tSA(1.0)", 1 / RATES, 2 * IM, 3 * IM, IM),
         table("T = 0.5 s", 2 * IM, 3 * RATES) + table("T = 1.0 s", IM, RATES),
     ],
 )
@@ -68,6 +70,8 @@ def test_what_is_mended_gets_a_notice_with_its_line(write, text, notice, rates):
         ("IM,probability\n0.1,0.5\n0.2,0.1\n", "--years"),
         ("0.1 0.01\n0.2 0.001\n0.1 0.02\n", "twice"),
         ('{"response": [', "cut short"),
+        ("lon,lat,PGA-0.1,PGA-0.02\n13,42,0.25,0.45\n", "hazard map"),
+        ("Sa,16%,50%,84%\n0.1,0.02,0.04,0.08\n0.2,0.005,0.01,0.02\n", "Assign the columns"),
     ],
 )
 def test_what_cannot_be_a_hazard_curve_is_refused(write, text, words):

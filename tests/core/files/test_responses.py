@@ -42,6 +42,54 @@ def test_the_layouts_of_stripes_agree(write, tmp_path):
     assert "--column" in refusal("edp", tmp_path / "folder", "--threshold", 0.01)
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Sa", "a", "b", "c", "Mean", "St.dev"], *([*row, 0.01, 0.002] for row in EDPS)],
+        [
+            ["Record", "Sa=0.2g", "Sa=0.4g", "Sa=0.8g"],
+            *([f"GM{i}", *(row[i] for row in EDPS)] for i in (1, 2, 3)),
+        ],
+        [
+            ["IM", 0.2, 0.4, 0.8],
+            *([i, *(row[i] for row in EDPS)] for i in (1, 2, 3)),
+            ["Median", 0.1, 0.1, 0.1],
+        ],
+        [
+            ["Sa", "IDR", "Converged"],
+            *([row[0], abs(edp) % 1 or 0.001, edp > 0] for row in EDPS for edp in row[1:]),
+        ],
+        [
+            ["Sa", "IDR", "Collapse"],
+            *([row[0], abs(edp) % 1 or 0.001, int(edp < 0)] for row in EDPS for edp in row[1:]),
+        ],
+    ],
+)
+def test_summaries_are_no_records_and_a_flag_marks_collapses(write, rows):
+    assert stripes(write("s.csv", lines(rows))) == COUNTED
+
+
+def test_a_bare_table_with_a_column_for_each_stripe_is_asked_about(write):
+    path = write("s.csv", lines(zip(*EDPS)).replace("-1", ""))
+    assert "--layout" in refusal(
+        "edp", write("b.csv", "0.2,0.4,0.8\n0.004,0.008,0.02\n0.005,0.012,0.03\n"), "--threshold", 0.01
+    )
+    assert stripes(path, layout="columns") == COUNTED
+
+
+@pytest.mark.parametrize(
+    "header", ["Return period,Sa,No. of GMs,Collapses,% collapse", "Tr,Sa,Numero di registrazioni,Collassi,%"]
+)
+def test_counts_among_other_columns(write, header):
+    (state,) = analyse("edp", write("c.csv", f"{header}\n50,0.2,20,5,25\n475,0.8,20,15,75\n")).fragilities
+    assert state.median == pytest.approx(0.4)
+
+
+def test_a_named_record_with_no_capacity_and_a_summary_row(write):
+    found = case_of("im", write("c.csv", "GM,Sa\na,0.2\nb,\nc,0.8\nMedian,0.4\nDispersion,0.98\n"))
+    assert found["limit_states"][0]["median"] == pytest.approx(0.4) and "line 3" in " ".join(found["notices"])
+
+
 def test_short_rows_are_filled_up_to_the_total(write):
     assert stripes(write("s.csv", lines(EDPS)), total_records=5)[0] == [0.2, 5, 2, 3]
 
@@ -67,11 +115,14 @@ def test_the_layouts_of_ida_curves_agree(write):
     layouts = [
         "record,im,edp\na,0.2,0.005\na,0.4,0.015\nb,0.2,0.002\nb,0.4,0.004\nb,0.6,0.028\n",
         "IM,a,b\n0.2,0.005,0.002\n0.4,0.015,0.004\n0.6,,0.028\n",
+        "IM,a,b,50%\n0.2,0.005,0.002,0.003\n0.4,0.015,0.004,0.01\n0.6,,0.028,0.03\n",
+        "Record,0.2,0.4,0.6\na,0.005,0.015,\nb,0.002,0.004,0.028\n",
+        "Drift,Sa,Drift,Sa\n0.005,0.2,0.002,0.2\n0.015,0.4,0.004,0.4\n,,0.028,0.6\n",
         "IM,EDP,IM,EDP\n0.2,0.005,0.2,0.002\n0.4,0.015,0.4,0.004\n,,0.6,0.028\n",
         'record,im,edp\na,0.2,"[0.005, 0]"\na,0.4,"[0.015, 0]"\nb,0.4,"[0, -0.004]"\nb,0.6,"[0, 0.028]"\n',
     ]
     medians = [state_of("ida", write("i.csv", text), "--threshold", 0.01)["median"] for text in layouts]
-    assert medians == pytest.approx([(0.3 * 0.45) ** 0.5] * 4)
+    assert medians == pytest.approx([(0.3 * 0.45) ** 0.5] * len(layouts))
 
 
 def test_percent_against_a_ratio_gets_a_notice(write):

@@ -140,7 +140,16 @@ def test_real_nrml_fragilities_give_their_own_probabilities(name):
 
 def test_a_step_breaks_no_rate_plot_or_export(tmp_path):
     files = [EXAMPLES / "synthetic_class", "--hazard", EXAMPLES / "synthetic_hazard.txt"]
-    options = ["--threshold", "0.001,0.1,0.2", "--threshold-kind", "roof", "--out", tmp_path]
+    options = [
+        "--threshold",
+        "0.001,0.1,0.2",
+        "--threshold-kind",
+        "roof",
+        "--out",
+        tmp_path,
+        "--formats",
+        "txt,pdf,xlsx,mat,nrml,pelicun",
+    ]
     files[0] = tmp_path / "one"
     files[0].mkdir()
     (files[0] / "building_parameters.csv").write_text("1,1.0,1.3,1\n")
@@ -154,7 +163,11 @@ def test_a_step_breaks_no_rate_plot_or_export(tmp_path):
 
 def test_hostile_names_stay_text(tmp_path):
     names, case = ["=1+1", "<b>x", "../x"], example_named("edp").case()
-    case = solved(case.with_options({"names": ", ".join(names), "im_name": "$\\x <b>x", "replicates": 30}))
+    case = solved(
+        case.with_options(
+            {"names": ", ".join(names), "im_name": "$\\x <b>x", "replicates": 30, "loss_ratios": ()}
+        )
+    )
     folder = tmp_path / "inside"
     formats = exports.FORMATS.keys() - {"figures"}
     written = exports.write_all([replace(case, name=name) for name in names], folder, formats)

@@ -85,6 +85,23 @@ def test_performance_points_become_a_case_with_the_same_fit(workflow, changes):
     assert checked(again).limit_states[0].rate == pytest.approx(checked(case).limit_states[0].rate, rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("name", "changes", "words"),
+    [
+        ("fracas", {"scale": [0.3, 0.5], "method": "regression"}, "stay elastic"),
+        ("fracas", {"heights": [0.0035] * 4}, "unlike a building's"),
+        ("class", {"method": "cr"}, "lost over 20% of its strength before Complete"),
+    ],
+)
+def test_a_doubtful_capacity_or_demand_carries_a_notice(name, changes, words):
+    assert any(words in notice for notice in checked(run(name, **changes)).notices)
+
+
+def test_a_rate_against_another_im_is_marked_in_the_headline():
+    result = checked(run("cloud", im="PGA (g)"))
+    assert "Not valid" in result.headline[0].detail and "same IM" in result.notices[0]
+
+
 def test_a_population_pools_its_buildings(write):
     paths = [
         write(f"{name}.txt", f"0.05 {strength}\n0.4 {strength}\n")
