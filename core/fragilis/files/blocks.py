@@ -16,7 +16,7 @@ from fragilis.files.reading import Reading, plain
 from fragilis.wording import counted
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cm]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a",
+    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cmk]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a",
     re.I,
 )
 _SUMMARY = re.compile(

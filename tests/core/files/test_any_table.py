@@ -103,6 +103,11 @@ def test_rows_of_a_thousand_values(write, form):
     assert table.numbers("EDP") == pytest.approx(np.array(rows, dtype=float)[:, 1:].ravel())
 
 
+def test_a_row_of_units_under_the_header(write):
+    loaded = read("cloud", write("c.csv", "Sa,Drift,Distance\ng,-,km\n0.1,0.002,12\n0.2,0.004,30\n"))
+    assert list(loaded.data.table.columns) == ["Sa (g)", "Drift", "Distance (km)"]
+
+
 def test_a_header_wrapped_in_its_cell(write):
     loaded = read("hazard", write("h.csv", '"Annual\nrate","Sa(1.0)\n[g]"\n0.02,0.05\n0.001,0.3\n'))
     assert content(loaded) == pytest.approx([0.05, 0.3, 0.02, 0.001])
