@@ -20,7 +20,7 @@ from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import responses, slots
-from fragilis.workflows.cloud_models import CloudModel, CloudModelOptions, cloud_methods, trainer
+from fragilis.workflows.cloud_models import Alpha, CloudModel, CloudModelOptions, cloud_methods, trainer
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.im_ranking import Action, ranking
@@ -32,16 +32,7 @@ class CloudOptions(CloudModelOptions):
     im: Annotated[
         str, Option("IM", "Which of the table's IMs to use.", when={"measures": GIVEN}, empty="the first")
     ] = ""
-    alpha: Annotated[
-        float,
-        Option(
-            "α of INp",
-            "The weight of the spectral shape in INp = Sa (Sa,avg / Sa)^α.",
-            least=0,
-            most=1,
-            when={"im": (_NP,)},
-        ),
-    ] = 0.4
+    alpha: Alpha = 0.4
     column: Annotated[
         str,
         Option(

@@ -42,6 +42,16 @@ METHOD = Option(
         "emulator": "Bayesian emulator",
     },
 )
+Alpha = Annotated[
+    float,
+    Option(
+        "α of INp",
+        "The weight of the spectral shape in INp = Sa (Sa,avg / Sa)^α.",
+        least=0,
+        most=1,
+        when={"im": ("INp", "inp")},
+    ),
+]
 _REFERENCES = {
     "cornell": "Iervolino (2017), eq. 16 to 19",
     "collapse": "Bakalis and Vamvatsikos (2018), eq. 13",

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fragilis.capacity.idealise import Shape, UltimateRule, YieldRule
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.capacity_input import CapacityOptions
-from fragilis.workflows.cloud_models import METHOD, CloudMethod, CloudModelOptions
+from fragilis.workflows.cloud_models import METHOD, Alpha, CloudMethod, CloudModelOptions
 from fragilis.workflows.spectrum import RecordShown
 
 Measure = Literal["sa", "pga", "pgv", "pgd", "sa-fixed", "sa-avg", "cordova", "inp"]
@@ -41,16 +41,7 @@ class FracasOptions(CloudModelOptions, CapacityOptions):
         ),
     ] = None
     im: Annotated[Measure, Option("IM", "The intensity measure of the fragility.", names=_MEASURES)] = "sa"
-    alpha: Annotated[
-        float,
-        Option(
-            "α of INp",
-            "The weight of the spectral shape in INp = Sa (Sa,avg / Sa)^α.",
-            least=0,
-            most=1,
-            when={"im": ("inp",)},
-        ),
-    ] = 0.4
+    alpha: Alpha = 0.4
     method: Annotated[CloudMethod, METHOD] = "regression"
     scale: Annotated[
         tuple[float, ...],
