@@ -78,6 +78,10 @@ def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
             f"{file} holds {len(means)} curves for this site and IM type, and no one mean. Export the mean "
             "curve."
         )
+    if means[0].statistic == "std":
+        raise InputError(
+            f"{file} holds the standard deviation of the hazard, not the hazard. Export the mean curve."
+        )
     if len(curves) > 1 or means[0].statistic not in ("", "mean"):
         reading.notice(f"{file}: the curve taken is the '{means[0].statistic}' one.")
     return means[0]

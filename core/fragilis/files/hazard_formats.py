@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 from xml.etree.ElementTree import Element
@@ -16,6 +16,7 @@ from fragilis.files.blocks import Block, find_blocks, merged
 from fragilis.files.choices import HazardKind
 from fragilis.files.documents import numbers_in
 from fragilis.files.grid import Grid
+from fragilis.files.labels import find_label
 from fragilis.files.reading import Reading
 from fragilis.hazard import imt
 
@@ -164,7 +165,9 @@ def _row_per_site(block: Block) -> list[Candidate]:
             )
     grid, place = block.grid, block.matching(r"^(name|site|custom site id|lon\w*|lat\w*)$")
     stated = re.search(r"imt\W+([\w(.)]+)", block.title, re.I)
-    statistic = re.search(r"quantile[-\w.]*|rlz-\d+|mean", f"{block.title} {grid.file}")
+    statistic = re.search(
+        r"quantile[-\w.]*|rlz-\d+|mean|(?<![a-z])(std|max)(?![a-z])", f"{block.title} {grid.file}"
+    )
 
     def points(row: int, levels: dict[int, float]) -> Points:
         columns = list(levels)
@@ -267,6 +270,16 @@ def _candidate(block: Block, im: int, values: int, kind: str | None) -> Candidat
 
 
 def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
+    latitude = find_label(grid, "lat(itude)?")
+    if latitude and (grid.kinds[latitude[0]] == cells.NUMBER).any():
+        # The IM levels beside a site's coordinates are a header, however few sites follow.
+        kinds = grid.kinds.copy()
+        kinds[latitude[0], kinds[latitude[0]] == cells.NUMBER] = cells.TEXT
+        grid = (
+            replace(grid, kinds=kinds)
+            if find_label(grid, r"lon\w*") == (latitude[0], latitude[1] - 1)
+            else grid
+        )
     blocks = find_blocks(reading, grid)
     types = [imt.imt_of(block.title) or imt.imt_of(block.header_line) for block in blocks]
     if not (len(blocks) > 1 and all(types) and len(set(types)) == len(types)):

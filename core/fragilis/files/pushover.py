@@ -52,7 +52,9 @@ def read_backbone(reading: Reading) -> Dataset:
 def _from_files(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
     if len(files) == 1 and plain(files[0].stem) == plain(rmtk.PARAMETERS):
         files = files_in(files[0].parent)
-    by_name = {path.stem.strip().lower(): path for path in files if path.suffix.lower() == ".csv"}
+    by_name = {
+        path.stem.strip().lower(): path for path in files if path.suffix.lower() in (".csv", ".txt", ".xlsx")
+    }
     if rmtk.PARAMETERS in by_name:
         return rmtk.read_rmtk(reading, by_name)
     if by_name.keys() & {"idealised_curve", "displacements_pushover", "reactions_pushover"}:

@@ -21,7 +21,7 @@ from fragilis.units import ACCELERATION_IN_G
 
 STEP = "Step (s)"
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
-_RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.])")
+_RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.,])")
 _UNITS = {
     "cm/s2": r"cm/s(ec)?(\^?2|²|/s|\*\*2)|\bgals?\b",
     "m/s2": r"(?<![a-z])m/s(ec)?(\^?2|²|/s|\*\*2)",
@@ -41,6 +41,11 @@ def read_records(reading: Reading) -> Dataset:
         except InputError as error:
             errors.append(error)
         else:
+            if record.pga > 5:
+                reading.notice(
+                    f"{path.name} has a PGA of {record.pga:.3g} g, more than any earthquake's. Check "
+                    "its unit."
+                )
             name = record.name if record.name not in arrays else f"{record.name} ({index + 1})"
             arrays[name] = record.acceleration
             rows.append((name, record.dt, record.duration, record.pga, magnitude, distance))
@@ -106,8 +111,10 @@ def _values(
             values.extend([float(part) for part in parts])
             continue
         except ValueError:
-            parts = _RUN_TOGETHER.sub(" ", lines[index].replace("−", "-")).split()
-        row = [cells.number(part.strip(",;")) for part in parts]
+            line = lines[index].replace("−", "-").replace(";", " ")
+            # Beside decimal points a comma parts the values; without them it is the decimal mark.
+            parts = _RUN_TOGETHER.sub(" ", line.replace(",", " ") if "." in line else line).split()
+        row = [cells.number(part.rstrip(",")) for part in parts]
         good = row.index(None) if None in row else len(row)
         values.extend(row[:good])
         if good < len(row) and len(values) < promised:
@@ -153,7 +160,9 @@ def _read_record(reading: Reading, path: Path) -> tuple[Record, float, float]:
         )
         _refuse_other_kinds(file, described, path.suffix)
         count, dt = _header_number(lines[peer - 1], "NPTS"), _header_number(lines[peer - 1], "DT")
-        if np.isnan(count + dt) and (old := re.match(rf"\s*(\d+)[\s,]+({_NUMBER})", lines[peer - 1])):
+        if np.isnan(count + dt) and (
+            old := re.match(rf"\s*(\d+)(?:,\s*|[\s;]+)({_NUMBER})", lines[peer - 1])
+        ):
             count, dt = float(old[1]), cells.number(old[2]) or np.nan
         start, factor = peer, _unit(reading, file, described)
     elif found := re.search(
@@ -229,7 +238,4 @@ def _plain(reading: Reading, grid: Grid, path: Path) -> Record:
             reading.notice(f"{file} has its own time step of {dt:g} s, which is used.")
     elif not (dt := reading.choices.dt or np.nan_to_num(_header_number(block.title, r"\bdt"))):
         raise AmbiguousInput(f"{file} has one column and no time step. Give the step (--dt).", "dt")
-    record = Record(file, float(dt), values * factor)
-    if record.pga > 5:
-        reading.notice(f"{file} has a PGA of {record.pga:.3g} g, more than any earthquake's. Check its unit.")
-    return record
+    return Record(file, float(dt), values * factor)

@@ -19,8 +19,20 @@ from fragilis.fragility.fit import Fit
 from fragilis.progress import SILENT, Progress
 
 MOST_RUNS = 2000
+_OUTSIDE = np.geomspace(0.05, 12, 14)
 _RANGES = np.geomspace(0.08, 1.5, 8)
 _NUGGET_RATIOS = np.geomspace(1e-3, 1e3, 16)
+
+
+def _rising_outside(values: FloatArray) -> FloatArray:
+    """Values on the grid, kept from turning back beyond the data.
+
+    There the prediction only widens, and would make weak and frequent shaking seem to cause failure.
+    """
+    edge = _OUTSIDE.size
+    below = np.minimum.accumulate(values[..., edge::-1], axis=-1)[..., ::-1]
+    above = np.maximum.accumulate(values[..., -edge - 1 :], axis=-1)
+    return np.concatenate([below, values[..., edge + 1 : -edge - 1], above], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +99,8 @@ class Emulator:
         """The predictive probability of exceedance. Replicates are draws from the posterior."""
         z = normal.quantile(np.clip(self._exceedance(np.log(threshold), beta_capacity), 1e-300, 1 - 1e-16))
 
+        z = _rising_outside(z)
+
         def draw(generator: np.random.Generator, count: int) -> Fragility:
             chosen = generator.choice(self.weights.size, count, p=self.weights)
             noise = generator.standard_normal((count, self.grid.size))
@@ -96,6 +110,7 @@ class Emulator:
                 part, rows = self.components[index], chosen == index
                 means[rows] = part.mean + np.sqrt(part.sill * factor[rows]) * (noise[rows] @ part.root.T)
                 betas[rows] = np.sqrt(part.sill * factor[rows] * part.nugget_ratio)
+            means[:] = _rising_outside(means)
             return Formula(
                 lambda im: demand_exceedance(
                     interpolate(log(im), self.grid, means), betas, threshold, beta_capacity
@@ -124,11 +139,10 @@ def train(cloud: Cloud, model: Covariance = "gaussian", progress: Progress = SIL
             "The runs lie exactly on a line, which leaves the emulator nothing to learn. Choose the "
             "regression."
         )
-    span, outside = np.ptp(x), np.geomspace(0.05, 12, 14)
-    grid = np.concatenate([x.min() - outside[::-1], np.linspace(x.min(), x.max(), 60), x.max() + outside])
+    grid = np.concatenate([x.min() - _OUTSIDE[::-1], np.linspace(x.min(), x.max(), 60), x.max() + _OUTSIDE])
     trend, grid_trend = (np.stack([np.ones_like(v), v - x.mean()], axis=-1) for v in (x, grid))
     parts = []
-    for index, length in enumerate(_RANGES * span / reach(model)):
+    for index, length in enumerate(_RANGES * np.ptp(x) / reach(model)):
         progress(index / _RANGES.size, "Training the emulator")
         values, vectors = np.linalg.eigh(correlation(model, np.abs(x[:, None] - x) / length))
         cross = correlation(model, np.abs(grid[:, None] - x) / length) @ vectors

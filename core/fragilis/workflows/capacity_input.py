@@ -148,10 +148,14 @@ class CapacityOptions(Options):
 
 @dataclass(frozen=True, eq=False)
 class Building:
-    """``ready`` says that the curve is an idealised one. With ``spectral`` it is Sd and Sa already."""
+    """``ready`` says that the curve is an idealised one. With ``spectral`` it is Sd and Sa already.
+
+    ``storeys`` gives the drifts: it is the raw pushover, where the input has one.
+    """
 
     name: str
     pushover: Pushover
+    storeys: Pushover
     rows: b.BuildingRows
     metres: float
     ready: bool
@@ -275,7 +279,9 @@ def _building(
             gamma,
         )
     ready = source == b.IDEALISED or (spectral and steps.sum() <= 4)
-    return Building(rows.name, pushover, rows, metres, ready, spectral, tuple(notices))
+    has_raw = source != b.PUSHOVER and b.PUSHOVER in rows.tables
+    storeys = _building(data, rows, options, prefer_idealised=False).pushover if has_raw else pushover
+    return Building(rows.name, pushover, storeys, rows, metres, ready, spectral, tuple(notices))
 
 
 def manual_backbone(points: Sequence[float], most: int) -> Backbone:

@@ -157,7 +157,7 @@ def limits_of(building: Building, options: PushoverOptions) -> tuple[FloatArray,
                 "threshold",
             )
         thresholds = given
-    if drift and not has_storeys:
+    if drift and not building.storeys.has_storeys:
         raise InputError(
             "Drift thresholds need each floor's displacement and the storey heights (--heights). Give "
             "those, or state the thresholds as roof displacements (--threshold-kind roof)."
@@ -180,7 +180,7 @@ def limits_of(building: Building, options: PushoverOptions) -> tuple[FloatArray,
 
 
 def roof_at(building: Building, threshold: float, drift: bool, factors: FloatArray) -> FloatArray:
-    return building.pushover.roof_at(threshold * factors) if drift else threshold * factors * building.metres
+    return building.storeys.roof_at(threshold * factors) if drift else threshold * factors * building.metres
 
 
 def fragilities(model: Model, options: PushoverOptions) -> list[Lognormal]:

@@ -1,5 +1,6 @@
 """Accelerograms, RMTK folders and OpenSees recorders, from small files that imitate the real ones."""
 
+import re
 import shutil
 
 import numpy as np
@@ -27,11 +28,18 @@ HEADS = {
 
 
 @pytest.mark.parametrize("form", HEADS)
-@given(st.lists(st.integers(-900, 900).filter(bool), min_size=3, max_size=20))
-def test_any_values_come_back_in_g(write, form, counts):
+@given(
+    st.lists(st.integers(-900, 900).filter(bool), min_size=3, max_size=20),
+    st.sampled_from(".,"),
+    st.booleans(),
+)
+def test_any_values_come_back_in_g(write, form, counts, mark, bare):
     head, gap, factor = HEADS[form]
     body = gap.join(f"{factor * count / 1000: .7E}" for count in counts)
-    data = read_slot(RECORDS, [write("r.txt", head.format(n=len(counts)) + body + "\n")], Choices()).data
+    if bare:  # As Fortran writes it, with no digit before the mark.
+        body = re.sub(r"(\d)\.(\d+)E(...)", lambda m: f".{m[1]}{m[2]}E{int(m[3]) + 1:+03}", body)
+    text = (head.format(n=len(counts)) + body + "\n").replace(".", mark)
+    data = read_slot(RECORDS, [write("r.txt", text)], Choices()).data
     assert data.arrays["r.txt"] == pytest.approx(np.array(counts) / 1000, rel=1e-6)
     assert data.table.numbers("Step (s)") == [0.01]
 
@@ -92,6 +100,17 @@ def test_recorders_are_summed_signed_and_cut(write, tmp_path, reactions_timed, f
 @pytest.fixture
 def folder(tmp_path):
     return shutil.copytree(EXAMPLES / "synthetic_class", tmp_path / "class")
+
+
+def test_drift_limits_reach_an_idealised_curve_through_the_pushover(write, tmp_path):
+    write("b/building_parameters.csv", "1,1.0,1.25,1,2,3,3\n")
+    write("b/displacements_pushover.csv", "1,1,0.006,0.03,0.18\n1,2,0.01,0.05,0.3\n")
+    write("b/reactions_pushover.csv", "1,200,1000,1000\n")
+    write("b/idealised_curve.csv", "1,0.05,0.3,1000\n")
+    (state,) = case_of("pushover", tmp_path / "b", "--curve", "idealised", "--threshold", 0.004)[
+        "limit_states"
+    ]
+    assert state["median"] == pytest.approx(0.02 / 1.25 * 4 * np.pi**2 / 9.80665)
 
 
 def test_rmtk_columns_are_found_by_their_headers(folder):

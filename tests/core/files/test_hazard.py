@@ -21,6 +21,7 @@ def table(header, *columns):
         (table("IM\tProbability in 50 years (%)", IM, 100 - 100 * np.exp(-50 * RATES)), {}),
         (table("", IM, 1 - np.exp(-30 * RATES)), {"hazard_kind": "probability", "years": 30}),
         (table("", IM[::-1], RATES[::-1]), {}),
+        ("name,lon,lat,0.1,0.3,0.9\nOne site,-118.25,34.05,1e-2,1e-3,2e-5\n", {}),
         (table("Sa [g]\tExceedance in 50 yrs", IM, 1 - np.exp(-50 * RATES)), {}),
         (table("a\tb\tc", RATES * 2, IM, RATES), {"columns": "im=2,rate=c"}),
     ],
@@ -70,6 +71,10 @@ def test_what_is_mended_gets_a_notice_with_its_line(write, text, notice, rates):
         ("IM,probability\n0.1,0.5\n0.2,0.1\n", "--years"),
         ("0.1 0.01\n0.2 0.001\n0.1 0.02\n", "twice"),
         ('{"response": [', "cut short"),
+        (
+            "#,\"kind='std', investigation_time=50\"\nlon,lat,poe-0.1,poe-0.5\n13,42,0.2,0.01\n",
+            "standard deviation",
+        ),
         ("lon,lat,PGA-0.1,PGA-0.02\n13,42,0.25,0.45\n", "hazard map"),
         ("Sa,16%,50%,84%\n0.1,0.02,0.04,0.08\n0.2,0.005,0.01,0.02\n", "Assign the columns"),
     ],

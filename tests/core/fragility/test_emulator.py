@@ -33,6 +33,14 @@ def test_the_band_covers_and_the_mean_beats_regression_on_a_curved_truth(generat
     assert own < regression / 2
 
 
+def test_the_fragility_does_not_turn_back_below_the_data(generator):
+    x = generator.uniform(-2, 1, 120)
+    cloud = Cloud.of(np.exp(x), np.exp(np.maximum(x, -1) + generator.normal(0, 0.15, x.size)))
+    fit, im = emulator.train(cloud).fit(1.0), np.geomspace(1e-4, cloud.im.min(), 40)
+    for curve in (fit.fragility, fit.draw(generator, 200)):
+        assert np.diff(curve.probability(im)).min() >= -1e-15 and curve.probability(im).max() < 1e-4
+
+
 def test_a_pure_nugget_is_the_regression_with_its_t_band(generator):
     x, y = runs(generator, 30)
     cloud = Cloud.of(np.exp(x), np.exp(y))
