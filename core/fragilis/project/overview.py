@@ -121,14 +121,9 @@ def _fragilities(results: Sequence[tuple[str, Result]]) -> list[Figure]:
         float(np.quantile([r.im_range[1] for *_, r, _ in fitted], 0.95, method="higher")),
     )
     if len(fitted) > _NAMED:
-        series = [
-            f.lines(
-                im,
-                [curve.probability(im) for *_, curve in fitted[:: len(fitted) // 200 + 1]],
-                f"{len(fitted):,} cases",
-                0,
-            )
-        ]
+        drawn = [curve.probability(im) for *_, curve in fitted[:: len(fitted) // 200 + 1]]
+        label = f"{len(drawn)} of " * (len(drawn) < len(fitted)) + f"{len(fitted):,} cases"
+        series = [f.lines(im, drawn, label, 0)]
     else:
         series = [
             f.line(im, other.probability(im), colour=index, style="dashed")
