@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -125,61 +124,53 @@ def _of_all(
         yield "pelicun", "pelicun.csv", _bytes(partial(spreadsheets.csv_text, rows))
 
 
-def _place(folder: Path, name: str, inputs: Collection[Path]) -> Path:
-    path = folder / name
-    while path.resolve() in inputs:
-        path = path.with_stem(f"{path.stem}_results")
-    return path
+def _planned(
+    cases: Sequence[Case], folder: Path, formats: Collection[str], notices: list[str], progress: Progress
+) -> Iterator[tuple[Path, Writer]]:
+    """Each file of an export, and its writer. A file that a case was read from is never among them."""
+    done = [case for case in cases if case.status == "done"]
+    inputs = {Path(s.path) for case in cases for data in case.inputs.values() for s in data.sources}
+    inputs |= {Path(path) for case in cases for problem in case.problems.values() for path in problem.paths}
 
+    def outputs() -> Iterator[tuple[str, str, Writer]]:
+        for index, (case, stem) in enumerate(zip(done, file_names(case.name for case in done))):
+            progress(0.6 * index / len(done), f"Exporting {case.name}")
+            yield from _of_case(case, stem, formats)
+        yield from _of_all(cases, done, formats, notices, progress.between(0.6, 1))
 
-def _inputs(cases: Sequence[Case]) -> set[Path]:
-    read = {Path(s.path) for case in cases for data in case.inputs.values() for s in data.sources}
-    return read | {
-        Path(path) for case in cases for problem in case.problems.values() for path in problem.paths
-    }
+    for kind, name, writer in outputs():
+        if kind in formats:
+            path = folder / name
+            while path.resolve() in inputs:
+                path = path.with_stem(f"{path.stem}_results")
+            yield path, writer
 
 
 def replaced_by(cases: Sequence[Case], folder: Path, formats: Collection[str]) -> list[Path]:
     """The files that ``write_all`` would replace."""
-    done, inputs = [case for case in cases if case.status == "done"], _inputs(cases)
-    own = (_of_case(case, stem, formats) for case, stem in zip(done, file_names(case.name for case in done)))
-    outputs = chain(chain.from_iterable(own), _of_all(cases, done, formats, [], SILENT))
-    return [
-        path
-        for kind, name, _ in outputs
-        if kind in formats and (path := _place(folder, name, inputs)).exists()
-    ]
+    return [path for path, _ in _planned(cases, folder, formats, [], SILENT) if path.exists()]
 
 
 def write_all(
     cases: Sequence[Case], folder: Path, formats: Collection[str] = FORMATS, progress: Progress = SILENT
 ) -> Written:
-    """Earlier exports of the same name are replaced, but never a file that a case was read from."""
-    done = [case for case in cases if case.status == "done"]
-    if not done:
+    """Earlier exports of the same name are replaced."""
+    missing = sum(case.status != "done" for case in cases)
+    if missing == len(cases):
         raise InputError("No case has a result for its present settings. Run first, then export.")
-    written, inputs = Written(), _inputs(cases)
-    if len(done) < len(cases):
-        written.notices.append(
-            f"{len(cases) - len(done):,} of the {len(cases):,} cases have no present result, and are in the "
-            "summary only."
+    files, notices = [], []
+    if missing:
+        notices.append(
+            f"{missing:,} of the {len(cases):,} cases have no present result, and are in the summary only."
         )
-
-    def write(outputs: Iterable[tuple[str, str, Writer]]) -> None:
-        for _, name, writer in (output for output in outputs if output[0] in formats):
-            path = _place(folder, name, inputs)
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                raise InputError(
-                    f"The folder {path.parent} cannot be made ({error.strerror}). Choose another."
-                ) from None
-            with atomic(path) as stream:
-                writer(stream)
-            written.files.append(path)
-
-    for index, (case, stem) in enumerate(zip(done, file_names(case.name for case in done))):
-        progress(0.6 * index / len(done), f"Exporting {case.name}")
-        write(_of_case(case, stem, formats))
-    write(_of_all(cases, done, formats, written.notices, progress.between(0.6, 1)))
-    return Written(written.files, list(dict.fromkeys(written.notices)))
+    for path, writer in _planned(cases, folder, formats, notices, progress):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"The folder {path.parent} cannot be made ({error.strerror}). Choose another."
+            ) from None
+        with atomic(path) as stream:
+            writer(stream)
+        files.append(path)
+    return Written(files, list(dict.fromkeys(notices)))
