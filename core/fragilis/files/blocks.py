@@ -95,6 +95,11 @@ class Block:
             if any(re.search(pattern, form, re.I) for form in (name, _TRAILING_UNIT.sub("", name)))
         ]
 
+    def without(self, pattern: str, columns: Sequence[int]) -> list[int]:
+        """Those of the columns whose header does not hold this pattern."""
+        found = set(self.matching(pattern, columns))
+        return [column for column in columns if column not in found]
+
     def records(self, columns: Sequence[int]) -> list[int]:
         """These columns, without a few such as 'Mean' that sum the others up."""
         kept = [column for column in columns if not is_summary(self.name(column))]

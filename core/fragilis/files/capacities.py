@@ -49,11 +49,7 @@ def read_capacities(reading: Reading) -> Dataset:
 
 
 def _find(block: Block) -> roles.Assigned:
-    columns = [
-        c
-        for c in block.numeric
-        if c not in block.matching(roles.RECORD + r"|^(mw?|magnitude|dist\w*|scale.*)$")
-    ]
+    columns = block.without(roles.RECORD + r"|^(mw?|magnitude|dist\w*|scale.*)$", block.numeric)
     if len(columns) == 2 and block.is_index(columns[0]):
         columns = columns[1:]
     if len(columns) > 1 and (

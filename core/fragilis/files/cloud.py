@@ -35,7 +35,7 @@ def _find(block: Block) -> roles.Assigned:
     if len(columns) == 2:
         swapped = im == columns[1:] or edp == columns[:1]
         return found | {"im": [columns[swapped]], "edp": [columns[not swapped]]}
-    others = [column for column in rest if column not in block.matching(r"^scale|^sf$|^(yield|collaps)\w*")]
+    others = block.without(r"^scale|^sf$|^(yield|collaps)\w*", rest)
     return found | {"im": im + others if edp else im, "edp": edp or (others if len(others) == 1 else [])}
 
 

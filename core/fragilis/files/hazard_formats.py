@@ -236,7 +236,7 @@ def _find_pair(reading: Reading, block: Block) -> roles.Assigned:
         told = not block.names and first_im and first_value and first_value.start() < first_im.start()
         swapped = told or values == columns[:1] or (im == columns[1:] and columns[1] not in values)
         return {"im": [columns[bool(swapped)]], "rate": [columns[not swapped]]}
-    plain = [c for c in values if c not in block.matching(_STATISTIC + r"|predict|fit", values)]
+    plain = block.without(_STATISTIC + r"|predict|fit", values)
     plain = block.matching(r"^mean$|\bmean\b(?! annual)|media\b", plain) or plain
     best = [
         c
@@ -269,17 +269,18 @@ def _candidate(block: Block, im: int, values: int, kind: str | None) -> Candidat
     )
 
 
-def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
+def _with_site_header(grid: Grid) -> Grid:
+    """The IM levels beside a site's coordinates are a header, however few sites follow."""
     latitude = find_label(grid, "lat(itude)?")
-    if latitude and (grid.kinds[latitude[0]] == cells.NUMBER).any():
-        # The IM levels beside a site's coordinates are a header, however few sites follow.
-        kinds = grid.kinds.copy()
-        kinds[latitude[0], kinds[latitude[0]] == cells.NUMBER] = cells.TEXT
-        grid = (
-            replace(grid, kinds=kinds)
-            if find_label(grid, r"lon\w*") == (latitude[0], latitude[1] - 1)
-            else grid
-        )
+    if latitude is None or find_label(grid, r"lon\w*") != (latitude[0], latitude[1] - 1):
+        return grid
+    kinds, row = grid.kinds.copy(), latitude[0]
+    kinds[row, kinds[row] == cells.NUMBER] = cells.TEXT
+    return replace(grid, kinds=kinds)
+
+
+def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
+    grid = _with_site_header(grid)
     blocks = find_blocks(reading, grid)
     types = [imt.imt_of(block.title) or imt.imt_of(block.header_line) for block in blocks]
     if not (len(blocks) > 1 and all(types) and len(set(types)) == len(types)):

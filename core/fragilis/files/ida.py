@@ -131,7 +131,8 @@ def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> Table:
         rows = np.arange(rows[0], rows[0] + levels.size)
     for column in (c for c in block.columns if c > columns[0] and c not in columns):
         block.matrix([column])
-    roles.note_unused(reading, block, {"all": [block.numeric[0], *(columns := block.records(columns))]})
+    columns = block.records(columns)
+    roles.note_unused(reading, block, {"all": [block.numeric[0], *columns]})
     edp = runs.storey_responses(grid, rows, columns, zero_is_fine=True)
     records = (
         block.labels(columns)

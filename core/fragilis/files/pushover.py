@@ -138,7 +138,7 @@ def _straightness(values: FloatArray) -> float:
 
 def _find(reading: Reading, block: Block) -> roles.Assigned:
     building = block.matching("^building")[:1]
-    columns = [column for column in block.numeric if column not in block.matching(_NOT_FLOORS)]
+    columns = block.without(_NOT_FLOORS, block.numeric)
     shear = block.matching(_SHEAR, columns)[:1]
     if not shear and len(columns) == 2:
         first, second = (_straightness(block.grid.values[block.rows, column]) for column in columns)

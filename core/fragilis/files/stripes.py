@@ -143,16 +143,12 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
 def _find_counts(block: Block) -> roles.Assigned:
     if len(block.numeric) < 2:
         return {}
-    uncounted = [
-        c for c in block.numeric if c not in block.matching(f"{_FAILURES}|{_ANALYSES}|return|ritorno")
-    ]
+    uncounted = block.without(f"{_FAILURES}|{_ANALYSES}|return|ritorno", block.numeric)
     im = (block.matching(roles.IM, uncounted) or uncounted or block.numeric)[:1]
-    rest = [
-        c
-        for c in block.numeric
-        if c not in im and c not in block.matching(_DERIVED + r"|(no[tn]?|without)[ -]collap|surviv")
-    ]
-    analyses = [c for c in block.matching(_ANALYSES, rest) if c not in block.matching(_FAILURES)][:1]
+    rest = block.without(
+        _DERIVED + r"|(no[tn]?|without)[ -]collap|surviv", [c for c in block.numeric if c not in im]
+    )
+    analyses = block.without(_FAILURES, block.matching(_ANALYSES, rest))[:1]
     if not block.names and len(rest) == 2:
         first, second = block.grid.values_at(block.rows, rest).T
         analyses = (
