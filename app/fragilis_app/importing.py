@@ -34,6 +34,10 @@ class Importer(QObject):
         self.dialog: ImportPreview | None = None
         self._earlier: dict[tuple[int, Workflow], Case] = {}
 
+    def forget(self) -> None:
+        """Let go of the data that was kept for the cases of a closed project."""
+        self._earlier.clear()
+
     def _submit(self, work: Callable[[Progress], Any], done: Callable[[Any], object]) -> None:
         epoch = self._session.epoch
         self._workers.submit(

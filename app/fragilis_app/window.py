@@ -82,6 +82,7 @@ class MainWindow(QMainWindow):
         self.importer.example_opened.connect(lambda _: self.editor.run())
         self.importer.example_opened.connect(lambda _: self.space.sidebar.focus_input())
         self.documents.begun.connect(self._begin)
+        self.documents.begun.connect(self.importer.forget)
         self.exporter.written.connect(
             lambda text, path: self.banner.tell(text, actions={"Open": partial(open_outside, path)})
         )
