@@ -10,15 +10,14 @@ from scipy import special, stats
 
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
-from fragilis.hazard.curve import HazardCurve
 from fragilis.progress import SILENT
 from fragilis.tables import Table
 from fragilis.workflows.estimate import estimate, setting_of, stored
 from fragilis.workflows.registry import WORKFLOWS
+from tests.support import HAZARD
 
 MEDIAN, BETA, SIZES = 0.8, 0.4, (10, 20, 40)
-LEVELS = np.geomspace(0.01, 8, 24)
-HAZARD = HazardCurve(LEVELS, 1.5e-4 * np.exp(-2.5 * np.log(LEVELS) - 0.22 * np.log(LEVELS) ** 2))
+LEVELS = HAZARD.im
 STRIPES, IDA_LEVELS = np.geomspace(0.25, 2, 8), np.arange(1, 41) / 10
 METHODS = {
     "im lognormal": {"method": "theory"},

@@ -10,6 +10,7 @@ from fragilis.errors import InputError
 Shape = Literal["epp", "hardening", "trilinear"]
 YieldRule = Literal["secant", "intersection", "deviation"]
 UltimateRule = Literal["drop", "last", "limit-state"]
+KEPT_STRENGTH = 0.8
 _SECANT_SHARE = 0.6
 _KEPT_STIFFNESS = 0.7
 
@@ -74,7 +75,7 @@ def _trilinear(curve: Backbone, stiffness: float, strength: float, equal_energy:
 
 
 def ultimate_by_drop(curve: Backbone) -> float:
-    return curve.falls_to(0.8 * curve.peak[1])
+    return curve.falls_to(KEPT_STRENGTH * curve.peak[1])
 
 
 def bilinear(curve: Backbone) -> Backbone:

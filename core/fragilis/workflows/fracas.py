@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats
+from fragilis.capacity.idealise import KEPT_STRENGTH
 from fragilis.errors import InputError
 from fragilis.files import buildings as b
 from fragilis.files import runs
@@ -131,7 +132,7 @@ def _notices(population: _Population, thresholds: Sequence[float], options: Frac
         own, given = list(capacity.building.notices), capacity.building.pushover.given_period
         curve = capacity.curve
         automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
-        if automatic and curve.f[curve.d >= curve.peak[0]].min() > 0.8 * curve.peak[1]:
+        if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
             own.append("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
         if given and abs(oscillator.period / given - 1) > 0.2:
             own.append(
@@ -251,15 +252,12 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         )
         analysis = model.analysis("FRACAS", must_be_reached=True) if thresholds else analysis
     notices = [*_notices(population, thresholds, options), *analysis.notices]
-    if (
-        thresholds
-        and (elastic := float(np.mean(table.numbers("Ductility")[kept] <= 1) if kept.any() else 0)) > 0.5
-    ):
+    elastic = float(np.mean(table.numbers("Ductility")[kept] <= 1)) if kept.any() else 0.0
+    if thresholds and elastic > 0.5:
         notices.insert(
             0,
-            f"{percent(elastic)} of the runs stay elastic, so the dispersion past yield is "
-            "understated. Scale the "
-            "records higher (--scale), or leave the elastic runs out.",
+            f"{percent(elastic)} of the runs stay elastic, so the dispersion past yield is understated. "
+            "Scale the records higher (--scale), or leave the elastic runs out.",
         )
     if thresholds and (model is None or len(motions) < 3):
         notices.append(

@@ -8,6 +8,7 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.capacity import classes, static
+from fragilis.capacity.idealise import ultimate_by_drop
 from fragilis.errors import InputError
 from fragilis.files import buildings as b
 from fragilis.files.pushover import read_spectrum
@@ -127,7 +128,7 @@ def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) ->
             f"{'; '.join(doubts)}."
         )
     curve = model.building.pushover.curve
-    weakened = curve.falls_to(0.8 * curve.peak[1])
+    weakened = ultimate_by_drop(curve)
     roofs = [float(roof_at(model.building, t, drift, np.ones(1))[0]) for t in thresholds]
     softened = [name for name, roof in zip(names, roofs) if min(roof, curve.d[-1]) > weakened]
     if options.method == "cr" and softened:
