@@ -18,8 +18,8 @@ from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.wording import without_flags
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.panes import placeholder
 from fragilis.workflows.running import input_notices
+from fragilis.workflows.steps.panes import placeholder
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
 from fragilis_app.panels.cases import CaseList

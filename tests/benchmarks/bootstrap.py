@@ -10,7 +10,7 @@ from fragilis.files.choices import Choices
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
 from fragilis.project.loading import read_slot
 from fragilis.risk.bootstrap import Setting, bootstrap
-from fragilis.workflows import responses
+from fragilis.workflows.analyses import responses
 from fragilis.workflows.registry import WORKFLOWS
 from tests.benchmarks.measure import apart, best, report
 from tests.support import SHARED

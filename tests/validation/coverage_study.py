@@ -12,8 +12,8 @@ from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.progress import SILENT
 from fragilis.tables import Table
-from fragilis.workflows.estimate import estimate, setting_of, stored
 from fragilis.workflows.registry import WORKFLOWS
+from fragilis.workflows.steps.estimate import estimate, setting_of, stored
 from tests.support import HAZARD
 
 MEDIAN, BETA, SIZES = 0.8, 0.4, (10, 20, 40)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fragilis.tables import Table
-from fragilis.workflows.fracas_runs import PERFORMANCE_POINTS
+from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.result import Result
 from fragilis_app import theme
 from fragilis_app.panels.table_view import NO_TABLE, ResultView, TableChooser

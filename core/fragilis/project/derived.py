@@ -16,8 +16,8 @@ from fragilis.loss.vulnerability import Vulnerability
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.units import G
-from fragilis.workflows.fracas_runs import PERFORMANCE_POINTS
-from fragilis.workflows.portfolio_result import SITE_HAZARD
+from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
+from fragilis.workflows.analyses.portfolio.result import SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 

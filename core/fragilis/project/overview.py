@@ -12,11 +12,11 @@ from fragilis.risk.decisions import ratio_interval
 from fragilis.tables import Cell, Table
 from fragilis.wording import number, percent
 from fragilis.workflows import figures as f
+from fragilis.workflows.analyses.portfolio.result import EXCEEDANCE
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.panes import curve_series, fragility_axes, plot_levels
-from fragilis.workflows.portfolio_result import EXCEEDANCE
 from fragilis.workflows.result import LimitState, Result
-from fragilis.workflows.studies import rate_cells
+from fragilis.workflows.steps.panes import curve_series, fragility_axes, plot_levels
+from fragilis.workflows.steps.studies import rate_cells
 
 _NAMED = 8
 

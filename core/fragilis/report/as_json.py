@@ -6,7 +6,7 @@ from typing import Any
 from fragilis.files.buildings import BUILDING
 from fragilis.project.cases import Case
 from fragilis.tables import Table
-from fragilis.workflows.fracas_runs import PERFORMANCE_POINTS
+from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.result import LimitState, Result
 
 _RATES = {

@@ -13,12 +13,12 @@ from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import coverage_notice
 from fragilis.tables import Cell, Table
 from fragilis.wording import number, percent, scientific
-from fragilis.workflows import panes, studies
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
-from fragilis.workflows.estimate import Estimate, doubts, estimate, setting_of, stored
 from fragilis.workflows.result import Headline, LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
-from fragilis.workflows.vulnerability import Addition, vulnerability_step
+from fragilis.workflows.steps import panes, studies
+from fragilis.workflows.steps.estimate import Estimate, doubts, estimate, setting_of, stored
+from fragilis.workflows.steps.vulnerability import Addition, vulnerability_step
 
 
 def state_names(typed: str, own: Sequence[str]) -> list[str]:

@@ -1,7 +1,13 @@
 """The workflows. A new one is a module with a ``WORKFLOW``, and its name in this list."""
 
 from fragilis.errors import InputError
-from fragilis.workflows import cloud, edp, fracas, ida, im, known, portfolio, pushover, spectrum
+from fragilis.workflows.analyses import im, known, spectrum
+from fragilis.workflows.analyses.cloud import workflow as cloud
+from fragilis.workflows.analyses.edp import workflow as edp
+from fragilis.workflows.analyses.fracas import workflow as fracas
+from fragilis.workflows.analyses.ida import workflow as ida
+from fragilis.workflows.analyses.portfolio import workflow as portfolio
+from fragilis.workflows.analyses.pushover import workflow as pushover
 from fragilis.workflows.definition import Workflow
 
 WORKFLOWS: dict[str, Workflow] = {

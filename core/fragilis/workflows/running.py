@@ -8,9 +8,9 @@ from fragilis.options import Options
 from fragilis.progress import SILENT, Progress
 from fragilis.workflows.assessment import assess
 from fragilis.workflows.definition import Inputs, Preview, Workflow
-from fragilis.workflows.panes import NO_HAZARD, hazard_figure, placeholder
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.steps.panes import NO_HAZARD, hazard_figure, placeholder
 
 
 def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:

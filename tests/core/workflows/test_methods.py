@@ -7,7 +7,7 @@ from fragilis import analyse
 from fragilis.project import derived
 from fragilis.project.cases import checked, solved
 from fragilis.project.examples import example_named
-from fragilis.workflows import fracas_runs
+from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from tests.support import EXAMPLES
 
 RECORDS = EXAMPLES / "synthetic_records"

@@ -22,9 +22,9 @@ from fragilis.risk.uncertainty import Uncertainty
 from fragilis.wording import counted, number
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
+from fragilis.workflows.analyses.responses import checked, chosen_columns
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.responses import checked, chosen_columns
 from fragilis.workflows.shared_options import SampledOptions
 
 

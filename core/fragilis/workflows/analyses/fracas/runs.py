@@ -21,9 +21,9 @@ from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator, peak_displacements
 from fragilis.progress import Progress
 from fragilis.tables import Table
-from fragilis.workflows.capacity_input import Building, manual_backbone
-from fragilis.workflows.fracas_options import EDP_NAMES, FracasOptions
-from fragilis.workflows.spectrum import ordinates
+from fragilis.workflows.analyses.capacity_input import Building, manual_backbone
+from fragilis.workflows.analyses.fracas.options import EDP_NAMES, FracasOptions
+from fragilis.workflows.analyses.spectrum import ordinates
 
 PERFORMANCE_POINTS = "Performance points"
 MOST_RUNS = 2_000_000

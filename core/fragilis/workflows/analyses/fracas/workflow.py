@@ -21,23 +21,24 @@ from fragilis.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
 from fragilis.wording import counted, listed, number, percent
 from fragilis.workflows import figures as f
-from fragilis.workflows import fracas_runs, slots
-from fragilis.workflows.capacity_input import (
+from fragilis.workflows import slots
+from fragilis.workflows.analyses.capacity_input import (
     buildings_of,
     capacity_context,
     capacity_data,
     editor_series,
     naming,
 )
-from fragilis.workflows.cloud_models import CloudModel, cloud_methods, trainer
+from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_methods, trainer
+from fragilis.workflows.analyses.cloud.ranking import Action, ranking
+from fragilis.workflows.analyses.fracas import runs as fracas_runs
+from fragilis.workflows.analyses.fracas.options import FracasOptions
+from fragilis.workflows.analyses.fracas.runs import Capacity
+from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.fracas_options import FracasOptions
-from fragilis.workflows.fracas_runs import Capacity
-from fragilis.workflows.im_ranking import Action, ranking
-from fragilis.workflows.panes import TITLES, placeholder
 from fragilis.workflows.result import Headline
-from fragilis.workflows.spectrum import history_figure, shown_record, spectra_figure
+from fragilis.workflows.steps.panes import TITLES, placeholder
 
 _PANES = ("capacity", "spectra", "response", "fragility")
 

@@ -23,7 +23,7 @@ from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Cell, Table
 from fragilis.wording import counted
 from fragilis.workflows import figures as f
-from fragilis.workflows import responses
+from fragilis.workflows.analyses import responses
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.shared_options import BetaCapacity, ThresholdOptions, Thresholds

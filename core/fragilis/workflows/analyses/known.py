@@ -16,11 +16,11 @@ from fragilis.progress import Progress
 from fragilis.wording import counted
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
+from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.panes import im_range
-from fragilis.workflows.responses import checked
 from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.steps.panes import im_range
 
 
 class KnownOptions(FragilityOptions):

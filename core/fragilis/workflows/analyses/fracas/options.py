@@ -4,9 +4,9 @@ from typing import Annotated, Literal
 
 from fragilis.capacity.idealise import Shape, UltimateRule, YieldRule
 from fragilis.options import GIVEN, Option
-from fragilis.workflows.capacity_input import CapacityOptions
-from fragilis.workflows.cloud_models import METHOD, Alpha, CloudMethod, CloudModelOptions
-from fragilis.workflows.spectrum import RecordShown
+from fragilis.workflows.analyses.capacity_input import CapacityOptions
+from fragilis.workflows.analyses.cloud.models import METHOD, Alpha, CloudMethod, CloudModelOptions
+from fragilis.workflows.analyses.spectrum import RecordShown
 
 Measure = Literal["sa", "pga", "pgv", "pgd", "sa-fixed", "sa-avg", "cordova", "inp"]
 Edp = Literal["max-drift", "roof-drift", "roof", "sd"]

@@ -13,10 +13,10 @@ from fragilis.loss.vulnerability import Vulnerability
 from fragilis.tables import Table
 from fragilis.wording import counted, number, percent
 from fragilis.workflows import figures as f
+from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.panes import TITLES
-from fragilis.workflows.portfolio_setup import PortfolioOptions, Setup
 from fragilis.workflows.result import Headline, Result
+from fragilis.workflows.steps.panes import TITLES
 
 SITE_HAZARD, EXCEEDANCE = "Hazard at the site", "Exceedance curve"
 _FRACTILES = ("Loss, 16%", "Median loss", "Loss, 84%")

@@ -16,11 +16,7 @@ from fragilis.files import buildings as b
 from fragilis.fragility.curves import Lognormal
 from fragilis.options import GIVEN, Option
 from fragilis.units import G
-from fragilis.workflows.capacity_input import (
-    Building,
-    CapacityOptions,
-    manual_backbone,
-)
+from fragilis.workflows.analyses.capacity_input import Building, CapacityOptions, manual_backbone
 from fragilis.workflows.shared_options import FragilityOptions
 
 

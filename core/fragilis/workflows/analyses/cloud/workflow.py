@@ -19,11 +19,18 @@ from fragilis.options import GIVEN, Option
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, listed
-from fragilis.workflows import responses, slots
-from fragilis.workflows.cloud_models import Alpha, CloudModel, CloudModelOptions, cloud_methods, trainer
+from fragilis.workflows import slots
+from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.cloud.models import (
+    Alpha,
+    CloudModel,
+    CloudModelOptions,
+    cloud_methods,
+    trainer,
+)
+from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.im_ranking import Action, ranking
 
 _NP = "INp"
 

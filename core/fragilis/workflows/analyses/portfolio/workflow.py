@@ -19,11 +19,11 @@ from fragilis.progress import Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import slots
+from fragilis.workflows.analyses.portfolio.result import map_figure, portfolio_result, vulnerability_figure
+from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of
 from fragilis.workflows.definition import Context, Inputs, Preview, Slot, Workflow
-from fragilis.workflows.panes import placeholder
-from fragilis.workflows.portfolio_result import map_figure, portfolio_result, vulnerability_figure
-from fragilis.workflows.portfolio_setup import PortfolioOptions, Setup, exposure_of, setup_of
 from fragilis.workflows.result import Result
+from fragilis.workflows.steps.panes import placeholder
 
 
 def _event_years(

@@ -20,8 +20,7 @@ from fragilis.tables import Cell, Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.assessment import state_names
-from fragilis.workflows.capacity_input import (
+from fragilis.workflows.analyses.capacity_input import (
     Building,
     buildings_of,
     capacity_context,
@@ -29,9 +28,7 @@ from fragilis.workflows.capacity_input import (
     editor_series,
     naming,
 )
-from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.pushover_model import (
+from fragilis.workflows.analyses.pushover.model import (
     Model,
     PushoverOptions,
     backbone_of,
@@ -40,6 +37,9 @@ from fragilis.workflows.pushover_model import (
     model_of,
     roof_at,
 )
+from fragilis.workflows.assessment import state_names
+from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.figures import Figure, Series
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
 _REFERENCES = {

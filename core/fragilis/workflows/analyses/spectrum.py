@@ -19,8 +19,8 @@ from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.panes import TITLES
 from fragilis.workflows.result import Headline, Result
+from fragilis.workflows.steps.panes import TITLES
 
 PLOTTED_PERIODS = np.geomspace(0.03, 6, 96)
 RecordShown = Annotated[

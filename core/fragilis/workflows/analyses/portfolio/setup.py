@@ -18,8 +18,8 @@ from fragilis.loss.measures import Measure
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.options import GIVEN, Option, Options
 from fragilis.wording import counted, listed
+from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.responses import checked
 
 
 class PortfolioOptions(Options):

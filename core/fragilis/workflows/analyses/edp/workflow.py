@@ -17,7 +17,8 @@ from fragilis.progress import Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, number
 from fragilis.workflows import figures as f
-from fragilis.workflows import responses, slots
+from fragilis.workflows import slots
+from fragilis.workflows.analyses import responses
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.shared_options import ThresholdOptions

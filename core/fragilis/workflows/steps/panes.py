@@ -10,9 +10,9 @@ from fragilis.hazard.curve import HazardCurve
 from fragilis.risk.decisions import rate_from_above
 from fragilis.wording import scientific
 from fragilis.workflows import figures as f
-from fragilis.workflows.estimate import Estimate
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.result import LimitState
+from fragilis.workflows.steps.estimate import Estimate
 
 RATE_LABEL = "Failure rate λf (1/yr)"
 TITLES = {

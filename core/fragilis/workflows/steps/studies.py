@@ -16,12 +16,12 @@ from fragilis.tables import Cell, Table
 from fragilis.wording import percent, scientific
 from fragilis.workflows import figures as f
 from fragilis.workflows.definition import Analysis, Target
-from fragilis.workflows.estimate import estimate, stored
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.panes import RATE_LABEL, curve_series, fragility_axes
 from fragilis.workflows.result import Headline, LimitState
 from fragilis.workflows.shared_options import FragilityOptions
-from fragilis.workflows.vulnerability import Addition
+from fragilis.workflows.steps.estimate import estimate, stored
+from fragilis.workflows.steps.panes import RATE_LABEL, curve_series, fragility_axes
+from fragilis.workflows.steps.vulnerability import Addition
 
 _MOST_STUDY_REPLICATES = 2000
 

@@ -19,13 +19,14 @@ from fragilis.progress import Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import figures as f
-from fragilis.workflows import responses, slots
+from fragilis.workflows import slots
+from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.im import capacity_goodness, counted_steps
 from fragilis.workflows.assessment import state_names
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.im import capacity_goodness, counted_steps
-from fragilis.workflows.panes import curve_series, fragility_axes, im_range, plot_levels
 from fragilis.workflows.shared_options import BetaCapacity, ThresholdOptions, Thresholds
+from fragilis.workflows.steps.panes import curve_series, fragility_axes, im_range, plot_levels
 
 _NAMES = {
     "mle": "Maximum likelihood",

@@ -1,0 +1,1 @@
+"""What follows every fit: rate, loss, studies, and how they are shown."""
