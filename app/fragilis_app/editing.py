@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMenu
 
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
-from fragilis.files.nrml import vulnerabilities_of
-from fragilis.files.portfolio import CLASS
+from fragilis.files.models.nrml import vulnerabilities_of
+from fragilis.files.models.portfolio import CLASS
 from fragilis.options import declared
 from fragilis.project import derived
 from fragilis.project.cases import Case

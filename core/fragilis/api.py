@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from fragilis.arrays import floats
 from fragilis.errors import InputError
 from fragilis.files.choices import Choices
-from fragilis.files.hazard import hazard_curve
+from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility import capacities, cloud, stripes
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.hazard.curve import HazardCurve, Tail

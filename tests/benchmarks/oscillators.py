@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.files.choices import Choices
-from fragilis.files.records import records_of
+from fragilis.files.records.accelerograms import records_of
 from fragilis.motions.oscillators import Oscillator, peak_displacements
 from fragilis.motions.spectra import spectra
 from fragilis.project.loading import read_slot

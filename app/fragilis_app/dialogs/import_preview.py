@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 
 from fragilis.errors import InputError
 from fragilis.files.choices import Choices
-from fragilis.files.grid import column_letter
+from fragilis.files.table.grid import column_letter
 from fragilis.options import declared
 from fragilis.project.loading import Loaded, read_slot
 from fragilis.wording import without_flags

@@ -7,8 +7,8 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fragilis.files.dataset import Dataset
-from fragilis.files.fields import is_linked
-from fragilis.files.text import lines_of
+from fragilis.files.models.fields import is_linked
+from fragilis.files.table.text import lines_of
 from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.definition import Slot

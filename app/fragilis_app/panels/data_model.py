@@ -9,8 +9,8 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from fragilis.files import cells
-from fragilis.files.runs import DISTANCE, MAGNITUDE
+from fragilis.files.responses.runs import DISTANCE, MAGNITUDE
+from fragilis.files.table import cells
 from fragilis.tables import Cell, Table
 from fragilis_app import theme
 from fragilis_app.panels.table_view import NO_TABLE, RIGHT, ROOT, Index, Role, for_clipboard

@@ -9,7 +9,7 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
-from fragilis.files import cells
+from fragilis.files.table import cells
 
 MOST_JSON_DEPTH = 100
 

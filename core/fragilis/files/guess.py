@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.errors import InputError
-from fragilis.files import opensees, r2r, rmtk, roles, runs
-from fragilis.files.blocks import Block, find_blocks
-from fragilis.files.grid import Grid
+from fragilis.files.capacity import opensees, rmtk
 from fragilis.files.reading import Reading, files_in, named
-from fragilis.files.records import looks_like_record
-from fragilis.files.text import encoding_of, lines_of, text_grid
+from fragilis.files.records.accelerograms import looks_like_record
+from fragilis.files.responses import r2r, runs
+from fragilis.files.table import roles
+from fragilis.files.table.blocks import Block, find_blocks
+from fragilis.files.table.grid import Grid
+from fragilis.files.table.text import encoding_of, lines_of, text_grid
 
 _SHEETS = {
     "IM_based": "capacities",

@@ -9,9 +9,9 @@ from pathlib import Path
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.choices import Choices
 from fragilis.files.dataset import Dataset, Source
-from fragilis.files.grid import Grid
-from fragilis.files.text import decode, text_grid
-from fragilis.files.workbook import is_workbook, workbook_grids
+from fragilis.files.table.grid import Grid
+from fragilis.files.table.text import decode, text_grid
+from fragilis.files.table.workbook import is_workbook, workbook_grids
 from fragilis.progress import SILENT, Progress
 from fragilis.wording import listed, natural_order
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from fragilis.errors import InputError
-from fragilis.files import runs
 from fragilis.files.dataset import Dataset
-from fragilis.files.hazard import hazard_dataset
-from fragilis.files.nrml import vulnerability_dataset
+from fragilis.files.hazard.curves import hazard_dataset
+from fragilis.files.models.nrml import vulnerability_dataset
+from fragilis.files.responses import runs
 from fragilis.hazard.imt import period_of
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.project.cases import Case, checked

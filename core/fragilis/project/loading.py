@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from fragilis.errors import AmbiguousInput, Cancelled, InputError
-from fragilis.files import r2r
 from fragilis.files.choices import Choices
 from fragilis.files.dataset import Dataset
 from fragilis.files.guess import guess
 from fragilis.files.reading import Reading, files_in, named
+from fragilis.files.responses import r2r
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, unexpected
 from fragilis.workflows.definition import Slot, Workflow

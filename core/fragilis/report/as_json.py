@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from fragilis.files.buildings import BUILDING
+from fragilis.files.capacity.buildings import BUILDING
 from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fragilis.errors import InputError
-from fragilis.files.hazard import hazard_curve
+from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility.fit import Fit
 from fragilis.hazard import imt
 from fragilis.progress import Progress

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files.hazard import hazard_curve
+from fragilis.files.hazard.curves import hazard_curve
 from fragilis.options import Options
 from fragilis.progress import SILENT, Progress
 from fragilis.workflows.assessment import assess

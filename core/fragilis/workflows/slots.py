@@ -3,11 +3,12 @@
 import numpy as np
 
 from fragilis.arrays import Cells
-from fragilis.files import buildings, runs
+from fragilis.files.capacity import buildings
+from fragilis.files.capacity.pushover import read_backbone, read_pushover
 from fragilis.files.dataset import Dataset
-from fragilis.files.hazard import describe_hazard, hazard_dataset, read_hazard
-from fragilis.files.pushover import read_backbone, read_pushover
-from fragilis.files.records import STEP, read_records
+from fragilis.files.hazard.curves import describe_hazard, hazard_dataset, read_hazard
+from fragilis.files.records.accelerograms import STEP, read_records
+from fragilis.files.responses import runs
 from fragilis.tables import Table
 from fragilis.wording import counted
 from fragilis.workflows.definition import Slot

@@ -11,7 +11,7 @@ from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.pushover import Pushover, advancing
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import buildings as b
+from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.options import GIVEN, Option, Options
 from fragilis.units import FORCE_IN_KN, LENGTH_IN_M, G

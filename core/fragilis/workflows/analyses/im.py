@@ -8,8 +8,8 @@ import numpy as np
 
 from fragilis.arrays import FloatArray
 from fragilis.errors import InputError
-from fragilis.files.capacities import AT_FAILURE, read_capacities
 from fragilis.files.dataset import Dataset
+from fragilis.files.responses.capacities import AT_FAILURE, read_capacities
 from fragilis.fragility import capacities
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit

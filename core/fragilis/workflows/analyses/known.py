@@ -7,8 +7,8 @@ import numpy as np
 
 from fragilis.arrays import FloatArray
 from fragilis.errors import InputError
-from fragilis.files import nrml
 from fragilis.files.dataset import Dataset
+from fragilis.files.models import nrml
 from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit
 from fragilis.options import Option

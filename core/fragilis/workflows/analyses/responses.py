@@ -8,8 +8,8 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import runs
 from fragilis.files.dataset import Dataset
+from fragilis.files.responses import runs
 from fragilis.tables import Table
 from fragilis.wording import listed
 from fragilis.workflows import figures as f

@@ -6,8 +6,8 @@ import numpy as np
 
 from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.files.dataset import Dataset
-from fragilis.files.records import STEP, records_of
-from fragilis.files.runs import RECORD
+from fragilis.files.records.accelerograms import STEP, records_of
+from fragilis.files.responses.runs import RECORD
 from fragilis.motions.record import Record
 from fragilis.motions.spectra import spectra
 from fragilis.options import Option, Options

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from fragilis import analyse
-from fragilis.files import fields
+from fragilis.files.models import fields
 from tests.support import SHARED, case_of, needs_shared, refusal
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from fragilis.arrays import FloatArray
 from fragilis.errors import AmbiguousInput
-from fragilis.files import runs
-from fragilis.files.cloud import measures_of, read_cloud
 from fragilis.files.dataset import Dataset
+from fragilis.files.responses import runs
+from fragilis.files.responses.cloud import measures_of, read_cloud
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
 from fragilis.hazard.imt import imt_of

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import numpy as np
 
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import runs
 from fragilis.files.dataset import Dataset
-from fragilis.files.stripes import ANALYSES, read_stripes
+from fragilis.files.responses import runs
+from fragilis.files.responses.stripes import ANALYSES, read_stripes
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.goodness import deviance_p_value
 from fragilis.fragility.stripes import Collapse, Counts, StripeMethod, Stripes, likelihood_fit, stripe_fit

@@ -10,10 +10,10 @@ from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import idealise, ultimate_by_drop
 from fragilis.capacity.pushover import advancing
 from fragilis.errors import InputError
-from fragilis.files import buildings as b
+from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
-from fragilis.files.records import records_of
-from fragilis.files.runs import RECORD
+from fragilis.files.records.accelerograms import records_of
+from fragilis.files.responses.runs import RECORD
 from fragilis.fragility.im_choice import np_measure
 from fragilis.hazard import imt
 from fragilis.motions import spectra

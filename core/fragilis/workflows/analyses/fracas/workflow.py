@@ -9,10 +9,10 @@ import numpy as np
 from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.idealise import KEPT_STRENGTH
 from fragilis.errors import InputError
-from fragilis.files import buildings as b
-from fragilis.files import runs
+from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
-from fragilis.files.records import STEP, records_of
+from fragilis.files.records.accelerograms import STEP, records_of
+from fragilis.files.responses import runs
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
 from fragilis.motions.crossing import response_curves

@@ -7,9 +7,9 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats, ratio
 from fragilis.errors import InputError
-from fragilis.files import runs
 from fragilis.files.dataset import Dataset
-from fragilis.files.ida import read_ida
+from fragilis.files.responses import runs
+from fragilis.files.responses.ida import read_ida
 from fragilis.fragility import ida
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ida import Capacity, EdpMethod, ImMethod

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragilis.arrays import Cells, FloatArray, floats, ratio
-from fragilis.files import portfolio as p
+from fragilis.files.models import portfolio as p
 from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import HAZARD_LEVELS, Losses

@@ -7,10 +7,10 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import fields
-from fragilis.files import portfolio as p
 from fragilis.files.dataset import Dataset
-from fragilis.files.nrml import vulnerabilities_of
+from fragilis.files.models import fields
+from fragilis.files.models import portfolio as p
+from fragilis.files.models.nrml import vulnerabilities_of
 from fragilis.loss import measures
 from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions

@@ -6,10 +6,10 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
-from fragilis.files import fields, nrml
-from fragilis.files import portfolio as p
 from fragilis.files.dataset import Dataset
-from fragilis.files.event_store import EventStore
+from fragilis.files.models import fields, nrml
+from fragilis.files.models import portfolio as p
+from fragilis.files.models.event_store import EventStore
 from fragilis.hazard import imt
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure

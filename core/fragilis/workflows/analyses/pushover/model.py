@@ -12,7 +12,7 @@ from fragilis.capacity import idealise, static
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.spo2ida import spo2ida
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import buildings as b
+from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
 from fragilis.options import GIVEN, Option
 from fragilis.units import G

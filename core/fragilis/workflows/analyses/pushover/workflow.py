@@ -10,8 +10,8 @@ from fragilis.arrays import FloatArray, floats
 from fragilis.capacity import classes, static
 from fragilis.capacity.idealise import ultimate_by_drop
 from fragilis.errors import InputError
-from fragilis.files import buildings as b
-from fragilis.files.pushover import read_spectrum
+from fragilis.files.capacity import buildings as b
+from fragilis.files.capacity.pushover import read_spectrum
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.options import declared

@@ -10,7 +10,7 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray
 from fragilis.errors import InputError
-from fragilis.files.portfolio import EVENT, SITE, YEAR
+from fragilis.files.models.portfolio import EVENT, SITE, YEAR
 from fragilis.tables import Table
 
 

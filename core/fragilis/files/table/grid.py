@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
-from fragilis.files import cells
+from fragilis.files.table import cells
 
 MOST_CELLS = 50_000_000
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from fragilis.arrays import BoolArray, FloatArray, IntArray
 from fragilis.errors import InputError
-from fragilis.files import cells, text
-from fragilis.files.grid import Grid, column_letter
 from fragilis.files.reading import Reading, plain
+from fragilis.files.table import cells, text
+from fragilis.files.table.grid import Grid, column_letter
 from fragilis.wording import counted
 
 _UNIT = re.compile(

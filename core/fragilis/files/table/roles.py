@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 
 from fragilis.errors import AmbiguousInput
-from fragilis.files.blocks import Block
-from fragilis.files.grid import column_letter
 from fragilis.files.reading import Reading, plain
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.grid import column_letter
 from fragilis.wording import listed
 
 Assigned = dict[str, list[int]]

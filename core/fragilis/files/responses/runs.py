@@ -7,10 +7,10 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
-from fragilis.files import cells, roles
-from fragilis.files.blocks import Block
-from fragilis.files.grid import Grid
 from fragilis.files.reading import Reading
+from fragilis.files.table import cells, roles
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.grid import Grid
 from fragilis.tables import Table
 from fragilis.wording import counted
 

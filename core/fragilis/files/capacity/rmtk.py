@@ -9,11 +9,11 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
-from fragilis.files import buildings as b
-from fragilis.files import cells
+from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
-from fragilis.files.grid import Grid
 from fragilis.files.reading import Reading, plain
+from fragilis.files.table import cells
+from fragilis.files.table.grid import Grid
 from fragilis.tables import Table
 from fragilis.wording import natural_order
 

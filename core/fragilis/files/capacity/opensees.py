@@ -8,10 +8,10 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
-from fragilis.files import buildings
-from fragilis.files.blocks import find_table
+from fragilis.files.capacity import buildings
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
+from fragilis.files.table.blocks import find_table
 from fragilis.wording import counted, listed
 
 _REACTIONS = re.compile(r"react|rbase|base.?shear", re.I)

@@ -11,7 +11,7 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import numbers_in, parse_xml
 from fragilis.files.reading import Reading
-from fragilis.files.text import decode
+from fragilis.files.table.text import decode
 from fragilis.hazard import imt
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.tables import Table, stacked

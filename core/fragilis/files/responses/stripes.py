@@ -8,12 +8,13 @@ import numpy as np
 
 from fragilis.arrays import floats
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import cells, r2r, roles, runs
-from fragilis.files.blocks import Block, find_table
 from fragilis.files.dataset import Dataset
-from fragilis.files.grid import Grid
-from fragilis.files.labels import take_labelled
 from fragilis.files.reading import Reading, named
+from fragilis.files.responses import r2r, runs
+from fragilis.files.table import cells, roles
+from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.grid import Grid
+from fragilis.files.table.labels import take_labelled
 from fragilis.tables import Table, stacked
 from fragilis.wording import counted, listed
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from fragilis.arrays import Cells, FloatArray
 from fragilis.errors import InputError
-from fragilis.files import buildings as b
-from fragilis.files import opensees, rmtk, roles
-from fragilis.files.blocks import Block, find_table
+from fragilis.files.capacity import buildings as b
+from fragilis.files.capacity import opensees, rmtk
 from fragilis.files.dataset import Dataset
-from fragilis.files.grid import Grid
 from fragilis.files.reading import Reading, files_in, named, plain
+from fragilis.files.table import roles
+from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.grid import Grid
 from fragilis.tables import Table
 from fragilis.units import G
 

@@ -13,11 +13,11 @@ import numpy as np
 
 from fragilis.arrays import Cells
 from fragilis.errors import InputError
-from fragilis.files import cells, roles, text
-from fragilis.files.blocks import Block, find_table
 from fragilis.files.dataset import Dataset, Source
-from fragilis.files.portfolio import EVENT, EVENT_ID, SITE, SITE_ID, YEAR, YEAR_COLUMN, identifiers
+from fragilis.files.models.portfolio import EVENT, EVENT_ID, SITE, SITE_ID, YEAR, YEAR_COLUMN, identifiers
 from fragilis.files.reading import Reading
+from fragilis.files.table import cells, roles, text
+from fragilis.files.table.blocks import Block, find_table
 from fragilis.hazard import imt
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table

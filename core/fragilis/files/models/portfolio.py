@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 
 from fragilis.arrays import Cells
-from fragilis.files import roles, runs
-from fragilis.files.blocks import Block, find_table
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
+from fragilis.files.responses import runs
+from fragilis.files.table import roles
+from fragilis.files.table.blocks import Block, find_table
 from fragilis.tables import Table
 
 ASSET, LON, LAT, CLASS, NUMBER, VALUE = "Asset", "Longitude", "Latitude", "Class", "Number", "Value"

@@ -8,13 +8,13 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import cells
-from fragilis.files.blocks import find_table
 from fragilis.files.dataset import Dataset
-from fragilis.files.grid import Grid
 from fragilis.files.reading import Reading
-from fragilis.files.runs import DISTANCE, MAGNITUDE, RECORD
-from fragilis.files.text import lines_of, text_grid
+from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
+from fragilis.files.table import cells
+from fragilis.files.table.blocks import find_table
+from fragilis.files.table.grid import Grid
+from fragilis.files.table.text import lines_of, text_grid
 from fragilis.motions.record import Record
 from fragilis.tables import Table
 from fragilis.units import ACCELERATION_IN_G

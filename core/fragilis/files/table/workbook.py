@@ -6,8 +6,8 @@ import zipfile
 from typing import Any
 
 from fragilis.errors import InputError
-from fragilis.files import cells
-from fragilis.files.grid import MOST_CELLS, Grid
+from fragilis.files.table import cells
+from fragilis.files.table.grid import MOST_CELLS, Grid
 
 MOST_UNPACKED_BYTES = 500_000_000
 

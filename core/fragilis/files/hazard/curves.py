@@ -7,12 +7,13 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, ratio
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files import hazard_formats, r2r
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json, parse_xml
-from fragilis.files.hazard_formats import Candidate, Points
+from fragilis.files.hazard import tables as hazard_formats
+from fragilis.files.hazard.tables import Candidate, Points
 from fragilis.files.reading import Reading, named
-from fragilis.files.text import text_grid
+from fragilis.files.responses import r2r
+from fragilis.files.table.text import text_grid
 from fragilis.hazard import imt
 from fragilis.hazard.curve import HazardCurve, rate_of_probability
 from fragilis.tables import Table

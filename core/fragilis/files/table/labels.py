@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from fragilis.errors import InputError
-from fragilis.files import cells
-from fragilis.files.grid import Grid
+from fragilis.files.table import cells
+from fragilis.files.table.grid import Grid
 
 _LABELS = {
     "total_records": r"(total )?number of records",

@@ -11,13 +11,13 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
-from fragilis.files import cells, roles
-from fragilis.files.blocks import Block, find_blocks, merged
 from fragilis.files.choices import HazardKind
 from fragilis.files.documents import numbers_in
-from fragilis.files.grid import Grid
-from fragilis.files.labels import find_label
 from fragilis.files.reading import Reading
+from fragilis.files.table import cells, roles
+from fragilis.files.table.blocks import Block, find_blocks, merged
+from fragilis.files.table.grid import Grid
+from fragilis.files.table.labels import find_label
 from fragilis.hazard import imt
 
 _KINDS: dict[HazardKind, str] = {

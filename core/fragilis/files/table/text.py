@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from fragilis.errors import InputError
-from fragilis.files import cells
-from fragilis.files.grid import Grid
+from fragilis.files.table import cells
+from fragilis.files.table.grid import Grid
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

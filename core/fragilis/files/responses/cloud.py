@@ -4,11 +4,12 @@ import numpy as np
 
 from fragilis.arrays import Cells
 from fragilis.errors import InputError
-from fragilis.files import cells, roles, runs
-from fragilis.files.blocks import Block, find_table
 from fragilis.files.dataset import Dataset
-from fragilis.files.labels import take_labelled
 from fragilis.files.reading import Reading
+from fragilis.files.responses import runs
+from fragilis.files.table import cells, roles
+from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.labels import take_labelled
 from fragilis.tables import Table
 
 _ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude", "distance": "distance"}

@@ -8,13 +8,14 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
-from fragilis.files import cells, roles, runs
-from fragilis.files.blocks import is_summary
 from fragilis.files.dataset import Dataset
-from fragilis.files.grid import Grid
-from fragilis.files.hazard_formats import Candidate, Points
-from fragilis.files.labels import find_label
+from fragilis.files.hazard.tables import Candidate, Points
 from fragilis.files.reading import Reading, named
+from fragilis.files.responses import runs
+from fragilis.files.table import cells, roles
+from fragilis.files.table.blocks import is_summary
+from fragilis.files.table.grid import Grid
+from fragilis.files.table.labels import find_label
 from fragilis.hazard import imt
 
 _LEVEL_HEADER = re.compile(

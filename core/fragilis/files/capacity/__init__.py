@@ -1,0 +1,1 @@
+"""Pushover curves and backbones."""

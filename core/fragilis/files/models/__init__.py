@@ -1,0 +1,1 @@
+"""Fragility and vulnerability models, exposure and event sets."""
