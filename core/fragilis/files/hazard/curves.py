@@ -9,8 +9,10 @@ from fragilis.arrays import FloatArray, ratio
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json, parse_xml
-from fragilis.files.hazard import tables as hazard_formats
-from fragilis.files.hazard.tables import Candidate, Points
+from fragilis.files.hazard.candidates import Candidate, Points
+from fragilis.files.hazard.nrml import from_nrml
+from fragilis.files.hazard.tables import from_table
+from fragilis.files.hazard.usgs import from_usgs
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
@@ -49,14 +51,14 @@ def _candidates(reading: Reading, file: str) -> list[Candidate]:
     content = reading.content(reading.path)
     if isinstance(content, str):
         if content.lstrip().startswith("<"):
-            return hazard_formats.from_nrml(parse_xml(content, file), file)
+            return from_nrml(parse_xml(content, file), file)
         if re.match(r"\s*(\{|\[\s*[\[{])", content):
-            return hazard_formats.from_usgs(parse_json(content, file), file)
+            return from_usgs(parse_json(content, file), file)
         content = [text_grid(content, file, reading.notice)]
     own = [grid for grid in named(content, "Hazard") if grid.has_numbers]
     if not own and not reading.choices.sheet and (rintc := r2r.rintc_grids(content)):
         return [r2r.rintc_hazard(reading, rintc[0])]
-    return hazard_formats.from_table(reading, reading.sheet(content, "Hazard"))
+    return from_table(reading, reading.sheet(content, "Hazard"))
 
 
 def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:

@@ -1,18 +1,15 @@
-"""The curves that a hazard file holds, in each of the formats."""
+"""The hazard curves in a table: a column pair, several periods, or a row for each site."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
-from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.arrays import floats
 from fragilis.errors import InputError
 from fragilis.files.choices import HazardKind
-from fragilis.files.documents import numbers_in
+from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import Block, find_blocks, merged
@@ -28,28 +25,6 @@ _KINDS: dict[HazardKind, str] = {
 _VALUE = "|".join(_KINDS.values())
 _STATISTIC = r"quantile|percentil|fractil|median|^rlz|\d\s*(%|th)$|^[pq] ?\d\d$"
 _LEVEL = re.compile(r"(?:(.+?)[-~_])??(\d*\.?\d+(?:[eEdD][-+]?\d+)?)")
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    """IM levels, values, and the place of each in the file."""
-
-    im: FloatArray
-    values: FloatArray
-    place: Callable[[int], str]
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """One curve of a file. Its points are read only if it is chosen."""
-
-    points: Callable[[], Points]
-    site: str = ""
-    imt: str | None = None
-    statistic: str = ""
-    kind: HazardKind | None = None
-    years: float | None = None
-    unit: str = ""
 
 
 def kind_of(header: str) -> HazardKind | None:
@@ -73,72 +48,6 @@ def _years(text: str) -> float | None:
     if found:
         return cells.number(found[1] or found[2])
     return 1.0 if re.search(r"annu[ao]", text, re.I) else None
-
-
-def _listed(file: str, im: FloatArray, values: FloatArray) -> Points:
-    if im.shape != values.shape or im.ndim != 1:
-        raise InputError(
-            f"{file}: a curve has {im.size} IM levels but {values.size} values. Export it again."
-        )
-    return Points(im, values, lambda index: f"{file}, level {index + 1}")
-
-
-def from_nrml(root: Element, file: str) -> list[Candidate]:
-    found = []
-    for group in root.iter("hazardCurves"):
-        levels = numbers_in(group.findtext("IMLs"), f"{file}: the list of IM levels")
-        name = group.get("IMT", "")
-        name = f"SA({group.get('saPeriod')})" if name == "SA" else name
-        years = float(numbers_in(group.get("investigationTime"), f"{file}: investigationTime")[0])
-        statistic = " ".join(
-            filter(None, [group.get("statistics"), group.get("quantileValue"), group.get("gsimTreePath")])
-        )
-        for index, curve in enumerate(group.iter("hazardCurve")):
-            values = numbers_in(curve.findtext("poEs"), f"{file}: the poEs of site {index + 1}")
-            site = f"{index + 1}: {', '.join(curve.findtext('.//pos', '').split())}"
-            found.append(
-                Candidate(
-                    partial(_listed, file, levels, values),
-                    site,
-                    imt.imt_of(name) or name,
-                    statistic,
-                    "probability",
-                    years,
-                )
-            )
-    if not found:
-        raise InputError(
-            f"{file} holds no hazardCurves element. Export the hazard curves, not a map or a model."
-        )
-    return found
-
-
-def from_usgs(document: Any, file: str) -> list[Candidate]:
-    """Both the static and the dynamic service. Of a curve's source components, the total is taken."""
-    found = []
-    try:
-        responses = document["response"]
-        for response in responses["hazardCurves"] if isinstance(responses, dict) else responses:
-            about = response.get("metadata", response)
-            parts = [
-                part for part in response["data"] if str(part.get("component", "total")).lower() == "total"
-            ]
-            for part in parts:
-                values = part.get("values", {})
-                im = floats(about.get("xvals") or about.get("xvalues") or values["xs"])
-                rates = floats(part.get("yvals") or part.get("yvalues") or values["ys"])
-                site = f"{part.get('longitude')}, {part.get('latitude')}" if len(parts) > 1 else ""
-                name = str(about["imt"]["value"])
-                found.append(
-                    Candidate(partial(_listed, file, im, rates), site, imt.imt_of(name) or name, kind="rate")
-                )
-    except (KeyError, TypeError, AttributeError, ValueError):
-        found = []
-    if not found:
-        raise InputError(
-            f"{file} holds no total hazard curve of the USGS hazard tool. Download the curves again."
-        )
-    return found
 
 
 def _column_pair(block: Block, im: int, values: int) -> Points:

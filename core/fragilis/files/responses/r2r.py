@@ -9,7 +9,7 @@ import numpy as np
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
-from fragilis.files.hazard.tables import Candidate, Points
+from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import runs
 from fragilis.files.table import cells, roles
