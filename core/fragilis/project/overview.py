@@ -16,7 +16,7 @@ from fragilis.workflows.analyses.portfolio.result import EXCEEDANCE
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.steps.panes import curve_series, fragility_axes, plot_levels
-from fragilis.workflows.steps.studies import rate_cells
+from fragilis.workflows.steps.tables import rate_cells
 
 _NAMED = 8
 

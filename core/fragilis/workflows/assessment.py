@@ -1,6 +1,5 @@
 """Completes a workflow's analysis: rates, their uncertainty, vulnerability, studies, tables and panes."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -11,13 +10,13 @@ from fragilis.hazard import imt
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import coverage_notice
-from fragilis.tables import Cell, Table
-from fragilis.wording import number, percent, scientific
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
-from fragilis.workflows.result import Headline, LimitState, Result
+from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
 from fragilis.workflows.steps import panes, studies
 from fragilis.workflows.steps.estimate import Estimate, doubts, estimate, setting_of, stored
+from fragilis.workflows.steps.headline import headline_of
+from fragilis.workflows.steps.tables import state_tables
 from fragilis.workflows.steps.vulnerability import Addition, vulnerability_step
 
 
@@ -68,7 +67,7 @@ def assess(
         own = [*(fit.notices if isinstance(fit, Fit) else ()), *doubts(found.state, analysis, setting)]
         notices += [f"{name}: {text}" if len(fits) > 1 else text for text in own]
     states = tuple(found.state for found in estimates)
-    headline = _headline(states[shown], len(states), options, setting, im_name) if states else []
+    headline = headline_of(states[shown], len(states), options, setting, im_name) if states else []
     if hazard and hazard.imt and imt.differ(hazard.imt, im_name):
         if shown in curves:
             headline[0] = replace(headline[0], detail=f"Not valid: the hazard is in {hazard.imt}")
@@ -128,7 +127,7 @@ def assess(
         ),
         (*ordered, *(figure for figure in by_key.values() if figure.series)),
         (
-            *(_tables(states, options) if states else ()),
+            *(state_tables(states, options) if states else ()),
             *(t for part in additions[1:] for t in part.tables),
             *analysis.tables(),
             *loss.tables,
@@ -177,63 +176,3 @@ def _studies(
     if isinstance(options, SampledOptions) and options.target_cov:
         found.append(studies.plan(states[shown], analysis.records, options.target_cov))
     return found
-
-
-def _headline(
-    state: LimitState, count: int, options: FragilityOptions, setting: Setting, im_name: str
-) -> list[Headline]:
-    unit = re.search(r"[(\[](g|c?m(?:/s\S*)?)[)\]]$", im_name)
-    median = number(state.median) + (f" {unit[1]}" if unit and state.median else "")
-    of, uncertainty = f", {state.name}" if count > 1 else "", state.uncertainty
-    if state.fragility is None:
-        return [Headline(state.name, "No fit", "see the notices")]
-    shape = f"β = {number(state.beta)}" if state.beta is not None else "not lognormal"
-    if state.rate is None:
-        return [Headline(f"Median{of}", median, shape)]
-    span = " to ".join(map(scientific, uncertainty.interval or ()))
-    found = [
-        Headline(
-            f"Failure rate λf{of}",
-            f"{scientific(state.rate)} /yr",
-            span and f"{100 * setting.level:g}%: {span}",
-        )
-    ]
-    if uncertainty.rate:
-        found.append(
-            Headline(
-                "CoV of the rate", percent(uncertainty.rate.cov), f"mean {scientific(uncertainty.rate.mean)}"
-            )
-        )
-    period = f"return period {number(1 / state.rate)} yr" if state.rate > 1e-12 else ""
-    return [
-        *found,
-        Headline(f"In {options.lifetime:g} years", percent(state.probability), period),
-        Headline("Median", median, shape),
-    ]
-
-
-def _tables(states: Sequence[LimitState], options: FragilityOptions) -> list[Table]:
-    rows: list[dict[str, Cell | None]] = []
-    moments: list[dict[str, Cell | None]] = []
-    for state in states:
-        rows.append(
-            {"Limit state": state.name, "Threshold": state.threshold, **studies.rate_cells(state)}
-            | {f"P in {options.lifetime:g} yr": state.probability, "Lower sum (/yr)": state.rate_lower_bound}
-            | {"Note": "no fit" if state.problem else ""}
-        )
-        known = state.uncertainty
-        moments.append({"Limit state": state.name, "η": state.eta})
-        for symbol, of, unit in (("η", known.eta, ""), ("β", known.beta, ""), ("λf", known.rate, " (/yr)")):
-            moments[-1] |= {
-                f"E[{symbol}]{unit}": of.mean if of else None,
-                f"VAR[{symbol}]": of.variance if of else None,
-            }
-        moments[-1]["Replicates used"] = known.used
-    estimators = Table.from_rows("Estimators", moments)
-    actions: tuple[dict[str, str | float], ...] = tuple(
-        {"shown": index + 1.0} for index in range(len(states))
-    )
-    return [
-        Table.from_rows("Limit states", rows, actions=actions if len(states) > 1 else ()),
-        *([estimators] if len(estimators.columns) > 2 else []),
-    ]

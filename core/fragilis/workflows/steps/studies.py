@@ -21,22 +21,10 @@ from fragilis.workflows.result import Headline, LimitState
 from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.steps.estimate import estimate, stored
 from fragilis.workflows.steps.panes import RATE_LABEL, curve_series, fragility_axes
+from fragilis.workflows.steps.tables import rate_cells
 from fragilis.workflows.steps.vulnerability import Addition
 
 _MOST_STUDY_REPLICATES = 2000
-
-
-def rate_cells(state: LimitState) -> dict[str, Cell | None]:
-    low, high = state.uncertainty.interval or (None, None)
-    cov = state.uncertainty.rate.cov if state.uncertainty.rate else None
-    return {
-        "Median": state.median,
-        "β": state.beta,
-        "Rate (/yr)": state.rate,
-        "Lower (/yr)": low,
-        "Upper (/yr)": high,
-        "CoV": cov,
-    }
 
 
 def _solved(

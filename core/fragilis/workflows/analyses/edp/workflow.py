@@ -1,7 +1,7 @@
 """The EDP-based approach: fragility from stripes of responses, or from counts of failures."""
 
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,78 +11,18 @@ from fragilis.files.responses import runs
 from fragilis.files.responses.stripes import ANALYSES, read_stripes
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.goodness import deviance_p_value
-from fragilis.fragility.stripes import Collapse, Counts, StripeMethod, Stripes, likelihood_fit, stripe_fit
-from fragilis.options import GIVEN, Option, declared
+from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
+from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, number
-from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.edp.figures import counts_figure, shares, stripes_figure
+from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.shared_options import ThresholdOptions
 
-_RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
 _REFERENCE = "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)"
-
-
-class EdpOptions(ThresholdOptions):
-    threshold: Annotated[
-        tuple[float, ...],
-        Option(
-            "Thresholds",
-            "The EDP above which each limit state is reached. Each can be dragged on the plot.",
-            above=0,
-            when={"thresholds": GIVEN},
-        ),
-    ] = ()
-    method: Annotated[
-        StripeMethod,
-        Option(
-            "Method",
-            "How the fragility is fitted to the stripes.",
-            names={"mle": "Maximum likelihood", "three-parameter": "Three-parameter model"},
-            when={"thresholds": GIVEN},
-        ),
-    ] = "mle"
-    collapse: Annotated[
-        Collapse,
-        Option(
-            "Collapse probability",
-            "Counted at each stripe, or by logistic regression on IM.",
-            when={"method": _RESAMPLED},
-        ),
-    ] = "empirical"
-    column: Annotated[
-        str,
-        Option(
-            "Column",
-            "The EDP, or the counts, to use. With a pattern such as IDR*, the largest EDP.",
-            when={"columns": GIVEN},
-            empty="all",
-        ),
-    ] = ""
-    total_records: Annotated[
-        int | None,
-        Option(
-            "Total records",
-            "The records of each stripe. Those with no result count as collapses.",
-            least=1,
-            most=100_000,
-            empty="as in the data",
-        ),
-    ] = None
-    beta_capacity: Annotated[
-        float,
-        Option(
-            "Capacity dispersion βC",
-            "The standard deviation of the logarithm of the threshold.",
-            least=0,
-            most=2,
-            when={"thresholds": GIVEN},
-        ),
-    ] = 0.0
 
 
 def _result_columns(data: Dataset) -> list[str]:
@@ -132,55 +72,6 @@ def _goodness(counts: Counts, fragility: Fragility) -> str:
     return f"deviance {number(deviance)}" + ("" if p is None else f", p = {number(p, 2)}")
 
 
-def _shares(counts: Counts) -> list[Series]:
-    return [f.points(counts.im, counts.failures / counts.analyses, "Counted")]
-
-
-def _stripes_figure(
-    stripes: Stripes, thresholds: tuple[float, ...], options: EdpOptions, im_name: str, edp_name: str
-) -> Figure:
-    im, edp = np.repeat(stripes.im, stripes.sizes.astype(int)), np.concatenate(stripes.edp)
-    finite = np.isfinite(edp)
-    series = [
-        f.points(im[finite], edp[finite], "Runs", f.GREY),
-        *responses.threshold_lines(thresholds, options.names),
-    ]
-    shown = np.append(edp[finite], thresholds)
-    low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.1, 1.0)
-    room = max(high / low, 3.0) ** 0.08
-    if (collapsed := stripes.collapses > 0).any():
-        top, texts = (
-            np.full(collapsed.sum(), high * room),
-            tuple(f"{count:g}" for count in stripes.collapses[collapsed]),
-        )
-        series += [
-            f.points(stripes.im[collapsed], top, "Collapses", f.INK, style="cross"),
-            Series("labels", stripes.im[collapsed], top, texts=texts, colour=f.INK),
-        ]
-    limits = low / room, high * room**3
-    return Figure(
-        "response",
-        "Stripes",
-        im_name or "IM",
-        edp_name,
-        tuple(series),
-        log_y=True,
-        y_range=limits,
-        legend="lower right",
-    )
-
-
-def _counts_figure(counts: dict[str, Counts], im_name: str) -> Figure:
-    first = next(iter(counts.values()))
-    series = [f.line(first.im, first.analyses, "Analyses", f.GREY, style="dashed")]
-    series += [
-        f.points(own.im, own.failures, name, index) for index, (name, own) in enumerate(counts.items())
-    ]
-    return Figure(
-        "response", "Failures at each stripe", im_name or "IM", "Count", tuple(series), legend="lower right"
-    )
-
-
 def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
     if options.method != "mle":
         raise InputError(
@@ -199,7 +90,7 @@ def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
                 partial(likelihood_fit, own, "another column"),
                 name if named else "",
                 None,
-                partial(_shares, own),
+                partial(shares, own),
                 partial(_goodness, own),
             )
             for name, own in counts.items()
@@ -207,7 +98,7 @@ def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
         im_name,
         (float(first.im[0]), float(first.im[-1])),
         round(float(first.analyses.mean())),
-        lambda: [_counts_figure(counts, im_name)],
+        lambda: [counts_figure(counts, im_name)],
         notices=[
             "The table gives each stripe's number of analyses, so the total number of records is not used."
         ]
@@ -232,7 +123,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
     def target(threshold: float) -> Target:
         counts = stripes.counts(threshold)
         fit = partial(stripe_fit, stripes, threshold, options.method, options.collapse, options.beta_capacity)
-        return Target(threshold, fit, overlay=partial(_shares, counts), goodness=partial(_goodness, counts))
+        return Target(threshold, fit, overlay=partial(shares, counts), goodness=partial(_goodness, counts))
 
     def table() -> list[Table]:
         failures = {
@@ -253,7 +144,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         im_name,
         (float(stripes.im[0]), float(stripes.im[-1])),
         round(float(stripes.sizes.mean())),
-        lambda: [_stripes_figure(stripes, thresholds, options, im_name, edp_name)],
+        lambda: [stripes_figure(stripes, thresholds, options, im_name, edp_name)],
         tables=table,
         notices=[*unit, *notices],
         at_threshold=target,
@@ -266,11 +157,11 @@ def preview(inputs: Inputs, options: EdpOptions) -> Preview:
     data = inputs["stripes"]
     im_name = options.im_name or data.texts.get("im_name", "")
     if data.kind == "counts":
-        return Preview([_counts_figure(_counts(data, options), im_name)])
+        return Preview([counts_figure(_counts(data, options), im_name)])
     stripes, edp_name, _ = _stripes(data, options)
     return Preview(
         [
-            _stripes_figure(
+            stripes_figure(
                 stripes, responses.thresholds_of(options.threshold, data), options, im_name, edp_name
             )
         ]
@@ -290,7 +181,7 @@ def _methods(inputs: Inputs, options: EdpOptions) -> dict[str, dict[str, Any]]:
     methods: dict[str, dict[str, Any]] = {entry.choice_name("mle"): {"method": "mle"}}
     if inputs["stripes"].kind != "counts":
         collapses = _stripes(inputs["stripes"], options)[0].collapses.any()
-        for method in _RESAMPLED:
+        for method in RESAMPLED:
             methods[entry.choice_name(method)] = {"method": method, "collapse": "empirical"}
             if collapses:
                 methods[f"{entry.choice_name(method)}, logistic"] = {"method": method, "collapse": "logistic"}

@@ -1,13 +1,11 @@
 """FRACAS: fragility from a pushover curve and accelerograms (Minas 2018, chapter 4)."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats
-from fragilis.capacity.idealise import KEPT_STRENGTH
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
@@ -15,160 +13,32 @@ from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses import runs
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
-from fragilis.motions.crossing import response_curves
-from fragilis.motions.oscillators import Oscillator
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted, listed, number, percent
-from fragilis.workflows import figures as f
+from fragilis.wording import counted, percent
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_input import (
-    buildings_of,
     capacity_context,
     capacity_data,
-    editor_series,
-    naming,
 )
 from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_methods, trainer
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
+from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series
 from fragilis.workflows.analyses.fracas.options import FracasOptions
-from fragilis.workflows.analyses.fracas.runs import Capacity
+from fragilis.workflows.analyses.fracas.population import (
+    Population,
+    capacities_of,
+    capacity_notices,
+    population_of,
+)
 from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Workflow
-from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import Headline
-from fragilis.workflows.steps.panes import TITLES, placeholder
+from fragilis.workflows.steps.panes import placeholder
 
 _PANES = ("capacity", "spectra", "response", "fragility")
-
-
-@dataclass(frozen=True, eq=False)
-class _Population:
-    capacities: list[Capacity]
-    oscillators: list[Oscillator]
-    edp: str
-
-    @property
-    def period(self) -> float:
-        """The mean T1, at which all records' IMs are taken: as given, or else the idealised curve's."""
-        return float(
-            np.mean(
-                [
-                    c.building.pushover.given_period or o.period
-                    for c, o in zip(self.capacities, self.oscillators)
-                ]
-            )
-        )
-
-
-def _capacities(data: Dataset, options: FracasOptions) -> list[Capacity]:
-    buildings, capacities = buildings_of(data, options), []
-    for building in buildings:
-        with naming(building.name, len(buildings)):
-            capacities.append(Capacity.of(building, options))
-    return capacities
-
-
-def _population(data: Dataset, options: FracasOptions) -> _Population:
-    capacities, oscillators = _capacities(data, options), []
-    edp = fracas_runs.edp_column(capacities, options)
-    for capacity in capacities:
-        with naming(capacity.building.name, len(capacities)):
-            backbone = fracas_runs.backbone_of(capacity, edp, options)
-            oscillators.append(Oscillator(backbone.d, backbone.f, options.damping))
-    return _Population(capacities, oscillators, edp)
-
-
-def _capacity_figure(
-    capacities: Sequence[Capacity], options: FracasOptions, over: Sequence[Series] = ()
-) -> Figure:
-    shown = capacities[min(options.building, len(capacities)) - 1]
-    title, backbone = (
-        TITLES["capacity"] + (f", building {shown.building.name}" if len(capacities) > 1 else ""),
-        None,
-    )
-    try:
-        backbone = fracas_runs.backbone_of(shown, fracas_runs.edp_column(capacities, options), options)
-    except InputError:
-        title += ", not idealised"
-    reach = (
-        max(shown.curve.d[-1], backbone.d[-1] if backbone else 0),
-        max(shown.curve.f.max(), backbone.f.max() if backbone else 0),
-    )
-    series = editor_series(shown.curve, backbone, len(capacities) == 1)
-    return Figure(
-        "capacity",
-        title,
-        "Sd (m)",
-        "Sa (g)",
-        (*series[:2], *over, *series[2:]),
-        x_range=(0, 1.05 * reach[0]),
-        y_range=(0, 1.5 * reach[1]),
-        legend="upper right",
-    )
-
-
-def _demand_series(
-    records: Dataset, oscillator: Oscillator, peaks: FloatArray, scales: FloatArray, shown: int
-) -> list[Series]:
-    """All performance points, and the response curve of one record at its largest scale that does not
-    collapse.
-    """
-    record, standing = records_of(records)[shown], peaks <= oscillator.sd[-1]
-    key = ("response", oscillator.sd.tobytes(), oscillator.sa.tobytes(), oscillator.damping, shown)
-    curve = records.remembered(key, lambda: response_curves(oscillator, [record]))
-    scale = float(scales[shown][standing[shown]].max(initial=scales[shown].min()))
-    sd, sa = curve.demand(0, scale)
-    forces = np.interp(peaks[standing], np.append(0, oscillator.sd), np.append(0, oscillator.sa))
-    return [
-        f.points(peaks[standing], forces, "Performance points"),
-        f.line(sd[sd > 0], sa[sd > 0], f"Response, {record.name[:16]} × {scale:.3g}", 1),
-    ]
-
-
-def _notices(population: _Population, thresholds: Sequence[float], options: FracasOptions) -> list[str]:
-    notices, several = [], len(population.capacities) > 1
-    for capacity, oscillator in zip(population.capacities, population.oscillators):
-        own, given = list(capacity.building.notices), capacity.building.pushover.given_period
-        curve = capacity.curve
-        automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
-        if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
-            own.append("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
-        if given and abs(oscillator.period / given - 1) > 0.2:
-            own.append(
-                f"The idealised curve's period, {number(oscillator.period)} s, is far from T1 = "
-                f"{number(given)} s. Check the masses, units and yield point."
-            )
-        notices += [f"Building {capacity.building.name}: {text}" if several else text for text in own]
-    if several:
-        notices.append(
-            "The buildings are pooled with equal weights, and the IMs are taken at their mean period, "
-            f"{number(population.period)} s."
-        )
-    reach = max(
-        float(c.responses(o.sd[-1:])[population.edp][0])
-        for c, o in zip(population.capacities, population.oscillators)
-    )
-    if beyond := [f"{threshold:g}" for threshold in thresholds if threshold > reach * 1.001]:
-        notices.append(
-            f"The ultimate point lies at an EDP of {number(reach)}, so only a collapse exceeds "
-            f"{listed(beyond)}. A regression extrapolates there; the GLM does not. Or move the ultimate "
-            "point (--ultimate-rule)."
-        )
-    spread = population.capacities[0].building.rows.column(b.DRIFT_LIMITS, b.DISPERSION)
-    if (
-        thresholds
-        and not options.threshold
-        and spread is not None
-        and spread.any()
-        and not options.beta_capacity
-    ):
-        notices.append(
-            "The thresholds are the input's. Their dispersions are not used; give a capacity dispersion "
-            "(--beta-capacity) for that."
-        )
-    return notices
 
 
 def _ranking(
@@ -184,7 +54,7 @@ def _ranking(
     return ranking(measures, edp, table.numbers(runs.MAGNITUDE)[kept], table.numbers(runs.DISTANCE)[kept])
 
 
-def _tables(population: _Population, records: Dataset, name: str, sa: FloatArray) -> list[Table]:
+def _tables(population: Population, records: Dataset, name: str, sa: FloatArray) -> list[Table]:
     rows: list[dict[str, Cell | None]] = []
     for capacity, o in zip(population.capacities, population.oscillators):
         middle = {"Middle Sd (m)": o.sd[1], "Middle Sa (g)": o.sa[1]} if o.sd.size > 2 else {}
@@ -204,7 +74,7 @@ def _tables(population: _Population, records: Dataset, name: str, sa: FloatArray
 
 
 def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analysis:
-    records, population = inputs["records"], _population(capacity_data(inputs), options)
+    records, population = inputs["records"], population_of(capacity_data(inputs), options)
     motions, oscillators, edp_name = records_of(records), population.oscillators, population.edp
     measures = fracas_runs.record_measures(records, population.period, options, progress.between(0, 0.05))
     if options.im_levels:
@@ -252,7 +122,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             trainer(cloud, options, records.remembered, progress.between(0.9, 1)),
         )
         analysis = model.analysis("FRACAS", must_be_reached=True) if thresholds else analysis
-    notices = [*_notices(population, thresholds, options), *analysis.notices]
+    notices = [*capacity_notices(population, thresholds, options), *analysis.notices]
     elastic = float(np.mean(table.numbers("Ductility")[kept] <= 1)) if kept.any() else 0.0
     if thresholds and elastic > 0.5:
         notices.insert(
@@ -266,9 +136,9 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         )
 
     def figures() -> list[Figure]:
-        demand = _demand_series(records, oscillators[building], peaks[building], scales, shown)
+        demand = demand_series(records, oscillators[building], peaks[building], scales, shown)
         own = [
-            _capacity_figure(population.capacities, options, demand),
+            capacity_figure(population.capacities, options, demand),
             spectra_figure(records, options.record, 0.05, population.period),
         ]
         clouds = (
@@ -304,8 +174,8 @@ def preview(inputs: Inputs, options: FracasOptions) -> Preview:
     figures, columns, period = [], {}, None
     if data := inputs.get("pushover") or inputs.get("backbone"):
         try:
-            figures.append(_capacity_figure(_capacities(data, options), options))
-            period = _population(data, options).period
+            figures.append(capacity_figure(capacities_of(data, options), options))
+            period = population_of(data, options).period
         except InputError as error:
             figures.append(placeholder("response" if figures else "capacity", str(error)))
     if records := inputs.get("records"):

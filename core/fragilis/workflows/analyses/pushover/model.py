@@ -16,7 +16,14 @@ from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
 from fragilis.options import GIVEN, Option
 from fragilis.units import G
-from fragilis.workflows.analyses.capacity_input import Building, CapacityOptions, manual_backbone
+from fragilis.workflows.analyses.capacity_input import (
+    Building,
+    CapacityOptions,
+    buildings_of,
+    capacity_data,
+    manual_backbone,
+)
+from fragilis.workflows.definition import Inputs
 from fragilis.workflows.shared_options import FragilityOptions
 
 
@@ -189,3 +196,7 @@ def fragilities(model: Model, options: PushoverOptions) -> list[Lognormal]:
         model.curves.fragility(partial(ductility, threshold), dispersion, model.yield_sa)
         for threshold, dispersion in zip(thresholds, dispersions)
     ]
+
+
+def chosen_buildings(inputs: Inputs, options: PushoverOptions) -> list[Building]:
+    return buildings_of(capacity_data(inputs), options, options.curve == "idealised")

@@ -1,6 +1,5 @@
 """Fragility from a pushover curve alone, for a building or a class (RMTK manual, chapter 1)."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,17 +20,15 @@ from fragilis.wording import counted, listed
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_input import (
-    Building,
-    buildings_of,
     capacity_context,
     capacity_data,
-    editor_series,
     naming,
 )
+from fragilis.workflows.analyses.pushover.figures import figures_of
 from fragilis.workflows.analyses.pushover.model import (
     Model,
     PushoverOptions,
-    backbone_of,
+    chosen_buildings,
     fragilities,
     limits_of,
     model_of,
@@ -39,7 +36,6 @@ from fragilis.workflows.analyses.pushover.model import (
 )
 from fragilis.workflows.assessment import state_names
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure, Series
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
 _REFERENCES = {
@@ -47,73 +43,6 @@ _REFERENCES = {
     "spo2ida": "Vamvatsikos and Cornell (2006)",
     "r-mu-t": "Dolšek and Fajfar (2004)",
 }
-
-
-def _limit_lines(building: Building, options: PushoverOptions) -> list[Series]:
-    try:
-        thresholds, _, drift = limits_of(building, options)
-    except InputError:
-        return []
-    return [
-        f.vline(float(roof_at(building, t, drift, np.ones(1))[0]), colour=index, style="dashed")
-        for index, t in enumerate(thresholds)
-    ]
-
-
-def _buildings(inputs: Inputs, options: PushoverOptions) -> list[Building]:
-    return buildings_of(capacity_data(inputs), options, options.curve == "idealised")
-
-
-def _figures(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
-    buildings = _buildings(inputs, options)
-    building = buildings[min(options.building, len(buildings)) - 1]
-    of, limits = f", building {building.name}" if len(buildings) > 1 else "", _limit_lines(building, options)
-    unit = options.force_unit or capacity_data(inputs).texts.get("force_unit")
-    x_label, y_label = (
-        ("Sd (m)", "Sa (g)")
-        if building.spectral
-        else ("Roof displacement (m)", f"Base shear ({unit})" if unit else "Base shear")
-    )
-    others = [
-        f.line(*other.pushover.curve.points, colour=f.GREY, style="faint")
-        for other in buildings[:30]
-        if other is not building and other.ready
-    ]
-    backbone, second = None, None
-    try:
-        backbone = backbone_of(building, options)
-        model = model_of(building, options)
-    except InputError as error:
-        second = Figure("ida", "IDA curves", message=str(error))
-    else:
-        mu = np.union1d(np.linspace(0, model.curves.mu_f, 150), [1.0])
-        mu = np.append(mu, 1.15 * mu[-1])
-        high, median, low = model.curves.at(mu) * model.yield_sa
-        d = mu * model.backbone.d[0]
-        curves = [
-            f.line(d, median, "Median", f.INK),
-            f.line(d, high, "16 and 84%", f.INK, style="dashed"),
-            f.line(d, low, colour=f.INK, style="dashed"),
-        ]
-        second = Figure(
-            "ida",
-            f"IDA curves{of}",
-            x_label,
-            f"Sa({model.period:.3g} s) (g)",
-            (
-                *(
-                    replace(line, label=name)
-                    for line, name in zip(limits, state_names(options.names, [""] * len(limits)))
-                ),
-                *curves,
-            ),
-            legend="upper left",
-        )
-    series = (*others, *limits, *editor_series(building.pushover.curve, backbone, len(buildings) == 1))
-    return [
-        Figure("capacity", f"Pushover and idealisation{of}", x_label, y_label, series, legend="lower right"),
-        second,
-    ]
 
 
 def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) -> list[str]:
@@ -147,7 +76,7 @@ def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) ->
 
 
 def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Analysis:
-    data, buildings = capacity_data(inputs), _buildings(inputs, options)
+    data, buildings = capacity_data(inputs), chosen_buildings(inputs, options)
     models, fitted, notices = [], [], []
     for index, building in enumerate(buildings):
         progress(index / len(buildings), "Applying the procedure")
@@ -239,7 +168,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         f"{_REFERENCES[options.method]}, as in the OpenQuake RMTK manual",
         [target(state) for state in range(eta.shape[1])],
         f"Sa({common:.4g} s) (g)",
-        figures=lambda: _figures(inputs, options),
+        figures=lambda: figures_of(inputs, options),
         panes=_PANES,
         tables=tables,
         notices=notices,
@@ -287,7 +216,7 @@ WORKFLOW = Workflow(
         ),
     ),
     analyse,
-    lambda inputs, options: Preview(_figures(inputs, options)),
+    lambda inputs, options: Preview(figures_of(inputs, options)),
     _PANES,
     lambda inputs: capacity_context(inputs, {"methods": True}),
     _methods,

@@ -1,0 +1,67 @@
+"""The options of the stripes' workflow."""
+
+from typing import Annotated
+
+from fragilis.fragility.stripes import Collapse, StripeMethod
+from fragilis.options import GIVEN, Option
+from fragilis.workflows.shared_options import ThresholdOptions
+
+RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
+
+
+class EdpOptions(ThresholdOptions):
+    threshold: Annotated[
+        tuple[float, ...],
+        Option(
+            "Thresholds",
+            "The EDP above which each limit state is reached. Each can be dragged on the plot.",
+            above=0,
+            when={"thresholds": GIVEN},
+        ),
+    ] = ()
+    method: Annotated[
+        StripeMethod,
+        Option(
+            "Method",
+            "How the fragility is fitted to the stripes.",
+            names={"mle": "Maximum likelihood", "three-parameter": "Three-parameter model"},
+            when={"thresholds": GIVEN},
+        ),
+    ] = "mle"
+    collapse: Annotated[
+        Collapse,
+        Option(
+            "Collapse probability",
+            "Counted at each stripe, or by logistic regression on IM.",
+            when={"method": RESAMPLED},
+        ),
+    ] = "empirical"
+    column: Annotated[
+        str,
+        Option(
+            "Column",
+            "The EDP, or the counts, to use. With a pattern such as IDR*, the largest EDP.",
+            when={"columns": GIVEN},
+            empty="all",
+        ),
+    ] = ""
+    total_records: Annotated[
+        int | None,
+        Option(
+            "Total records",
+            "The records of each stripe. Those with no result count as collapses.",
+            least=1,
+            most=100_000,
+            empty="as in the data",
+        ),
+    ] = None
+    beta_capacity: Annotated[
+        float,
+        Option(
+            "Capacity dispersion βC",
+            "The standard deviation of the logarithm of the threshold.",
+            least=0,
+            most=2,
+            when={"thresholds": GIVEN},
+        ),
+    ] = 0.0

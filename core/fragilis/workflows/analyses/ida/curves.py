@@ -1,0 +1,52 @@
+"""A case's IDA curves, and their fit under its options."""
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.responses import runs
+from fragilis.fragility import ida
+from fragilis.fragility.fit import Fit
+from fragilis.fragility.ida import Capacity
+from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.ida.options import IdaOptions
+
+
+def edp_columns(data: Dataset) -> list[str]:
+    return [name for name in data.table.numeric_names() if name != runs.IM]
+
+
+def curves_of(
+    data: Dataset, options: IdaOptions
+) -> tuple[IdaCurves, list[str], tuple[FloatArray, FloatArray]]:
+    """The curves, the names of their EDPs, and their fractiles."""
+    columns = responses.chosen_columns(edp_columns(data), options.column, ask=bool(options.threshold))
+
+    def build() -> tuple[IdaCurves, list[str], tuple[FloatArray, FloatArray]]:
+        im, edp = (
+            responses.intensities(data.table, zero_is_fine=True),
+            responses.demands(data.table, columns, zero_is_fine=True),
+        )
+        curves = IdaCurves.from_runs(
+            data.table.kept().texts(runs.RECORD), im, edp, options.ends == "collapse"
+        )
+        if not curves.edp.max(axis=(1, 2)).all():
+            raise InputError(
+                f"Record {curves.names[curves.edp.max(axis=(1, 2)).argmin()]} has no response above zero. "
+                "Correct it, or leave it out."
+            )
+        return curves, columns, curves.fractiles(floats([0.16, 0.5, 0.84]))
+
+    return data.remembered(("curves", tuple(columns), options.ends), build)
+
+
+def capacity_of(medians: FloatArray, options: IdaOptions) -> Capacity:
+    return Capacity(
+        medians, options.beta_capacity, options.capacities, options.correlation == "full", options.seed
+    )
+
+
+def fit_of(curves: IdaCurves, capacity: Capacity, options: IdaOptions) -> Fit:
+    if options.basis == "im":
+        return ida.im_basis_fit(curves, capacity, options.method)
+    return ida.edp_basis_fit(curves, capacity, options.edp_method)

@@ -1,0 +1,90 @@
+"""The figures of IDA curves and of their failure modes."""
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, ratio
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.fragility import ida
+from fragilis.fragility.ida import Capacity
+from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.workflows import figures as f
+from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, fit_of
+from fragilis.workflows.analyses.ida.options import IdaOptions
+from fragilis.workflows.analyses.im import counted_steps
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.steps.panes import curve_series, fragility_axes, im_range, plot_levels
+
+
+def overlay(curves: IdaCurves, capacity: Capacity, options: IdaOptions) -> list[Series]:
+    if options.basis == "edp":
+        failed, survived = (outcome.sum(axis=0) for outcome in ida.level_outcomes(curves, capacity))
+        return [f.points(curves.levels, ratio(failed, failed + survived), "Counted")]
+    im, censored = ida.crossings(curves, capacity)
+    if im.shape[0] == 1:
+        return [] if options.method == "empirical" else counted_steps(im[~censored], im.size)
+    some = np.unique(np.linspace(0, im.shape[0] - 1, 20).astype(int))
+    singles, levels = (
+        ida.single_curves(im[some], censored[some], "moments").found(),
+        np.linspace(0, 2 * im.max(), 120)[1:],
+    )
+    return [f.lines(levels, singles.probability(levels), "Single capacities", 4)]
+
+
+def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
+    curves, columns, (edp, fractiles) = curves_of(data, options)
+    largest = curves.edp.max(axis=-1)
+    right = (
+        float(max([min(largest.max(), 2.5 * max(options.threshold, default=np.inf)), *options.threshold]))
+        * 1.05
+    )
+    ends = np.where(curves.collapsed, np.maximum(right, largest[:, -1]), largest[:, -1])
+    series = [
+        f.lines(np.column_stack([largest, ends]), np.column_stack([curves.im, curves.im[:, -1]]), "Records")
+    ]
+    series += [
+        f.line(edp, fractiles[1], "Median", f.INK),
+        f.line(edp, fractiles[0], "16 and 84%", f.INK, style="dashed"),
+        f.line(edp, fractiles[2], colour=f.INK, style="dashed"),
+    ]
+    for index, threshold in enumerate(options.threshold):
+        im, censored = curves.crossings(np.full(len(columns), threshold))
+        series.append(f.points(np.full((~censored).sum(), threshold), im[~censored], colour=index))
+    series += responses.threshold_lines(options.threshold, options.names, vertical=True)
+    top = 1.1 * float(curves.crossings(np.full(len(columns), right))[0].max())
+    return Figure(
+        "response",
+        "IDA curves",
+        responses.edp_name(columns),
+        im_name or "IM",
+        tuple(series),
+        x_range=(0, right),
+        y_range=(0, top),
+        legend="upper left",
+    )
+
+
+def modes_figure(
+    curves: IdaCurves, columns: list[str], medians: FloatArray, options: IdaOptions, im_name: str
+) -> list[Figure]:
+    """Each EDP's own curve, and their union."""
+    cases = {name: (curves.mode(index), medians[index : index + 1]) for index, name in enumerate(columns)} | {
+        "Union": (curves, medians)
+    }
+    fitted = {}
+    for name, (own, capacity) in cases.items():
+        try:
+            fitted[name] = fit_of(own, capacity_of(capacity, options), options).fragility.stored(
+                curves.analysed[0], curves.analysed[-1]
+            )
+        except InputError:
+            continue
+    if "Union" not in fitted:
+        return []
+    low, high = im_range([fitted["Union"]], None)
+    series = [
+        curve_series(curve, plot_levels(low, 2 * high), name, f.INK if name == "Union" else index)
+        for index, (name, curve) in enumerate(fitted.items())
+    ]
+    return [fragility_axes("modes", "Failure modes", series, im_name or "IM", 2 * high)]

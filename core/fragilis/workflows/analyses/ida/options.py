@@ -1,0 +1,81 @@
+"""The options of the IDA workflow."""
+
+from typing import Annotated, Literal
+
+from fragilis.fragility.ida import EdpMethod, ImMethod
+from fragilis.options import GIVEN, Option
+from fragilis.workflows.shared_options import BetaCapacity, ThresholdOptions, Thresholds
+
+_NAMES = {
+    "mle": "Maximum likelihood",
+    "shifted": "Shifted lognormal",
+    "power-law": "Closed form, local power law",
+}
+
+
+class IdaOptions(ThresholdOptions):
+    threshold: Thresholds = ()
+    instability: Annotated[bool, Option("Global instability", "Adds collapse as a last limit state.")] = False
+    basis: Annotated[
+        Literal["im", "edp"],
+        Option(
+            "Basis",
+            "Fit each record's IM capacity, or the failures at each IM level.",
+            names={"im": "IM capacities", "edp": "EDP at each level"},
+        ),
+    ] = "im"
+    method: Annotated[
+        ImMethod, Option("Method", "How the IM capacities are fitted.", names=_NAMES, when={"basis": ("im",)})
+    ] = "moments"
+    edp_method: Annotated[
+        EdpMethod,
+        Option(
+            "Method", "How the failures at each level are fitted.", names=_NAMES, when={"basis": ("edp",)}
+        ),
+    ] = "mle"
+    ends: Annotated[
+        Literal["censored", "collapse"],
+        Option(
+            "A curve that just ends",
+            "What the end of a curve with no collapse mark means.",
+            names={"censored": "Was stopped", "collapse": "Collapsed"},
+        ),
+    ] = "censored"
+    beta_capacity: BetaCapacity = 0.0
+    capacities: Annotated[
+        int,
+        Option(
+            "Capacities",
+            "How many equally likely thresholds stand for the dispersion.",
+            least=2,
+            most=200,
+            when={"beta_capacity": GIVEN},
+        ),
+    ] = 10
+    column: Annotated[
+        str,
+        Option(
+            "EDP columns",
+            "The EDPs, such as storeys or failure modes, of which any can fail.",
+            when={"columns": GIVEN},
+            empty="all",
+        ),
+    ] = ""
+    mode_thresholds: Annotated[
+        tuple[float, ...],
+        Option(
+            "Threshold of each EDP",
+            "Adds a limit state with its own threshold for each EDP column.",
+            above=0,
+            when={"columns": GIVEN},
+        ),
+    ] = ()
+    correlation: Annotated[
+        Literal["full", "independent"],
+        Option(
+            "Capacities of the EDPs",
+            "Whether the uncertain capacities rise and fall together.",
+            names={"full": "Fully correlated"},
+            when={"columns": GIVEN, "beta_capacity": GIVEN},
+        ),
+    ] = "full"

@@ -1,0 +1,87 @@
+"""The pushover with its idealisation, and the IDA curves that a procedure gives."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fragilis.errors import InputError
+from fragilis.workflows import figures as f
+from fragilis.workflows.analyses.capacity_input import (
+    Building,
+    capacity_data,
+    editor_series,
+)
+from fragilis.workflows.analyses.pushover.model import (
+    PushoverOptions,
+    backbone_of,
+    chosen_buildings,
+    limits_of,
+    model_of,
+    roof_at,
+)
+from fragilis.workflows.assessment import state_names
+from fragilis.workflows.definition import Inputs
+from fragilis.workflows.figures import Figure, Series
+
+
+def _limit_lines(building: Building, options: PushoverOptions) -> list[Series]:
+    try:
+        thresholds, _, drift = limits_of(building, options)
+    except InputError:
+        return []
+    return [
+        f.vline(float(roof_at(building, t, drift, np.ones(1))[0]), colour=index, style="dashed")
+        for index, t in enumerate(thresholds)
+    ]
+
+
+def figures_of(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
+    buildings = chosen_buildings(inputs, options)
+    building = buildings[min(options.building, len(buildings)) - 1]
+    of, limits = f", building {building.name}" if len(buildings) > 1 else "", _limit_lines(building, options)
+    unit = options.force_unit or capacity_data(inputs).texts.get("force_unit")
+    x_label, y_label = (
+        ("Sd (m)", "Sa (g)")
+        if building.spectral
+        else ("Roof displacement (m)", f"Base shear ({unit})" if unit else "Base shear")
+    )
+    others = [
+        f.line(*other.pushover.curve.points, colour=f.GREY, style="faint")
+        for other in buildings[:30]
+        if other is not building and other.ready
+    ]
+    backbone, second = None, None
+    try:
+        backbone = backbone_of(building, options)
+        model = model_of(building, options)
+    except InputError as error:
+        second = Figure("ida", "IDA curves", message=str(error))
+    else:
+        mu = np.union1d(np.linspace(0, model.curves.mu_f, 150), [1.0])
+        mu = np.append(mu, 1.15 * mu[-1])
+        high, median, low = model.curves.at(mu) * model.yield_sa
+        d = mu * model.backbone.d[0]
+        curves = [
+            f.line(d, median, "Median", f.INK),
+            f.line(d, high, "16 and 84%", f.INK, style="dashed"),
+            f.line(d, low, colour=f.INK, style="dashed"),
+        ]
+        second = Figure(
+            "ida",
+            f"IDA curves{of}",
+            x_label,
+            f"Sa({model.period:.3g} s) (g)",
+            (
+                *(
+                    replace(line, label=name)
+                    for line, name in zip(limits, state_names(options.names, [""] * len(limits)))
+                ),
+                *curves,
+            ),
+            legend="upper left",
+        )
+    series = (*others, *limits, *editor_series(building.pushover.curve, backbone, len(buildings) == 1))
+    return [
+        Figure("capacity", f"Pushover and idealisation{of}", x_label, y_label, series, legend="lower right"),
+        second,
+    ]
