@@ -11,15 +11,18 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QVBoxLayout, QWidget
 
 from fragilis.project.cases import Case
+from fragilis.project.examples import TEMPLATES, examples
 from fragilis.project.storage import SUFFIX
+from fragilis.report.exports import FORMATS
 from fragilis.workflows.definition import Workflow
+from fragilis.workflows.registry import WORKFLOWS
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
-from fragilis_app.dialogs.manual import Manual
+from fragilis_app.dialogs.manual import Manual, show_about
 from fragilis_app.documents import Documents
 from fragilis_app.exporting import Exporter, open_outside
 from fragilis_app.importing import Importer
-from fragilis_app.menus import Menus
+from fragilis_app.menus import STUDIES, Menus
 from fragilis_app.panels.banner import Banner
 from fragilis_app.panels.start import StartPage
 from fragilis_app.prompts import Prompts
@@ -43,7 +46,8 @@ class MainWindow(QMainWindow):
             Importer(self, self.session, self.workers),
             Exporter(self, self.workers, self.prompts),
         )
-        self.banner, self.start, self.pages, self.menus = Banner(), StartPage(), QStackedWidget(), Menus(self)
+        self.banner, self.start, self.pages = Banner(), StartPage(), QStackedWidget()
+        self.menus = Menus(self.menuBar(), self.session.history, settings.text("theme", "system"))
         self._built: tuple[Workspace, Editor] | None = None
         self._may_close = False
         self.progress, self.activity = (
@@ -71,7 +75,63 @@ class MainWindow(QMainWindow):
         self.start.show_recent(settings.recent)
         self._offer_recovery()
 
+    def _calls(self) -> dict[str, Callable[[], object]]:
+        """What each action of the menus does. The workspace and the editor are built on first use."""
+        session, documents, exporter = self.session, self.documents, self.exporter
+        return {
+            "new": self.committed(documents.new),
+            "open": self.committed(documents.open),
+            "save": self.committed(documents.save),
+            "save_as": self.committed(partial(documents.save, ask=True)),
+            **{f"new_{name}": partial(self.new_case, workflow) for name, workflow in WORKFLOWS.items()},
+            "add_files": self.add_files,
+            "add_folder": partial(self.add_files, True),
+            **{f"example_{name}": partial(self.importer.example, e) for name, e in examples().items()},
+            **{name: partial(exporter.template, name) for name in TEMPLATES},
+            "report": lambda: exporter.report([session.current] if session.current else []),
+            "report_all": lambda: exporter.report(session.ticked),
+            **{f"export_{name}": partial(self.export, [name]) for name in FORMATS},
+            "export_all": partial(self.export, list(FORMATS)),
+            "quit": self.close,
+            "duplicate": lambda: self.editor.duplicate(),
+            "rename": lambda: self.space.cases.edit(self.space.cases.currentIndex().siblingAtColumn(0)),
+            "remove": lambda: session.remove(self.space.cases.selected_keys()),
+            "tick_all": lambda: self.editor.tick(True),
+            "tick_none": lambda: self.editor.tick(False),
+            "reload": self.reload,
+            "run": lambda: self.editor.run(),
+            "run_all": lambda: self.editor.run_all(),
+            "run_ticked": lambda: self.editor.run_all(ticked_only=True),
+            "share": lambda: self.editor.share_options(),
+            "stop": self.analyses.stop,
+            "automatic": lambda: setattr(
+                self.analyses, "automatic", self.menus.actions["automatic"].isChecked()
+            ),
+            **{name: partial(lambda study: self.editor.study(study), name) for name in STUDIES},
+            "ratio": lambda: self.editor.ratio(),
+            "panes": lambda: self.space.plots.choose("panes"),
+            **{f"pane_{i + 1}": partial(lambda pane: self.space.plots.enlarge(pane), i) for i in range(4)},
+            "overlay": lambda: self.space.overlay(),
+            **{f"tab_{index}": partial(self.show_tab, index) for index in range(4)},
+            "next": partial(self.step, 1),
+            "previous": partial(self.step, -1),
+            **{name: partial(self.set_theme, name) for name in theme.THEMES},
+            "help": self.show_help,
+            "manual": partial(self.show_help, "index"),
+            "about": partial(show_about, self),
+        }
+
+    def _fill_recent(self) -> None:
+        menu = self.menus.recent
+        menu.clear()
+        for path in self.settings.recent:
+            menu.addAction(theme.literal(path.name), partial(self.documents.open, path))
+        if menu.isEmpty():
+            menu.addAction("None yet").setEnabled(False)
+
     def _connect(self) -> None:
+        self.menus.bind(self._calls())
+        self.menus.recent.aboutToShow.connect(self._fill_recent)
         self.session.changed.connect(self._refresh)
         self.documents.changed.connect(self._refresh)
         self.documents.changed.connect(lambda: self.start.show_recent(self.settings.recent))
