@@ -203,7 +203,7 @@ class Workspace(QWidget):
         self.results.show_result(result, status == "done" or is_live)
         if self.tabs.currentWidget() is self.data:
             self.data.show_case(case, preview.columns if preview else {})
-        notices = [without_flags(text) for text in (result.notices if result else input_notices(case.inputs))]
+        notices = [without_flags(n.text) for n in (result.notices if result else input_notices(case.inputs))]
         if notices != self._notices:
             self._notices = notices
             self.notices.clear()

@@ -38,7 +38,12 @@ class Outcome:
 
     @property
     def notices(self) -> list[str]:
-        return list(self._result.notices)
+        return [notice.text for notice in self._result.notices]
+
+    @property
+    def cautions(self) -> list[str]:
+        """Those of the notices that say that a number may be wrong."""
+        return [notice.text for notice in self._result.cautions]
 
     @property
     def limit_states(self) -> Any:
@@ -95,7 +100,7 @@ def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
     if loaded.data is None:
         raise InputError(loaded.problem.message if loaded.problem else "")
     for notice in loaded.data.notices:
-        warnings.warn(notice, stacklevel=2)
+        warnings.warn(notice.text, stacklevel=2)
     return hazard_curve(loaded.data)[0]
 
 

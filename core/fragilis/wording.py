@@ -38,6 +38,15 @@ def percent(fraction: float | None, digits: int = 2) -> str:
     return f"{value:g}%" if value == 0 or abs(value) >= 1e-4 else f"{scientific(value, digits)}%"
 
 
+def compared(given: float, other: float) -> str:
+    """How a number stands to a better one: '25% too low', '6.3 times too high'."""
+    side = "too high" if given > other else "too low"
+    if min(given, other) <= 0 or max(given, other) > 1e6 * min(given, other):
+        return f"{side} by many orders of magnitude"
+    factor = max(given, other) / min(given, other)
+    return f"{number(factor, 2)} times {side}" if factor >= 2 else f"{percent(abs(given / other - 1))} {side}"
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 

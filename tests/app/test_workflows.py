@@ -127,7 +127,7 @@ def test_fracas_points_become_a_cloud_and_a_click_refits_with_another_im(user):
     results.view.clicked.emit(results.view.rows.index(row, 0))
     user.settle()
     assert user.case.result.im_name == "PGA (g)"
-    assert any("same IM" in notice for notice in user.case.result.notices)
+    assert any("same IM" in notice.text for notice in user.case.result.notices)
 
 
 def test_a_portfolio_takes_a_vulnerability_and_gives_a_hazard(user):

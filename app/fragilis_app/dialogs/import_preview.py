@@ -97,7 +97,12 @@ class ImportPreview(QDialog):
         self._loaded, reading = loaded, loaded.reading
         if loaded.data:
             self._say(
-                " ".join([f"Understood as: {loaded.slot.describe(loaded.data)}.", *loaded.data.notices[:3]]),
+                " ".join(
+                    [
+                        f"Understood as: {loaded.slot.describe(loaded.data)}.",
+                        *(n.text for n in loaded.data.notices[:3]),
+                    ]
+                ),
                 True,
             )
         elif loaded.problem:

@@ -10,6 +10,7 @@ from typing import Any
 
 from fragilis.cli.parser import build_parser
 from fragilis.errors import InputError
+from fragilis.notices import note
 from fragilis.options import declared
 from fragilis.project import overview, storage
 from fragilis.project.cases import Case, solved
@@ -122,7 +123,7 @@ def _noting_unused(case: Case, settings: Mapping[str, Any]) -> Case:
     if HAZARD in case.workflow.slots and HAZARD.name not in case.inputs:
         idle += [name for name in choice_names(case.workflow, HAZARD) if name in settings]
     notices = tuple(
-        f"--{name.replace('_', '-')} does not apply to this case, and has no effect." for name in idle
+        note(f"--{name.replace('_', '-')} does not apply to this case, and has no effect.") for name in idle
     )
     return replace(
         case,

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from fragilis.arrays import FloatArray
 from fragilis.files.choices import Choices
+from fragilis.notices import Notice
 from fragilis.tables import Table
 
 Value = TypeVar("Value")
@@ -38,7 +39,7 @@ class Dataset:
     sources: tuple[Source, ...] = ()
     paths: tuple[str, ...] = ()
     choices: Choices = field(default_factory=Choices)
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     edited: bool = False
 
     @classmethod

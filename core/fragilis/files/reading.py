@@ -12,6 +12,7 @@ from fragilis.files.dataset import Dataset, Source
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import decode, text_grid
 from fragilis.files.table.workbook import is_workbook, workbook_grids
+from fragilis.notices import Notice, note, ordered
 from fragilis.progress import SILENT, Progress
 from fragilis.wording import listed, natural_order
 
@@ -61,7 +62,7 @@ def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
 @dataclass(eq=False)
 class Reading:
     """``offers`` lists the values that each choice can take; ``roles`` what a column can be, and ``assigned``
-    is.
+    is. ``question`` names a choice that was assumed, and is in such doubt that the window asks for it.
     """
 
     paths: Sequence[Path]
@@ -70,13 +71,14 @@ class Reading:
     workbooks: dict[str, list[Grid]] = field(default_factory=dict)
     flag_prefix: str = ""
     pasted: str | None = None
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
     sources: dict[Path, Source] = field(default_factory=dict)
     offers: dict[str, list[str]] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     assigned: dict[str, list[int]] = field(default_factory=dict)
     grid: Grid | None = None
     data_rows: Sequence[int] = ()
+    question: str = ""
 
     @property
     def path(self) -> Path:
@@ -87,9 +89,11 @@ class Reading:
     def flag(self, choice: str) -> str:
         return f"(--{self.flag_prefix}{choice})"
 
-    def notice(self, text: str) -> None:
-        if text not in self.notices:
-            self.notices.append(text)
+    def notice(self, notice: Notice | str) -> None:
+        """A text is a note."""
+        notice = note(notice) if isinstance(notice, str) else notice
+        if notice not in self.notices:
+            self.notices.append(notice)
 
     def offer(self, choice: str, values: Iterable[str] = ()) -> None:
         self.offers[choice] = list(dict.fromkeys(values))
@@ -160,9 +164,10 @@ class Reading:
 
     def read(self, reader: Callable[["Reading"], Dataset]) -> Dataset:
         data = reader(self)
-        notices = self.notices[:_MOST_NOTICES]
-        if len(self.notices) > _MOST_NOTICES:
-            notices.append("Also: " + " ".join(self.notices[_MOST_NOTICES:]))
+        every = ordered(self.notices)
+        notices, rest = list(every[:_MOST_NOTICES]), every[_MOST_NOTICES:]
+        if rest:
+            notices.append(Notice("Also: " + " ".join(n.text for n in rest), title=rest[0].title))
         label = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} files"
         return replace(
             data,

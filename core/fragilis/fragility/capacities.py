@@ -9,6 +9,7 @@ from fragilis.fragility.curves import Empirical, Formula, Fragility, Lognormal
 from fragilis.fragility.fit import Fit, resampling_weights
 from fragilis.fragility.links import binomial_terms
 from fragilis.fragility.newton import maximise
+from fragilis.notices import Notice, caution
 
 
 def by_moments(im_at_failure: FloatArray, ddof: int = 1) -> Lognormal:
@@ -99,7 +100,21 @@ def empirical_fit(im_at_failure: FloatArray, survivors: int = 0) -> Fit:
         Empirical.of(capacities),
         lambda generator, count: Empirical(capacities, resampling_weights(generator, count, size) / size),
         size,
+        notices=never_failing(survivors, size),
     )
+
+
+def never_failing(survivors: int, records: int) -> tuple[Notice, ...]:
+    """The doubt about a counted fragility in which some records were not run to failure."""
+    doubt = caution(
+        "Lower bound",
+        "Records that were not run to failure count as never failing, so the curve is a lower bound past "
+        "their last IM.",
+        f"With {survivors:,} of {records:,} such records, it is up to {survivors / records:.2f} too low "
+        "there.",
+        "Fit a lognormal, which takes them as censored.",
+    )
+    return (doubt,) if survivors else ()
 
 
 def lognormal_fit(im_at_failure: FloatArray) -> Fit:

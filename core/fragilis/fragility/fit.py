@@ -7,6 +7,7 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray
 from fragilis.fragility.curves import Fragility
+from fragilis.notices import Notice
 
 Draw = Callable[[np.random.Generator, int], Fragility]
 
@@ -23,7 +24,7 @@ class Fit:
     draw: Draw | None = None
     cost: int = 1
     sample_size: int | None = None
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def widened(self, beta: float) -> "Fit":
         """The same fit with a further, known dispersion."""

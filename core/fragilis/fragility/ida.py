@@ -23,7 +23,8 @@ from fragilis.fragility.curves import (
 )
 from fragilis.fragility.fit import Fit, resampled, resampling_weights
 from fragilis.fragility.ida_curves import IdaCurves
-from fragilis.wording import counted
+from fragilis.notices import Remedy, caution, note
+from fragilis.wording import counted, percent
 
 ImMethod = Literal["moments", "percentiles", "mle", "shifted", "empirical", "power-law"]
 EdpMethod = Literal["mle", "percentiles", "empirical"]
@@ -106,10 +107,9 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
                 pooled, np.tile(resampling_weights(generator, count, records), im.shape[0]) / im.size
             )
 
-        notices = (
-            f"{notice}. They count as never failing, so the curve is a lower bound past their last IM.",
+        return Fit(
+            Empirical.of(pooled), reweighted, im.size, notices=capacities.never_failing(hidden, records)
         )
-        return Fit(Empirical.of(pooled), reweighted, im.size, notices=notices if hidden else ())
     if method == "shifted":
         return _shifted_fit(im, notice if hidden else "")
     fitted = smeared(single_curves(im, censored, method))
@@ -126,9 +126,8 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
 
     fit = Fit(fitted, draw, 4 * im.size)
     if hidden and method != "percentiles":
-        return replace(
-            fit, notices=(f"{notice}. They are censored at their last IM, and the fit is by likelihood.",)
-        )
+        cause = "Records that end too early are censored at their last IM, and the fit is by likelihood."
+        return replace(fit, notices=(note(cause, f"{notice}."),))
     return replace(fit, sample_size=records) if method == "moments" and im.shape[0] == 1 else fit
 
 
@@ -139,7 +138,7 @@ def _shifted_fit(im: FloatArray, censoring: str) -> Fit:
     if records < 5:
         raise InputError("The shifted lognormal needs at least five records. Add records, or fit by moments.")
     bound = float(capacities.lower_bound(im.ravel()))
-    notice = (
+    notice = note(
         f"The shifted lognormal's lower bound is IM = {bound:.4g}."
         if bound
         else "The capacities suggest no lower bound above zero, so the shifted lognormal is the plain one."
@@ -179,9 +178,12 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
     fit = regression_fit(cloud, 1.0, capacity.beta)
     if np.isinf(edp).mean() < 0.05:
         return fit
-    notice = (
-        "Records collapse or end near the threshold, and the power law leaves those runs out. Fit by "
-        "moments to count them."
+    notice = caution(
+        "Collapses left out",
+        "Records collapse or end near the threshold, and the power law leaves those runs out.",
+        f"They are {percent(float(np.isinf(edp).mean()))} of the runs there, so the rate is too low.",
+        "Fit by moments to count them.",
+        Remedy("Fit by moments", {"method": "moments"}),
     )
     return replace(fit, notices=(notice,))
 
@@ -247,6 +249,6 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
     notices = (
         ()
         if curves.shares_levels
-        else ("The records were run at different IMs, so EDPs are interpolated to common levels.",)
+        else (note("The records were run at different IMs, so EDPs are interpolated to common levels."),)
     )
     return Fit(estimate(*totals), draw, 8 * levels.size + records, notices=notices)

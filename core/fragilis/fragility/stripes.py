@@ -12,6 +12,7 @@ from fragilis.fragility.binomial import Line, collapse_probability, fit_binomial
 from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit, resampled
 from fragilis.fragility.newton import line_terms, maximise
+from fragilis.notices import Notice, caution, note
 
 Collapse = Literal["empirical", "logistic"]
 StripeMethod = Literal["mle", "three-parameter", "probability-paper", "least-squares"]
@@ -247,23 +248,34 @@ def stripe_fit(
     return Fit(line.lognormal(), draw, cost, notices=notices)
 
 
-def _stripe_notices(model: ThreeParameter, counts: Counts, probabilities: FloatArray) -> tuple[str, ...]:
+def _stripe_notices(model: ThreeParameter, counts: Counts, probabilities: FloatArray) -> tuple[Notice, ...]:
     notices = []
     stripes = model.stripes
     if counts.failures.sum() == 0:
         notices.append(
-            "No analysis fails, so the result rests wholly on the lognormal tails of the stripes. "
-            "Check the threshold, or add stripes at higher IM."
+            caution(
+                "No analysis fails",
+                "No analysis fails, so the result rests wholly on the lognormal tails of the stripes.",
+                "The rate can be off by a factor of 10 or more.",
+                "Check the threshold, or add stripes at higher IM.",
+            )
         )
-    if np.any(np.diff(probabilities) < -0.05):
+    if (fall := float(-np.diff(probabilities).min())) > 0.05:
         notices.append(
-            "The failure probability falls from one stripe to the next. More records would steady it."
+            caution(
+                "Probability falls",
+                "The failure probability falls from one stripe to the next.",
+                f"One of the two is off by {fall / 2:.2f} or more.",
+                "More records would steady it.",
+            )
         )
     if model.collapse == "logistic" and stripes.collapses.any():
         line = fit_binomial(stripes.im, stripes.collapses, stripes.sizes - stripes.collapses, "logit")
         if np.isnan(line.slope):
             notices.append(
-                "Collapses and converged runs do not overlap in IM, so the logistic regression has no finite "
-                "answer. Its limit, the counted share of collapses, is used."
+                note(
+                    "Collapses and converged runs do not overlap in IM, so the logistic regression has no "
+                    "finite answer. Its limit, the counted share of collapses, is used."
+                )
             )
     return tuple(notices)

@@ -13,6 +13,7 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.guess import guess
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
+from fragilis.notices import note
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, unexpected
 from fragilis.workflows.definition import Slot, Workflow
@@ -48,7 +49,7 @@ class Loaded:
             return case
         if (hazard is None and HAZARD.name not in case.problems) or came_with_old:
             return self.hazard.into(case)
-        notice = f"{self.data.label} holds a hazard curve, but the one loaded separately is used."
+        notice = note(f"{self.data.label} holds a hazard curve, but the one loaded separately is used.")
         return case.with_input(name, replace(self.data, notices=(*self.data.notices, notice)))
 
 

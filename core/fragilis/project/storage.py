@@ -18,14 +18,13 @@ from fragilis.files.documents import parse_json
 from fragilis.files.reading import file_bytes
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, Run
+from fragilis.project.migrations import MIGRATIONS
 from fragilis.version import __version__
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.result import Result
 
-SUFFIX, FORMAT, FORMAT_VERSION = ".fragilis", "fragilis-project", 1
+SUFFIX, FORMAT, FORMAT_VERSION = ".fragilis", "fragilis-project", 2
 _MOST_BYTES = 4_000_000_000
-# For each older format version, the function that turns its document into the next version's.
-_MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 _sound: dict[Path, tuple[int, int]] = {}
 
 
@@ -152,11 +151,15 @@ def _document(path: Path) -> dict[str, Any]:
     version = document.get("format_version")
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
-            f"{path.name} was saved by a newer Fragilis ({document.get('saved_by')}), and this is "
-            f"{__version__}. Update Fragilis to open it."
+            f"{path.name} is in project format {version}, saved by a newer Fragilis "
+            f"({document.get('saved_by')}). This is {__version__}, which reads formats up to "
+            f"{FORMAT_VERSION}. Update Fragilis to open it."
         )
-    while isinstance(version, int) and version in _MIGRATIONS:
-        document, version = _MIGRATIONS[version](document), version + 1
+    try:
+        while isinstance(version, int) and version in MIGRATIONS:
+            document, version = MIGRATIONS[version](document), version + 1
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"{path.name} is damaged ({error}). Open a backup.") from None
     if version != FORMAT_VERSION:
         raise InputError(f"{path.name} is damaged: it states no known format version. Open a backup.")
     return document

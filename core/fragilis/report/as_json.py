@@ -125,7 +125,8 @@ def case_json(case: Case) -> dict[str, Any]:
         "workflow": case.workflow.name,
         "method": result and result.method,
         "error": case.error or None,
-        "notices": list(result.notices) if result else [],
+        "notices": [notice.text for notice in result.notices] if result else [],
+        "cautions": [notice.text for notice in result.cautions] if result else [],
         "limit_states": [state_json(state) for state in result.limit_states] if result else [],
     }
     strict: dict[str, Any] = _strict(

@@ -132,7 +132,7 @@ def _case(case: Case, result: Result) -> Iterator[Block]:
     yield Headlines(result.headline)
     yield Figures([figure for figure in result.figures if figure.series])
     yield Heading("Notices")
-    yield from [Paragraph(without_flags(notice), is_notice=True) for notice in result.notices] or [
+    yield from [Paragraph(without_flags(notice.text), is_notice=True) for notice in result.notices] or [
         Paragraph("None.")
     ]
     yield Heading("Results")

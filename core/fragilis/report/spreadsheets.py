@@ -103,7 +103,15 @@ def case_tables(case: Case) -> list[Table]:
     return [
         *tables,
         *(
-            [Table("Notices", {"Notice": tuple(map(without_flags, result.notices))})]
+            [
+                Table(
+                    "Notices",
+                    {
+                        "Notice": tuple(without_flags(n.text) for n in result.notices),
+                        "Grade": tuple(n.grade for n in result.notices),
+                    },
+                )
+            ]
             if result.notices
             else []
         ),

@@ -91,7 +91,7 @@ def case_text(case: Case) -> str:
         *([case.note] if case.note else []),
     ]
     lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk]
-    lines += [f"\nNotice: {one_line(without_flags(notice))}" for notice in result.notices]
+    lines += [f"\nNotice: {one_line(without_flags(notice.text))}" for notice in result.notices]
     return "\n".join(lines) + "\n"
 
 
@@ -107,7 +107,7 @@ def terminal_text(case: Case) -> str:
         lines += [
             "",
             *(
-                textwrap.fill(f"Notice: {one_line(notice)}", 110, subsequent_indent="  ")
+                textwrap.fill(f"Notice: {one_line(notice.text)}", 110, subsequent_indent="  ")
                 for notice in result.notices
             ),
         ]

@@ -2,6 +2,8 @@
 
 import math
 
+from fragilis.notices import Notice, caution
+
 # For each method, the measured coverage at those of 10, 20 and 40 records where it is under 90%.
 LOW_COVERAGE: dict[str, dict[int, float]] = {
     "im truncated": {10: 0.855},
@@ -24,17 +26,17 @@ LOW_COVERAGE: dict[str, dict[int, float]] = {
 }
 
 
-def coverage_notice(method: str, records: int) -> list[str]:
+def coverage_notice(method: str, records: int) -> list[Notice]:
     size = 10 if records < 20 else 20 if records < 40 else 40
     measured = LOW_COVERAGE.get(method, {}).get(size)
     if measured is None:
         return []
     advice = (
-        "since it is the interval of an upper bound. For the rate itself, choose a lognormal fit."
+        "It is the interval of an upper bound. For the rate itself, choose a lognormal fit."
         if "three-parameter" in method
-        else "so take the interval as too narrow. Compare methods, or add records."
+        else "Compare methods, or add records."
     )
-    return [
-        f"In simulations with {size} records, this method's 95% interval held the true rate "
-        f"{math.floor(100 * measured)}% of the time, {advice}"
-    ]
+    effect = (
+        f"In simulations with {size} records it held the true rate {math.floor(100 * measured)}% of the time."
+    )
+    return [caution("Interval too narrow", "This method's 95% interval is too narrow.", effect, advice)]

@@ -7,6 +7,7 @@ from fragilis.errors import InputError
 from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility.fit import Fit
 from fragilis.hazard import imt
+from fragilis.notices import caution, of_states
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import coverage_notice
@@ -14,7 +15,8 @@ from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
 from fragilis.workflows.steps import panes, studies
-from fragilis.workflows.steps.estimate import Estimate, doubts, estimate, setting_of, stored
+from fragilis.workflows.steps.doubts import doubts
+from fragilis.workflows.steps.estimate import Estimate, estimate, setting_of, stored
 from fragilis.workflows.steps.headline import headline_of
 from fragilis.workflows.steps.tables import state_tables
 from fragilis.workflows.steps.vulnerability import Addition, vulnerability_step
@@ -55,7 +57,7 @@ def assess(
     has_studies = options.compare or (isinstance(options, ThresholdOptions) and options.sensitivity)
     main = progress.between(0, 0.3 if has_studies else 1)
 
-    estimates, notices = [], [*mended, *analysis.notices]
+    estimates, doubted = [], []
     for index, (name, target, fit) in enumerate(zip(names, analysis.targets, fits)):
         if isinstance(fit, Fit):
             found = estimate(
@@ -64,8 +66,9 @@ def assess(
         else:
             found = Estimate(LimitState(name, target.threshold, problem=str(fit)))
         estimates.append(found)
-        own = [*(fit.notices if isinstance(fit, Fit) else ()), *doubts(found.state, analysis, setting)]
-        notices += [f"{name}: {text}" if len(fits) > 1 else text for text in own]
+        own = fit.notices if isinstance(fit, Fit) else ()
+        doubted.append((name, [*own, *doubts(found.state, target, analysis, setting)]))
+    notices = [*mended, *analysis.notices, *of_states(doubted)]
     states = tuple(found.state for found in estimates)
     headline = headline_of(states[shown], len(states), options, setting, im_name) if states else []
     if hazard and hazard.imt and imt.differ(hazard.imt, im_name):
@@ -73,8 +76,12 @@ def assess(
             headline[0] = replace(headline[0], detail=f"Not valid: the hazard is in {hazard.imt}")
         notices.insert(
             0,
-            f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}, so the rate is not "
-            "valid. Use the same IM for both.",
+            caution(
+                "Hazard of another IM",
+                f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}.",
+                "The rate is not valid.",
+                "Use the same IM for both.",
+            ),
         )
     if hazard and curves and analysis.records:
         notices += coverage_notice(analysis.trial, analysis.records)
@@ -132,7 +139,7 @@ def assess(
             *analysis.tables(),
             *loss.tables,
         ),
-        tuple(dict.fromkeys([*notices, *(text for part in additions for text in part.notices)])),
+        (*notices, *(notice for part in additions for notice in part.notices)),
         states,
         shown,
         im_name,

@@ -9,6 +9,7 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit
+from fragilis.notices import Notice
 from fragilis.options import Options
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
@@ -43,7 +44,8 @@ class Slot:
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """A limit state to fit. ``estimator`` replaces the bootstrap, and may give a rate of its own.
+    """A limit state to fit. ``estimator`` replaces the bootstrap; with ``is_closed_form`` it gives the rate
+    too.
 
     ``overlay`` adds series to the fragility pane, and ``goodness`` judges a fit in words.
     """
@@ -54,6 +56,7 @@ class Target:
     estimator: Estimator | None = None
     overlay: Callable[[], Sequence[Series]] = tuple
     goodness: Callable[[Fragility], str] | None = None
+    is_closed_form: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +76,7 @@ class Analysis:
     figures: Callable[[], Sequence[Figure]] = tuple
     panes: tuple[str, ...] = ("hazard", "response", "fragility", "rate")
     tables: Callable[[], Sequence[Table]] = tuple
-    notices: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
     at_threshold: Callable[[float], Target] | None = None
     edp_name: str = "EDP"
     members: Sequence[tuple[float, Sequence[Fragility]]] = ()

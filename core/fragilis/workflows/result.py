@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from fragilis.fragility.curves import StoredFragility
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.notices import Notice
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure
@@ -45,7 +46,7 @@ class Result:
     headline: tuple[Headline, ...]
     figures: tuple[Figure, ...]
     tables: tuple[Table, ...]
-    notices: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     limit_states: tuple[LimitState, ...] = ()
     shown: int = 0
     im_name: str = "IM"
@@ -58,6 +59,10 @@ class Result:
 
     def table(self, name: str) -> Table | None:
         return next((table for table in self.tables if table.name == name), None)
+
+    @property
+    def cautions(self) -> list[Notice]:
+        return [notice for notice in self.notices if notice.is_caution]
 
     @property
     def shown_state(self) -> LimitState | None:

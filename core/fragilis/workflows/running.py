@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.hazard.curves import hazard_curve
+from fragilis.notices import Notice, note, ordered
 from fragilis.options import Options
 from fragilis.progress import SILENT, Progress
 from fragilis.workflows.assessment import assess
@@ -14,7 +15,7 @@ from fragilis.workflows.steps.panes import NO_HAZARD, hazard_figure, placeholder
 
 
 def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:
-    """The doubts about the result come before the notices of reading the inputs."""
+    """Cautions come first, and those about reading the inputs before those about the result."""
     for slot in workflow.missing(inputs):
         raise AmbiguousInput(f"The input '{slot.label}' is missing. Load it (--{slot.name}).", slot.name)
     found = workflow.analyse(inputs, options, progress.between(0, 0.5))
@@ -24,15 +25,17 @@ def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress
                 f"the workflow {workflow.name} fits fragilities, so its options must extend FragilityOptions"
             )
         found = assess(workflow, found, inputs, options, progress.between(0.5, 1))
-    return replace(found, notices=(*found.notices, *input_notices(inputs)))
+    return replace(found, notices=ordered([*input_notices(inputs), *found.notices]))
 
 
-def input_notices(inputs: Inputs) -> list[str]:
+def input_notices(inputs: Inputs) -> list[Notice]:
     notices = [notice for data in inputs.values() for notice in data.notices]
     for table in (table for data in inputs.values() for table in data.tables.values() if table.left_out):
         notices.append(
-            f"{len(table.left_out):,} of the {len(table):,} rows of the {table.name} table are left out by "
-            "choice."
+            note(
+                f"{len(table.left_out):,} of the {len(table):,} rows of the {table.name} table are left out "
+                "by choice."
+            )
         )
     return notices
 

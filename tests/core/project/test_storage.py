@@ -103,7 +103,10 @@ def test_a_kill_in_mid_save_leaves_the_old_file_whole(project):
     ("damage", "words"),
     [
         (lambda text: text[: len(text) // 2], "damaged"),
-        (lambda text: text.replace('"format_version": 1', '"format_version": 99'), "newer"),
+        (
+            lambda text: text.replace('"format_version": 2', '"format_version": 99'),
+            "format 99, saved by a newer",
+        ),
         (lambda text: text.replace('"workflow":"im"', '"workflow":"edp"'), "damaged in case 1"),
         (lambda text: text.replace('"replicates":500', '"replicates":5000000000'), "damaged in case 1"),
         (lambda text: text.replace('"shape":[30]', '"shape":[31]'), "damaged"),

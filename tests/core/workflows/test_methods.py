@@ -93,13 +93,13 @@ def test_performance_points_become_a_case_with_the_same_fit(workflow, changes):
         ("class", {"method": "cr"}, "lost over 20% of its strength before Complete"),
     ],
 )
-def test_a_doubtful_capacity_or_demand_carries_a_notice(name, changes, words):
-    assert any(words in notice for notice in checked(run(name, **changes)).notices)
+def test_a_doubtful_capacity_or_demand_carries_a_caution(name, changes, words):
+    assert any(words in notice.text for notice in checked(run(name, **changes)).cautions)
 
 
 def test_a_rate_against_another_im_is_marked_in_the_headline():
     result = checked(run("cloud", im="PGA (g)"))
-    assert "Not valid" in result.headline[0].detail and "same IM" in result.notices[0]
+    assert "Not valid" in result.headline[0].detail and "same IM" in result.notices[0].text
 
 
 def test_a_population_pools_its_buildings(write):

@@ -15,6 +15,7 @@ from fragilis.files.reading import Reading, files_in, named, plain
 from fragilis.files.table import roles
 from fragilis.files.table.blocks import Block, find_table
 from fragilis.files.table.grid import Grid
+from fragilis.notices import caution
 from fragilis.tables import Table
 from fragilis.units import G
 
@@ -176,8 +177,12 @@ def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, s
     roof = block.name(assigned["floor"][-1])
     if block.matching("drift|%", assigned["floor"]):
         reading.notice(
-            f"{block.grid.name}: '{roof}' is read as a displacement. If it is a drift ratio, multiply it by "
-            "the height."
+            caution(
+                "Drift or displacement",
+                f"{block.grid.name}: '{roof}' is read as a displacement.",
+                "If it is a drift ratio, every displacement is off by a factor of the building's height.",
+                "Then multiply it by the height.",
+            )
         )
     return tables, b.stated_units(roof, block.name(assigned["shear"][0]))
 

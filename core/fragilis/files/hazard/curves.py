@@ -18,6 +18,7 @@ from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
 from fragilis.hazard import imt
 from fragilis.hazard.curve import HazardCurve, rate_of_probability
+from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.tables import Table
 from fragilis.wording import counted, listed
 
@@ -38,13 +39,29 @@ def read_hazard(reading: Reading) -> Dataset:
     rates, meaning = _annual_rates(reading, chosen, points, file)
     im, rates = cleaned(Points(points.im, rates, points.place), file, reading.notice)
     assumed = meaning == "annual rates" and not (reading.choices.hazard_kind or chosen.kind)
-    if assumed and 0.9 < rates[0] <= 1 and rates[1] > 0.95 * rates[0]:
+    if assumed and _like_probabilities(im, rates):
         reading.notice(
-            f"{file}: the values level off just under 1, so they may be probabilities. They are read as "
-            "annual rates; if that is wrong, say what they mean (--hazard-kind probability --years T)."
+            caution(
+                "Hazard may be probabilities",
+                f"{file} does not say what its values are. They are read as annual rates, but they level "
+                "off, and may be probabilities.",
+                "If they are probabilities in 50 years, the failure rate is up to 50 times too high.",
+                "Say what they mean (--hazard-kind rate, or --hazard-kind probability --years T).",
+                Remedy("Say what they mean…", input="hazard"),
+            )
         )
+        reading.question = "hazard_kind"
     site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
     return hazard_dataset(im, rates, chosen.imt, meaning + site)
+
+
+def _like_probabilities(im: FloatArray, values: FloatArray) -> bool:
+    """A probability bends over as it nears 1, or 100%. Rates that high occur at very weak shaking only."""
+    slopes = -np.diff(np.log(values)) / np.diff(np.log(im))
+    if values[0] > 1:
+        return bool(90 < values[0] <= 100 and slopes[0] < 0.2)
+    high = values[0] > 0.9 or (values[0] > 0.5 and im[0] >= 0.05)
+    return bool(high and slopes[0] <= 0.75 * slopes.max())
 
 
 def _candidates(reading: Reading, file: str) -> list[Candidate]:
@@ -85,8 +102,12 @@ def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
         raise InputError(
             f"{file} holds the standard deviation of the hazard, not the hazard. Export the mean curve."
         )
-    if len(curves) > 1 or means[0].statistic not in ("", "mean"):
-        reading.notice(f"{file}: the curve taken is the '{means[0].statistic}' one.")
+    taken = f"{file}: the curve taken is the '{means[0].statistic}' one."
+    if means[0].statistic.startswith(("quantile", "max")):
+        effect = "A failure rate takes the mean hazard, from which this can differ by a factor of 2 or more."
+        reading.notice(caution("Not the mean hazard", taken, effect, "Load the mean curve."))
+    elif len(curves) > 1 or means[0].statistic not in ("", "mean"):
+        reading.notice(taken)
     return means[0]
 
 
@@ -157,7 +178,7 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
     return rate_of_probability(values, years), f"probabilities in {years:g} year{'s' * (years != 1)}"
 
 
-def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[FloatArray, FloatArray]:
+def cleaned(points: Points, file: str, notice: Callable[[Notice], None]) -> tuple[FloatArray, FloatArray]:
     """The usable levels in rising IM, with a few small rises flattened."""
     im, rate = points.im, points.values
     for index in np.flatnonzero(~((im >= 0) & np.isfinite(im) & (rate >= 0)))[:1]:
@@ -177,8 +198,10 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
     for reason, dropped in reasons.items():
         if dropped.any():
             notice(
-                f"{points.place(int(dropped.argmax()))}: {counted(int(dropped.sum()), 'level')} with "
-                f"{reason} dropped."
+                note(
+                    f"{points.place(int(dropped.argmax()))}: {counted(int(dropped.sum()), 'level')} with "
+                    f"{reason} dropped."
+                )
             )
     order = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
     order = order[np.argsort(im[order], kind="stable")]
@@ -189,7 +212,7 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
                 f"{points.place(first)}: IM = {im[first]:g} occurs twice, with different rates. Keep one "
                 "curve in the table."
             )
-        notice(f"{points.place(first)} repeats a level, which is read once.")
+        notice(note(f"{points.place(first)} repeats a level, which is read once."))
         order = order[np.append(True, ~twice)]
     if order.size < 2:
         raise InputError(
@@ -211,18 +234,20 @@ def cleaned(points: Points, file: str, notice: Callable[[str], None]) -> tuple[F
                 "Correct the curve."
             )
         notice(
-            f"{points.place(worst)}: the rate rises a little at {counted(int(rises.sum()), 'level')}, and "
-            "is flattened there."
+            note(
+                f"{points.place(worst)}: the rate rises a little at {counted(int(rises.sum()), 'level')}, "
+                "and is flattened there."
+            )
         )
     return im[order], lowest
 
 
-def hazard_curve(data: Dataset) -> tuple[HazardCurve, tuple[str, ...]]:
+def hazard_curve(data: Dataset) -> tuple[HazardCurve, tuple[Notice, ...]]:
     """The curve of a data set that may have been typed or edited, and what had to be mended."""
 
-    def build() -> tuple[HazardCurve, tuple[str, ...]]:
+    def build() -> tuple[HazardCurve, tuple[Notice, ...]]:
         rows, table = data.table.kept_rows(), data.table.kept()
-        notices: list[str] = []
+        notices: list[Notice] = []
         points = Points(
             table.numbers("IM"), table.numbers(RATE), lambda index: f"Hazard table, row {rows[index] + 1}"
         )

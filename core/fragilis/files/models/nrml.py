@@ -14,6 +14,7 @@ from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
 from fragilis.hazard import imt
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.notices import caution
 from fragilis.tables import Table, stacked
 from fragilis.wording import listed, percent
 
@@ -29,7 +30,12 @@ def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
         for model in root.iter("vulnerabilityModel"):
             if (category := model.get("lossCategory", "structural")) != "structural":
                 reading.notice(
-                    f"{path.name} is for {category} losses. The exposure's values must be of that kind too."
+                    caution(
+                        "Not structural losses",
+                        f"{path.name} is for {category} losses.",
+                        "Against structural values, the loss is off by the ratio of the two values.",
+                        "Check that the exposure's values are of that kind too.",
+                    )
                 )
         if not functions:
             raise InputError(

@@ -16,8 +16,10 @@ from fragilis.files.table.blocks import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import lines_of, text_grid
 from fragilis.motions.record import Record
+from fragilis.notices import caution
 from fragilis.tables import Table
 from fragilis.units import ACCELERATION_IN_G
+from fragilis.wording import percent
 
 STEP = "Step (s)"
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
@@ -33,26 +35,33 @@ _SUFFIXES = {".vt2": "velocity", ".dt2": "displacement", ".vel": "velocity", ".d
 
 def read_records(reading: Reading) -> Dataset:
     """A record that cannot be read is named in a notice, and the rest go on."""
-    files, rows, arrays, errors = reading.files(), [], {}, []
+    files, rows, arrays, errors = reading.files(), [], {}, {}
     for index, path in enumerate(files):
         reading.progress(index / len(files), f"Reading {path.name}")
         try:
             record, magnitude, distance = _read_record(reading, path)
         except InputError as error:
-            errors.append(error)
+            errors[path] = error
         else:
             if record.pga > 5:
                 reading.notice(
-                    f"{path.name} has a PGA of {record.pga:.3g} g, more than any earthquake's. Check "
-                    "its unit."
+                    caution(
+                        "Unit of a record",
+                        f"{path.name} has a PGA of {record.pga:.3g} g, more than any earthquake's.",
+                        "If it is in m/s² or cm/s², it is read 10 or 1,000 times too strong.",
+                        "Check its unit.",
+                    )
                 )
             name = record.name if record.name not in arrays else f"{record.name} ({index + 1})"
             arrays[name] = record.acceleration
             rows.append((name, record.dt, record.duration, record.pga, magnitude, distance))
     if not rows:
-        raise next((error for error in errors if isinstance(error, AmbiguousInput)), errors[0])
-    for problem in errors:
-        reading.notice(f"Left out: {problem}")
+        raise min(errors.values(), key=lambda error: not isinstance(error, AmbiguousInput))
+    suffixes = {path.suffix.lower() for path in files if path not in errors}
+    for path, problem in errors.items():
+        cause, effect = f"Left out: {problem}", f"The result rests on {len(rows):,} records without it."
+        is_record = path.suffix.lower() in suffixes and path.stem.lower() != "readme"
+        reading.notice(caution("Record not read", cause, effect, "") if is_record else cause)
     names, *numbers = zip(*rows)
     columns = dict(zip([STEP, "Length (s)", "PGA (g)", MAGNITUDE, DISTANCE], map(floats, numbers)))
     return Dataset.of("records", Table("Records", {RECORD: names, **columns}), arrays=arrays)
@@ -130,9 +139,12 @@ def _values(
             "It is cut short: download it again."
         )
     if exact and any(values[int(promised) :]):
-        reading.notice(
+        cause = (
             f"{file} has more values than the {promised:,.0f} that its header states; the rest are not read."
         )
+        lost = 1 - promised / len(values)
+        effect, advice = f"That leaves out {percent(lost)} of the record.", "Correct the header's count."
+        reading.notice(caution("Record cut short", cause, effect, advice) if lost > 0.05 else cause)
     return floats(values[: int(promised)] if exact else values)
 
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 from fragilis.errors import InputError
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
+from fragilis.notices import Notice, caution, note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -123,7 +124,7 @@ def _joined(lines: list[str]) -> list[str]:
     return lines
 
 
-def text_grid(text: str, file: str, notice: Callable[[str], None], one_column: bool = False) -> Grid:
+def text_grid(text: str, file: str, notice: Callable[[Notice], None], one_column: bool = False) -> Grid:
     """``one_column`` says that lines such as '0,48' may be single numbers, and need not be two."""
     lines, comments = _joined(lines_of(text)), {}
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.I)
@@ -146,10 +147,10 @@ def text_grid(text: str, file: str, notice: Callable[[str], None], one_column: b
         rows = [[cells.unspaced(part) if " " in part else part for part in row] for row in rows]
     grouping, doubtful = cells.grouping_mark(part for row in rows[:5000] for part in row)
     if doubtful:
-        notice(
-            f"{file}: '{doubtful}' and its like are read as {cells.number(doubtful, grouping):g}. If that is "
-            "wrong, save the file with no thousands marks and with decimal points."
-        )
+        read = f"{file}: '{doubtful}' and its like are read as {cells.number(doubtful, grouping):g}."
+        advice = "If so, save the file with no thousands marks and with decimal points."
+        effect = "If the comma parts thousands, they are 1,000 times too small."
+        notice(note(read) if grouping else caution("Comma in doubt", read, effect, advice))
     return replace(Grid.of(file, None, rows, grouping), comments=comments, delimiter=delimiter)
 
 

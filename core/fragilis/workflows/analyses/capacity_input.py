@@ -13,6 +13,7 @@ from fragilis.capacity.pushover import Pushover, advancing
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
+from fragilis.notices import Notice, caution, note
 from fragilis.options import GIVEN, Option, Options
 from fragilis.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.wording import counted
@@ -160,7 +161,7 @@ class Building:
     metres: float
     ready: bool
     spectral: bool
-    notices: tuple[str, ...]
+    notices: tuple[Notice, ...]
 
 
 def capacity_data(inputs: Inputs) -> Dataset:
@@ -247,8 +248,10 @@ def _building(
         raise InputError(f"The {source} table's points are out of order. Sort them by rising displacement.")
     if dropped:
         notices.append(
-            f"{counted(dropped, 'step')} of the curve, where the displacement repeats or steps back, left "
-            "out."
+            note(
+                "Where the displacement repeats or steps back, the curve's steps are left out.",
+                f"That is {counted(dropped, 'step')}.",
+            )
         )
 
     def listed(typed: Sequence[float], column: str) -> FloatArray | None:
@@ -259,8 +262,12 @@ def _building(
         20 if heights.size > 1 else 900
     ):
         notices.append(
-            f"A height of {lowest:.3g} m is unlike a building's. Heights are in the length unit of "
-            "the displacements."
+            caution(
+                "Unit of the heights",
+                "A height is unlike a building's.",
+                f"It is {lowest:.3g} m, and the drifts are off by the same factor as its unit.",
+                "Give the heights in the length unit of the displacements.",
+            )
         )
     period, gamma = options.t1 or rows.value(b.PERIOD), options.gamma or rows.value(b.GAMMA)
     if not all(value is None or 0 < value < np.inf for value in (period, gamma)):

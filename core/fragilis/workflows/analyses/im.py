@@ -14,12 +14,13 @@ from fragilis.fragility import capacities
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.goodness import lilliefors
+from fragilis.notices import Remedy, caution, note
 from fragilis.options import GIVEN, Option, declared
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.lognormal_sample import by_delta_method, by_theory
 from fragilis.risk.uncertainty import Uncertainty
-from fragilis.wording import counted, number
+from fragilis.wording import counted, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked, chosen_columns
@@ -172,24 +173,29 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     method = declared(ImOptions)["method"].choice_name(options.method)
     if options.method in ("theory", "delta") and (truncated or options.beta_modelling):
         notices.append(
-            "Theory and the delta method need a complete sample and no modelling dispersion, so the "
-            "parametric bootstrap is used."
+            note(
+                "Theory and the delta method need a complete sample and no modelling dispersion, so the "
+                "parametric bootstrap is used."
+            )
         )
         method = "Lognormal, bootstrap"
-    if truncated and options.method == "empirical":
-        notices.append(
-            "Records that never failed count as never failing, so the curve is a lower bound past the last "
-            "failure."
-        )
     if options.im_max and not truncated:
         notices.append(
-            "The largest IM analysed is not used, since every record fails. For a truncated IDA give the "
-            "total number of records (--total-records)."
+            note(
+                "The largest IM analysed is not used, since every record fails. For a truncated IDA give the "
+                "total number of records (--total-records)."
+            )
         )
     if not total and min(sizes) < max(sizes):
         notices.append(
-            "The columns differ in length, and each is taken as complete. If records survived, give the "
-            "total number of records (--total-records)."
+            caution(
+                "Survivors not counted",
+                "The columns differ in length, and each is taken as complete.",
+                f"If records survived, up to {percent(1 - min(sizes) / max(sizes))} of a column, its "
+                "strongest, are missing, and its rate is too high.",
+                "Then give the total number of records (--total-records).",
+                Remedy(f"Take {max(sizes):,} records in all", {"total_records": max(sizes)}),
+            )
         )
     return Analysis(
         f"IM-based: {method}{', truncated IDA' if truncated else ''}",

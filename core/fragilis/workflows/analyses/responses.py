@@ -10,6 +10,7 @@ from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
+from fragilis.notices import Notice, Remedy, caution
 from fragilis.tables import Table
 from fragilis.wording import listed
 from fragilis.workflows import figures as f
@@ -101,23 +102,29 @@ def require_thresholds(thresholds: Sequence[float]) -> None:
         )
 
 
-def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[str]:
+def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[Notice]:
     """Percent against a ratio, either way round."""
     finite = edp[np.isfinite(edp) & (edp > 0)]
     if finite.size == 0 or not thresholds:
         return []
-    typical, top = float(np.median(finite)), max(thresholds)
+    typical, top, least = float(np.median(finite)), max(thresholds), min(thresholds)
     if top <= 0.2 and typical > max(10 * top, 0.1):
-        return [
+        cause = (
             f"The responses (typically {typical:.3g}) look like percent, and the threshold {top:g} like a "
-            "ratio. Give both in the same unit."
-        ]
-    if min(thresholds) >= 0.2 and finite.max() < min(0.2, min(thresholds) / 3):
-        return [
-            f"The threshold {min(thresholds):g} looks like percent, and the responses (typically "
-            f"{typical:.3g}) like ratios. Give both in the same unit."
-        ]
-    return []
+            "ratio."
+        )
+        factor, label = 100.0, "Write the thresholds in percent"
+    elif least >= 0.2 and finite.max() < min(0.2, least / 3):
+        cause = (
+            f"The threshold {least:g} looks like percent, and the responses (typically {typical:.3g}) like "
+            "ratios."
+        )
+        factor, label = 0.01, "Write the thresholds as ratios"
+    else:
+        return []
+    remedy = Remedy(label, {"threshold": ", ".join(f"{factor * value:.10g}" for value in thresholds)})
+    effect = "If so, the threshold is off by a factor of 100, and the result means nothing."
+    return [caution("Percent against a ratio", cause, effect, "Give both in the same unit.", remedy)]
 
 
 def threshold_lines(thresholds: Sequence[float], names: str, vertical: bool = False) -> list[Series]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, empty, floats
 from fragilis.errors import InputError
+from fragilis.notices import note
 from fragilis.progress import Progress
 from fragilis.risk import decisions
 from fragilis.risk.bootstrap import Setting
@@ -44,8 +45,10 @@ def sensitivity(
     if analysis.at_threshold is None or state.threshold is None or setting.hazard is None:
         return Addition(
             notices=[
-                "The rate against the threshold needs a hazard curve, and a limit state that is set by a "
-                "threshold."
+                note(
+                    "The rate against the threshold needs a hazard curve, and a limit state that is set by a "
+                    "threshold."
+                )
             ]
         )
     thresholds, rows = state.threshold * 2 ** np.linspace(-1, 1, 17), []
@@ -135,8 +138,10 @@ def confidence(state: LimitState, target: float) -> Addition:
     if state.uncertainty.rate_quantiles.size == 0:
         return Addition(
             notices=[
-                "The confidence in a target rate needs a hazard curve, and a fragility that is estimated "
-                "from records."
+                note(
+                    "The confidence in a target rate needs a hazard curve, and a fragility that is estimated "
+                    "from records."
+                )
             ]
         )
     chance = decisions.confidence_below(state.uncertainty.rate_quantiles, target)
@@ -156,7 +161,9 @@ def plan(state: LimitState, records: int | None, target: float) -> Addition:
     cov = state.uncertainty.rate.cov if state.uncertainty.rate else None
     if not (cov and records):
         return Addition(
-            notices=["The number of records for a target CoV needs a hazard curve, and a rate with a CoV."]
+            notices=[
+                note("The number of records for a target CoV needs a hazard curve, and a rate with a CoV.")
+            ]
         )
     needed = decisions.records_for(target, cov, records)
     counts = np.unique(np.round(np.geomspace(max(min(needed, records) / 2, 2), 2 * max(needed, records), 40)))

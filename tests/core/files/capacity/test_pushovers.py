@@ -30,7 +30,7 @@ def test_recorders_are_summed_signed_and_cut(write, tmp_path, reactions_timed, f
     data = read_slot(PUSHOVER, [tmp_path / "os"], Choices()).data
     assert data.table.numbers("Base shear") == pytest.approx([10, 20, 24, 25])
     assert data.table.numbers("Floor 2") == pytest.approx([0.01, 0.02, 0.05, 0.1])
-    assert "diverges" in data.notices[-3] and "gravity" in data.notices[-2]
+    assert "diverges" in data.notices[-3].text and "gravity" in data.notices[-2].text
 
 
 @pytest.fixture

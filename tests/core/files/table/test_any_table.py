@@ -93,7 +93,7 @@ def test_a_damaged_number_is_never_read_in_silence(write, name, position, text):
     row, column = places[position % len(places)]
     rows[row][column] = text
     loaded = read(name, saved(write, rows, "tabs"))
-    assert "table.txt" in (loaded.problem.message if loaded.problem else " ".join(loaded.data.notices))
+    assert "table.txt" in (loaded.problem.message if loaded.problem else str(loaded.data.notices))
 
 
 @pytest.mark.parametrize("form", TEXT_FORMS)

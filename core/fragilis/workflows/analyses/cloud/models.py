@@ -15,6 +15,7 @@ from fragilis.fragility.covariance import Covariance
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import ordered_fits
+from fragilis.notices import Notice, Remedy, caution
 from fragilis.options import Option, declared
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
@@ -141,7 +142,13 @@ class CloudModel:
         if must_be_reached:
             raise InputError(f"{largest}. Scale the records higher, or lower the threshold.")
         fit = self._fit(threshold)
-        return replace(fit, notices=(f"{largest}. The fit is extrapolated.",))
+        doubt = caution(
+            "Threshold not reached",
+            "No run reaches the threshold, so the fit is extrapolated.",
+            f"It is {threshold / self.cloud.edp.max():.2g} times the largest response.",
+            "Add stronger records.",
+        )
+        return replace(fit, notices=(*fit.notices, doubt))
 
     def _cornell(self, threshold: float, fit: Fit, setting: Setting) -> tuple[float | None, Uncertainty]:
         law = power_law(self.cloud)
@@ -156,7 +163,12 @@ class CloudModel:
 
     def target(self, threshold: float, must_be_reached: bool = False) -> Target:
         estimator = partial(self._cornell, threshold) if self.options.method == "cornell" else None
-        return Target(threshold, partial(self.fit, threshold, must_be_reached), estimator=estimator)
+        return Target(
+            threshold,
+            partial(self.fit, threshold, must_be_reached),
+            estimator=estimator,
+            is_closed_form=estimator is not None,
+        )
 
     def mean(self, x: FloatArray) -> FloatArray | None:
         """The model's mean of ln EDP; for a GLM, that of the plain regression."""
@@ -240,19 +252,30 @@ class CloudModel:
             )
         return [Table.from_rows("Regression", [row])]
 
-    def notices(self) -> list[str]:
+    def notices(self) -> list[Notice]:
         cloud, method = self.cloud, self.options.method
         notices = responses.unit_notices(cloud.edp, self.thresholds)
         if (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
             notices.append(
-                f"This model leaves out {counted(collapses, 'collapse')}, so it understates the fragility. "
-                "The regression with collapses and the GLM count them."
+                caution(
+                    "Collapses left out",
+                    f"This model leaves out {counted(collapses, 'collapse')}, so it understates the "
+                    "fragility.",
+                    "Near collapse, its rate can be a third to a half of the true one.",
+                    "The regression with collapses and the GLM count them.",
+                    Remedy("Count the collapses", {"method": "collapse"}),
+                )
             )
         emulated = method == "emulator" and self.mean(np.zeros(1)) is not None
         if emulated and (falls := self.trained().falls_between(float(cloud.im.min()), float(cloud.im.max()))):
             notices.append(
-                f"The emulator's mean falls between IM = {falls[0]:.3g} and {falls[1]:.3g}, and the "
-                "fragility with it. Add runs there, or choose a regression."
+                caution(
+                    "Fragility falls",
+                    f"The emulator's mean falls between IM = {falls[0]:.3g} and {falls[1]:.3g}.",
+                    "The fragility falls with it, and cannot be trusted in that range.",
+                    "Add runs there, or choose a regression.",
+                    Remedy("Use the regression", {"method": "regression"}),
+                )
             )
         return notices
 

@@ -12,6 +12,7 @@ from fragilis.files.responses.stripes import ANALYSES, read_stripes
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.goodness import deviance_p_value
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
+from fragilis.notices import Notice, note
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
@@ -29,7 +30,7 @@ def _result_columns(data: Dataset) -> list[str]:
     return [name for name in data.table.numeric_names() if name not in (runs.IM, ANALYSES)]
 
 
-def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[str]]:
+def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[Notice]]:
     columns, table = responses.chosen_columns(_result_columns(data), options.column), data.table
     im, edp = responses.intensities(table), responses.demands(table, columns).max(axis=-1)
     total, notices = options.total_records or int(data.numbers.get("total_records", 0)), []
@@ -44,8 +45,10 @@ def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[str
         im, edp = np.append(im, missing), np.append(edp, np.full(missing.size, np.inf))
         if missing.size:
             notices.append(
-                f"{counted(missing.size, 'run')} short of the total of {total} records per stripe counted "
-                "as collapse."
+                note(
+                    f"{counted(missing.size, 'run')} short of the total of {total} records per stripe "
+                    "counted as collapse."
+                )
             )
     return Stripes.from_runs(im, edp), responses.edp_name(columns), notices
 
@@ -100,7 +103,10 @@ def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
         round(float(first.analyses.mean())),
         lambda: [counts_figure(counts, im_name)],
         notices=[
-            "The table gives each stripe's number of analyses, so the total number of records is not used."
+            note(
+                "The table gives each stripe's number of analyses, so the total number of records is not "
+                "used."
+            )
         ]
         if unused
         else [],

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.capacity.idealise import KEPT_STRENGTH
-from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.motions.oscillators import Oscillator
-from fragilis.wording import listed, number
+from fragilis.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.wording import compared, listed, number
 from fragilis.workflows.analyses.capacity_input import (
     buildings_of,
     naming,
@@ -56,47 +56,51 @@ def population_of(data: Dataset, options: FracasOptions) -> Population:
     return Population(capacities, oscillators, edp)
 
 
+def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOptions) -> list[Notice]:
+    notices, given = list(capacity.building.notices), capacity.building.pushover.given_period
+    curve = capacity.curve
+    automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
+    if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
+        notices.append(
+            note("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
+        )
+    if given and abs(oscillator.period / given - 1) > 0.2:
+        notices.append(
+            caution(
+                "Period far from T1",
+                "The idealised curve's period is far from T1.",
+                f"It is {number(oscillator.period)} s against {number(given)} s, so the stiffness is "
+                f"{compared(given**2, oscillator.period**2)}.",
+                "Check the masses, units and yield point.",
+            )
+        )
+    return notices
+
+
 def capacity_notices(
     population: Population, thresholds: Sequence[float], options: FracasOptions
-) -> list[str]:
-    notices, several = [], len(population.capacities) > 1
-    for capacity, oscillator in zip(population.capacities, population.oscillators):
-        own, given = list(capacity.building.notices), capacity.building.pushover.given_period
-        curve = capacity.curve
-        automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
-        if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
-            own.append("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
-        if given and abs(oscillator.period / given - 1) > 0.2:
-            own.append(
-                f"The idealised curve's period, {number(oscillator.period)} s, is far from T1 = "
-                f"{number(given)} s. Check the masses, units and yield point."
+) -> list[Notice]:
+    pairs = list(zip(population.capacities, population.oscillators))
+    notices = of_buildings([(c.building.name, _of_building(c, o, options)) for c, o in pairs])
+    if len(pairs) > 1:
+        notices.append(
+            note(
+                "The buildings are pooled with equal weights, and the IMs are taken at their mean period, "
+                f"{number(population.period)} s."
             )
-        notices += [f"Building {capacity.building.name}: {text}" if several else text for text in own]
-    if several:
-        notices.append(
-            "The buildings are pooled with equal weights, and the IMs are taken at their mean period, "
-            f"{number(population.period)} s."
         )
-    reach = max(
-        float(c.responses(o.sd[-1:])[population.edp][0])
-        for c, o in zip(population.capacities, population.oscillators)
-    )
-    if beyond := [f"{threshold:g}" for threshold in thresholds if threshold > reach * 1.001]:
-        notices.append(
+    reach = max(float(c.responses(o.sd[-1:])[population.edp][0]) for c, o in pairs)
+    if beyond := [threshold for threshold in thresholds if threshold > reach * 1.001]:
+        cause = (
             f"The ultimate point lies at an EDP of {number(reach)}, so only a collapse exceeds "
-            f"{listed(beyond)}. A regression extrapolates there; the GLM does not. Or move the ultimate "
-            "point (--ultimate-rule)."
+            f"{listed(f'{threshold:g}' for threshold in beyond)}."
         )
-    spread = population.capacities[0].building.rows.column(b.DRIFT_LIMITS, b.DISPERSION)
-    if (
-        thresholds
-        and not options.threshold
-        and spread is not None
-        and spread.any()
-        and not options.beta_capacity
-    ):
-        notices.append(
-            "The thresholds are the input's. Their dispersions are not used; give a capacity dispersion "
-            "(--beta-capacity) for that."
+        doubt = caution(
+            "Threshold past the curve",
+            cause,
+            f"A regression extrapolates to {max(beyond) / reach:.2g} times that EDP, so its rate is too low.",
+            "Choose the GLM, or move the ultimate point (--ultimate-rule).",
+            Remedy("Use the GLM", {"method": "glm"}),
         )
+        notices.append(note(cause) if options.method in ("glm", "ordered", "collapse") else doubt)
     return notices

@@ -13,6 +13,7 @@ from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses import runs
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
+from fragilis.notices import Remedy, caution, note
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
 from fragilis.wording import counted, percent
@@ -127,13 +128,32 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     if thresholds and elastic > 0.5:
         notices.insert(
             0,
-            f"{percent(elastic)} of the runs stay elastic, so the dispersion past yield is understated. "
-            "Scale the records higher (--scale), or leave the elastic runs out.",
+            caution(
+                "Mostly elastic runs",
+                "Most runs stay elastic, so the dispersion past yield is understated, and the rate with it.",
+                f"{percent(elastic)} of the runs have almost no scatter.",
+                "Scale the records higher (--scale), or leave the elastic runs out.",
+                Remedy("Leave out the elastic runs", {"inelastic_only": True}),
+            ),
         )
     if thresholds and (model is None or len(motions) < 3):
         notices.append(
-            "A fragility and its uncertainty take at least three records, and three runs to fit. Add records."
+            caution(
+                "Too few records",
+                "A fragility and its uncertainty take at least three records, and three runs to fit.",
+                "With fewer, the dispersion is unknown.",
+                "Add records.",
+            )
         )
+    spread = population.capacities[0].building.rows.column(b.DRIFT_LIMITS, b.DISPERSION)
+    if (
+        thresholds
+        and not options.threshold
+        and spread is not None
+        and spread.any()
+        and not options.beta_capacity
+    ):
+        notices.append(note("The thresholds are the input's. Their dispersions are not used."))
 
     def figures() -> list[Figure]:
         demand = demand_series(records, oscillators[building], peaks[building], scales, shown)

@@ -12,6 +12,7 @@ from fragilis.files.responses import runs
 from fragilis.files.responses.ida import read_ida
 from fragilis.fragility import ida
 from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.notices import Notice, caution
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
@@ -57,11 +58,13 @@ def _limit_states(options: IdaOptions, columns: list[str]) -> list[tuple[FloatAr
     return states + [(np.full(len(columns), np.inf), None, "Instability")] * options.instability
 
 
-def _odd_curves(curves: IdaCurves) -> list[str]:
+def _odd_curves(curves: IdaCurves) -> list[Notice]:
     """A mistyped name splits one run off as a record of its own."""
     runs_of = (np.diff(curves.im) > 0).sum(axis=-1)
     lone = [name for name, count in zip(curves.names, runs_of) if count == 1 and np.median(runs_of) > 3]
-    return [f"Record {listed(lone)} has a single converged run. Check the records' names."] if lone else []
+    cause = f"Record {listed(lone)} has a single converged run."
+    effect = f"If a name is mistyped, {len(lone):,} of the {len(curves.names):,} capacities are false."
+    return [caution("Record of one run", cause, effect, "Check the records' names.")] if lone else []
 
 
 def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis:

@@ -10,6 +10,7 @@ from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import HAZARD_LEVELS, Losses
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.notices import Notice, caution
 from fragilis.tables import Table
 from fragilis.wording import counted, number, percent
 from fragilis.workflows import figures as f
@@ -65,7 +66,7 @@ def portfolio_result(
     watched: Sequence[Measure],
     options: PortfolioOptions,
     method: str,
-    notices: list[str],
+    notices: list[Notice],
 ) -> Result:
     exposure, years = setup.exposure, losses.years
     aal, asked = float(losses.by_asset.sum()), floats(options.return_periods)
@@ -76,11 +77,24 @@ def portfolio_result(
     curve, at_periods = losses.at_return_periods(periods), losses.at_return_periods(asked)
     if asked.size and asked.max() > years / 10:
         notices.append(
-            f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated years; "
-            f"none is given past {years:,}."
+            caution(
+                "Event set too short",
+                f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated "
+                f"years; none is given past {years:,}.",
+                "Their return periods are uncertain by 30% or more.",
+                "Simulate more years.",
+            )
         )
     if len(events) < 10:
-        notices.append(f"The event set has only {counted(len(events), 'event')}, too few for a loss curve.")
+        notices.append(
+            caution(
+                "Few events",
+                f"The event set has only {counted(len(events), 'event')}, too few for a loss curve.",
+                "As a sample of the hazard, it leaves the annual loss uncertain by "
+                f"{percent(len(events) ** -0.5)} or more.",
+                "Simulate more years.",
+            )
+        )
     reached = losses.site_rates.any(axis=0)
     hazards = {f"{measure.name} (/yr)": rates[reached] for measure, rates in zip(watched, losses.site_rates)}
     totals = np.append(value, value.sum()), np.append(by_class, aal)

@@ -16,10 +16,13 @@ from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions
 from fragilis.loss.measures import Measure
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.notices import Notice, Remedy, caution
 from fragilis.options import GIVEN, Option, Options
-from fragilis.wording import counted, listed
+from fragilis.wording import compared, counted, listed
 from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Inputs
+
+_FAR_KM = 50
 
 
 class PortfolioOptions(Options):
@@ -111,7 +114,7 @@ class Setup:
     watched: int
     models: list[tuple[Vulnerability, Measure]]
     without_site: tuple[str, ...]
-    notices: list[str]
+    notices: list[Notice]
 
 
 def exposure_of(data: Dataset, options: PortfolioOptions) -> Exposure:
@@ -177,17 +180,39 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
             f"{options.distance:g} km: {listed(without)}."
         )
         if near.any():
-            notices.append(f"{text} They add no loss. Raise the distance (--distance) to take them in.")
+            reach = float(np.ceil(distance.max()))
+            notices.append(
+                caution(
+                    "Assets left out",
+                    text,
+                    "They add no loss, which is too low by about their share.",
+                    "Raise the distance (--distance) to take them in.",
+                    Remedy(f"Reach {reach:,.0f} km", {"distance": reach}) if reach <= _FAR_KM else None,
+                )
+            )
         else:
             problems.append(f"{text} Check the coordinates, or raise the distance (--distance).")
-    if (furthest := distance[near].max(initial=0)) > 50:
-        notices.append(f"Some assets take a site {furthest:,.0f} km away, whose shaking may not be theirs.")
+    if (furthest := distance[near].max(initial=0)) > _FAR_KM:
+        notices.append(
+            caution(
+                "Distant sites",
+                f"Some assets take a site {furthest:,.0f} km away.",
+                "Over that distance, shaking can differ by a factor of 2 or more.",
+                "Add sites near them.",
+            )
+        )
     header = inputs["exposure"].texts.get("value", "structural")
     several = np.any(inputs["exposure"].table.numbers(p.NUMBER) != 1)
     if several and options.values == "per-building" and header.lower() != "structural":
+        totals = float(inputs["exposure"].table.kept().numbers(p.VALUE).sum())
         notices.append(
-            f"'{header}' is multiplied by the number of buildings. If it holds totals, say so "
-            "(--values totals)."
+            caution(
+                "Values may be totals",
+                f"'{header}' is multiplied by the number of buildings.",
+                f"If it holds totals, the loss is about {compared(float(exposure.value.sum()), totals)}.",
+                "Then say so (--values totals).",
+                Remedy("They are totals", {"values": "totals"}),
+            )
         )
     if options.hazard_site and options.hazard_site not in names:
         problems.append(

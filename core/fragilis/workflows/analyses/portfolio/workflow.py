@@ -14,6 +14,7 @@ from fragilis.hazard import imt
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import Shaking, simulate
+from fragilis.notices import Notice, note
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
@@ -27,7 +28,7 @@ from fragilis.workflows.steps.panes import placeholder
 
 
 def _event_years(
-    store: EventStore, events: Dataset | None, options: PortfolioOptions, notices: list[str]
+    store: EventStore, events: Dataset | None, options: PortfolioOptions, notices: list[Notice]
 ) -> IntArray:
     years, span = floats(store.years), options.years or 1
     if events is not None:
@@ -35,7 +36,9 @@ def _event_years(
         given = dict(zip(table.texts(p.EVENT), table.numbers(p.YEAR).tolist()))
         years = floats([given.get(name, year) for name, year in zip(store.names, years)])
     if np.isnan(years).all():
-        notices.append(f"The events carry no year, so they are spread over the {span:,} years at random.")
+        notices.append(
+            note(f"The events carry no year, so they are spread over the {span:,} years at random.")
+        )
         return np.random.default_rng(options.seed).integers(1, span + 1, years.size)
     if missing := [name for name, year in zip(store.names, years) if not np.isfinite(year)]:
         raise InputError(
@@ -92,7 +95,9 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
         if not store.names:
             raise InputError("The event set has no rows to analyse. Load it again, or tick some rows.")
         if still := [name for name in setup.site_names if name not in store.seen_sites]:
-            notices.append(f"No event shakes {counted(len(still), 'site')} with assets: {listed(still)}.")
+            notices.append(
+                note(f"No event shakes {counted(len(still), 'site')} with assets: {listed(still)}.")
+            )
         year_of = _event_years(store, inputs.get("events"), options, notices)
 
         def shaking(event: int, generator: np.random.Generator) -> FloatArray:
@@ -131,7 +136,7 @@ def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
         figures.append(vulnerability_figure(list(nrml.vulnerabilities_of(inputs["vulnerability"]).values())))
     if not WORKFLOW.missing(inputs):
         try:
-            found = " ".join([*setup_of(inputs, options).notices, "Press Run."])
+            found = " ".join([*(notice.text for notice in setup_of(inputs, options).notices), "Press Run."])
         except InputError as error:
             found = str(error)
         figures.append(placeholder("exceedance", found))

@@ -13,10 +13,11 @@ from fragilis.files.capacity import buildings as b
 from fragilis.files.capacity.pushover import read_spectrum
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
+from fragilis.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted, listed
+from fragilis.wording import counted, listed, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_input import (
@@ -45,7 +46,7 @@ _REFERENCES = {
 }
 
 
-def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) -> list[str]:
+def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) -> list[Notice]:
     thresholds, _, drift = limits_of(model.building, options)
     names, notices = state_names(options.names, [""] * thresholds.size), list(model.building.notices)
     doubts = list(model.curves.out_of_range)
@@ -53,8 +54,13 @@ def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) ->
     doubts += static.outside("the strength ratio R", largest, 0, 6) if options.method == "cr" else []
     if doubts:
         notices.append(
-            f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}: "
-            f"{'; '.join(doubts)}."
+            caution(
+                "Outside the procedure's range",
+                f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}, "
+                "its coefficients are extrapolated.",
+                f"Here {'; '.join(doubts)}.",
+                "Compare the procedures, or run FRACAS.",
+            )
         )
     curve = model.building.pushover.curve
     weakened = ultimate_by_drop(curve)
@@ -62,22 +68,30 @@ def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) ->
     softened = [name for name, roof in zip(names, roofs) if min(roof, curve.d[-1]) > weakened]
     if options.method == "cr" and softened:
         notices.append(
-            f"The curve has lost over 20% of its strength before {listed(softened)}. CR takes no account of "
-            "that, and overstates the capacity. Choose SPO2IDA."
+            caution(
+                "CR ignores softening",
+                "CR takes no account of a loss of strength, and overstates the capacity.",
+                f"The curve has lost over 20% of its strength before {listed(softened)}.",
+                "Choose SPO2IDA.",
+                Remedy("Use SPO2IDA", {"method": "spo2ida"}),
+            )
         )
     ends = [
         n for n, roof in zip(names, roofs) if roof > model.backbone.d[-1] * (1 - 1e-9) + (not drift) * 1e-6
     ]
     if ends:
         notices.append(
-            f"The curve ends before {listed(ends)}, so capacities there are capped at its ultimate point."
+            note(
+                "Past the curve's ultimate point, capacities are capped at it.",
+                f"The curve ends before {listed(ends)}.",
+            )
         )
     return notices
 
 
 def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Analysis:
     data, buildings = capacity_data(inputs), chosen_buildings(inputs, options)
-    models, fitted, notices = [], [], []
+    models, fitted, doubted = [], [], []
     for index, building in enumerate(buildings):
         progress(index / len(buildings), "Applying the procedure")
         with naming(building.name, len(buildings)):
@@ -88,10 +102,8 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
                     f"It has {len(fitted[-1])} limit states, and the first building {len(fitted[0])}. Give "
                     "all the same number."
                 )
-        notices += [
-            f"Building {building.name}: {text}" if len(buildings) > 1 else text
-            for text in _notices(models[-1], options, fitted[-1])
-        ]
+        doubted.append((building.name, _notices(models[-1], options, fitted[-1])))
+    notices = of_buildings(doubted)
     weights = floats(
         [1.0 if (weight := building.rows.value(b.WEIGHT)) is None else weight for building in buildings]
     )
@@ -100,15 +112,20 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             "The buildings' weights must not be negative or all zero. Correct them in the Buildings table."
         )
     if abs(weights.sum() - 1) > 1e-3 and np.any(weights != 1):
-        notices.append(f"The weights add up to {weights.sum():.4g}, and are scaled to 1.")
+        notices.append(note(f"The weights add up to {weights.sum():.4g}, and are scaled to 1."))
     if 1 < len(buildings) < 5:
         notices.append(
-            f"A class of {len(buildings)} buildings shows little of its variety. The RMTK advises at least "
-            "five."
+            caution(
+                "Small class",
+                f"A class of {len(buildings)} buildings shows little of its variety.",
+                "The scatter between buildings is known only to "
+                f"±{percent((2 * len(buildings) - 2) ** -0.5)}.",
+                "The RMTK advises at least five.",
+            )
         )
     if b.PUSHOVER in data.tables and b.IDEALISED in data.tables and options.curve == "raw":
         notices.append(
-            "The input has both a pushover and an idealised curve. The pushover is used (--curve)."
+            note("The input has both a pushover and an idealised curve. The pushover is used (--curve).")
         )
     weights = weights / weights.sum()
     common = options.common_period or float(weights @ [model.period for model in models])
@@ -122,7 +139,12 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         for p in [common, *(m.period for m in models)]
     ):
         notices.append(
-            "The spectral shape does not span the buildings' periods, and is held level beyond its ends."
+            caution(
+                "Spectral shape too short",
+                "The spectral shape does not span the buildings' periods, and is held level beyond its ends.",
+                "Where Sa falls as 1/T, a median is off by the ratio of its period to that end.",
+                "Extend the shape.",
+            )
         )
     thresholds = floats([limits_of(building, options)[0] for building in buildings])
     names = state_names(options.names, [""] * eta.shape[1])

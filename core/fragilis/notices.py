@@ -1,0 +1,96 @@
+"""What is said beside the numbers: notes on how they came about, and cautions that they may be wrong."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+from fragilis.wording import listed
+
+_MOST_EFFECTS = 4
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change of the case's options or, if ``input`` names one, of the choices by which that is read."""
+
+    label: str
+    changes: dict[str, str | float] = field(default_factory=dict)
+    input: str = ""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Only a caution has a ``title``: the few words that stand for it in a table.
+
+    ``effect`` says how wrong the number may be, and holds all that differs between limit states or
+    buildings. ``states`` names the limit states that it concerns; with none, it concerns them all.
+    """
+
+    cause: str
+    effect: str = ""
+    advice: str = ""
+    title: str = ""
+    states: tuple[str, ...] = ()
+    remedy: Remedy | None = None
+
+    @property
+    def is_caution(self) -> bool:
+        return bool(self.title)
+
+    @property
+    def grade(self) -> str:
+        return "Caution" if self.is_caution else "Note"
+
+    @property
+    def text(self) -> str:
+        return " ".join(filter(None, [self.cause, self.effect, self.advice]))
+
+    def concerns(self, state: str) -> bool:
+        return not self.states or state in self.states
+
+
+def note(cause: str, effect: str = "") -> Notice:
+    return Notice(cause, effect)
+
+
+def caution(title: str, cause: str, effect: str, advice: str, remedy: Remedy | None = None) -> Notice:
+    return Notice(cause, effect, advice, title, remedy=remedy)
+
+
+def ordered(notices: Iterable[Notice]) -> tuple[Notice, ...]:
+    """Each once, and the cautions first."""
+    return tuple(sorted({n.text: n for n in notices}.values(), key=lambda notice: not notice.is_caution))
+
+
+def titles(notices: Iterable[Notice], state: str | None = None) -> str:
+    """The cautions in a few words: all of them, or those that concern one limit state."""
+    own = (n.title for n in notices if n.is_caution and (state is None or n.concerns(state)))
+    return "; ".join(dict.fromkeys(own))
+
+
+def of_states(named: Sequence[tuple[str, Sequence[Notice]]]) -> list[Notice]:
+    """The notices of each limit state. What several have in common is said once."""
+    return [replace(notice, states=names) for notice, names in _joined(named, "")]
+
+
+def of_buildings(named: Sequence[tuple[str, Sequence[Notice]]]) -> list[Notice]:
+    """The notices of each building. What several have in common is said once."""
+    return [notice for notice, _ in _joined(named, "Building")]
+
+
+def _joined(named: Sequence[tuple[str, Sequence[Notice]]], noun: str) -> list[tuple[Notice, tuple[str, ...]]]:
+    groups: dict[tuple[str, str], dict[str, Notice]] = {}
+    for name, notices in named:
+        for notice in notices:
+            groups.setdefault((notice.cause, notice.advice), {})[name] = notice
+    joined = []
+    for group in groups.values():
+        notice = next(iter(group.values()))
+        if len({each.effect for each in group.values()}) > 1:
+            effects = [f"{noun} {name}: {each.effect}".lstrip() for name, each in group.items()]
+            more = [f"And {len(effects) - _MOST_EFFECTS:,} more."] * (len(effects) > _MOST_EFFECTS)
+            notice = replace(notice, effect=" ".join(effects[:_MOST_EFFECTS] + more))
+        if len(named) > 1:
+            subject = f"{noun}{'s' * (len(group) > 1)} " if noun else ""
+            notice = replace(notice, cause=f"{subject}{listed(group)}: {notice.cause}")
+        joined.append((notice, tuple(group)))
+    return joined

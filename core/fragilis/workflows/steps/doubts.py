@@ -1,0 +1,166 @@
+"""The doubts about one limit state's numbers, each with how far off they may be."""
+
+import numpy as np
+
+from fragilis.fragility.curves import Empirical, Fragility, Lognormal, StoredFragility, Tabulated
+from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.risk.bootstrap import Setting
+from fragilis.risk.decisions import rate_from_above
+from fragilis.wording import compared, number, percent, scientific
+from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.result import LimitState
+
+# A rate that may be off by less than this factor gets a note at most.
+_MATTERS = 1.1
+_ENDS = "Hazard ends early"
+
+
+def doubts(state: LimitState, target: Target, analysis: Analysis, setting: Setting) -> list[Notice]:
+    curve, hazard = state.fragility, setting.hazard
+    if curve is None:
+        return [caution("No fit", state.problem, "", "")]
+    found = [*_extrapolated(state, curve, analysis.analysed, hazard), *_lost_replicates(state)]
+    if hazard is None or state.rate is None:
+        return found
+    found += _start_of_hazard(curve, hazard, setting.tail)
+    if isinstance(curve, Tabulated) and state.rate_lower_bound is not None:
+        return found + _stripe_sum(state.rate, state.rate_lower_bound, curve, hazard)
+    if target.is_closed_form and isinstance(curve, Lognormal):
+        return found + _closed_form(state.rate, curve, hazard)
+    return found + _end_of_hazard(curve, hazard, setting.tail)
+
+
+def _differ(one: float, other: float, factor: float = _MATTERS) -> bool:
+    return max(one, other) > factor * min(one, other)
+
+
+def _extrapolated(
+    state: LimitState,
+    curve: StoredFragility,
+    analysed: tuple[float, float] | None,
+    hazard: HazardCurve | None,
+) -> list[Notice]:
+    if analysed is None or isinstance(curve, Empirical):
+        return []
+    low, high = analysed
+    if state.median is None:
+        return [note("The curve does not pass through 50% within the analysed IMs, so it has no median.")]
+    if low <= state.median <= high:
+        return []
+    effect = (
+        f"It is {number(state.median)}, a factor of {max(low / state.median, state.median / high):.3g} "
+        "beyond them"
+    )
+    if hazard is not None:
+        im, above = rate_from_above(curve, hazard)
+        if above[0] > 0:
+            inside = float(np.interp(low, im, above) - np.interp(high, im, above)) / above[0]
+            effect += f", and {percent(1 - inside)} of the rate comes from IMs that were not analysed"
+    cause = (
+        f"The median lies outside the analysed IMs, {number(low)} to {number(high)}, so it is extrapolated."
+    )
+    return [caution("Median extrapolated", cause, f"{effect}.", "Add analyses near it.")]
+
+
+def _lost_replicates(state: LimitState) -> list[Notice]:
+    used, requested = state.uncertainty.used, state.uncertainty.requested
+    if not requested or used is None or used >= 0.95 * requested:
+        return []
+    return [
+        caution(
+            "Interval too narrow",
+            "The uncertainty is understated, since many replicates are lost.",
+            f"Only {used:,} of {requested:,} replicates have a fit.",
+            "More records or IM levels would help.",
+        )
+    ]
+
+
+def _start_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[Notice]:
+    if (first := float(curve.probability(hazard.im[0]))) <= 0.01:
+        return []
+    lowest = hazard.im[0] / 10
+    longer = HazardCurve(np.append(lowest, hazard.im), np.append(hazard.rate_at(lowest), hazard.rate))
+    own, whole = float(curve.rate(hazard, tail)), float(curve.rate(longer, tail))
+    cause = (
+        f"Failure is already likely at the hazard curve's first level, {number(hazard.im[0])}, and weaker "
+        "shaking is left out."
+    )
+    effect = f"The probability there is {percent(first)}"
+    if not _differ(own, whole):
+        return [note(cause, f"{effect}, and the rate under 10% too low.")]
+    effect += f"; if the curve's first slope goes on, the rate is {compared(own, whole)}."
+    return [caution("Hazard starts late", cause, effect, "Extend the hazard curve downwards.")]
+
+
+def _ends_at(hazard: HazardCurve) -> str:
+    return f"The hazard curve ends at IM = {number(hazard.im[-1])}, before failure is certain"
+
+
+def _end_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[Notice]:
+    """The last slope, continued, is the best guess at the missing part; certain failure is its bound."""
+    least, worst = float(curve.rate(hazard, "none")), float(curve.rate(hazard, "fail"))
+    if not _differ(least, worst):
+        return []
+    own, continued = float(curve.rate(hazard, tail)), float(curve.rate(hazard, "extrapolate"))
+    bound = f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per year."
+    if _differ(own, continued):
+        effect = (
+            f"With its last slope continued the rate is {scientific(continued)} per year, so this one is "
+            f"{compared(own, continued)}."
+        )
+        advice = "Extend the hazard curve, or choose its tail (--tail extrapolate)."
+        remedy = Remedy("Continue the last slope", {"tail": "extrapolate"})
+        return [caution(_ENDS, f"{_ends_at(hazard)}.", effect, advice, remedy)]
+    if tail == "extrapolate" and _differ(least, own):
+        share = f"{percent(1 - least / own)} of the rate comes from there."
+        return [note(f"{_ends_at(hazard)}, and its last slope is continued.", f"{share} {bound}")]
+    return [note(f"{_ends_at(hazard)}.", bound)] if _differ(own, worst) else []
+
+
+def _closed_form(rate: float, curve: Lognormal, hazard: HazardCurve) -> list[Notice]:
+    """It takes the hazard as a power law with no end, whatever the tail."""
+    found, within, whole = [], float(curve.rate(hazard, "carry")), float(curve.rate(hazard, "extrapolate"))
+    if _differ(within, whole):
+        effect = f"{percent(1 - within / whole)} of the rate rests on that."
+        cause = f"{_ends_at(hazard)}, and the closed form continues it."
+        found.append(caution(_ENDS, cause, effect, "Extend the hazard curve."))
+    if rate > 0 and _differ(rate, whole, 1.5):
+        found.append(
+            caution(
+                "Hazard is no power law",
+                "The closed form takes the hazard as a power law.",
+                f"Over the whole curve the same fragility gives {scientific(whole)} per year, so this rate "
+                f"is {compared(rate, whole)}.",
+                "The regression method integrates the curve itself.",
+                Remedy("Use the regression", {"method": "regression"}),
+            )
+        )
+    return found
+
+
+def _stripe_sum(rate: float, lower: float, curve: Tabulated, hazard: HazardCurve) -> list[Notice]:
+    found, remedy = [], Remedy("Fit a lognormal", {"method": "mle"})
+    if _differ(rate, worst := float(curve.rate(hazard, "fail"))):
+        found.append(
+            caution(
+                "Stripes end early",
+                f"The sum ends at IM = {number(min(hazard.im[-1], curve.im[-1]))}, where the hazard curve or "
+                "the stripes end, before failure is certain.",
+                f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per year.",
+                "Extend them, or choose the tail (--tail).",
+                remedy,
+            )
+        )
+    if rate > 2 * lower:
+        found.append(
+            caution(
+                "Upper bound",
+                "The sum over the stripes is an upper bound.",
+                f"The lower one is {scientific(lower)} per year, so it may be {compared(rate, lower)}.",
+                "Closer stripes, or a fitted lognormal, would narrow this.",
+                remedy,
+            )
+        )
+    return found
