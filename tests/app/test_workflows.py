@@ -126,7 +126,7 @@ def test_fracas_points_become_a_cloud_and_a_click_refits_with_another_im(user):
     row = results.view.rows.table.texts("IM").index("PGA (g)")
     results.view.clicked.emit(results.view.rows.index(row, 0))
     user.settle()
-    assert user.case.result.im_name == "PGA (g)"
+    assert user.case.result.measure.label == "PGA (g)"
     assert any("same IM" in notice.text for notice in user.case.result.notices)
 
 

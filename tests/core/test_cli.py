@@ -79,7 +79,7 @@ def test_the_studies_have_commands(tmp_path):
     ("arguments", "words"),
     [
         (["known", "--median", 0.01, "--beta", 0.5, *HAZARD], "first level"),
-        (["known", "--median", 9, "--beta", 0.3, *HAZARD], "counted as failure"),
+        (["known", "--median", 9, "--beta", 0.3, *HAZARD], "ends at IM"),
         (["known", "--median", 1, "--beta", 0.3, "--im-name", "PGA", *HAZARD], "same IM"),
         (["cloud", EXAMPLES / "synthetic_cloud.csv", "--threshold", 0.9], "outside the analysed"),
         ([*STRIPES, "--threshold", 0.02, "--method", "three-parameter"], "upper bound"),

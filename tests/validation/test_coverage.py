@@ -35,4 +35,4 @@ def test_a_method_with_low_coverage_carries_a_notice(write):
     capacities = write("ten.txt", " ".join(str(0.5 + i / 10) for i in range(10)))
     arguments = ["im", capacities, "--hazard", EXAMPLES / "synthetic_hazard.txt", "--method"]
     assert any("too narrow" in notice for notice in case_of(*arguments, "empirical")["notices"])
-    assert case_of(*arguments, "theory")["notices"] == []
+    assert case_of(*arguments, "theory")["cautions"] == []

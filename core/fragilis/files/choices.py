@@ -2,9 +2,11 @@
 
 from typing import Annotated, Literal
 
+from fragilis.hazard.intensity import UNITS, IntensityMeasure, UnitName
 from fragilis.options import Option, Options
 
 HazardKind = Literal["rate", "probability", "return-period"]
+UNIT_NAMES = {unit: IntensityMeasure(unit=unit).symbol for unit in UNITS}
 
 
 class Choices(Options):
@@ -44,6 +46,23 @@ class Choices(Options):
             "The years that the probabilities refer to.",
             "years",
             above=0,
+            empty="as the file says",
+        ),
+    ] = None
+    hazard_im: Annotated[
+        str,
+        Option(
+            "IM",
+            "States or corrects the hazard curve's IM, such as SA(1.0) or PGA.",
+            empty="as the file says",
+        ),
+    ] = ""
+    hazard_unit: Annotated[
+        UnitName | None,
+        Option(
+            "Unit",
+            "States or corrects the unit of the hazard curve's IM.",
+            names=UNIT_NAMES,
             empty="as the file says",
         ),
     ] = None

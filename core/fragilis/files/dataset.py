@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from fragilis.arrays import FloatArray
 from fragilis.files.choices import Choices
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.notices import Notice
 from fragilis.tables import Table
 
@@ -26,7 +27,8 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``texts`` and ``numbers`` hold what the file says beside its tables, such as the IM's name.
+    """``measures`` has the IM of each column that holds one. ``texts`` and ``numbers`` hold what else the
+    file says.
 
     ``paths`` and ``choices`` are what it takes to read it again. A ``fixed`` one's rows stand for ``arrays``.
     """
@@ -41,6 +43,7 @@ class Dataset:
     choices: Choices = field(default_factory=Choices)
     notices: tuple[Notice, ...] = ()
     edited: bool = False
+    measures: dict[str, IntensityMeasure] = field(default_factory=dict)
 
     @classmethod
     def of(cls, kind: str, *tables: Table, **others: Any) -> "Dataset":
@@ -49,6 +52,11 @@ class Dataset:
     @property
     def table(self) -> Table:
         return next(iter(self.tables.values()))
+
+    @property
+    def measure(self) -> IntensityMeasure:
+        """The first IM, as the file states it."""
+        return next(iter(self.measures.values()), UNKNOWN)
 
     @property
     def label(self) -> str:

@@ -15,11 +15,12 @@ Tail = Literal["carry", "none", "fail", "extrapolate"]
 
 @dataclass(frozen=True, eq=False)
 class HazardCurve:
-    """Annual rates of exceeding rising IM levels. ``imt`` is the IM's type, where it is known."""
+    """Annual rates of exceeding rising IM levels. ``imt`` and ``unit`` are the IM's, where they are known."""
 
     im: FloatArray
     rate: FloatArray
     imt: str | None = None
+    unit: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "im", floats(self.im))

@@ -1,6 +1,5 @@
 """Inputs that one case's result gives to another."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -11,30 +10,26 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.curves import hazard_dataset
 from fragilis.files.models.nrml import vulnerability_dataset
 from fragilis.files.responses import runs
-from fragilis.hazard.imt import period_of
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
-from fragilis.units import G
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.analyses.portfolio.result import SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 
 
+def exported_measure(result: Result) -> IntensityMeasure:
+    """The fragility's IM. What it leaves open is the hazard's, which the rate has taken it to be."""
+    own, hazard = result.measure, result.hazard_measure
+    return own if own.differs(hazard) else own.over(hazard)
+
+
 def openquake_factor(result: Result) -> float:
-    """From the IM's unit, where its name states one, to OpenQuake's: g, cm/s and cm."""
-    stated = re.search(r"[(\[]\s*(c?m)(/s(?:\^?2|²)?)?\s*[)\]]", result.im_name)
-    if not stated:
-        return 1.0
-    metres = 1.0 if stated[1] == "m" else 0.01
-    return (
-        metres / G
-        if period_of(result.imt) is not None or result.imt == "AvgSA"
-        else 100 * metres
-        if result.imt
-        else 1.0
-    )
+    """From the IM's unit, where it is known, to OpenQuake's: g, cm/s and cm."""
+    measure = exported_measure(result)
+    return measure.factor_to(measure.in_standard_unit())
 
 
 def vulnerability_of(case: Case, name: str) -> Vulnerability:
@@ -43,7 +38,11 @@ def vulnerability_of(case: Case, name: str) -> Vulnerability:
         raise InputError(
             f"The case '{case.name}' has no vulnerability. Give it a consequence model, and run it."
         )
-    return replace(result.vulnerability, name=name, im=result.vulnerability.im * openquake_factor(result))
+    measure, im = (
+        exported_measure(result).in_standard_unit(),
+        result.vulnerability.im * openquake_factor(result),
+    )
+    return replace(result.vulnerability, name=name, measure=measure, im=im)
 
 
 def vulnerabilities(classes: Mapping[str, Case], earlier: list[Vulnerability]) -> Dataset:
@@ -72,13 +71,12 @@ def from_performance_points(case: Case, workflow: str) -> Case:
     }
     shared["threshold"] = [state.threshold for state in result.limit_states]
     if workflow == "cloud":
-        names = dict.fromkeys(
-            [runs.RECORD, *result.texts["measures"].split("\n"), edp, runs.MAGNITUDE, runs.DISTANCE]
-        )
+        names = dict.fromkeys([runs.RECORD, *result.measures, edp, runs.MAGNITUDE, runs.DISTANCE])
         data = Dataset.of(
             "cloud",
             Table("Cloud", {n: table.columns[n] for n in names}),
-            texts=texts | {"measures": result.texts["measures"]},
+            texts=texts,
+            measures=result.measures,
         )
         shared |= {"im": im, "method": dict(case.options)["method"]}
     elif np.unique(table.numbers(im)).size > len(table) / 2:
@@ -90,7 +88,7 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         stripes = runs.runs_table(
             "Stripes", table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
         )
-        data = Dataset.of("stripes", stripes, texts=texts | {"im_name": im})
+        data = Dataset.of("stripes", stripes, texts=texts, measures={runs.IM: result.measures[im]})
     return (
         new.with_input(new.workflow.slots[0].name, data)
         .with_input("hazard", case.inputs.get("hazard"))
@@ -104,12 +102,12 @@ def site_hazards(case: Case) -> dict[str, Dataset]:
     if table is None or case.result is None:
         return {}
     found = {}
-    for column in list(table.columns)[1:]:
-        kind, reached = column.removesuffix(" (/yr)"), table.numbers(column) > 0
+    for column, measure in case.result.measures.items():
+        kind, reached = measure.code or measure.name, table.numbers(column) > 0
         if reached.sum() > 1:
             name = f"{case.name}, site {case.result.texts['site']}, {kind}"
             data = hazard_dataset(
-                table.numbers("IM")[reached], table.numbers(column)[reached], kind, "counted annual rates"
+                table.numbers("IM")[reached], table.numbers(column)[reached], measure, "counted annual rates"
             )
             found[name] = replace(data, texts=data.texts | {"label": name})
     return found

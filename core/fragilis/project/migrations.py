@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import asdict
 from typing import Any
+
+from fragilis.hazard.intensity import IntensityMeasure
 
 Document = dict[str, Any]
 
@@ -40,12 +43,49 @@ def _graded(texts: list[str], problems: list[str]) -> list[dict[str, str]]:
     ]
 
 
+def _measure(label: str, is_standard: bool = False) -> dict[str, Any]:
+    measure = IntensityMeasure.parse("" if label == "IM" else label)
+    return asdict(measure.in_standard_unit() if is_standard else measure)
+
+
+def _type_measures(data: Document) -> None:
+    """Format 1 kept labels, and not the unit of a hazard curve."""
+    texts, kind = data["texts"], data["kind"]
+    label, columns = texts.pop("im_name", "") or texts.pop("imt", ""), texts.pop("measures", "").splitlines()
+    if kind in ("fields", "footprints"):
+        headers = next(iter(data["tables"].values()))["columns"]
+        names = [header.split(" ", 1)[1] for header in headers if header.startswith(("gmv ", "median "))]
+        data["measures"] = {name: _measure(name, True) for name in names}
+    elif columns:
+        data["measures"] = {
+            name: _measure(label if label and len(columns) == 1 else name) for name in columns
+        }
+    elif label:
+        data["measures"] = {"IM": _measure(label, kind == "fragility")}
+
+
+def _type_result(result: Document) -> None:
+    """Format 1 took the hazard's IM type where the fragility had none."""
+    result["measure"] = _measure(result.pop("im_name"))
+    result["hazard_measure"] = _measure(result.pop("imt") or "")
+    if result["vulnerability"]:
+        del result["vulnerability"]["imt"]
+        result["vulnerability"]["measure"] = result["measure"]
+    result["measures"] = {name: _measure(name) for name in result["texts"].pop("measures", "").splitlines()}
+    for table in (table for table in result["tables"] if table["name"] == "Hazard at the site"):
+        result["measures"] = {
+            name: _measure(name.removesuffix(" (/yr)"), True) for name in list(table["columns"])[1:]
+        }
+
+
 def _from_format_1(document: Document) -> Document:
     for data in (item["data"] for item in document["inputs"]):
         data["notices"] = _graded(data["notices"], [])
+        _type_measures(data)
     for result in filter(None, (case["result"] for case in document["cases"])):
         problems = [state["problem"] for state in result["limit_states"] if state["problem"]]
         result["notices"] = _graded(result["notices"], problems)
+        _type_result(result)
     return document
 
 

@@ -1,12 +1,13 @@
 """All cases side by side: the summary table, the overlays, and the ratio of two rates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fragilis.arrays import floats
 from fragilis.errors import InputError
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.project.cases import Case, checked
 from fragilis.risk.decisions import ratio_interval
 from fragilis.tables import Cell, Table
@@ -57,7 +58,8 @@ def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
 def overlays(cases: Sequence[Case]) -> list[Figure]:
     """The figures that apply to the cases with a present result."""
     results = [(case.name, case.result) for case in cases if case.result and case.status == "done"]
-    figures = _fragilities(results)
+    common = _common_measure(results)
+    figures = _fragilities(results, common)
     rated = [(name, state, r.level) for name, r in results if (state := r.shown_state) and state.rate]
     if rated:
         spans = [state.uncertainty.interval or (np.nan, np.nan) for _, state, _ in rated]
@@ -70,13 +72,14 @@ def overlays(cases: Sequence[Case]) -> list[Figure]:
     # A case has one colour in all of the figures.
     if models := [(i, name, r.vulnerability) for i, (name, r) in enumerate(results) if r.vulnerability][:60]:
         series = tuple(
-            f.line(m.im, m.mean, name if len(models) <= _NAMED else "", i) for i, name, m in models
+            f.line(m.im * m.measure.factor_to(common), m.mean, name if len(models) <= _NAMED else "", i)
+            for i, name, m in models
         )
         figures.append(
             Figure(
                 "vulnerabilities",
                 "Vulnerabilities",
-                _im_label(results),
+                common.label,
                 "Mean loss ratio",
                 series,
                 y_range=(0, 1.02),
@@ -102,12 +105,19 @@ def overlays(cases: Sequence[Case]) -> list[Figure]:
     return figures
 
 
-def _im_label(results: Sequence[tuple[str, Result]]) -> str:
-    kinds = {result.imt or result.im_name: result.im_name for _, result in results if result.limit_states}
-    return next(iter(kinds.values())) if len(kinds) == 1 else "IM of each case"
+def _common_measure(results: Sequence[tuple[str, Result]]) -> IntensityMeasure:
+    """The IM of a shared axis. It takes the first unit that a case states, and the others are converted."""
+    measures = list(dict.fromkeys(result.measure for _, result in results if result.limit_states))
+    first = next((measure for measure in measures if measure.unit), next(iter(measures), UNKNOWN))
+    if any(
+        measure.quantity != first.quantity or bool(measure.unit) != bool(first.unit) for measure in measures
+    ):
+        return IntensityMeasure(name="IM of each case")
+    alike = all(measure.is_same(first) or measure.name == first.name != "" for measure in measures)
+    return first if alike or len(measures) == 1 else IntensityMeasure(unit=first.unit, name="IM of each case")
 
 
-def _fragilities(results: Sequence[tuple[str, Result]]) -> list[Figure]:
+def _fragilities(results: Sequence[tuple[str, Result]], common: IntensityMeasure) -> list[Figure]:
     """Few cases show all their limit states, with the shown one solid; many show that one alone."""
     fitted = [
         (index, name, result, state.fragility)
@@ -116,26 +126,24 @@ def _fragilities(results: Sequence[tuple[str, Result]]) -> list[Figure]:
     ]
     if not fitted:
         return []
-    im = plot_levels(
-        min(r.im_range[0] for *_, r, _ in fitted),
-        float(np.quantile([r.im_range[1] for *_, r, _ in fitted], 0.95, method="higher")),
-    )
+    factors = {index: result.measure.factor_to(common) for index, _, result, _ in fitted}
+    lows, highs = floats([np.multiply(r.im_range, factors[i]) for i, _, r, _ in fitted]).T
+    im = plot_levels(float(lows.min()), float(np.quantile(highs, 0.95, method="higher")))
     if len(fitted) > _NAMED:
-        drawn = [curve.probability(im) for *_, curve in fitted[:: len(fitted) // 200 + 1]]
+        drawn = [curve.probability(im / factors[i]) for i, *_, curve in fitted[:: len(fitted) // 200 + 1]]
         label = f"{len(drawn)} of " * (len(drawn) < len(fitted)) + f"{len(fitted):,} cases"
         series = [f.lines(im, drawn, label, 0)]
     else:
         series = [
-            f.line(im, other.probability(im), colour=index, style="dashed")
+            f.line(im, other.probability(im / factors[index]), colour=index, style="dashed")
             for index, _, result, curve in fitted
             for _, other in result.fitted
             if other is not curve and len(fitted) <= 4
         ]
-        series += [
-            curve_series(curve, im, f"{name[:32]}, {r.limit_states[r.shown].name}", i)
-            for i, name, r, curve in fitted
-        ]
-    return [fragility_axes("fragilities", "Fragilities", series, _im_label(results), float(im[-1]))]
+        for i, name, r, curve in fitted:
+            own = curve_series(curve, im / factors[i], f"{name[:32]}, {r.limit_states[r.shown].name}", i)
+            series.append(replace(own, x=own.x * factors[i]))
+    return [fragility_axes("fragilities", "Fragilities", series, common.label, float(im[-1]))]
 
 
 @dataclass(frozen=True)

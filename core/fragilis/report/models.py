@@ -10,9 +10,9 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.fragility.curves import Lognormal, equivalent_lognormal
-from fragilis.hazard import imt
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.project.cases import Case, checked
-from fragilis.project.derived import openquake_factor, vulnerability_of
+from fragilis.project.derived import exported_measure, openquake_factor, vulnerability_of
 from fragilis.tables import Cell, Table
 from fragilis.version import __version__
 from fragilis.workflows.result import Result
@@ -51,18 +51,34 @@ def _bytes(root: Element) -> bytes:
     return bytes(ElementTree.tostring(root, encoding="utf-8", xml_declaration=True)) + b"\n"
 
 
+def _measure(case: Case, notices: list[str]) -> IntensityMeasure:
+    """The IM to export. Nothing is assumed of it in silence."""
+    own, measure = checked(case).measure, exported_measure(checked(case))
+    if measure.described != own.described:
+        notices.append(
+            f"{case.name}: the fragility's IM is not fully stated, so it is exported as the hazard's, "
+            f"{measure.described}. To change that, state it (--im-name, --im-unit)."
+        )
+    if measure.quantity and not measure.unit:
+        notices.append(
+            f"{case.name}: the IM's unit is not stated, so its values are exported as if in "
+            f"{measure.in_standard_unit().symbol}. If they are not, state the unit (--im-unit)."
+        )
+    return measure
+
+
 def _imt(case: Case, notices: list[str]) -> str:
-    kind = checked(case).imt
-    if kind is None:
+    measure = _measure(case, notices)
+    if measure.imt is None:
         notices.append(
             f"{case.name}: the IM type is unknown, so the NRML says UNKNOWN, which OpenQuake refuses. Set "
             "the IM name (--im-name), such as SA(1.0)."
         )
-    elif imt.np_parameters(kind):
+    elif measure.kind in ("INp", "Cordova", "SV", "SD"):
         notices.append(
-            f"{case.name}: OpenQuake does not know {kind}. The file serves a Fragilis portfolio only."
+            f"{case.name}: OpenQuake does not know {measure.imt}. The file serves a Fragilis portfolio only."
         )
-    return kind or "UNKNOWN"
+    return measure.imt or "UNKNOWN"
 
 
 def _lognormals(case: Case, notices: list[str]) -> list[Lognormal] | None:
@@ -163,11 +179,12 @@ def pelicun_table(cases: Sequence[Case], notices: list[str]) -> Table | None:
         result = checked(case)
         if not result.fitted or (curves := _lognormals(case, notices)) is None:
             continue
-        period = imt.period_of(result.imt)
+        measure = _measure(case, notices)
+        period = measure.period
         demand, unit = (
             (f"Peak Spectral Acceleration|{period:.2f}", "g")
             if period
-            else _DEMANDS.get(result.imt or "", ("", ""))
+            else _DEMANDS.get(measure.kind, ("", ""))
         )
         if not demand:
             notices.append(

@@ -87,7 +87,7 @@ def case_tables(case: Case) -> list[Table]:
         curves: dict[str, Cells] = {
             f"P[{state.name}]": curve.probability(im) for state, curve in result.fitted
         }
-        tables.append(Table("Fragility curves", {result.im_name: im, **curves}))
+        tables.append(Table("Fragility curves", {result.measure.label: im, **curves}))
     drawn = []
     for state in result.limit_states:
         known = state.uncertainty

@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fragilis.errors import InputError
-from fragilis.files.hazard.curves import hazard_curve
+from fragilis.files.hazard.curves import hazard_curve, hazard_measure
 from fragilis.fragility.fit import Fit
-from fragilis.hazard import imt
-from fragilis.notices import caution, of_states
+from fragilis.hazard.intensity import UNKNOWN
+from fragilis.notices import of_states
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import coverage_notice
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
-from fragilis.workflows.steps import panes, studies
+from fragilis.workflows.steps import matching, panes, studies
 from fragilis.workflows.steps.doubts import doubts
 from fragilis.workflows.steps.estimate import Estimate, estimate, setting_of, stored
 from fragilis.workflows.steps.headline import headline_of
@@ -46,9 +46,17 @@ def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputErro
 def assess(
     workflow: Workflow, analysis: Analysis, inputs: Inputs, options: FragilityOptions, progress: Progress
 ) -> Result:
-    hazard, mended = hazard_curve(inputs["hazard"]) if "hazard" in inputs else (None, ())
+    measure, renamed = matching.measure_of(analysis, options)
+    hazard, of_hazard, mended = None, UNKNOWN, list(renamed)
+    if data := inputs.get("hazard"):
+        (hazard, cleaned), of_hazard = hazard_curve(data, measure), hazard_measure(data)
+        mended += [
+            *cleaned,
+            *matching.corrected("The hazard curve is", data.measure, of_hazard),
+            *(matching.against_hazard(measure, of_hazard, analysis) if analysis.targets else ()),
+        ]
     setting, fits = setting_of(options, hazard), _fits(analysis, options)
-    im_name = options.im_name or analysis.im_name or (hazard and hazard.imt) or "IM"
+    im_name = measure.label
     names = state_names(options.names, [target.name for target in analysis.targets])
     curves = {index: stored(fit, analysis) for index, fit in enumerate(fits) if isinstance(fit, Fit)}
     shown = max(min(options.shown, len(fits)) - 1, 0)
@@ -70,26 +78,18 @@ def assess(
         doubted.append((name, [*own, *doubts(found.state, target, analysis, setting)]))
     notices = [*mended, *analysis.notices, *of_states(doubted)]
     states = tuple(found.state for found in estimates)
-    headline = headline_of(states[shown], len(states), options, setting, im_name) if states else []
-    if hazard and hazard.imt and imt.differ(hazard.imt, im_name):
-        if shown in curves:
-            headline[0] = replace(headline[0], detail=f"Not valid: the hazard is in {hazard.imt}")
-        notices.insert(
-            0,
-            caution(
-                "Hazard of another IM",
-                f"The hazard curve is in {hazard.imt} but the fragility is in {im_name}.",
-                "The rate is not valid.",
-                "Use the same IM for both.",
-            ),
+    headline = headline_of(states[shown], len(states), options, setting, measure) if states else []
+    if shown in curves and of_hazard.differs(measure):
+        headline[0] = replace(
+            headline[0], detail=f"Not valid: the hazard is in {of_hazard.code or of_hazard.symbol}"
         )
     if hazard and curves and analysis.records:
         notices += coverage_notice(analysis.trial, analysis.records)
 
-    vulnerability, loss = vulnerability_step(analysis, states, options, setting, im_name, limits)
+    vulnerability, loss = vulnerability_step(analysis, states, options, setting, measure, limits)
     additions = [loss]
     figures = [
-        panes.hazard_figure(hazard, im_name, states[shown] if states else None, shown),
+        panes.hazard_figure(hazard, of_hazard, states[shown] if states else None, shown),
         *analysis.figures(),
     ]
     overlay = analysis.targets[shown].overlay() if shown in curves else ()
@@ -123,7 +123,6 @@ def assess(
     }
     unfilled = {"vulnerability": "Give a consequence model, under Vulnerability, to get the loss."}
     ordered = [by_key.pop(key, panes.placeholder(key, unfilled.get(key, ""))) for key in analysis.panes]
-    kind = imt.imt_of(im_name) or (hazard.imt if hazard else None)
     return Result(
         analysis.method,
         analysis.reference,
@@ -142,13 +141,14 @@ def assess(
         (*notices, *(notice for part in additions for notice in part.notices)),
         states,
         shown,
-        im_name,
-        kind,
+        measure,
+        of_hazard,
         limits,
         setting.level,
-        vulnerability and replace(vulnerability, imt=kind or im_name),
+        vulnerability,
         {key: value for part in additions for key, value in part.numbers.items()},
         analysis.texts,
+        analysis.measures,
     )
 
 

@@ -9,7 +9,8 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit
-from fragilis.notices import Notice
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.notices import Notice, Remedy
 from fragilis.options import Options
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
@@ -26,7 +27,8 @@ Estimator = Callable[[Fit, Setting], tuple[float | None, Uncertainty]]
 class Slot:
     """One input.
 
-    ``blank`` is the empty table to type into; ``instead`` names the input that this one replaces.
+    ``blank`` is the empty table to type into; ``instead`` names the input that this one replaces. With
+    ``states_im`` its values are in an IM, which the user can state beside it.
     """
 
     name: str
@@ -40,6 +42,7 @@ class Slot:
     required: bool = True
     many: bool = False
     instead: str = ""
+    states_im: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +68,15 @@ class Analysis:
 
     ``members`` are the weights and curves of a class's buildings. ``trial`` names the method in the coverage
     study. With ``stands_alone`` the run has a result even if no limit state can be fitted.
+
+    ``measure`` is the IM as the input states it or, with ``is_computed``, as the analysis made it.
+    ``to_match`` gives the options, if there are any, that change it to a hazard's IM.
     """
 
     method: str
     reference: str
     targets: Sequence[Target]
-    im_name: str = ""
+    measure: IntensityMeasure = UNKNOWN
     analysed: tuple[float, float] | None = None
     records: int | None = None
     figures: Callable[[], Sequence[Figure]] = tuple
@@ -85,6 +91,9 @@ class Analysis:
     stands_alone: bool = False
     headline: Sequence[Headline] = ()
     texts: dict[str, str] = field(default_factory=dict)
+    measures: dict[str, IntensityMeasure] = field(default_factory=dict)
+    is_computed: bool = False
+    to_match: Callable[[IntensityMeasure], Remedy | None] = lambda hazard: None
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,13 +117,20 @@ def _no_context(inputs: Inputs) -> Context:
     return Context()
 
 
+def _first_measure(inputs: Inputs, options: Any) -> IntensityMeasure:
+    return next((data.measure for data in inputs.values() if data.kind != "hazard"), UNKNOWN)
+
+
 def _no_methods(inputs: Inputs, options: Any) -> dict[str, dict[str, Any]]:
     return {}
 
 
 @dataclass(frozen=True, eq=False)
 class Workflow:
-    """``methods`` gives the option changes of each method that suits a case, for comparing them."""
+    """``methods`` gives the option changes of each method that suits a case, for comparing them.
+
+    ``measure`` is as much of the fragility's IM as the inputs tell before a run.
+    """
 
     name: str
     title: str
@@ -127,6 +143,7 @@ class Workflow:
     context: Callable[[Inputs], Context] = _no_context
     methods: Callable[[Inputs, Any], dict[str, dict[str, Any]]] = _no_methods
     file_per_case: bool = True
+    measure: Callable[[Inputs, Any], IntensityMeasure] = _first_measure
 
     def slot(self, name: str) -> Slot:
         for slot in self.slots:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from fragilis.fragility.curves import StoredFragility
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.notices import Notice
 from fragilis.risk.uncertainty import Uncertainty
@@ -39,7 +40,10 @@ class Headline:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The first four figures are the panes. ``shown`` is the limit state that the headline speaks of."""
+    """The first four figures are the panes. ``shown`` is the limit state that the headline speaks of.
+
+    ``measure`` is the IM of the fragilities, and ``measures`` that of each column of IMs in a table.
+    """
 
     method: str
     reference: str
@@ -49,13 +53,14 @@ class Result:
     notices: tuple[Notice, ...] = ()
     limit_states: tuple[LimitState, ...] = ()
     shown: int = 0
-    im_name: str = "IM"
-    imt: str | None = None
+    measure: IntensityMeasure = UNKNOWN
+    hazard_measure: IntensityMeasure = UNKNOWN
     im_range: tuple[float, float] = (0.01, 10.0)
     level: float = 0.95
     vulnerability: Vulnerability | None = None
     numbers: dict[str, float] = field(default_factory=dict)
     texts: dict[str, str] = field(default_factory=dict)
+    measures: dict[str, IntensityMeasure] = field(default_factory=dict)
 
     def table(self, name: str) -> Table | None:
         return next((table for table in self.tables if table.name == name), None)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files.hazard.curves import hazard_curve
+from fragilis.files.hazard.curves import hazard_curve, hazard_measure
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import Notice, note, ordered
 from fragilis.options import Options
 from fragilis.progress import SILENT, Progress
@@ -40,6 +41,12 @@ def input_notices(inputs: Inputs) -> list[Notice]:
     return notices
 
 
+def stated_measure(workflow: Workflow, inputs: Inputs, options: Options) -> IntensityMeasure:
+    """As much of the fragility's IM as is known before a run."""
+    given = workflow.measure(inputs, options)
+    return options.measure(given) if isinstance(options, FragilityOptions) else given
+
+
 def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
     """All four panes and any further figures. What cannot be drawn says why."""
     own = next(key for key in workflow.panes if key != "hazard")
@@ -56,9 +63,8 @@ def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
     figures |= {figure.key: figure for figure in found.figures}
     try:
         if "hazard" in inputs:
-            figures["hazard"] = hazard_figure(
-                hazard_curve(inputs["hazard"])[0], getattr(options, "im_name", "") or "IM"
-            )
+            curve = hazard_curve(inputs["hazard"], stated_measure(workflow, inputs, options))[0]
+            figures["hazard"] = hazard_figure(curve, hazard_measure(inputs["hazard"]))
     except InputError as error:
         figures["hazard"] = placeholder("hazard", str(error))
     return Preview(list(figures.values()), found.columns)

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
+from fragilis.files.choices import UNIT_NAMES
 from fragilis.hazard.curve import Tail
+from fragilis.hazard.intensity import IntensityMeasure, UnitName
 from fragilis.options import GIVEN, Option, Options
 from fragilis.risk.bootstrap import MOST_REPLICATES
 
 RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names"
 THESIS_LOSS_RATIOS, THESIS_DEVIATIONS = (0.003, 0.218, 0.410, 0.781), (0.033, 0.158, 0.211, 0.142)
+UNSTATED: dict[str, Any] = {"im_name": "", "im_unit": None}
 Seed = Annotated[
     int, Option("Seed", "The same seed gives the same numbers.", least=0, most=2**31 - 1, section=RISK)
 ]
@@ -150,14 +153,35 @@ class FragilityOptions(Options):
         str,
         Option(
             "IM name",
-            "For axes and exports, such as SA(1.0) or PGA.",
+            "States or corrects the IM of the responses, such as SA(1.0) or PGA.",
             section=NAMES,
             empty="as the input says",
         ),
     ] = ""
 
+    im_unit: Annotated[
+        UnitName | None,
+        Option(
+            "IM unit",
+            "States or corrects the unit of the responses' IM. The hazard is converted to it.",
+            names=UNIT_NAMES,
+            when={"computed": (None,)},
+            section=NAMES,
+            empty="as the input says",
+        ),
+    ] = None
+
+    def measure(self, given: IntensityMeasure) -> IntensityMeasure:
+        """The input's IM, as the user corrects it."""
+        return given.stated(self.im_name, self.im_unit)
+
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A preset fills the consequence model, and editing the model leaves the preset."""
+        """A preset fills the consequence model, and editing the model leaves the preset.
+
+        What was stated of one IM does not hold for another.
+        """
+        if "im" in changes and changes["im"] != getattr(self, "im", None):
+            changes = {**UNSTATED, **changes}
         if changes.get("consequence") == "thesis":
             changes = {"loss_ratios": THESIS_LOSS_RATIOS, "loss_deviations": THESIS_DEVIATIONS, **changes}
         new = super().changed(changes)

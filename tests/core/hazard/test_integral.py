@@ -8,7 +8,6 @@ from scipy import integrate, stats
 
 from fragilis import HazardCurve, InputError, Lognormal, failure_rate
 from fragilis.fragility.curves import Empirical, Formula, Tabulated
-from fragilis.hazard import imt
 from fragilis.hazard.integral import rate_derivatives
 from tests.support import HAZARD
 
@@ -96,17 +95,3 @@ def test_derivatives_match_finite_differences(tail):
 def test_an_impossible_curve_is_refused(im, rate):
     with pytest.raises(InputError, match="hazard curve"):
         HazardCurve(im, rate)
-
-
-@pytest.mark.parametrize(
-    ("text", "kind"),
-    [
-        ("Sa(T1 = 0,5 s) [g]", "SA(0.5)"),
-        ("SA1P0", "SA(1.0)"),
-        ("pga (g)", "PGA"),
-        ("Sa,avg", "AvgSA"),
-        ("IM", None),
-    ],
-)
-def test_im_types_are_recognised(text, kind):
-    assert imt.imt_of(text) == kind

@@ -1,11 +1,12 @@
 """The curves that a hazard file holds, before one is chosen."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fragilis.arrays import FloatArray
 from fragilis.errors import InputError
 from fragilis.files.choices import HazardKind
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +24,22 @@ class Candidate:
 
     points: Callable[[], Points]
     site: str = ""
-    imt: str | None = None
+    measure: IntensityMeasure = UNKNOWN
     statistic: str = ""
     kind: HazardKind | None = None
     years: float | None = None
-    unit: str = ""
+    in_percent: bool = False
+
+    @property
+    def imt(self) -> str:
+        """What the user chooses it by."""
+        return self.measure.code or self.measure.name
+
+
+def of_format(name: str) -> IntensityMeasure:
+    """An IM of OpenQuake or the USGS, whose formats fix the unit."""
+    measure = IntensityMeasure.parse(name).in_standard_unit()
+    return replace(measure, name="") if measure.kind else measure
 
 
 def listed_points(file: str, im: FloatArray, values: FloatArray) -> Points:

@@ -16,20 +16,27 @@ from fragilis.files.hazard.usgs import from_usgs
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
-from fragilis.hazard import imt
 from fragilis.hazard.curve import HazardCurve, rate_of_probability
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
+from fragilis.wording import counted, listed, number
 
 RATE = "Rate (/yr)"
 
 
 def hazard_dataset(
-    im: FloatArray, rate: FloatArray, kind: str | None, meaning: str = "annual rates"
+    im: FloatArray, rate: FloatArray, measure: IntensityMeasure = UNKNOWN, meaning: str = "annual rates"
 ) -> Dataset:
-    texts = {"meaning": meaning} | ({"imt": kind} if kind else {})
-    return Dataset.of("hazard", Table("Hazard", {"IM": im, RATE: rate}), texts=texts)
+    table = Table("Hazard", {"IM": im, RATE: rate})
+    return Dataset.of("hazard", table, texts={"meaning": meaning}, measures={"IM": measure})
+
+
+def hazard_measure(data: Dataset) -> IntensityMeasure:
+    """As the file states it, and the user corrects it."""
+    return data.remembered(
+        ("measure",), lambda: data.measure.stated(data.choices.hazard_im, data.choices.hazard_unit)
+    )
 
 
 def read_hazard(reading: Reading) -> Dataset:
@@ -52,7 +59,8 @@ def read_hazard(reading: Reading) -> Dataset:
         )
         reading.question = "hazard_kind"
     site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
-    return hazard_dataset(im, rates, chosen.imt, meaning + site)
+    asked = IntensityMeasure.mentioned(reading.choices.imt)
+    return hazard_dataset(im, rates, chosen.measure.over(asked), meaning + site)
 
 
 def _like_probabilities(im: FloatArray, values: FloatArray) -> bool:
@@ -80,7 +88,7 @@ def _candidates(reading: Reading, file: str) -> list[Candidate]:
 
 def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
     choices = reading.choices
-    sites, types = (list(dict.fromkeys(values)) for values in zip(*((c.site, c.imt or "") for c in curves)))
+    sites, types = (list(dict.fromkeys(values)) for values in zip(*((c.site, c.imt) for c in curves)))
     if len(sites) > 1:
         reading.offer("site", sites)
     if len(types) > 1:
@@ -90,8 +98,8 @@ def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
             f"{file} holds {counted(len(sites), 'site')}. Choose the site (--site), from 1 to {len(sites)}.",
             "site",
         )
-    kind = _type(reading, types, file)
-    curves = [c for c in curves if c.site == sites[(choices.site or 1) - 1] and (c.imt or "") == kind]
+    kind = _type(reading, {c.imt: c.measure for c in curves}, file)
+    curves = [c for c in curves if c.site == sites[(choices.site or 1) - 1] and c.imt == kind]
     means = [curve for curve in curves if curve.statistic == "mean"] or curves
     if len(means) != 1:
         raise InputError(
@@ -111,24 +119,28 @@ def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
     return means[0]
 
 
-def _type(reading: Reading, types: list[str], file: str) -> str:
-    choices = reading.choices
-    if types == [""]:
-        return ""
+def _type(reading: Reading, types: dict[str, IntensityMeasure], file: str) -> str:
+    choices, first = reading.choices, next(iter(types))
+    if list(types) == [""]:
+        return first
     if choices.imt:
-        asked = imt.imt_of(choices.imt) or choices.imt
-        if same := [kind for kind in types if kind.lower() == asked.lower()]:
-            return same[0]
+        asked = IntensityMeasure.parse(choices.imt).code or choices.imt
+        fitting = [kind for kind, own in types.items() if not own.differs(IntensityMeasure.parse(asked))]
+        same = [kind for kind in types if kind.lower() == asked.lower()]
+        if same or (len(fitting) == 1 and IntensityMeasure.parse(asked).kind):
+            return (same or fitting)[0]
         raise AmbiguousInput(
             f"{file} has no curve for {choices.imt}. Choose the IM type (--imt): {listed(types, 12)}.", "imt"
         )
-    periods = {kind: period for kind in types if (period := imt.period_of(kind)) is not None}
-    if choices.period is not None and periods:
-        nearest = min(periods, key=lambda kind: abs(periods[kind] - (choices.period or 0)))
+    periods = {kind: own.period for kind, own in types.items() if own.period is not None}
+    if (wanted := choices.period) is not None and periods:
+        nearest = min(periods, key=lambda kind: abs(periods[kind] - wanted))
         reading.offer("period")
-        reading.notice(
-            f"{file}: the curve of {nearest} is taken, as the nearest to the period {choices.period:g} s."
-        )
+        taken = f"{file}: the curve of {nearest} is taken, as the nearest to the period {wanted:g} s."
+        effect = period_effect(periods[nearest], wanted)
+        far = types[nearest].differs(IntensityMeasure.spectral(wanted))
+        advice = "Load a hazard curve of that period."
+        reading.notice(caution("Hazard of another period", taken, effect, advice) if far else taken)
         return nearest
     if len(types) > 1:
         reading.offer("period")
@@ -137,7 +149,16 @@ def _type(reading: Reading, types: list[str], file: str) -> str:
             "(--period).",
             "imt",
         )
-    return types[0]
+    return first
+
+
+def period_effect(one: float, other: float) -> str:
+    """How far a hazard of one period puts the rate at another off, where λ falls as IM⁻³ and Sa as 1/T."""
+    ratio = max(one, other) / (min(one, other) or 1e-9)
+    return (
+        "The rate can be off by a factor of "
+        f"{f'about {number(ratio**3, 2)}' if ratio < 2.15 else '10 or more'}."
+    )
 
 
 def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str) -> tuple[FloatArray, str]:
@@ -168,7 +189,7 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
         reading.notice(
             f"{file} states a time span of {chosen.years:g} years, but {years:g} are used, as you chose."
         )
-    values = values / 100 if chosen.unit == "%" else values
+    values = values / 100 if chosen.in_percent else values
     for index in np.flatnonzero(values > 1)[:1]:
         raise AmbiguousInput(
             f"{points.place(int(index))}: {values[index]:g} is no probability. Write percentages as ratios, "
@@ -242,8 +263,13 @@ def cleaned(points: Points, file: str, notice: Callable[[Notice], None]) -> tupl
     return im[order], lowest
 
 
-def hazard_curve(data: Dataset) -> tuple[HazardCurve, tuple[Notice, ...]]:
-    """The curve of a data set that may have been typed or edited, and what had to be mended."""
+def hazard_curve(data: Dataset, wanted: IntensityMeasure = UNKNOWN) -> tuple[HazardCurve, tuple[Notice, ...]]:
+    """The curve of a data set that may have been typed or edited, and what had to be mended.
+
+    Its levels are in the unit of the IM that is ``wanted``, where both units are known.
+    """
+    measure = hazard_measure(data)
+    factor = measure.factor_to(wanted)
 
     def build() -> tuple[HazardCurve, tuple[Notice, ...]]:
         rows, table = data.table.kept_rows(), data.table.kept()
@@ -251,13 +277,15 @@ def hazard_curve(data: Dataset) -> tuple[HazardCurve, tuple[Notice, ...]]:
         points = Points(
             table.numbers("IM"), table.numbers(RATE), lambda index: f"Hazard table, row {rows[index] + 1}"
         )
-        return HazardCurve(*cleaned(points, "Hazard table", notices.append), data.texts.get("imt")), tuple(
+        im, rate = cleaned(points, "Hazard table", notices.append)
+        unit = measure.unit if factor == 1 else wanted.unit
+        return HazardCurve(im * factor, rate, measure.imt or measure.name or None, unit or None), tuple(
             notices
         )
 
-    return data.remembered(("curve",), build)
+    return data.remembered(("curve", factor), build)
 
 
 def describe_hazard(data: Dataset) -> str:
-    parts = [counted(len(data.table), "level"), data.texts.get("meaning"), data.texts.get("imt")]
+    parts = [counted(len(data.table), "level"), data.texts.get("meaning"), hazard_measure(data).described]
     return ", ".join(filter(None, parts))

@@ -5,8 +5,7 @@ from xml.etree.ElementTree import Element
 
 from fragilis.errors import InputError
 from fragilis.files.documents import numbers_in
-from fragilis.files.hazard.candidates import Candidate, listed_points
-from fragilis.hazard import imt
+from fragilis.files.hazard.candidates import Candidate, listed_points, of_format
 
 
 def from_nrml(root: Element, file: str) -> list[Candidate]:
@@ -26,7 +25,7 @@ def from_nrml(root: Element, file: str) -> list[Candidate]:
                 Candidate(
                     partial(listed_points, file, levels, values),
                     site,
-                    imt.imt_of(name) or name,
+                    of_format(name),
                     statistic,
                     "probability",
                     years,

@@ -1,6 +1,7 @@
 """The hazard curves in a table: a column pair, several periods, or a row for each site."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -9,13 +10,13 @@ import numpy as np
 from fragilis.arrays import floats
 from fragilis.errors import InputError
 from fragilis.files.choices import HazardKind
-from fragilis.files.hazard.candidates import Candidate, Points
+from fragilis.files.hazard.candidates import Candidate, Points, of_format
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import Block, find_blocks, merged
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard import imt
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 
 _KINDS: dict[HazardKind, str] = {
     "return-period": r"return|ritorno|^t ?r(?![a-z])|^rp(?![a-z])",
@@ -63,11 +64,11 @@ def _row_per_site(block: Block) -> list[Candidate]:
     groups: dict[str, dict[int, float]] = {}
     for column in block.columns:
         found = _LEVEL.fullmatch(block.name(column).translate(str.maketrans(",−", ".-", " ")))
-        if found and (found[1] is None or re.search("poe", found[1], re.I) or imt.imt_of(found[1])):
+        if found and (found[1] is None or re.search("poe", found[1], re.I) or _named(found[1]).kind):
             groups.setdefault(found[1] or "", {})[column] = cells.number(found[2]) or 0.0
     for prefix, levels in groups.items():
         listed = floats(list(levels.values()))
-        if imt.imt_of(prefix) and listed.max() < 1 and (listed.size < 4 or np.all(np.diff(listed) < 0)):
+        if _named(prefix).kind and listed.max() < 1 and (listed.size < 4 or np.all(np.diff(listed) < 0)):
             raise InputError(
                 f"{block.grid.name} looks like a hazard map: IMs at a few probabilities. Export the "
                 "hazard curves instead."
@@ -77,6 +78,9 @@ def _row_per_site(block: Block) -> list[Candidate]:
     statistic = re.search(
         r"quantile[-\w.]*|rlz-\d+|mean|(?<![a-z])(std|max)(?![a-z])", f"{block.title} {grid.file}"
     )
+
+    named = _named(stated[1] if stated else grid.file)
+    measures = {prefix: of_format(_named(prefix).over(named).code) for prefix in groups}
 
     def points(row: int, levels: dict[int, float]) -> Points:
         columns = list(levels)
@@ -90,7 +94,7 @@ def _row_per_site(block: Block) -> list[Candidate]:
         Candidate(
             partial(points, row, levels),
             f"{index + 1}: {', '.join(grid.text(row, column) for column in place)}",
-            imt.imt_of(prefix) or imt.imt_of(stated[1] if stated else grid.file),
+            measures[prefix],
             statistic[0] if statistic else "",
             "probability" if prefix or "investigation_time" in block.title else None,
             _years(block.title),
@@ -101,33 +105,45 @@ def _row_per_site(block: Block) -> list[Candidate]:
     ]
 
 
-def _period_in(header: str) -> str | None:
+def _named(text: str) -> IntensityMeasure:
+    """The IM that a text names well enough to tell one curve from another."""
+    found = IntensityMeasure.mentioned(text)
+    return found if found.is_complete or found.kind == "AvgSA" else UNKNOWN
+
+
+def _period_in(header: str) -> IntensityMeasure:
     value = None if "%" in header else cells.number(header)
-    return imt.imt_of(header) if value is None else imt.spectral(value) if 0 <= value <= 20 else None
+    return (
+        _named(header) if value is None else IntensityMeasure.spectral(value) if 0 <= value <= 20 else UNKNOWN
+    )
 
 
-def _several_periods(block: Block) -> list[tuple[int, int, str | None]]:
+def _all_named(measures: Sequence[IntensityMeasure]) -> bool:
+    return len({measure.code for measure in measures if measure.kind}) == len(measures)
+
+
+def _several_periods(block: Block) -> list[tuple[int, int, IntensityMeasure]]:
     """The IM column, the value column and the IM type of each curve, if the table has several."""
     columns = block.numeric
     types = [_period_in(block.name(column)) for column in columns]
     if len(columns) < 3:
         return []
     shared_values = block.matching(_VALUE, columns[:1]) and not block.matching(roles.IM, columns[:1])
-    if len(columns) % 2 == 0 and not (shared_values and all(types[1:])):
+    if len(columns) % 2 == 0 and not (shared_values and all(t.kind for t in types[1:])):
         odd, even = (block.grid.values_at(block.rows, columns[start::2]) for start in (0, 1))
         if not (np.diff(odd, axis=0) <= 0).any() and np.nanmax(np.diff(even, axis=0), initial=0) >= 0:
-            paired = [types[index] or types[index + 1] for index in range(0, len(columns), 2)]
+            paired = [types[index].over(types[index + 1]) for index in range(0, len(columns), 2)]
             titled = [
-                imt.imt_of(part)
+                _named(part)
                 for part in re.findall(r"SA\s*\([^)]*\)|PGA|T\w*\s*[=:]\s*[\d.,]*\d", block.title, re.I)
             ]
-            paired = paired if all(paired) and len(set(paired)) > 1 else titled
+            paired = paired if all(t.kind for t in paired) and len({t.code for t in paired}) > 1 else titled
             rising = (np.nansum(np.diff(even, axis=0), axis=0) > 0).all()
-            if len(set(paired)) == len(columns) // 2 and (
+            if len({t.code for t in paired}) == len(columns) // 2 and (
                 not rising or block.matching(_KINDS["return-period"])
             ):
                 return list(zip(columns[::2], columns[1::2], paired))
-    if not (all(types[1:]) and len(set(types[1:])) == len(types) - 1):
+    if not _all_named(types[1:]):
         return []
     return [
         (c, columns[0], t) if shared_values else (columns[0], c, t) for c, t in zip(columns[1:], types[1:])
@@ -159,11 +175,13 @@ def _find_pair(reading: Reading, block: Block) -> roles.Assigned:
     return {"im": im if len(im) == 1 else [], "rate": (best or plain)[:1] if distinct else []}
 
 
-def _candidate(block: Block, im: int, values: int, kind: str | None) -> Candidate:
-    header = block.name(values) or block.header_line
+def _candidate(block: Block, im: int, values: int, named: IntensityMeasure) -> Candidate:
+    """``named`` says which curve it is, but only the column of the levels says their unit."""
+    header, measure = block.name(values) or block.header_line, replace(named, unit="").over(block.measure(im))
+    measure = measure.over(named)
     return Candidate(
         partial(_column_pair, block, im, values),
-        imt=kind,
+        measure=replace(measure, name=""),
         kind=kind_of(header)
         or (
             "probability"
@@ -172,9 +190,8 @@ def _candidate(block: Block, im: int, values: int, kind: str | None) -> Candidat
             else None
         ),
         years=_years(header) or _years(block.title),
-        unit="%"
-        if re.search(r"[(\[]\s*%", header) and "%" not in block.grid.text(int(block.rows[0]), values)
-        else "",
+        in_percent=bool(re.search(r"[(\[]\s*%(?! ?g)", header))
+        and "%" not in block.grid.text(int(block.rows[0]), values),
     )
 
 
@@ -191,9 +208,9 @@ def _with_site_header(grid: Grid) -> Grid:
 def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
     grid = _with_site_header(grid)
     blocks = find_blocks(reading, grid)
-    types = [imt.imt_of(block.title) or imt.imt_of(block.header_line) for block in blocks]
-    if not (len(blocks) > 1 and all(types) and len(set(types)) == len(types)):
-        blocks, types = [merged(reading, blocks)], [imt.imt_of(blocks[0].header_line) or types[0]]
+    types = [_named(block.title).over(_named(block.header_line)) for block in blocks]
+    if not (len(blocks) > 1 and _all_named(types)):
+        blocks, types = [merged(reading, blocks)], [_named(blocks[0].header_line).over(types[0])]
     block = blocks[0]
     reading.data_rows = [row for each in blocks for row in each.rows.tolist()]
     if len(blocks) == 1 and not reading.choices.columns:

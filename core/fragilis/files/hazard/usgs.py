@@ -5,8 +5,7 @@ from typing import Any
 
 from fragilis.arrays import floats
 from fragilis.errors import InputError
-from fragilis.files.hazard.candidates import Candidate, listed_points
-from fragilis.hazard import imt
+from fragilis.files.hazard.candidates import Candidate, listed_points, of_format
 
 
 def from_usgs(document: Any, file: str) -> list[Candidate]:
@@ -26,9 +25,7 @@ def from_usgs(document: Any, file: str) -> list[Candidate]:
                 site = f"{part.get('longitude')}, {part.get('latitude')}" if len(parts) > 1 else ""
                 name = str(about["imt"]["value"])
                 found.append(
-                    Candidate(
-                        partial(listed_points, file, im, rates), site, imt.imt_of(name) or name, kind="rate"
-                    )
+                    Candidate(partial(listed_points, file, im, rates), site, of_format(name), kind="rate")
                 )
     except (KeyError, TypeError, AttributeError, ValueError):
         found = []

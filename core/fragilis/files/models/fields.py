@@ -18,7 +18,7 @@ from fragilis.files.models.portfolio import EVENT, EVENT_ID, SITE, SITE_ID, YEAR
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles, text
 from fragilis.files.table.blocks import Block, find_table
-from fragilis.hazard import imt
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table
 
@@ -37,16 +37,12 @@ def is_linked(data: Dataset) -> bool:
     return "linked_columns" in data.texts
 
 
-def measures_in(data: Dataset) -> list[str]:
-    return [name.split(" ", 1)[1] for name in data.table.columns if name.startswith(("gmv ", "median "))]
-
-
 def value_columns(data: Dataset) -> list[str]:
     """For footprints all medians, then all τ, then all φ."""
     return [
         f"{part} {name}"
         for part in (PARTS if data.kind == "footprints" else ["gmv"])
-        for name in measures_in(data)
+        for name in data.measures
     ]
 
 
@@ -55,13 +51,26 @@ def _checksum(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def _value_columns(block: Block) -> dict[str, int]:
-    found = {}
-    for column in block.columns:
-        for part, pattern in _PREFIXES.items():
-            if named := re.fullmatch(rf"(?:{pattern})[ _]+(.+)", block.name(column), re.I):
-                found[f"{part} {imt.imt_of(named[1]) or named[1]}"] = column
-    found = found or {f"gmv {kind}": c for c in block.columns if (kind := imt.imt_of(block.name(c)))}
+def _value_columns(block: Block) -> tuple[dict[str, int], dict[str, IntensityMeasure]]:
+    """The column of each part of each IM, and the IMs by name. With no unit stated, it is OpenQuake's."""
+    named = [
+        (part, IntensityMeasure.parse(header[1]), column)
+        for column in block.columns
+        for part, pattern in _PREFIXES.items()
+        if (header := re.fullmatch(rf"(?:{pattern})[ _]+(.+)", block.name(column), re.I))
+    ] or [
+        ("gmv", measure, c) for c in block.columns if (measure := IntensityMeasure.parse(block.name(c))).imt
+    ]
+    found: dict[str, int] = {}
+    measures = {}
+    for part, measure, column in named:
+        name = measure.code or measure.name
+        if found.setdefault(f"{part} {name}", column) != column:
+            raise InputError(
+                f"{block.grid.name}: '{block.name(found[f'{part} {name}'])}' and '{block.name(column)}' are "
+                f"both {name}. Name each by its period, as in SA(1.0), or delete one."
+            )
+        measures[f"{part} {name}"] = measure if measure.unit else measure.in_standard_unit()
     medians = [name.removeprefix("median ") for name in found if name.startswith("median ")]
     for missing in (f"{part}_{name}" for name in medians for part in PARTS if f"{part} {name}" not in found):
         raise InputError(
@@ -74,7 +83,10 @@ def _value_columns(block: Block) -> dict[str, int]:
             f"{block.grid.name} has no column such as gmv_PGA or median_SA(1.0). Name the ground-motion "
             "columns so."
         )
-    return dict(sorted(found.items()))
+    found = dict(sorted(found.items()))
+    return found, {
+        key.split(" ", 1)[1]: measures[key] for key in found if key.startswith(("gmv ", "median "))
+    }
 
 
 def read_fields(reading: Reading) -> Dataset:
@@ -104,11 +116,8 @@ def read_fields(reading: Reading) -> Dataset:
         ["event", "site"],
         lambda: {r: block.matching(p)[:1] for r, p in patterns.items()},
     )
-    places = (
-        {EVENT: found["event"][0], SITE: found["site"][0]}
-        | dict(zip([YEAR], found["year"]))
-        | _value_columns(block)
-    )
+    shaking, measures = _value_columns(block)
+    places = {EVENT: found["event"][0], SITE: found["site"][0]} | dict(zip([YEAR], found["year"])) | shaking
     columns: dict[str, Cells] = {}
     for name, column in places.items():
         if name in (EVENT, SITE):
@@ -121,6 +130,7 @@ def read_fields(reading: Reading) -> Dataset:
     data = Dataset.of(
         "footprints" if any(name.startswith("median") for name in places) else "fields",
         Table("Fields", columns),
+        measures=measures,
     )
     if not linked:
         return data

@@ -10,9 +10,10 @@ from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import numbers_in, parse_xml
+from fragilis.files.hazard.candidates import of_format
 from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
-from fragilis.hazard import imt
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.notices import caution
 from fragilis.tables import Table, stacked
@@ -46,12 +47,11 @@ def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
     return found
 
 
-def _levels(place: str, function: Element) -> tuple[Element, str]:
+def _levels(place: str, function: Element) -> tuple[Element, IntensityMeasure]:
     levels = function.find("imls")
     if levels is None or not levels.get("imt"):
         raise InputError(f"{place} has no imls element with an imt. Correct the file.")
-    name = levels.get("imt", "")
-    return levels, imt.imt_of(name) or name
+    return levels, of_format(levels.get("imt", ""))
 
 
 def read_fragility(reading: Reading) -> Dataset:
@@ -67,7 +67,7 @@ def read_fragility(reading: Reading) -> Dataset:
             "function",
         )
     place, function = functions[name]
-    levels, kind = _levels(place, function)
+    levels, measure = _levels(place, function)
     limits = {
         key: float(numbers_in(levels.get(key), f"{place}: {key}")[0])
         for key in ("noDamageLimit", "minIML")
@@ -77,7 +77,7 @@ def read_fragility(reading: Reading) -> Dataset:
         table = _continuous(reading, place, function, max(limits.values(), default=0.0))
     else:
         table = _discrete(place, function, numbers_in(levels.text, f"{place}: the list of IM levels"))
-    return Dataset.of("fragility", table, texts={"im_name": kind, "function": name}, numbers=limits)
+    return Dataset.of("fragility", table, texts={"function": name}, numbers=limits, measures={"IM": measure})
 
 
 def _continuous(reading: Reading, place: str, function: Element, lowest: float) -> Table:
@@ -125,7 +125,7 @@ def vulnerability_dataset(models: Sequence[Vulnerability]) -> Dataset:
             "Vulnerability",
             {
                 CLASS: (m.name,) * m.im.size,
-                IM_TYPE: (m.imt,) * m.im.size,
+                IM_TYPE: (m.measure.code or m.measure.name,) * m.im.size,
                 DISTRIBUTION: (m.distribution,) * m.im.size,
             }
             | {"IM": m.im, MEAN: m.mean, COV: m.cov},
@@ -136,13 +136,13 @@ def vulnerability_dataset(models: Sequence[Vulnerability]) -> Dataset:
 
 
 def _vulnerability(
-    name: str, kind: str, distribution: str, im: FloatArray, mean: FloatArray, cov: FloatArray
+    name: str, measure: IntensityMeasure, distribution: str, im: FloatArray, mean: FloatArray, cov: FloatArray
 ) -> Vulnerability:
     if distribution.upper() not in ("BT", "LN", ""):
         raise InputError(
             f"Vulnerability '{name}' has the distribution '{distribution}'. Use BT (beta) or LN (lognormal)."
         )
-    return Vulnerability(name, kind, im, mean, cov, "LN" if distribution.upper() == "LN" else "BT")
+    return Vulnerability(name, measure, im, mean, cov, "LN" if distribution.upper() == "LN" else "BT")
 
 
 def read_vulnerability(reading: Reading) -> Dataset:
@@ -153,12 +153,12 @@ def read_vulnerability(reading: Reading) -> Dataset:
                 f"{place} is a probability mass function (PM), which is not supported, and is not read."
             )
             continue
-        kind = _levels(place, function)[1]
+        measure = _levels(place, function)[1]
         lists = [
             numbers_in(function.findtext(tag), f"{place}: {tag}") for tag in ("imls", "meanLRs", "covLRs")
         ]
         try:
-            models.append(_vulnerability(function.get("id", ""), kind, function.get("dist", "LN"), *lists))
+            models.append(_vulnerability(function.get("id", ""), measure, function.get("dist", "LN"), *lists))
         except InputError as error:
             raise InputError(f"{place.split(', function')[0]}: {error}") from None
     if not models:
@@ -174,5 +174,7 @@ def vulnerabilities_of(data: Dataset) -> dict[str, Vulnerability]:
     for name in dict.fromkeys(names.tolist()):
         own = table.take(np.flatnonzero(names == name))
         lists = [own.numbers(column) for column in ("IM", MEAN, COV)]
-        models[name] = _vulnerability(name, own.texts(IM_TYPE)[0], own.texts(DISTRIBUTION)[0], *lists)
+        models[name] = _vulnerability(
+            name, of_format(own.texts(IM_TYPE)[0]), own.texts(DISTRIBUTION)[0], *lists
+        )
     return models

@@ -1,5 +1,7 @@
 """Reads the IM at which each record causes failure."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fragilis.arrays import FloatArray
@@ -10,6 +12,7 @@ from fragilis.files.responses import runs
 from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import Block, find_table
 from fragilis.files.table.labels import take_labelled
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.tables import Table
 from fragilis.wording import counted
 
@@ -18,7 +21,7 @@ AT_FAILURE = "IM at failure"
 
 def read_capacities(reading: Reading) -> Dataset:
     """One row, one column, or a named column for each limit state."""
-    grid, numbers, texts = take_labelled(reading.table_grid("IM_based", one_column=True))
+    grid, numbers, labelled = take_labelled(reading.table_grid("IM_based", one_column=True))
     block = find_table(reading, grid, least=1)
     if block.rows.size == 1 and not reading.choices.columns:
         columns = [*block.columns, *block.others]
@@ -29,6 +32,7 @@ def read_capacities(reading: Reading) -> Dataset:
             else columns
         )
         table = Table("Capacities", {AT_FAILURE: _present(_checked(block, columns)[0])})
+        measure = IntensityMeasure.mentioned(f"{first} {block.header_line} {block.title}")
     else:
         assigned = roles.assign(reading, block, {"im": "IM at failure"}, ["im"], lambda: _find(block))
         roles.note_unused(reading, block, assigned)
@@ -36,7 +40,8 @@ def read_capacities(reading: Reading) -> Dataset:
         block = block.filled(columns)
         names = block.labels(columns) if len(columns) > 1 else [AT_FAILURE]
         table = Table("Capacities", dict(zip(names, _checked(block, columns).T)))
-        texts = (runs.im_name(block, columns[0]) if len(columns) == 1 else {}) | texts
+        measures = [block.measure(column) for column in columns]
+        measure = measures[0] if len(columns) == 1 else runs.one_measure(grid.name, measures)
     total, survivors = numbers.get("total_records"), numbers.get("not_collapsed")
     if total and (total < len(table) or survivors not in (None, total - len(table))):
         raise InputError(
@@ -44,9 +49,8 @@ def read_capacities(reading: Reading) -> Dataset:
             f"and its 'Number not collapsed' is {survivors or 0:g}. Correct them so that they add up."
         )
     total = total or len(table) + (survivors or 0)
-    return Dataset.of(
-        "capacities", table, texts=texts, numbers={"total_records": total} if total > len(table) else {}
-    )
+    data = runs.dataset("capacities", table, labelled.over(measure))
+    return replace(data, numbers={"total_records": total} if total > len(table) else {})
 
 
 def _find(block: Block) -> roles.Assigned:

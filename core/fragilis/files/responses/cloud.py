@@ -17,7 +17,7 @@ _ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude"
 
 def measures_of(data: Dataset) -> list[str]:
     """The columns that are IMs."""
-    return data.texts.get("measures", runs.IM).split("\n")
+    return list(data.measures) or [runs.IM]
 
 
 def _find(block: Block) -> roles.Assigned:
@@ -41,7 +41,7 @@ def _find(block: Block) -> roles.Assigned:
 
 
 def read_cloud(reading: Reading) -> Dataset:
-    grid, _, texts = take_labelled(reading.table_grid("Cloud"))
+    grid, _, labelled = take_labelled(reading.table_grid("Cloud"))
     block, collapsed = runs.without_flag(reading, find_table(reading, grid))
     if len(block.numeric) < 2:
         raise InputError(f"{grid.name} has one column of numbers. A cloud needs two: IM and EDP.")
@@ -67,4 +67,8 @@ def read_cloud(reading: Reading) -> Dataset:
     for name, role in ((runs.MAGNITUDE, "magnitude"), (runs.DISTANCE, "distance")):
         if assigned[role]:
             columns[name] = block.matrix(assigned[role])[:, 0]
-    return Dataset.of("cloud", Table("Cloud", columns), texts=texts | {"measures": "\n".join(measures)})
+    if len(measures) == 1:
+        known = [labelled.over(block.measure(assigned["im"][0]))]
+    else:
+        known = [block.measure(column) for column in assigned["im"]]
+    return Dataset.of("cloud", Table("Cloud", columns), measures=dict(zip(measures, known)))

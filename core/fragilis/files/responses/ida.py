@@ -15,19 +15,25 @@ from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import Block, find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import take_labelled
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table, stacked
 
 
 def read_ida(reading: Reading) -> Dataset:
-    levels = _levels(reading) if reading.choices.levels else None
-    grid, _, texts = take_labelled(reading.table_grid("IDA"))
+    levels, of_levels = _levels(reading) if reading.choices.levels else (None, UNKNOWN)
+    grid, _, labelled = take_labelled(reading.table_grid("IDA"))
+    table, measure = _curves(reading, grid, levels)
+    return runs.dataset("ida", table, labelled.over(of_levels).over(measure))
+
+
+def _curves(reading: Reading, grid: Grid, levels: FloatArray | None) -> tuple[Table, IntensityMeasure]:
     reading.offer("layout", ["long", "matrix", "pairs"])
     reading.offer("levels")
     grid, level_row = r2r.with_level_headers(grid) if levels is None else (grid, None)
     if level_row and reading.choices.layout in (None, "matrix") and _records_run_down(grid, *level_row):
         found = r2r.stripe_columns(reading, grid, *level_row)
         table = runs.matrix_runs("IDA curves", found.im, found.records, {runs.EDP: found.edp})
-        return Dataset.of("ida", table, texts=texts)
+        return table, found.measure
     block = find_table(reading, grid)
     if grid.sheet is None:
         block = replace(block, columns=sorted([*block.columns, *block.others]), others=[])
@@ -37,12 +43,10 @@ def read_ida(reading: Reading) -> Dataset:
         )
     layout = reading.choices.layout or ("matrix" if levels is not None else _layout(reading, block))
     if layout == "long":
-        table, name = runs.long_runs(reading, block, "IDA curves", is_ida=True)
-        return Dataset.of("ida", table, texts=name | texts)
+        return runs.long_runs(reading, block, "IDA curves", is_ida=True)
     if layout == "pairs":
-        return Dataset.of("ida", _pairs(reading, block), texts=texts)
-    name = runs.im_name(block, block.numeric[0]) if levels is None else {}
-    return Dataset.of("ida", _matrix(reading, block, levels), texts=name | texts)
+        return _pairs(reading, block)
+    return _matrix(reading, block, levels), block.measure(block.numeric[0]) if levels is None else UNKNOWN
 
 
 def _records_run_down(grid: Grid, row: int, label: int) -> bool:
@@ -51,7 +55,7 @@ def _records_run_down(grid: Grid, row: int, label: int) -> bool:
     return not (numbered and re.search(roles.IM, grid.text(row, label), re.I))
 
 
-def _levels(reading: Reading) -> FloatArray:
+def _levels(reading: Reading) -> tuple[FloatArray, IntensityMeasure]:
     grid = reading.grids(Path(reading.choices.levels), one_column=True)[0]
     block = find_table(reading, grid, least=1)
     values = block.matrix(block.numeric)
@@ -59,7 +63,7 @@ def _levels(reading: Reading) -> FloatArray:
         np.all(np.diff(values.ravel()) > 0) and values.min() >= 0 and np.isfinite(values).all()
     ):
         raise InputError(f"{grid.name} must hold one row or one column of rising IM levels. Correct it.")
-    return values.ravel()
+    return values.ravel(), block.measure(block.numeric[0])
 
 
 def _rises(block: Block, column: int) -> bool:
@@ -151,7 +155,7 @@ def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> Table:
     return table.take(np.arange(len(table)).reshape(levels.size, -1).T.ravel())
 
 
-def _pairs(reading: Reading, block: Block) -> Table:
+def _pairs(reading: Reading, block: Block) -> tuple[Table, IntensityMeasure]:
     """A curve ends where both of its cells are empty; an IM with no EDP is a collapse."""
     columns, tables = block.numeric, []
     if len(columns) % 2:
@@ -175,4 +179,5 @@ def _pairs(reading: Reading, block: Block) -> Table:
                 "IDA curves", [str(index + 1)] * levels.size, levels, runs.by_storey(runs.EDP, values)
             )
         )
-    return stacked(tables)
+    measures = [block.measure(column) for column in columns[swapped::2]]
+    return stacked(tables), runs.one_measure(block.grid.name, measures)

@@ -16,7 +16,7 @@ from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard import imt
+from fragilis.hazard.intensity import IntensityMeasure
 
 _LEVEL_HEADER = re.compile(
     r"(?:sa|pga|im)\s*(?:\([^)]*\))?\s*=\s*(\d*[.,]?\d+)\s*g?|(?:sa|pga|im)?[ _]?(\d*[.,]?\d+) ?g", re.I
@@ -33,6 +33,7 @@ class StripeColumns:
     im: FloatArray
     records: list[str]
     edp: FloatArray
+    measure: IntensityMeasure
 
 
 def _numbers_records(grid: Grid, row: int, label: int) -> bool:
@@ -130,9 +131,16 @@ def stripe_columns(
     reading.data_rows = [row, *rows]
     edp = runs.responses(grid, np.array(rows), columns).T
     runs.note_collapses(reading, grid.name, int((grid.kinds_at(rows, columns) == cells.EMPTY).sum()))
-    return StripeColumns(
-        row, columns, im, [grid.text(r, label) or str(i + 1) for i, r in enumerate(rows)], edp
-    )
+    records = [grid.text(r, label) or str(i + 1) for i, r in enumerate(rows)]
+    return StripeColumns(row, columns, im, records, edp, _measure(grid, row, label, columns))
+
+
+def _measure(grid: Grid, row: int, label: int, columns: list[int]) -> IntensityMeasure:
+    """By the label before the levels, the levels' own headers such as 'Sa=0.2g', and the lines above."""
+    above = [*(text for line, text in grid.comments.items() if line < row), *map(grid.line, range(row))]
+    texts = [grid.text(row, label), grid.text(row, columns[0]), " ".join(above)]
+    own, header, title = map(IntensityMeasure.mentioned, texts)
+    return own.over(header).over(title)
 
 
 def rintc_grids(grids: Sequence[Grid]) -> list[Grid]:
@@ -156,9 +164,11 @@ def _rintc_direction(reading: Reading, grid: Grid) -> tuple[StripeColumns, float
     return stripe_columns(reading, grid, *levels, end=limit[1]), capacity
 
 
-def _im_name(grid: Grid) -> str:
+def _rintc_measure(grid: Grid) -> IntensityMeasure:
     label = find_label(grid, "Intensity measure")
-    return grid.text(label[0] + 1, label[1]) or grid.text(label[0], label[1] + 1) if label else ""
+    return IntensityMeasure.parse(
+        grid.text(label[0] + 1, label[1]) or grid.text(label[0], label[1] + 1) if label else ""
+    )
 
 
 def read_rintc(reading: Reading, grids: Sequence[Grid]) -> Dataset:
@@ -175,8 +185,7 @@ def read_rintc(reading: Reading, grids: Sequence[Grid]) -> Dataset:
         [np.where(runs.is_collapse(s.edp), np.inf, s.edp / capacity) for s, capacity in directions], axis=0
     )
     table = runs.matrix_runs("Stripes", first.im, first.records, {"Demand / capacity": ratios})
-    name = _im_name(grids[0])
-    return Dataset.of("stripes", table, numbers={"threshold": 1.0}, texts={"im_name": name} if name else {})
+    return replace(runs.dataset("stripes", table, _rintc_measure(grids[0])), numbers={"threshold": 1.0})
 
 
 def rintc_hazard(reading: Reading, grid: Grid) -> Candidate:
@@ -193,4 +202,4 @@ def rintc_hazard(reading: Reading, grid: Grid) -> Candidate:
             )
         periods.append(value)
     points = Points(stripes.im, floats(periods), lambda index: grid.place(row, stripes.columns[index]))
-    return Candidate(lambda: points, imt=imt.imt_of(_im_name(grid)), kind="return-period")
+    return Candidate(lambda: points, measure=_rintc_measure(grid), kind="return-period")

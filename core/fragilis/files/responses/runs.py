@@ -7,10 +7,12 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table
 from fragilis.wording import counted
 
@@ -131,8 +133,8 @@ def find_long(block: Block) -> roles.Assigned:
     return {"record": record, "im": im, "edp": [column for column in edp or columns if column not in im]}
 
 
-def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[Table, dict[str, str]]:
-    """A table with a row for each run, and the name that the file gives its IM."""
+def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[Table, IntensityMeasure]:
+    """A table with a row for each run, and its IM."""
     labels = {"record": "record", "im": "IM", "edp": "EDP"}
     block, collapsed = without_flag(reading, block)
     assigned = roles.assign(
@@ -157,9 +159,21 @@ def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[
         for row in range(1, len(records)):
             records[row] = records[row] or records[row - 1]
     edps = {key: np.where(np.isin(block.rows, collapsed), np.nan, edp) for key, edp in edps.items()}
-    return runs_table(name, records, im, edps), im_name(block, column)
+    return runs_table(name, records, im, edps), block.measure(column)
 
 
-def im_name(block: Block, column: int) -> dict[str, str]:
-    name = block.name(column)
-    return {"im_name": name} if name and cells.number(name) is None and name.upper() != IM else {}
+def dataset(kind: str, table: Table, measure: IntensityMeasure) -> Dataset:
+    return Dataset.of(kind, table, measures={IM: measure})
+
+
+def one_measure(place: str, measures: Sequence[IntensityMeasure]) -> IntensityMeasure:
+    """What several columns or files, whose IMs are analysed together, say of their IM."""
+    found = UNKNOWN
+    for measure in measures:
+        if measure.differs(found) or measure.factor_to(found) != 1:
+            raise InputError(
+                f"{place}: some IMs are {found.described} and others {measure.described}. Give all the same "
+                "IM and unit."
+            )
+        found = found.over(replace(measure, name=""))
+    return found

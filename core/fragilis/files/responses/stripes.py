@@ -15,6 +15,7 @@ from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import Block, find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import take_labelled
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table, stacked
 from fragilis.wording import counted, listed
 
@@ -42,26 +43,27 @@ def read_stripes(reading: Reading) -> Dataset:
     if chosen in rintc:
         return r2r.read_rintc(reading, rintc)
     reading.offer("layout", ["rows", "columns", "long", "counts"])
-    grid, numbers, texts = take_labelled(chosen)
+    grid, numbers, labelled = take_labelled(chosen)
     grid, level_row = r2r.with_level_headers(grid) if layout in ("", "columns") else (grid, None)
     if layout == "columns" or level_row:
         first = int(np.argmax((grid.kinds == cells.NUMBER).sum(axis=-1) > 1))
         found = r2r.stripe_columns(
             reading, grid, *(level_row or (first, int(np.argmax(grid.kinds[first] == cells.NUMBER)) - 1))
         )
-        data = Dataset.of(
-            "stripes", runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp})
+        data = runs.dataset(
+            "stripes",
+            runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp}),
+            found.measure,
         )
     else:
         block = find_table(reading, grid)
         layout = layout or _layout(reading, block)
         if layout == "long":
-            table, name = runs.long_runs(reading, block, "Stripes", is_ida=False)
-            data = Dataset.of("stripes", table, texts=name)
+            data = runs.dataset("stripes", *runs.long_runs(reading, block, "Stripes", is_ida=False))
         else:
             data = _counts(reading, block) if layout == "counts" else _by_rows(reading, block)
     total = {"total_records": numbers["total_records"]} if numbers.get("total_records") else {}
-    return replace(data, texts=data.texts | texts, numbers=total)
+    return replace(data, measures={runs.IM: labelled.over(data.measure)}, numbers=total)
 
 
 def _layout(reading: Reading, block: Block) -> str:
@@ -138,7 +140,7 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     table = runs.matrix_runs(
         "Stripes", im, records, {block.name(columns[0]) if named_once else runs.EDP: edp}
     )
-    return Dataset.of("stripes", table, texts=runs.im_name(block, first))
+    return runs.dataset("stripes", table, block.measure(first))
 
 
 def _find_counts(block: Block) -> roles.Assigned:
@@ -185,10 +187,10 @@ def _counts(reading: Reading, block: Block) -> Dataset:
             "there are more failures than analyses",
             "Correct it.",
         )
-    return Dataset.of("counts", Table("Counts", dict(columns)), texts=runs.im_name(block, assigned["im"][0]))
+    return runs.dataset("counts", Table("Counts", dict(columns)), block.measure(assigned["im"][0]))
 
 
-def stripe_level(grid: Grid, path: Path) -> float | None:
+def stripe_level(grid: Grid, path: Path) -> tuple[float | None, IntensityMeasure]:
     """The IM of a file that holds one stripe: from a first cell such as 'Sa=0.35', else from its name."""
     heads = [*grid.comments.values(), *(text for row in grid.texts[:8] for text in row)]
     found = next(
@@ -197,13 +199,17 @@ def stripe_level(grid: Grid, path: Path) -> float | None:
         ),
         None,
     )
-    return cells.number(found[1].replace("p", ".")) if found else None
+    if found is None:
+        return None, UNKNOWN
+    around = f"{found.string[: found.start(1)]} {found.string[found.end(1) :]}"
+    return cells.number(found[1].replace("p", ".")), IntensityMeasure.mentioned(around)
 
 
 def _from_folder(reading: Reading) -> Dataset:
     """A file for each stripe, with a row for each response quantity and a column for each record."""
     tables: list[Table] = []
     files: dict[float, str] = {}
+    measures = []
     for path in reading.files():
         if (
             path.suffix.lower() not in (".csv", ".txt", ".tsv", ".dat", ".out", ".xlsx")
@@ -212,7 +218,8 @@ def _from_folder(reading: Reading) -> Dataset:
             reading.notice(f"{path.name} is not a table, and is not read.")
             continue
         grid = reading.sheet(reading.grids(path))
-        level = stripe_level(grid, path)
+        level, measure = stripe_level(grid, path)
+        measures.append(measure)
         if not level:
             raise InputError(
                 f"{path.name} does not give its stripe's IM. Write it in the first cell or the file's name, "
@@ -223,7 +230,7 @@ def _from_folder(reading: Reading) -> Dataset:
                 f"{files[level]} and {path.name} both hold the stripe at IM = {level:g}. Take one out of "
                 "the folder."
             )
-        if not stripe_level(grid, Path()):
+        if not stripe_level(grid, Path())[0]:
             reading.notice(f"{path.name}: the stripe's IM, {level:g}, is taken from the file's name.")
         tables.append(_stripe_file(reading, grid, level))
         if tables[-1].columns.keys() != tables[0].columns.keys():
@@ -234,7 +241,7 @@ def _from_folder(reading: Reading) -> Dataset:
             )
     if not tables:
         raise InputError("The folder holds no tables. Choose one with a file for each stripe.")
-    return Dataset.of("stripes", stacked(tables))
+    return runs.dataset("stripes", stacked(tables), runs.one_measure(reading.paths[0].name, measures))
 
 
 def _stripe_file(reading: Reading, grid: Grid, level: float) -> Table:

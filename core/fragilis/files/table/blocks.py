@@ -13,6 +13,7 @@ from fragilis.errors import InputError
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import cells, text
 from fragilis.files.table.grid import Grid, column_letter
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.wording import counted
 
 _UNIT = re.compile(
@@ -63,6 +64,13 @@ class Block:
                 f"{self.label(column)} ({column + 1})" if self.label(column) in labels else self.label(column)
             )
         return labels[len(taken) :]
+
+    def measure(self, column: int) -> IntensityMeasure:
+        """The IM of a column: by its header, and by the lines above it where that leaves something open."""
+        name = self.name(column)
+        own = IntensityMeasure.parse(name) if cells.number(name) is None else UNKNOWN
+        own = replace(own, name="") if own.name.upper() == "IM" else own
+        return own.over(IntensityMeasure.mentioned(f"{'' if self.names else self.header_line} {self.title}"))
 
     def is_numeric(self, column: int) -> bool:
         kinds = self.grid.kinds[self.rows, column]

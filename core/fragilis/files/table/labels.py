@@ -8,6 +8,7 @@ import numpy as np
 from fragilis.errors import InputError
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 
 _LABELS = {
     "total_records": r"(total )?number of records",
@@ -23,14 +24,14 @@ def find_label(grid: Grid, pattern: str) -> tuple[int, int] | None:
     return None
 
 
-def take_labelled(grid: Grid) -> tuple[Grid, dict[str, float], dict[str, str]]:
-    """The grid without its labelled cells, and the numbers and texts that they hold.
+def take_labelled(grid: Grid) -> tuple[Grid, dict[str, float], IntensityMeasure]:
+    """The grid without its labelled cells, and the numbers and the IM that they state.
 
     A label counts only where no numbers stand under it, since it may also be a column's header.
     """
     places = {key: place for key, pattern in _LABELS.items() if (place := find_label(grid, pattern))}
     numbers: dict[str, float] = {}
-    texts: dict[str, str] = {}
+    measure = UNKNOWN
     kinds, rows = grid.kinds.copy(), [list(row) for row in grid.texts]
     for key, (row, column) in places.items():
         below = np.flatnonzero(grid.kinds[row + 1 : row + 3, column])
@@ -46,11 +47,11 @@ def take_labelled(grid: Grid) -> tuple[Grid, dict[str, float], dict[str, str]]:
         for taken in [column, *beside]:
             kinds[row, taken], rows[row][taken] = cells.EMPTY, ""
         if beside and key == "im_name":
-            texts[key] = grid.text(row, beside[0])
+            measure = IntensityMeasure.parse(grid.text(row, beside[0]))
         elif beside:
             numbers[key] = float(grid.numbers(np.array([row]), beside)[0, 0])
             if not (numbers[key].is_integer() and 0 <= numbers[key] <= 100_000):
                 raise InputError(
                     f"{grid.place(row, beside[0])}: a number of records must be a whole number. Correct it."
                 )
-    return replace(grid, kinds=kinds, texts=rows), numbers, texts
+    return replace(grid, kinds=kinds, texts=rows), numbers, measure

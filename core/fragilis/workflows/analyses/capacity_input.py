@@ -316,7 +316,7 @@ def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) 
 def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
     data = inputs.get("pushover") or inputs.get("backbone")
     if data is None:
-        return Context({"pushover": True, "population": False, "raw": True, **facts})
+        return Context({"computed": True, "pushover": True, "population": False, "raw": True, **facts})
     rows = data.remembered(("rows",), lambda: b.building_rows(data))
     defaults = dict(data.texts)
     sources = {
@@ -341,6 +341,7 @@ def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
             "population": len(rows) > 1,
             "raw": raw,
             "both": both,
+            "computed": True,
             **facts,
         },
         {},

@@ -160,13 +160,13 @@ def _histogram(samples: dict[str, FloatArray], total: int, options: ImOptions, i
                 )
             )
     top = 1.35 * max((float(each.y.max()) for each in series), default=1.0)
-    return Figure("response", "IM at failure", im_name or "IM", "Records", tuple(series), y_range=(0, top))
+    return Figure("response", "IM at failure", im_name, "Records", tuple(series), y_range=(0, top))
 
 
 def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     data = inputs["capacities"]
     samples, total = _samples(data, options), _total(data, options)
-    every, im_name = np.concatenate(list(samples.values())), options.im_name or data.texts.get("im_name", "")
+    every, im_name = np.concatenate(list(samples.values())), options.measure(data.measure).label
     capacities.check_sample(every)
     sizes = [sample.size for sample in samples.values()]
     truncated, notices = total > min(sizes), []
@@ -204,7 +204,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
             _target(name if len(data.table.columns) > 1 else "", s, max(total, s.size), options)
             for name, s in samples.items()
         ],
-        im_name,
+        data.measure,
         (float(every.min()), float(max(every.max(), options.im_max or 0))),
         max(total, *sizes),
         lambda: [_histogram(samples, total, options, im_name)],
@@ -225,7 +225,7 @@ def preview(inputs: Inputs, options: ImOptions) -> Preview:
                 _samples(data, options),
                 _total(data, options),
                 options,
-                options.im_name or data.texts.get("im_name", ""),
+                options.measure(data.measure).label,
             )
         ]
     )
@@ -278,6 +278,7 @@ WORKFLOW = Workflow(
             _describe,
             ("capacities",),
             blank=slots.blank("capacities", "Capacities", AT_FAILURE),
+            states_im=True,
         ),
         slots.HAZARD,
     ),

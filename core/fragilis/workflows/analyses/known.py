@@ -102,32 +102,30 @@ def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure
         )
         for index, (name, curve) in enumerate(curves)
     )
-    return Figure("response", "IM at failure", im_name or "IM", "Density", series)
-
-
-def _im_name(inputs: Inputs, options: KnownOptions) -> str:
-    return options.im_name or (inputs["fragility"].texts.get("im_name", "") if "fragility" in inputs else "")
+    return Figure("response", "IM at failure", im_name, "Density", series)
 
 
 def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analysis:
-    curves, name = _curves(inputs, options), _im_name(inputs, options)
+    curves, measure = _curves(inputs, options), WORKFLOW.measure(inputs, options)
     targets = [Target(None, partial(Fit, curve), state) for state, curve in curves]
     return Analysis(
         "Known fragility",
         "Iervolino (2017), eq. 1",
         targets,
-        name,
-        figures=lambda: [_density_figure(curves, name)],
+        measure,
+        figures=lambda: [_density_figure(curves, options.measure(measure).label)],
     )
 
 
 def preview(inputs: Inputs, options: KnownOptions) -> Preview:
-    return Preview([_density_figure(_curves(inputs, options), _im_name(inputs, options))])
+    return Preview(
+        [_density_figure(_curves(inputs, options), options.measure(WORKFLOW.measure(inputs, options)).label)]
+    )
 
 
 def _describe(data: Dataset) -> str:
     states = counted(len(set(data.table.texts(nrml.STATE))), "limit state")
-    return f"{data.texts.get('function', '')}: {states}, {data.texts.get('im_name', '')}"
+    return f"{data.texts.get('function', '')}: {states}, {data.measure.described}"
 
 
 WORKFLOW = Workflow(
@@ -145,6 +143,7 @@ WORKFLOW = Workflow(
             ("fragility",),
             ("function",),
             required=False,
+            states_im=True,
         ),
         slots.HAZARD,
     ),

@@ -148,7 +148,8 @@ def _stripe_sum(rate: float, lower: float, curve: Tabulated, hazard: HazardCurve
                 "Stripes end early",
                 f"The sum ends at IM = {number(min(hazard.im[-1], curve.im[-1]))}, where the hazard curve or "
                 "the stripes end, before failure is certain.",
-                f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per year.",
+                f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per "
+                "year.",
                 "Extend them, or choose the tail (--tail).",
                 remedy,
             )

@@ -1,7 +1,6 @@
 """The few numbers that stand above the plots."""
 
-import re
-
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.risk.bootstrap import Setting
 from fragilis.wording import number, percent, scientific
 from fragilis.workflows.result import Headline, LimitState
@@ -9,10 +8,9 @@ from fragilis.workflows.shared_options import FragilityOptions
 
 
 def headline_of(
-    state: LimitState, count: int, options: FragilityOptions, setting: Setting, im_name: str
+    state: LimitState, count: int, options: FragilityOptions, setting: Setting, measure: IntensityMeasure
 ) -> list[Headline]:
-    unit = re.search(r"[(\[](g|c?m(?:/s\S*)?)[)\]]$", im_name)
-    median = number(state.median) + (f" {unit[1]}" if unit and state.median else "")
+    median = number(state.median) + (f" {measure.symbol}" if measure.unit and state.median else "")
     of, uncertainty = f", {state.name}" if count > 1 else "", state.uncertainty
     if state.fragility is None:
         return [Headline(state.name, "No fit", "see the notices")]

@@ -1,12 +1,14 @@
 """The figures that all fragility workflows share: hazard, fragility, and the distribution of the rate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fragilis.arrays import FloatArray
 from fragilis.fragility.curves import Empirical, StoredFragility, Tabulated
 from fragilis.hazard.curve import HazardCurve
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.risk.decisions import rate_from_above
 from fragilis.wording import scientific
 from fragilis.workflows import figures as f
@@ -127,7 +129,7 @@ def fragility_figure(
 
 
 def hazard_figure(
-    hazard: HazardCurve | None, im_name: str, state: LimitState | None = None, colour: int = 0
+    hazard: HazardCurve | None, measure: IntensityMeasure, state: LimitState | None = None, colour: int = 0
 ) -> Figure:
     """With a limit state it also shows which IM levels the failure rate comes from."""
     if hazard is None:
@@ -165,7 +167,7 @@ def hazard_figure(
     return Figure(
         "hazard",
         TITLES["hazard"],
-        hazard.imt if im_name == "IM" and hazard.imt else im_name,
+        replace(measure, unit=hazard.unit or "").label,
         "Annual rate λ (1/yr)",
         tuple(series),
         True,

@@ -15,6 +15,7 @@ from fragilis.fragility.covariance import Covariance
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import ordered_fits
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import Notice, Remedy, caution
 from fragilis.options import Option, declared
 from fragilis.progress import Progress
@@ -90,9 +91,13 @@ class CloudModel:
     cloud: Cloud
     options: CloudModelOptions
     thresholds: Sequence[float]
-    im_name: str
+    measure: IntensityMeasure
     edp_name: str
     trained: Callable[[], emulator.Emulator]
+
+    @property
+    def im_name(self) -> str:
+        return self.options.measure(self.measure).label
 
     @cached_property
     def law(self) -> PowerLaw | None:
@@ -288,7 +293,7 @@ class CloudModel:
             f"{kind}: {METHOD.names[options.method]}{f', {detail}' if detail else ''}",
             _REFERENCES.get(options.method, "Minas (2018), section 2.7"),
             [self.target(threshold, must_be_reached) for threshold in self.thresholds],
-            "" if self.im_name == "IM" else self.im_name,
+            self.measure,
             (float(self.cloud.im.min()), float(self.cloud.im.max())),
             self.cloud.records,
             self.figures,

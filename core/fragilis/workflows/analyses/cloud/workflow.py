@@ -1,6 +1,5 @@
 """Cloud analysis: fragility from pairs of IM and EDP."""
 
-import re
 from dataclasses import replace
 from functools import cache
 from typing import Annotated
@@ -14,7 +13,8 @@ from fragilis.files.responses import runs
 from fragilis.files.responses.cloud import measures_of, read_cloud
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
-from fragilis.hazard.imt import imt_of
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.notices import Remedy
 from fragilis.options import GIVEN, Option
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table
@@ -61,42 +61,62 @@ def _edp_columns(data: Dataset) -> list[str]:
 
 def _np_parts(data: Dataset) -> tuple[str, str] | None:
     """The columns of Sa(T1) and Sa,avg, from which INp follows."""
-    averages = [name for name in measures_of(data) if imt_of(name) == "AvgSA"]
-    plain = [
-        name for name in measures_of(data) if name not in averages and re.match(r"p?sa(?![a-z])", name, re.I)
-    ]
-    plain.sort(key=lambda name: "t1" not in name.lower())
+    averages, plain = (
+        [name for name, m in data.measures.items() if m.kind == kind] for kind in ("AvgSA", "SA")
+    )
+    plain.sort(key=lambda name: not data.measures[name].is_first_mode)
     return (plain[0], averages[0]) if plain and averages else None
 
 
-def _measures(data: Dataset) -> list[str]:
-    return [*measures_of(data), *([_NP] if _np_parts(data) else [])]
+def _np_ordinates(data: Dataset, parts: tuple[str, str]) -> tuple[FloatArray, FloatArray]:
+    """Both in the unit of Sa."""
+    sa, average = (responses.intensities(data.table, name) for name in parts)
+    return sa, average * data.measures[parts[1]].factor_to(data.measures[parts[0]])
+
+
+def _measures(data: Dataset, alpha: float = 0.4) -> dict[str, IntensityMeasure]:
+    """Each IM that can be chosen, by its column's name."""
+    found = {name: data.measures.get(name, UNKNOWN) for name in measures_of(data)}
+    if parts := _np_parts(data):
+        found[_NP] = replace(found[parts[0]], kind=_NP, alpha=alpha, name=f"{_NP}, α = {alpha:g}")
+    return found
+
+
+def _chosen(data: Dataset, options: CloudOptions) -> str | None:
+    return next(
+        (name for name in _measures(data) if name.lower() == options.im.lower() or not options.im), None
+    )
+
+
+def _measure(inputs: Inputs, options: CloudOptions) -> IntensityMeasure:
+    data = inputs.get("cloud")
+    return _measures(data, options.alpha).get(_chosen(data, options) or "", UNKNOWN) if data else UNKNOWN
+
+
+def _to_match(data: Dataset, hazard: IntensityMeasure) -> Remedy | None:
+    fitting = [name for name, own in _measures(data).items() if own.kind and not own.differs(hazard)]
+    return Remedy(f"Use {fitting[0]}", {"im": fitting[0]}) if fitting else None
 
 
 def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudModel:
-    table, names = data.table, _measures(data)
-    name = next((name for name in names if name.lower() == options.im.lower() or not options.im), None)
+    table, names, name = data.table, _measures(data, options.alpha), _chosen(data, options)
     if name is None:
         raise AmbiguousInput(
             f"The table has no IM named '{options.im}'. Choose the IM (--im): {listed(names, 12)}.", "im"
         )
     if name == _NP and (parts := _np_parts(data)):
-        im = np_measure(
-            responses.intensities(table, parts[0]), responses.intensities(table, parts[1]), options.alpha
-        )
-        name = f"{_NP}, α = {options.alpha:g}"
+        im = np_measure(*_np_ordinates(data, parts), options.alpha)
     else:
         im = responses.intensities(table, name)
     columns = responses.chosen_columns(_edp_columns(data), options.column)
     records = np.array(table.kept().texts(runs.RECORD)) if runs.RECORD in table.columns else None
     grouped = records is not None and "" not in records and np.unique(records).size > 1
     cloud = Cloud.of(im, responses.demands(table, columns).max(axis=-1), records if grouped else None)
-    im_name = options.im_name or (data.texts.get("im_name", name) if len(names) == 1 else name)
     return CloudModel(
         cloud,
         options,
         options.threshold,
-        im_name,
+        names[name],
         responses.edp_name(columns),
         trainer(cloud, options, data.remembered, progress),
     )
@@ -108,7 +128,7 @@ def _ranking(data: Dataset, edp: FloatArray) -> tuple[list[Table], list[Figure]]
         name: (table.numbers(name), {"im": name}) for name in measures_of(data)
     }
     if (parts := _np_parts(data)) and (converged := np.isfinite(edp)).sum() > 3:
-        sa, average = (responses.intensities(data.table, name) for name in parts)
+        sa, average = _np_ordinates(data, parts)
         alpha = best_alpha(sa[converged], average[converged], edp[converged])
         measures[f"{_NP}, best α = {alpha:g}"] = np_measure(sa, average, alpha), {"im": _NP, "alpha": alpha}
     magnitude, distance = (
@@ -126,6 +146,7 @@ def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analys
         model.analysis("Cloud"),
         figures=lambda: model.figures() + ranked()[1],
         tables=lambda: model.table() + ranked()[0],
+        to_match=lambda hazard: _to_match(data, hazard),
     )
 
 
@@ -136,7 +157,7 @@ def preview(inputs: Inputs, options: CloudOptions) -> Preview:
 
 def _context(inputs: Inputs) -> Context:
     data = inputs.get("cloud")
-    measures, columns = (_measures(data), _edp_columns(data)) if data else ([], [])
+    measures, columns = (list(_measures(data)), _edp_columns(data)) if data else ([], [])
     facts = {
         "measures": len(measures) > 1,
         "columns": len(columns) > 1,
@@ -174,6 +195,7 @@ WORKFLOW = Workflow(
             _describe,
             ("cloud",),
             blank=slots.blank("cloud", "Cloud", runs.IM, runs.EDP),
+            states_im=True,
         ),
         slots.HAZARD,
     ),
@@ -181,4 +203,5 @@ WORKFLOW = Workflow(
     preview,
     context=_context,
     methods=lambda inputs, options: cloud_methods(options),
+    measure=_measure,
 )

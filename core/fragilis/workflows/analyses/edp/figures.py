@@ -38,7 +38,7 @@ def stripes_figure(
     return Figure(
         "response",
         "Stripes",
-        im_name or "IM",
+        im_name,
         edp_name,
         tuple(series),
         log_y=True,
@@ -54,5 +54,5 @@ def counts_figure(counts: dict[str, Counts], im_name: str) -> Figure:
         f.points(own.im, own.failures, name, index) for index, (name, own) in enumerate(counts.items())
     ]
     return Figure(
-        "response", "Failures at each stripe", im_name or "IM", "Count", tuple(series), legend="lower right"
+        "response", "Failures at each stripe", im_name, "Count", tuple(series), legend="lower right"
     )

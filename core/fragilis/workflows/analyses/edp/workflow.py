@@ -98,7 +98,7 @@ def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
             )
             for name, own in counts.items()
         ],
-        im_name,
+        data.measure,
         (float(first.im[0]), float(first.im[-1])),
         round(float(first.analyses.mean())),
         lambda: [counts_figure(counts, im_name)],
@@ -116,7 +116,7 @@ def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
 
 def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis:
     data = inputs["stripes"]
-    im_name = options.im_name or data.texts.get("im_name", "")
+    im_name = options.measure(data.measure).label
     if data.kind == "counts":
         return _from_counts(data, options, im_name)
     stripes, edp_name, notices = data.remembered(
@@ -147,7 +147,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}{collapse}",
         _REFERENCE,
         [target(threshold) for threshold in thresholds],
-        im_name,
+        data.measure,
         (float(stripes.im[0]), float(stripes.im[-1])),
         round(float(stripes.sizes.mean())),
         lambda: [stripes_figure(stripes, thresholds, options, im_name, edp_name)],
@@ -161,7 +161,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
 
 def preview(inputs: Inputs, options: EdpOptions) -> Preview:
     data = inputs["stripes"]
-    im_name = options.im_name or data.texts.get("im_name", "")
+    im_name = options.measure(data.measure).label
     if data.kind == "counts":
         return Preview([counts_figure(_counts(data, options), im_name)])
     stripes, edp_name, _ = _stripes(data, options)
@@ -219,6 +219,7 @@ WORKFLOW = Workflow(
             ("sheet", "layout", "columns"),
             slots.blank("stripes", "Stripes", runs.RECORD, runs.IM, runs.EDP),
             many=True,
+            states_im=True,
         ),
         slots.HAZARD,
     ),

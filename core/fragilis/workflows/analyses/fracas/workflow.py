@@ -103,10 +103,8 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     )
     names = {key: name for key, (name, _) in measures.items()}
     kept = table.numbers("Ductility") > (1 if options.inelastic_only else 0)
-    edp, im_name = (
-        np.nan_to_num(table.numbers(edp_name)[kept], nan=np.inf),
-        options.im_name or names[options.im],
-    )
+    edp = np.nan_to_num(table.numbers(edp_name)[kept], nan=np.inf)
+    known = fracas_runs.measures_at(population.period, options)
     thresholds = fracas_runs.thresholds_for(population.capacities[0].building, edp_name, options)
     shown, building = shown_record(records, options.record), min(options.building, len(oscillators)) - 1
     ranked = cache(lambda: _ranking(table, kept, names, edp))
@@ -118,7 +116,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             cloud,
             options,
             thresholds,
-            im_name,
+            known[options.im],
             edp_name,
             trainer(cloud, options, records.remembered, progress.between(0.9, 1)),
         )
@@ -171,7 +169,10 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     return replace(
         analysis,
         reference="Minas (2018), chapter 4" + (f"; fit: {analysis.reference}" if analysis.reference else ""),
-        im_name=im_name,
+        measure=known[options.im],
+        measures={measure.label: measure for measure in known.values()},
+        is_computed=True,
+        to_match=lambda hazard: fracas_runs.to_match(hazard, population.period, options),
         figures=figures,
         panes=_PANES,
         tables=lambda: [
@@ -186,7 +187,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         headline=[
             Headline("Runs", f"{peaks.size:,}", counted(int(table.numbers("Collapsed").sum()), "collapse"))
         ],
-        texts={"edp": edp_name, "im": names[options.im], "measures": "\n".join(names.values())},
+        texts={"edp": edp_name, "im": names[options.im]},
     )
 
 
@@ -223,4 +224,5 @@ WORKFLOW = Workflow(
     lambda inputs: capacity_context(inputs, {"thresholds": True, "methods": True, "sampled": True}),
     lambda inputs, options: cloud_methods(options),
     file_per_case=False,
+    measure=lambda inputs, options: fracas_runs.measures_at(options.t1, options)[options.im],
 )

@@ -57,7 +57,7 @@ def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
         "response",
         "IDA curves",
         responses.edp_name(columns),
-        im_name or "IM",
+        im_name,
         tuple(series),
         x_range=(0, right),
         y_range=(0, top),
@@ -87,4 +87,4 @@ def modes_figure(
         curve_series(curve, plot_levels(low, 2 * high), name, f.INK if name == "Union" else index)
         for index, (name, curve) in enumerate(fitted.items())
     ]
-    return [fragility_axes("modes", "Failure modes", series, im_name or "IM", 2 * high)]
+    return [fragility_axes("modes", "Failure modes", series, im_name, 2 * high)]

@@ -69,7 +69,7 @@ def _odd_curves(curves: IdaCurves) -> list[Notice]:
 
 def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis:
     data = inputs["curves"]
-    (curves, columns, _), im_name = curves_of(data, options), options.im_name or data.texts.get("im_name", "")
+    (curves, columns, _), im_name = curves_of(data, options), options.measure(data.measure).label
     states = _limit_states(options, columns)
     responses.require_thresholds([1.0] * len(states))
     shown = states[min(options.shown, len(states)) - 1][0]
@@ -102,7 +102,7 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         f"IDA, {options.basis.upper()} basis: {declared(IdaOptions)['method'].choice_name(method)}",
         "Bakalis and Vamvatsikos (2018)",
         [_target(curves, medians, options, threshold, name) for medians, threshold, name in states],
-        im_name,
+        data.measure,
         (float(curves.analysed[0]), float(curves.analysed[-1])),
         len(curves.names),
         figures,
@@ -119,7 +119,7 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
 
 def preview(inputs: Inputs, options: IdaOptions) -> Preview:
     data = inputs["curves"]
-    return Preview([curves_figure(data, options, options.im_name or data.texts.get("im_name", ""))])
+    return Preview([curves_figure(data, options, options.measure(data.measure).label)])
 
 
 def _context(inputs: Inputs) -> Context:
@@ -161,6 +161,7 @@ WORKFLOW = Workflow(
             ("ida",),
             ("sheet", "layout", "columns", "levels"),
             slots.blank("ida", "IDA curves", runs.RECORD, runs.IM, runs.EDP),
+            states_im=True,
         ),
         slots.HAZARD,
     ),

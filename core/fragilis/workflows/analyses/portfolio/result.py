@@ -45,7 +45,7 @@ def map_figure(exposure: Exposure, values: FloatArray, label: str) -> Figure:
 
 def vulnerability_figure(models: Sequence[Vulnerability]) -> Figure:
     series = tuple(
-        f.line(m.im, m.mean, f"{m.name}, {m.imt}" if index < 8 else "", index)
+        f.line(m.im, m.mean, f"{m.name}, {m.measure.label}" if index < 8 else "", index)
         for index, m in enumerate(models)
     )
     return Figure(
@@ -206,4 +206,5 @@ def portfolio_result(
         tuple(notices),
         numbers=numbers,
         texts={"site": site},
+        measures=dict(zip(hazards, (each.measure for each in watched))),
     )

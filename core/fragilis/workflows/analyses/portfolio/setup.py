@@ -142,7 +142,7 @@ def exposure_of(data: Dataset, options: PortfolioOptions) -> Exposure:
 
 
 def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[tuple[Vulnerability, Measure]], list[str]]:
-    known, available = vulnerabilities_of(inputs["vulnerability"]), fields.measures_in(inputs["fields"])
+    known, available = vulnerabilities_of(inputs["vulnerability"]), inputs["fields"].measures
     models, problems = [], []
     if unknown := [f"'{name}'" for name in exposure.classes if name not in known]:
         problems.append(
@@ -150,7 +150,7 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[tuple[Vulnerabilit
             f"{listed(known)}. Add or rename them."
         )
     for model in (known[name] for name in exposure.classes if name in known):
-        measure, missing = measures.find(model.imt, available)
+        measure, missing = measures.find(model.measure, available)
         if measure is None:
             problems.append(
                 f"Class '{model.name}' needs {listed(missing)}, and the event set has only "

@@ -1,6 +1,6 @@
 """Portfolio loss: from vulnerabilities and an event set to a loss curve (Minas 2018, chapter 7)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.models import fields, nrml
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
-from fragilis.hazard import imt
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import Shaking, simulate
@@ -52,11 +52,13 @@ def _event_years(
     return np.floor(years).astype(int)
 
 
-def _residuals(setup: Setup, imts: Sequence[str], options: PortfolioOptions, progress: Progress) -> Residuals:
-    periods = [(imt.np_parameters(name) or [imt.period_of(name)])[0] for name in imts]
+def _residuals(
+    setup: Setup, imts: Mapping[str, IntensityMeasure], options: PortfolioOptions, progress: Progress
+) -> Residuals:
+    periods = [m.periods[0] if len(m.periods) == 1 else m.period for m in imts.values()]
     if options.correlation != "none" and None in periods:
         raise InputError(
-            f"{imts[periods.index(None)]} has no period, so its correlation is unknown. Choose no "
+            f"{list(imts)[periods.index(None)]} has no period, so its correlation is unknown. Choose no "
             "correlation (--correlation none)."
         )
     return Residuals.of(
@@ -70,18 +72,21 @@ def _residuals(setup: Setup, imts: Sequence[str], options: PortfolioOptions, pro
 
 def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Result:
     setup, data = setup_of(inputs, options), inputs["fields"]
-    notices, imts, simulated = list(setup.notices), fields.measures_in(data), data.kind == "footprints"
+    notices, simulated = list(setup.notices), data.kind == "footprints"
     used = {name for _, measure in setup.models for name in measure.powers}
-    imts = [
-        name
-        for name in imts
-        if name in used or not simulated or options.correlation == "none" or imt.period_of(name) is not None
-    ]
+    imts = {
+        name: measure
+        for name, measure in data.measures.items()
+        if name in used or not simulated or options.correlation == "none" or measure.period is not None
+    }
     residuals = _residuals(setup, imts, options, progress.between(0, 0.05)) if simulated else None
     columns = [name for name in fields.value_columns(data) if name.split(" ", 1)[1] in imts]
     watched = list(
         (
-            {name: Measure(name, {name: 1.0}) for name in imts}
+            {
+                name: Measure(m.in_standard_unit(), {name: 1.0}, m.factor_to(m.in_standard_unit()))
+                for name, m in imts.items()
+            }
             | {m.name: m for _, m in setup.models if len(m.powers) > 1}
         ).values()
     )
@@ -150,7 +155,7 @@ def _describe_fields(data: Dataset) -> str:
         if fields.is_linked(data)
         else counted(len(set(data.table.texts(p.EVENT))), "event")
     )
-    return fields.linked_problem(data) or f"{kind} of {listed(fields.measures_in(data), 3)}; {size}"
+    return fields.linked_problem(data) or f"{kind} of {listed(data.measures, 3)}; {size}"
 
 
 def _describe_exposure(data: Dataset) -> str:

@@ -13,6 +13,7 @@ from fragilis.files.capacity import buildings as b
 from fragilis.files.capacity.pushover import read_spectrum
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.options import declared
 from fragilis.progress import Progress
@@ -189,9 +190,11 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         + (f", class of {counted(len(models), 'building')}" if len(models) > 1 else ""),
         f"{_REFERENCES[options.method]}, as in the OpenQuake RMTK manual",
         [target(state) for state in range(eta.shape[1])],
-        f"Sa({common:.4g} s) (g)",
+        _measure(common),
         figures=lambda: figures_of(inputs, options),
         panes=_PANES,
+        is_computed=True,
+        to_match=_to_match,
         tables=tables,
         notices=notices,
         members=[
@@ -199,6 +202,19 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         ],
         consequence=buildings[0].rows.tables.get(b.CONSEQUENCE),
     )
+
+
+def _measure(period: float | None) -> IntensityMeasure:
+    return (
+        IntensityMeasure.spectral(period, "g", f"Sa({period:.4g} s)")
+        if period
+        else IntensityMeasure("SA", unit="g")
+    )
+
+
+def _to_match(hazard: IntensityMeasure) -> Remedy | None:
+    fits = hazard.period is not None and 0.02 <= hazard.period <= 20
+    return Remedy(f"Use {hazard.code}", {"common_period": hazard.periods[0]}) if fits else None
 
 
 def _spectrum(inputs: Inputs) -> FloatArray:
@@ -242,4 +258,5 @@ WORKFLOW = Workflow(
     _PANES,
     lambda inputs: capacity_context(inputs, {"methods": True}),
     _methods,
+    measure=lambda inputs, options: _measure(options.common_period),
 )

@@ -1,0 +1,97 @@
+"""Whether the hazard and the responses are in one IM and one unit, and what is said where they may not be."""
+
+from dataclasses import replace
+
+from fragilis.files.hazard.curves import period_effect
+from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.wording import number
+from fragilis.workflows.definition import Analysis
+from fragilis.workflows.shared_options import FragilityOptions
+
+OTHER_IM = "Hazard of another IM"
+_FAR_OFF = "The rate is not valid: it can be off by a factor of 10 or more."
+
+
+def measure_of(analysis: Analysis, options: FragilityOptions) -> tuple[IntensityMeasure, list[Notice]]:
+    """The fragility's IM. Values that were computed here have a known unit, whatever they are called."""
+    given, stated = analysis.measure, options.measure(analysis.measure)
+    if not analysis.is_computed:
+        return stated, corrected("The responses are", given, stated)
+    if stated.quantity != given.quantity:
+        return given, [
+            note(f"The IM is computed as {given.described}, so the name {stated.label} is not used.")
+        ]
+    notices = []
+    if stated.unit != given.unit:
+        notices.append(
+            note(f"The IM is computed in {given.symbol}, so the unit {stated.symbol} is not used.")
+        )
+    if stated.differs(given):
+        cause = (
+            f"The IM is computed as {given.code}, but is named {stated.code} for the hazard and the exports."
+        )
+        remedy = analysis.to_match(stated) or Remedy("Drop the name", {"im_name": ""})
+        notices.append(
+            caution("IM renamed", cause, _effect(given, stated), "Compute that IM instead.", remedy)
+        )
+    return replace(stated, unit=given.unit), notices
+
+
+def corrected(subject: str, given: IntensityMeasure, stated: IntensityMeasure) -> list[Notice]:
+    if not (stated.differs(given) or stated.factor_to(given) != 1):
+        return []
+    return [note(f"{subject} taken as {stated.described}, as you stated. The file says {given.described}.")]
+
+
+def _effect(one: IntensityMeasure, other: IntensityMeasure) -> str:
+    if one.kind == other.kind and one.periods and other.periods and one.alpha == other.alpha:
+        pairs = zip(one.periods, other.periods)
+        return period_effect(*max(pairs, key=lambda pair: max(pair) / (min(pair) or 1e-9)))
+    return _FAR_OFF
+
+
+def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: Analysis) -> list[Notice]:
+    if hazard.differs(own):
+        cause = (
+            f"The hazard curve is in {hazard.code or hazard.symbol} but the fragility is in "
+            f"{own.code or own.symbol}."
+        )
+        advice = "Use the same IM for both, or correct the one that is misnamed (--hazard-im, --im-name)."
+        return [caution(OTHER_IM, cause, _effect(own, hazard), advice, analysis.to_match(hazard))]
+    notices = []
+    if hazard.factor_to(own) != 1:
+        notices.append(note(f"The hazard curve is converted from {hazard.symbol} to {own.symbol}."))
+    stated = own if own.unit else hazard
+    usual = stated.in_standard_unit()
+    if bool(own.unit) != bool(hazard.unit) and stated.unit != "g":
+        if own.unit:
+            cause = (
+                f"The responses are in {own.symbol}. The hazard curve states no unit, and is taken to be too."
+            )
+            remedy = Remedy(f"The hazard is in {usual.symbol}", {"hazard_unit": usual.unit}, "hazard")
+        else:
+            cause = (
+                f"The hazard curve is in {hazard.symbol}. The responses state no unit, and are taken to be "
+                "too."
+            )
+            remedy = Remedy(f"The responses are in {usual.symbol}", {"im_unit": usual.unit})
+        factor = stated.factor_to(usual)
+        if factor != 1:
+            effect = (
+                f"If that one is in {usual.symbol}, its IMs are off by a factor of "
+                f"{number(max(factor, 1 / factor))}, and the rate by far more."
+            )
+            advice = f"State its unit ({'--hazard-unit' if own.unit else '--im-unit'})."
+            return [*notices, caution("Unit not stated", cause, effect, advice, remedy)]
+    if own.is_same(hazard) and own.unit and hazard.unit:
+        return notices
+    if own.described != hazard.described or own.kind:
+        said = [f"is {m.described}" if m.described else "is not stated" for m in (own, hazard)]
+        notices.append(
+            note(
+                f"The fragility's IM {said[0]}, and the hazard's {said[1]}. The rate takes them to be the "
+                "same."
+            )
+        )
+    return notices
