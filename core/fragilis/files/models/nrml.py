@@ -23,7 +23,23 @@ STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability
 CLASS, IM_TYPE, DISTRIBUTION, MEAN, COV = "Class", "IM type", "Distribution", "Mean loss ratio", "CoV"
 
 
-def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
+def _in_order(place: str, function: Element, declared: Sequence[str]) -> Element:
+    """The function with its limit states in the order that its model declares."""
+    states = [child for child in function if child.tag in ("params", "poes")]
+    names = [state.get("ls", "") for state in states]
+    if declared and states:
+        if len(set(names)) < len(names) or not set(names) <= set(declared):
+            raise InputError(
+                f"{place} has the limit states {listed(names)}, and its model declares {listed(declared)}. "
+                "Make them agree."
+            )
+        others = [child for child in function if child not in states]
+        function[:] = [*others, *sorted(states, key=lambda state: declared.index(state.get("ls", "")))]
+    return function
+
+
+def _functions(reading: Reading, tag: str) -> list[tuple[str, Element, list[str]]]:
+    """Each function with its place, and the limit states that its model declares."""
     found = []
     for path in reading.files():
         root = parse_xml(decode(reading.load(path), path.name), path.name)
@@ -43,7 +59,8 @@ def _functions(reading: Reading, tag: str) -> list[tuple[str, Element]]:
                 f"{path.name} holds no {tag}. Choose an NRML 0.5 file with one; OpenQuake can upgrade a 0.4 "
                 "file."
             )
-        found += [(f"{path.name}, function '{function.get('id', '')}'", function) for function in functions]
+        declared = root.findtext(".//limitStates", "").replace(",", " ").split()
+        found += [(f"{path.name}, function '{own.get('id', '')}'", own, declared) for own in functions]
     return found
 
 
@@ -56,8 +73,8 @@ def _levels(place: str, function: Element) -> tuple[Element, IntensityMeasure]:
 
 def read_fragility(reading: Reading) -> Dataset:
     functions = {
-        function.get("id", ""): (place, function)
-        for place, function in _functions(reading, "fragilityFunction")
+        function.get("id", ""): (place, function, declared)
+        for place, function, declared in _functions(reading, "fragilityFunction")
     }
     reading.offer("function", functions)
     name = reading.choices.function or (next(iter(functions)) if len(functions) == 1 else None)
@@ -66,7 +83,7 @@ def read_fragility(reading: Reading) -> Dataset:
             f"{reading.path.name} holds the functions {listed(functions, 12)}. Choose one (--function).",
             "function",
         )
-    place, function = functions[name]
+    place, function = functions[name][0], _in_order(*functions[name])
     levels, measure = _levels(place, function)
     limits = {
         key: float(numbers_in(levels.get(key), f"{place}: {key}")[0])
@@ -147,7 +164,7 @@ def _vulnerability(
 
 def read_vulnerability(reading: Reading) -> Dataset:
     models = []
-    for place, function in _functions(reading, "vulnerabilityFunction"):
+    for place, function, _ in _functions(reading, "vulnerabilityFunction"):
         if function.get("dist", "").upper() == "PM":
             reading.notice(
                 f"{place} is a probability mass function (PM), which is not supported, and is not read."
