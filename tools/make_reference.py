@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from fragilis.files.choices import Choices
-from fragilis.options import Declared, declared
+from fragilis.options import Declared, declared, flags
 from fragilis.workflows.definition import Workflow
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.shared_options import ThresholdOptions
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 HEADING = "## Options\n"
-SHARED = declared(ThresholdOptions)
+SHARED = flags(ThresholdOptions)
 
 
 def _row(entry: Declared) -> str:
@@ -28,9 +28,11 @@ def _table(entries: Iterable[Declared]) -> str:
 
 
 def _of_workflow(workflow: Workflow) -> str:
-    entries = declared(workflow.options)
+    entries = flags(workflow.options)
     shared = {
-        name for name, entry in entries.items() if name in SHARED and entry.option is SHARED[name].option
+        name
+        for name, entry in entries.items()
+        if name in SHARED and entry.option.help == SHARED[name].option.help and name != "threshold"
     }
     names = [
         "`FILE`" if slot is workflow.slots[0] and workflow.file_per_case else f"`--{slot.name}`"

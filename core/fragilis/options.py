@@ -3,8 +3,8 @@
 import math
 import re
 import types
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, Literal, Self, Union, get_args, get_origin
 
@@ -14,7 +14,7 @@ from fragilis.errors import InputError
 from fragilis.wording import listed
 
 GIVEN = ("given",)
-Kind = Literal["choice", "switch", "whole", "number", "numbers", "text"]
+Kind = Literal["choice", "switch", "whole", "number", "numbers", "text", "texts", "table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,8 @@ class Option:
     """``when`` maps other options, or facts about the inputs, to the values for which this one applies.
 
     ``GIVEN`` there stands for any value but an empty or zero one. ``empty`` says what no value means.
+
+    A table is a tuple of frozen rows, and ``columns`` declares the fields of a row that the user sets.
     """
 
     label: str
@@ -34,6 +36,7 @@ class Option:
     when: Mapping[str, tuple[object, ...]] = field(default_factory=dict)
     section: str = "Analysis"
     empty: str = ""
+    columns: Mapping[str, "Column"] = field(default_factory=dict)
 
     @property
     def range(self) -> str:
@@ -48,6 +51,19 @@ class Option:
 
 
 @dataclass(frozen=True, eq=False)
+class Column:
+    """``flag`` sets the whole column from a list. With none, the table's own flag lists it row by row.
+
+    ``words`` is the pattern of its header in a pasted table.
+    """
+
+    flag: str
+    heading: str
+    words: str
+    option: Option
+
+
+@dataclass(frozen=True, eq=False)
 class Declared:
     """An option together with what its annotation says."""
 
@@ -56,6 +72,19 @@ class Declared:
     kind: Kind
     default: Any
     choices: tuple[str, ...] = ()
+    row: Any = None
+
+    @property
+    def columns(self) -> dict[str, "Declared"]:
+        """Each column of a table as a list, by the field of the row."""
+        return {
+            name: Declared(c.flag or self.name, c.option, "texts" if name == "name" else "numbers", ())
+            for name, c in self.option.columns.items()
+        }
+
+    @property
+    def is_flat(self) -> bool:
+        return self.kind == "table" and not any(column.flag for column in self.option.columns.values())
 
     @property
     def flag(self) -> str:
@@ -88,6 +117,12 @@ class Declared:
             value = value.strip() or None
         if value is None:
             return self.default
+        if self.kind == "table":
+            return self._rows(value)
+        if self.kind == "texts":
+            return tuple(
+                str(part).strip() for part in (re.split("[,;]", value) if isinstance(value, str) else value)
+            )
         if self.kind == "choice" and value not in self.choices:
             raise self._refusal(f"'{value}' is not one of {listed(self.choices, 12)}")
         if self.kind in ("choice", "text", "switch"):
@@ -107,6 +142,32 @@ class Declared:
         if len(numbers) != 1:
             raise self._refusal("it takes one number")
         return int(numbers[0]) if self.kind == "whole" else numbers[0]
+
+    def _rows(self, value: Any) -> tuple[Any, ...]:
+        """From rows or their dictionaries, or from numbers row by row."""
+        columns = self.columns
+        if self.is_flat and not any(isinstance(row, self.row | dict) for row in value):
+            numbers = next(iter(columns.values())).parsed(value)
+            value = [dict(zip(columns, numbers[i:])) for i in range(0, len(numbers), len(columns))]
+        try:
+            rows = tuple(row if isinstance(row, self.row) else self.row(**row) for row in value)
+        except TypeError:
+            raise self._refusal(f"it takes rows of {listed(columns)}") from None
+        for name, column in columns.items():
+            column.parsed([cell for row in rows if (cell := getattr(row, name)) is not None])
+        return rows
+
+    def with_column(self, rows: Sequence[Any], name: str, cells: Sequence[Any]) -> tuple[Any, ...]:
+        """The rows with one column set from the top, and empty below these cells."""
+        blank = self.row()
+        padded = [*rows, *[blank] * (len(cells) - len(rows))]
+        found = [
+            replace(row, **{name: cells[index] if index < len(cells) else getattr(blank, name)})
+            for index, row in enumerate(padded)
+        ]
+        while found and found[-1] == blank:
+            found.pop()
+        return tuple(found)
 
     def _split(self, text: str) -> list[str]:
         """Commas part a list unless spaces or semicolons do, or the text can only be one decimal-comma
@@ -144,7 +205,31 @@ def declared(options: type["Options"]) -> dict[str, Declared]:
         if info := options.model_fields.get(name):
             option = next(item for item in info.metadata if isinstance(item, Option))
             kind, choices = _kind(info.annotation)
-            found[name] = Declared(name, option, kind, info.default, choices)
+            row = get_args(info.annotation)[0] if option.columns else None
+            found[name] = Declared(name, option, "table" if row else kind, info.default, choices, row)
+    return found
+
+
+@cache
+def lists(options: type["Options"]) -> dict[str, tuple[Declared, str]]:
+    """For each flag that sets a column, the table and the field of its rows."""
+    return {
+        column.flag: (entry, name)
+        for entry in declared(options).values()
+        for name, column in entry.option.columns.items()
+        if column.flag
+    }
+
+
+def flags(options: type["Options"]) -> dict[str, Declared]:
+    """What the command line takes: the options, with each table as its columns."""
+    found: dict[str, Declared] = {}
+    for name, entry in declared(options).items():
+        if entry.kind != "table" or entry.is_flat:
+            found[name] = replace(entry, kind="numbers") if entry.is_flat else entry
+            continue
+        for column in entry.columns.values():
+            found[column.name] = replace(column, option=replace(column.option, section=entry.option.section))
     return found
 
 
@@ -152,6 +237,13 @@ class Options(BaseModel):
     """Fields are ``name: Annotated[type, Option(...)] = default``."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_lists(cls, values: Any) -> Any:
+        """A table may be given by its columns."""
+        has_lists = isinstance(values, dict) and values.keys() & lists(cls).keys()
+        return dict(cls.model_construct().changed(values)) if has_lists else values
 
     @model_validator(mode="after")
     def _within_ranges(self) -> Self:
@@ -164,17 +256,38 @@ class Options(BaseModel):
 
         Raises ``InputError`` for one that cannot be.
         """
-        entries = declared(type(self))
-        if unknown := [name for name in changes if name not in entries]:
+        entries, columns = declared(type(self)), lists(type(self))
+        if unknown := [name for name in changes if name not in entries and name not in columns]:
             raise InputError(
-                f"There is no option {listed(unknown)} here. The options are {listed(entries, 80)}."
+                f"There is no option {listed(unknown)} here. The options are {listed(flags(type(self)), 80)}."
             )
-        return self.model_copy(update={name: entries[name].parsed(value) for name, value in changes.items()})
+        values = {name: entries[name].parsed(value) for name, value in changes.items() if name in entries}
+        for flag in (flag for flag in changes if flag not in entries):
+            table, name = columns[flag]
+            rows = values.get(table.name, getattr(self, table.name))
+            values[table.name] = table.with_column(rows, name, table.columns[name].parsed(changes[flag]))
+        return self.model_copy(update=values)
+
+    def value(self, name: str) -> Any:
+        """Of an option, or the filled cells of a column by its flag."""
+        if name not in lists(type(self)):
+            return getattr(self, name)
+        table, column = lists(type(self))[name]
+        return tuple(
+            cell for row in getattr(self, table.name) if (cell := getattr(row, column)) not in (None, "")
+        )
 
     def applies(self, name: str, facts: Mapping[str, object]) -> bool:
+        """A condition may name another option, a property of the options, or a fact."""
         entries = declared(type(self))
-        for other, values in entries[name].option.when.items():
-            value = getattr(self, other) if other in entries else facts.get(other)
+        if name in entries:
+            when = entries[name].option.when
+        else:
+            table, column = lists(type(self))[name]
+            when = {**table.option.when, **table.option.columns[column].option.when}
+        for other, values in when.items():
+            is_own = other in entries or isinstance(getattr(type(self), other, None), property)
+            value = getattr(self, other) if is_own else facts.get(other)
             if not (value if values is GIVEN else value in values):
                 return False
             if other in entries and not self.applies(other, facts):

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import fragilis
-from fragilis.options import declared
+from fragilis.options import flags
 from fragilis.workflows.registry import WORKFLOWS
 from tests.support import EXAMPLES, case_of, cases_of, command, refusal, state_of
 
@@ -26,7 +26,7 @@ def test_help_lists_every_option(name, capsys):
     with pytest.raises(SystemExit):
         fragilis.cli.main([name, "--help"])
     text = capsys.readouterr().out
-    assert all(entry.flag in text for entry in declared(WORKFLOWS[name].options).values())
+    assert all(entry.flag in text for entry in flags(WORKFLOWS[name].options).values())
 
 
 def test_one_bad_file_does_not_stop_a_batch(write, tmp_path):

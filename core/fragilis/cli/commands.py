@@ -11,7 +11,7 @@ from typing import Any
 from fragilis.cli.parser import build_parser
 from fragilis.errors import InputError
 from fragilis.notices import note
-from fragilis.options import declared
+from fragilis.options import declared, flags
 from fragilis.project import overview, storage
 from fragilis.project.cases import Case, solved
 from fragilis.project.examples import TEMPLATES, copy_template, example_named, examples
@@ -111,13 +111,11 @@ def _noting_unused(case: Case, settings: Mapping[str, Any]) -> Case:
     """A flag that has no effect is named, not passed over."""
     if case.last_run is None or case.result is None:
         return case
-    facts, entries = case.workflow.facts(case.inputs), declared(type(case.options))
+    facts, entries = case.workflow.facts(case.inputs), flags(type(case.options))
     idle = [
         n
         for n in settings
-        if n in entries
-        and not case.options.applies(n, facts)
-        and getattr(case.options, n) != entries[n].default
+        if n in entries and not case.options.applies(n, facts) and case.options.value(n) != entries[n].default
     ]
     idle = [name for name in idle if name not in _EVERYWHERE]
     if HAZARD in case.workflow.slots and HAZARD.name not in case.inputs:

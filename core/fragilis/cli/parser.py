@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from fragilis.errors import InputError
 from fragilis.files.choices import Choices
-from fragilis.options import Declared, declared
+from fragilis.options import Declared, declared, flags
 from fragilis.project.loading import choice_names
 from fragilis.report.exports import FORMATS
 from fragilis.version import __version__
@@ -36,9 +36,12 @@ def _add_option(parser: argparse._ActionsContainer, flag: str, entry: Declared) 
     if entry.kind == "switch":
         parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
     else:
-        shape = "|".join(entry.choices) or {"numbers": "A,B", "whole": "N", "number": "X"}.get(
-            entry.kind, "TEXT"
-        )
+        shape = "|".join(entry.choices) or {
+            "numbers": "A,B",
+            "texts": "A,B",
+            "whole": "N",
+            "number": "X",
+        }.get(entry.kind, "TEXT")
         parser.add_argument(flag, metavar=shape, default=argparse.SUPPRESS, help=text)
 
 
@@ -76,7 +79,7 @@ def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
             if name not in added:
                 added.add(name)
                 _add_option(inputs, "--" + name.replace("_", "-"), declared(Choices)[choice])
-    entries = declared(workflow.options)
+    entries = flags(workflow.options)
     for section in dict.fromkeys(["Analysis", *(entry.option.section for entry in entries.values())]):
         group = parser.add_argument_group(section)
         for entry in (entry for entry in entries.values() if entry.option.section == section):

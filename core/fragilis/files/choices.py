@@ -6,6 +6,8 @@ from fragilis.hazard.intensity import UNITS, IntensityMeasure, UnitName
 from fragilis.options import Option, Options
 
 HazardKind = Literal["rate", "probability", "return-period"]
+# These say what the data means, and so take effect without reading it again.
+STATED = ("hazard_im", "hazard_unit")
 UNIT_NAMES = {unit: IntensityMeasure(unit=unit).symbol for unit in UNITS}
 
 

@@ -60,7 +60,7 @@ class Case:
         return replace(self, name=name, key=next(_NUMBERS))
 
     def with_options(self, changes: Mapping[str, Any]) -> "Case":
-        return replace(self, options=self.options.changed(changes))
+        return replace(self, options=self.workflow.changed(self.options, self.inputs, changes))
 
     def with_input(self, name: str, data: Dataset | None) -> "Case":
         gone = {name} if data is None else {name, self.workflow.slot(name).instead}
@@ -71,6 +71,11 @@ class Case:
         return replace(
             self, inputs=ordered, problems={k: v for k, v in self.problems.items() if k not in gone}
         )
+
+    def with_choices(self, name: str, changes: Mapping[str, Any]) -> "Case":
+        """With choices of an input that need no new reading, such as its unit."""
+        data = self.inputs[name]
+        return self.with_input(name, replace(data, choices=data.choices.changed(changes)))
 
     def matches(self, done: Run | None) -> bool:
         """Whether a run was of the present inputs and options."""

@@ -18,6 +18,7 @@ from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.analyses.portfolio.result import SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
+from fragilis.workflows.shared_options import FragilityOptions
 
 
 def exported_measure(result: Result) -> IntensityMeasure:
@@ -69,7 +70,10 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         for name, value in case.options
         if name in new.workflow.options.model_fields and name not in ("im", "method", "alpha")
     }
-    shared["threshold"] = [state.threshold for state in result.limit_states]
+    if isinstance(case.options, FragilityOptions):
+        states = case.workflow.states(case.inputs, case.options)
+        shared["limit_states"] = [replace(row, source="") for row in states.rows]
+        shared["no_damage_loss"], shared["no_damage_deviation"] = states.no_damage
     if workflow == "cloud":
         names = dict.fromkeys([runs.RECORD, *result.measures, edp, runs.MAGNITUDE, runs.DISTANCE])
         data = Dataset.of(

@@ -128,7 +128,7 @@ def from_settings(
         for slot, own in names.items()
     }
     known = {key for own in names.values() for key in own} | names.keys()
-    case = case.with_options({key: value for key, value in left.items() if key not in known})
+    options = {key: value for key, value in left.items() if key not in known}
     for slot in sorted(workflow.slots, key=lambda slot: slot is not HAZARD):
         if paths := given.get(slot.name):
             key = f"{slot.name} {paths}"
@@ -143,6 +143,7 @@ def from_settings(
                     ),
                 )
             case = loaded.into(case)
+    case = case.with_options(options)
     first = next(iter(given.get(workflow.slots[0].name) or given.get(workflow.slots[0].instead) or []), None)
     return replace(case, name=case_name(first) if first else workflow.title)
 

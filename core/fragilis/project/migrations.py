@@ -33,6 +33,7 @@ _CAUTIONS = {
         "No vulnerability|ratio of no damage|add no loss|km away|holds totals|fewer than ten sim"
     ),
 }
+_LISTS = ("threshold", "median", "beta", "dispersion", "names", "loss_ratios", "loss_deviations")
 
 
 def _graded(texts: list[str], problems: list[str]) -> list[dict[str, str]]:
@@ -78,6 +79,17 @@ def _type_result(result: Document) -> None:
         }
 
 
+def _to_rows(options: Document) -> None:
+    """Lists become rows when the case is opened, as flags do, since only its inputs tell what they belong to.
+
+    Format 1 could hold dispersions that did not fit the thresholds. As rows of their own they still open.
+    """
+    for name in [name for name in _LISTS if not options.get(name, True)]:
+        del options[name]
+    for name in [name for name in ("beta", "dispersion") if len(options.get(name, ())) > 1]:
+        options["limit_states"] = [{"dispersion": value} for value in options.pop(name)]
+
+
 def _from_format_1(document: Document) -> Document:
     for data in (item["data"] for item in document["inputs"]):
         data["notices"] = _graded(data["notices"], [])
@@ -86,6 +98,8 @@ def _from_format_1(document: Document) -> Document:
         problems = [state["problem"] for state in result["limit_states"] if state["problem"]]
         result["notices"] = _graded(result["notices"], problems)
         _type_result(result)
+    for case in document["cases"]:
+        _to_rows(case["options"])
     return document
 
 

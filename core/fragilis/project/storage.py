@@ -188,7 +188,7 @@ def load(path: Path, progress: Progress = SILENT) -> list[Case]:
                 if data.kind not in workflow.slot(name).kinds or not data.tables:
                     raise ValueError(f"the input '{name}' holds other data")
                 workflow.slot(name).describe(data)
-            options = workflow.options.model_validate(stored.options)
+            options = workflow.changed(workflow.options(), own, stored.options)
             problems = {
                 name: replace(p, paths=tuple(map(absolute, p.paths))) for name, p in stored.problems.items()
             }

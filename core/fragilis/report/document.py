@@ -7,6 +7,7 @@ from datetime import date
 from fragilis.options import declared
 from fragilis.project import overview
 from fragilis.project.cases import Case
+from fragilis.project.sheets import sheets_of
 from fragilis.tables import Table
 from fragilis.version import __version__
 from fragilis.wording import counted, without_flags
@@ -110,7 +111,7 @@ def _options(case: Case) -> Grid:
         idle = (section == "Vulnerability" and not has_loss) or (
             section in ("Studies", "Names") and value == entry.default
         )
-        if case.options.applies(name, facts) and not idle:
+        if entry.kind != "table" and case.options.applies(name, facts) and not idle:
             from_input = value == entry.default and name in defaults
             cells += [
                 entry.option.label,
@@ -142,6 +143,9 @@ def _case(case: Case, result: Result) -> Iterator[Block]:
         yield Paragraph(f"In the Excel and CSV exports only: {'; '.join(bulk)}.")
     yield from _inputs(case)
     yield from (Heading("Options"), _options(case))
+    for sheet in sheets_of(case).values():
+        if len(table := sheet.table()) and table.columns:
+            yield from _grids(table)
 
 
 def document(cases: Sequence[Case]) -> Document:

@@ -9,24 +9,19 @@ from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import UNKNOWN
 from fragilis.notices import of_states
 from fragilis.progress import Progress
-from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import coverage_notice
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
+from fragilis.workflows.figures import Figure
+from fragilis.workflows.limit_states import LimitStateRow, Offered
 from fragilis.workflows.result import LimitState, Result
-from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
+from fragilis.workflows.shared_options import FragilityOptions, ThresholdOptions
 from fragilis.workflows.steps import matching, panes, studies
 from fragilis.workflows.steps.doubts import doubts
 from fragilis.workflows.steps.estimate import Estimate, estimate, setting_of, stored
+from fragilis.workflows.steps.fitted import Addition, Fitted
 from fragilis.workflows.steps.headline import headline_of
 from fragilis.workflows.steps.tables import state_tables
-from fragilis.workflows.steps.vulnerability import Addition, vulnerability_step
-
-
-def state_names(typed: str, own: Sequence[str]) -> list[str]:
-    """The user's names, else the input's, else LS1, LS2, …"""
-    given = [name.strip() for name in typed.replace(";", ",").split(",")] + [""] * len(own)
-    names = [given[index] or name or f"LS{index + 1}" for index, name in enumerate(own)]
-    return [name if names.count(name) == 1 else f"{name} {index + 1}" for index, name in enumerate(names)]
+from fragilis.workflows.steps.vulnerability import vulnerability_step
 
 
 def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputError]:
@@ -46,140 +41,97 @@ def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputErro
 def assess(
     workflow: Workflow, analysis: Analysis, inputs: Inputs, options: FragilityOptions, progress: Progress
 ) -> Result:
-    measure, renamed = matching.measure_of(analysis, options)
-    hazard, of_hazard, mended = None, UNKNOWN, list(renamed)
+    measure, notices = matching.measure_of(analysis, options)
+    hazard, of_hazard = None, UNKNOWN
     if data := inputs.get("hazard"):
         (hazard, cleaned), of_hazard = hazard_curve(data, measure), hazard_measure(data)
-        mended += [
-            *cleaned,
-            *matching.corrected("The hazard curve is", data.measure, of_hazard),
-            *(matching.against_hazard(measure, of_hazard, analysis) if analysis.targets else ()),
-        ]
+        notices += [*cleaned, *matching.corrected("The hazard curve is", data.measure, of_hazard)]
+        notices += matching.against_hazard(measure, of_hazard, analysis) if analysis.targets else []
     setting, fits = setting_of(options, hazard), _fits(analysis, options)
-    im_name = measure.label
-    names = state_names(options.names, [target.name for target in analysis.targets])
+    table = analysis.states or options.states(_offered_by(analysis))
     curves = {index: stored(fit, analysis) for index, fit in enumerate(fits) if isinstance(fit, Fit)}
-    shown = max(min(options.shown, len(fits)) - 1, 0)
     limits = panes.im_range(list(curves.values()), analysis.analysed)
     im = panes.plot_levels(*limits)
     has_studies = options.compare or (isinstance(options, ThresholdOptions) and options.sensitivity)
     main = progress.between(0, 0.3 if has_studies else 1)
 
     estimates, doubted = [], []
-    for index, (name, target, fit) in enumerate(zip(names, analysis.targets, fits)):
+    for index, (row, target, fit) in enumerate(zip(table.rows, analysis.targets, fits)):
         if isinstance(fit, Fit):
-            found = estimate(
-                name, target, fit, curves[index], setting, options.lifetime, im, main.step(index, len(fits))
-            )
+            step = main.step(index, len(fits))
+            found = estimate(row.name, target, fit, curves[index], setting, options.lifetime, im, step)
         else:
-            found = Estimate(LimitState(name, target.threshold, problem=str(fit)))
+            found = Estimate(LimitState(row.name, target.threshold, problem=str(fit)))
         estimates.append(found)
         own = fit.notices if isinstance(fit, Fit) else ()
-        doubted.append((name, [*own, *doubts(found.state, target, analysis, setting)]))
-    notices = [*mended, *analysis.notices, *of_states(doubted)]
-    states = tuple(found.state for found in estimates)
-    headline = headline_of(states[shown], len(states), options, setting, measure) if states else []
-    if shown in curves and of_hazard.differs(measure):
-        headline[0] = replace(
-            headline[0], detail=f"Not valid: the hazard is in {of_hazard.code or of_hazard.symbol}"
-        )
+        doubted.append((row.name, [*own, *doubts(found.state, target, analysis, setting)]))
+    notices += [*analysis.notices, *table.notices(), *of_states(doubted)]
     if hazard and curves and analysis.records:
         notices += coverage_notice(analysis.trial, analysis.records)
-
-    vulnerability, loss = vulnerability_step(analysis, states, options, setting, measure, limits)
-    additions = [loss]
-    figures = [
-        panes.hazard_figure(hazard, of_hazard, states[shown] if states else None, shown),
-        *analysis.figures(),
-    ]
-    overlay = analysis.targets[shown].overlay() if shown in curves else ()
-    figures.append(
-        panes.fragility_figure(
-            estimates,
-            shown,
-            [replace(s, colour=shown) if s.kind == "points" else s for s in overlay],
-            im,
-            im_name,
-            setting.level,
-        )
+    fitted = Fitted(
+        analysis=analysis,
+        options=options,
+        setting=setting,
+        table=table,
+        states=tuple(found.state for found in estimates),
+        measure=measure,
+        hazard_measure=of_hazard,
+        im_range=limits,
     )
-    if states:
-        figures.append(panes.rate_figure(states[shown], shown, setting.level, options.target_rate))
-        additions += _studies(
-            workflow,
-            analysis,
-            inputs,
-            options,
-            setting,
-            states,
-            shown,
-            im_name,
-            limits,
-            progress.between(0.3, 1),
-        )
-    by_key = {
-        figure.key: figure
-        for figure in [*figures, *(figure for part in additions for figure in part.figures)]
-    }
-    unfilled = {"vulnerability": "Give a consequence model, under Vulnerability, to get the loss."}
-    ordered = [by_key.pop(key, panes.placeholder(key, unfilled.get(key, ""))) for key in analysis.panes]
+    vulnerability, loss = vulnerability_step(fitted)
+    studied = studies.chosen(fitted, workflow, inputs, progress.between(0.3, 1)) if fitted.states else []
+    additions = [loss, *studied]
     return Result(
-        analysis.method,
-        analysis.reference,
-        (
-            *headline,
+        method=analysis.method,
+        reference=analysis.reference,
+        headline=(
+            *headline_of(fitted),
             *analysis.headline,
             *(h for part in additions for h in part.headline),
         ),
-        (*ordered, *(figure for figure in by_key.values() if figure.series)),
-        (
-            *(state_tables(states, options) if states else ()),
-            *(t for part in additions[1:] for t in part.tables),
+        figures=_figures(fitted, estimates, additions),
+        tables=(
+            *(state_tables(fitted.states, options) if fitted.states else ()),
+            *(t for part in studied for t in part.tables),
             *analysis.tables(),
             *loss.tables,
         ),
-        (*notices, *(notice for part in additions for notice in part.notices)),
-        states,
-        shown,
-        measure,
-        of_hazard,
-        limits,
-        setting.level,
-        vulnerability,
-        {key: value for part in additions for key, value in part.numbers.items()},
-        analysis.texts,
-        analysis.measures,
+        notices=(*notices, *(notice for part in additions for notice in part.notices)),
+        limit_states=fitted.states,
+        shown=fitted.shown,
+        measure=measure,
+        hazard_measure=of_hazard,
+        im_range=limits,
+        level=setting.level,
+        vulnerability=vulnerability,
+        numbers={key: value for part in additions for key, value in part.numbers.items()},
+        texts=analysis.texts,
+        measures=analysis.measures,
     )
 
 
-def _studies(
-    workflow: Workflow,
-    analysis: Analysis,
-    inputs: Inputs,
-    options: FragilityOptions,
-    setting: Setting,
-    states: Sequence[LimitState],
-    shown: int,
-    im_name: str,
-    limits: tuple[float, float],
-    progress: Progress,
-) -> list[Addition]:
-    def analyse(changes: dict[str, str | float], step: Progress) -> Analysis:
-        other = workflow.analyse(inputs, options.changed(changes), step)
-        return other if isinstance(other, Analysis) else analysis
+def _offered_by(analysis: Analysis) -> Offered:
+    rows = [LimitStateRow(t.name, t.threshold, source=f"target {i}") for i, t in enumerate(analysis.targets)]
+    return Offered(rows, fixed=True)
 
-    found = []
-    if options.compare and (methods := workflow.methods(inputs, options)):
-        im = panes.plot_levels(*limits)
-        found.append(
-            studies.comparison(
-                methods, analyse, shown, options, setting, im, im_name, progress.between(0, 0.5)
-            )
-        )
-    if isinstance(options, ThresholdOptions) and options.sensitivity:
-        found.append(studies.sensitivity(analysis, states[shown], options, setting, progress.between(0.5, 1)))
-    if options.target_rate:
-        found.append(studies.confidence(states[shown], options.target_rate))
-    if isinstance(options, SampledOptions) and options.target_cov:
-        found.append(studies.plan(states[shown], analysis.records, options.target_cov))
-    return found
+
+def _figures(
+    fitted: Fitted, estimates: Sequence[Estimate], additions: Sequence[Addition]
+) -> tuple[Figure, ...]:
+    """The four panes, and then every other figure that has something to show."""
+    analysis, shown, setting = fitted.analysis, fitted.shown, fitted.setting
+    state = fitted.states[shown] if fitted.states else None
+    overlay = analysis.targets[shown].overlay() if state and state.fragility else ()
+    overlay = [replace(s, colour=shown) if s.kind == "points" else s for s in overlay]
+    im = panes.plot_levels(*fitted.im_range)
+    figures = [
+        panes.hazard_figure(setting.hazard, fitted.hazard_measure, state, shown),
+        *analysis.figures(),
+        panes.fragility_figure(estimates, shown, overlay, im, fitted.measure.label, setting.level),
+        *([panes.rate_figure(state, shown, setting.level, fitted.options.target_rate)] if state else []),
+        *(figure for part in additions for figure in part.figures),
+    ]
+    by_key = {figure.key: figure for figure in figures}
+    unfilled = {"vulnerability": "Give each limit state a loss ratio to get the loss."}
+    first = [by_key.pop(key, panes.placeholder(key, unfilled.get(key, ""))) for key in analysis.panes]
+    return (*first, *(figure for figure in by_key.values() if figure.series))

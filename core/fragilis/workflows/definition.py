@@ -17,7 +17,9 @@ from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.workflows.result import Headline, Result
+from fragilis.workflows.shared_options import FragilityOptions
 
 Inputs = Mapping[str, Dataset]
 Estimator = Callable[[Fit, Setting], tuple[float | None, Uncertainty]]
@@ -69,6 +71,7 @@ class Analysis:
     ``members`` are the weights and curves of a class's buildings. ``trial`` names the method in the coverage
     study. With ``stands_alone`` the run has a result even if no limit state can be fitted.
 
+    ``states`` has a row for each target; without it the targets are the limit states.
     ``measure`` is the IM as the input states it or, with ``is_computed``, as the analysis made it.
     ``to_match`` gives the options, if there are any, that change it to a hazard's IM.
     """
@@ -83,10 +86,10 @@ class Analysis:
     panes: tuple[str, ...] = ("hazard", "response", "fragility", "rate")
     tables: Callable[[], Sequence[Table]] = tuple
     notices: Sequence[Notice] = ()
-    at_threshold: Callable[[float], Target] | None = None
+    at_threshold: Callable[[LimitStateRow], Target] | None = None
     edp_name: str = "EDP"
     members: Sequence[tuple[float, Sequence[Fragility]]] = ()
-    consequence: Table | None = None
+    states: LimitStates | None = None
     trial: str = ""
     stands_alone: bool = False
     headline: Sequence[Headline] = ()
@@ -106,11 +109,15 @@ class Preview:
 
 @dataclass(frozen=True, eq=False)
 class Context:
-    """What the inputs mean for the options: which apply, what they can be, and what an empty one takes."""
+    """What the inputs mean for the options: which apply, what they can be, and what an empty one takes.
+
+    ``rows`` is what an empty table takes.
+    """
 
     facts: Mapping[str, object] = field(default_factory=dict)
     suggestions: Mapping[str, Sequence[str]] = field(default_factory=dict)
     defaults: Mapping[str, str] = field(default_factory=dict)
+    rows: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
 
 def _no_context(inputs: Inputs) -> Context:
@@ -121,6 +128,10 @@ def _first_measure(inputs: Inputs, options: Any) -> IntensityMeasure:
     return next((data.measure for data in inputs.values() if data.kind != "hazard"), UNKNOWN)
 
 
+def _none_offered(inputs: Inputs, options: Any) -> Offered:
+    return Offered()
+
+
 def _no_methods(inputs: Inputs, options: Any) -> dict[str, dict[str, Any]]:
     return {}
 
@@ -129,7 +140,8 @@ def _no_methods(inputs: Inputs, options: Any) -> dict[str, dict[str, Any]]:
 class Workflow:
     """``methods`` gives the option changes of each method that suits a case, for comparing them.
 
-    ``measure`` is as much of the fragility's IM as the inputs tell before a run.
+    ``measure`` is as much of the fragility's IM as the inputs tell before a run, and ``offered`` the
+    limit states that they bring.
     """
 
     name: str
@@ -144,6 +156,7 @@ class Workflow:
     methods: Callable[[Inputs, Any], dict[str, dict[str, Any]]] = _no_methods
     file_per_case: bool = True
     measure: Callable[[Inputs, Any], IntensityMeasure] = _first_measure
+    offered: Callable[[Inputs, Any], Offered] = _none_offered
 
     def slot(self, name: str) -> Slot:
         for slot in self.slots:
@@ -153,6 +166,22 @@ class Workflow:
             f"The workflow '{self.name}' has no input '{name}'. It has "
             f"{', '.join(s.name for s in self.slots)}."
         )
+
+    def changed(self, options: Options, inputs: Inputs, changes: Mapping[str, Any]) -> Options:
+        """As ``Options.changed``, with lists laid along the limit states that these inputs give."""
+        if not isinstance(options, FragilityOptions):
+            return options.changed(changes)
+        return options.changed(changes, lambda own: self._offered_so_far(inputs, own))
+
+    def states(self, inputs: Inputs, options: FragilityOptions) -> LimitStates:
+        return options.states(self._offered_so_far(inputs, options))
+
+    def _offered_so_far(self, inputs: Inputs, options: FragilityOptions) -> Offered:
+        """An input that cannot be used yet offers nothing; the run says why."""
+        try:
+            return self.offered(inputs, options)
+        except InputError:
+            return Offered()
 
     def facts(self, inputs: Inputs) -> dict[str, object]:
         return {"hazard": "hazard" in inputs, **self.context(inputs).facts}

@@ -1,37 +1,96 @@
 """The options of every workflow that ends in a fragility."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
+from fragilis.errors import InputError
 from fragilis.files.choices import UNIT_NAMES
 from fragilis.hazard.curve import Tail
 from fragilis.hazard.intensity import IntensityMeasure, UnitName
-from fragilis.options import GIVEN, Option, Options
+from fragilis.options import GIVEN, Column, Option, Options, declared, lists
 from fragilis.risk.bootstrap import MOST_REPLICATES
+from fragilis.wording import counted
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
 RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names"
-THESIS_LOSS_RATIOS, THESIS_DEVIATIONS = (0.003, 0.218, 0.410, 0.781), (0.033, 0.158, 0.211, 0.142)
+STATES = "Limit states"
+# Minas (2018), Table 7-2.
+_THESIS: dict[str, Any] = {
+    "no_damage_loss": 0.003,
+    "no_damage_deviation": 0.033,
+    "loss_ratios": (0.218, 0.410, 0.781),
+    "loss_deviations": (0.158, 0.211, 0.142),
+}
+_NO_DAMAGE = {"loss_ratio": "no_damage_loss", "loss_deviation": "no_damage_deviation"}
 UNSTATED: dict[str, Any] = {"im_name": "", "im_unit": None}
 Seed = Annotated[
     int, Option("Seed", "The same seed gives the same numbers.", least=0, most=2**31 - 1, section=RISK)
 ]
-Thresholds = Annotated[
-    tuple[float, ...],
-    Option(
-        "Thresholds",
-        "The EDP above which each limit state is reached. Each can be dragged on the plot.",
-        above=0,
-    ),
-]
 BetaCapacity = Annotated[
     float,
     Option(
-        "Capacity dispersion βC", "The standard deviation of the logarithm of the threshold.", least=0, most=2
+        "Capacity dispersion βC",
+        "The standard deviation of the logarithm of each threshold that has no dispersion of its own.",
+        least=0,
+        most=2,
+        when={"thresholds": GIVEN},
     ),
 ]
+_NAME = Column(
+    "names",
+    "Name",
+    r"name|nome|state|stato|^[ld]s$",
+    Option("Limit states", "Their names.", empty="LS1, LS2, …"),
+)
+_LOSS_COLUMNS = {
+    "loss_ratio": Column(
+        "loss_ratios",
+        "Loss ratio",
+        r"^(?!.*(dev|std|\bsd\b|σ|cov)).*(loss|cost|perdit|damage (ratio|factor))|^mean$",
+        Option(
+            "Mean loss ratios",
+            "The mean loss ratio in each damage state. In a list, one more in front is that of no damage.",
+            least=0,
+            most=1,
+            empty="from the input, or none",
+        ),
+    ),
+    "loss_deviation": Column(
+        "loss_deviations",
+        "± SD",
+        r"dev|std|\bsd\b|σ",
+        Option(
+            "Standard deviations", "Of the loss ratio in each damage state.", least=0, most=0.5, empty="zero"
+        ),
+    ),
+}
+
+
+def threshold_column(text: str, **others: Any) -> Column:
+    words = r"threshold|soglia|drift|edp|idr|displ|^capacity$|^limit$"
+    return Column("threshold", "Threshold", words, Option("Thresholds", text, above=0, **others))
+
+
+def dispersion_column(empty: str, **others: Any) -> Column:
+    text = "The standard deviation of the logarithm of each threshold. In a list, one may stand for all."
+    option = Option("Their dispersions", text, least=0, most=2, empty=empty, **others)
+    return Column("dispersion", "βC", "dispers|β|beta", option)
+
+
+def limit_state_table(**columns: Column) -> Option:
+    """With a workflow's own ``threshold`` and ``dispersion``, if it has them."""
+    text = (
+        "A row for each limit state. With loss ratios, the result has the vulnerability and the annual loss."
+    )
+    return Option("Limit states", text, section=STATES, columns={"name": _NAME, **columns, **_LOSS_COLUMNS})
+
+
+def _nothing_offered(options: object) -> Offered:
+    return Offered()
 
 
 class FragilityOptions(Options):
+    limit_states: Annotated[tuple[LimitStateRow, ...], limit_state_table()] = ()
     tail: Annotated[
         Tail,
         Option(
@@ -73,33 +132,32 @@ class FragilityOptions(Options):
         Literal["own", "thesis"],
         Option(
             "Consequence model",
-            "A preset fills the two fields below, where it can be edited.",
-            names={"own": "As below", "thesis": "Minas (2018), Table 7-2"},
+            "A preset fills in the loss ratios of three limit states, where they can be edited.",
+            names={"own": "As in the table", "thesis": "Minas (2018), Table 7-2"},
             section=LOSS,
         ),
     ] = "own"
-    loss_ratios: Annotated[
-        tuple[float, ...],
+    no_damage_loss: Annotated[
+        float,
         Option(
-            "Mean loss ratios",
-            "One for each limit state. One more in front is that of no damage.",
+            "Loss with no damage",
+            "The mean loss ratio below the first limit state.",
             least=0,
             most=1,
             section=LOSS,
-            empty="from the input, or none",
         ),
-    ] = ()
-    loss_deviations: Annotated[
-        tuple[float, ...],
+    ] = 0.0
+    no_damage_deviation: Annotated[
+        float,
         Option(
-            "Standard deviations",
-            "Of the loss ratio in each damage state.",
+            "Its deviation",
+            "The standard deviation of that loss ratio.",
             least=0,
             most=0.5,
+            when={"no_damage_loss": GIVEN},
             section=LOSS,
-            empty="zero",
         ),
-    ] = ()
+    ] = 0.0
     loss_range: Annotated[
         tuple[float, ...],
         Option(
@@ -136,9 +194,6 @@ class FragilityOptions(Options):
             section=STUDIES,
         ),
     ] = None
-    names: Annotated[
-        str, Option("Limit states", "Their names, parted by commas.", section=NAMES, empty="LS1, LS2, …")
-    ] = ""
     shown: Annotated[
         int,
         Option(
@@ -175,18 +230,68 @@ class FragilityOptions(Options):
         """The input's IM, as the user corrects it."""
         return given.stated(self.im_name, self.im_unit)
 
-    def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A preset fills the consequence model, and editing the model leaves the preset.
+    @property
+    def threshold(self) -> tuple[float, ...]:
+        """The thresholds that the user typed."""
+        return tuple(
+            row.threshold for row in self.limit_states if row.threshold is not None and not row.source
+        )
 
-        What was stated of one IM does not hold for another.
+    def states(self, offered: Offered) -> LimitStates:
+        return LimitStates.of(self.limit_states, offered, (self.no_damage_loss, self.no_damage_deviation))
+
+    def changed(
+        self, changes: Mapping[str, Any], offer: Callable[[Self], Offered] = _nothing_offered
+    ) -> Self:
+        """A list fills its column of the limit states that there are now, with those that ``offer`` gives.
+
+        A preset fills the consequence model, and editing the model leaves the preset. What was stated of one
+        IM does not hold for another.
         """
         if "im" in changes and changes["im"] != getattr(self, "im", None):
             changes = {**UNSTATED, **changes}
-        if changes.get("consequence") == "thesis":
-            changes = {"loss_ratios": THESIS_LOSS_RATIOS, "loss_deviations": THESIS_DEVIATIONS, **changes}
-        new = super().changed(changes)
-        is_preset = (new.loss_ratios, new.loss_deviations) == (THESIS_LOSS_RATIOS, THESIS_DEVIATIONS)
+        if changes.get("consequence") == "thesis" and "limit_states" not in changes:
+            for flag, lead in (("loss_ratios", "no_damage_loss"), ("loss_deviations", "no_damage_deviation")):
+                changes = (
+                    changes if flag in changes else {flag: _THESIS[flag], lead: _THESIS[lead], **changes}
+                )
+        columns = {
+            flag: name for flag, (table, name) in lists(type(self)).items() if table.name == "limit_states"
+        }
+        new = super().changed({name: value for name, value in changes.items() if name not in columns})
+        for flag in sorted(
+            changes.keys() & columns.keys(), key=lambda flag: (columns[flag] != "threshold", flag)
+        ):
+            new = new._with_list(
+                columns[flag], changes[flag], offer(new), _NO_DAMAGE.get(columns[flag]) not in changes
+            )
+        is_preset = all(
+            sorted(new.value(n)) == sorted(v) if isinstance(v, tuple) else new.value(n) == v
+            for n, v in _THESIS.items()
+        )
         return new if is_preset or new.consequence == "own" else new.model_copy(update={"consequence": "own"})
+
+    def _with_list(self, name: str, typed: Any, offered: Offered, may_lead: bool) -> Self:
+        """With ``may_lead``, a loss ratio more than there are limit states is that of no damage."""
+        table, states = declared(type(self))["limit_states"], self.states(offered)
+        column = table.columns[name]
+        cells, places = column.parsed(typed), states.places
+        if name == "threshold":
+            return self.model_copy(update={"limit_states": states.with_thresholds(cells)})
+        update: dict[str, Any] = {}
+        if name in _NO_DAMAGE and may_lead and places and len(cells) == len(places) + 1:
+            update[_NO_DAMAGE[name]], cells = cells[0], cells[1:]
+        if name == "dispersion" and places and cells and not offered.fixed:
+            own = len(places) - len(offered.added) or len(places)
+            if len(cells) not in (1, own):
+                raise InputError(
+                    f"There are {len(cells)} dispersions for {counted(own, 'limit state')}. Give one "
+                    f"dispersion ({column.flag}) for each or for all."
+                )
+            cells = cells * (own // len(cells))
+        order = [*places, *(index for index in range(len(states.own)) if index not in places)]
+        rows = table.with_column([states.own[index] for index in order], name, cells)
+        return self.model_copy(update=update | {"limit_states": (*rows, *states.dormant)})
 
 
 class SampledOptions(FragilityOptions):
@@ -218,6 +323,17 @@ class SampledOptions(FragilityOptions):
 class ThresholdOptions(SampledOptions):
     """For limit states that are set by an EDP threshold."""
 
+    limit_states: Annotated[
+        tuple[LimitStateRow, ...],
+        limit_state_table(
+            threshold=threshold_column(
+                "The EDP above which each limit state is reached. Each can be dragged on the plot.",
+                when={"thresholds": GIVEN},
+            ),
+            dispersion=dispersion_column("the capacity dispersion βC", when={"thresholds": GIVEN}),
+        ),
+    ] = ()
+    beta_capacity: BetaCapacity = 0.0
     sensitivity: Annotated[
         bool,
         Option(
@@ -227,3 +343,8 @@ class ThresholdOptions(SampledOptions):
             section=STUDIES,
         ),
     ] = False
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether any threshold has a dispersion."""
+        return bool(self.beta_capacity) or any(row.dispersion for row in self.limit_states)

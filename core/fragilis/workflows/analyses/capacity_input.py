@@ -1,9 +1,9 @@
-"""The capacity input that FRACAS and the static procedures share: units, floors, and the curve's editor."""
+"""The capacity input that FRACAS and the static procedures share: its buildings and their limit states."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from itertools import zip_longest
 
 import numpy as np
 
@@ -14,137 +14,15 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.notices import Notice, caution, note
-from fragilis.options import GIVEN, Option, Options
 from fragilis.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.wording import counted
 from fragilis.workflows import figures as f
+from fragilis.workflows.analyses.capacity_options import CapacityOptions, Point, Storey
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
+from fragilis.workflows.limit_states import LimitStateRow, Offered
 
-BUILDING = "Building"
-_PUSHOVER = {"pushover": GIVEN}
-_FROM_INPUT = "from the input"
-
-
-class CapacityOptions(Options):
-    length_unit: Annotated[
-        Literal["m", "cm", "mm", "in", "ft"] | None,
-        Option(
-            "Length unit",
-            "Of displacements and storey heights.",
-            names={u: u for u in LENGTH_IN_M},
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = None
-    force_unit: Annotated[
-        Literal["kN", "N", "MN", "kip", "lbf"] | None,
-        Option(
-            "Force unit",
-            "Of the base shear.",
-            names={u: u for u in FORCE_IN_KN},
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = None
-    masses: Annotated[
-        tuple[float, ...],
-        Option(
-            "Floor masses",
-            "From the first floor up to the roof.",
-            above=0,
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = ()
-    mass_unit: Annotated[
-        Literal["t", "kg", "weight", "consistent"] | None,
-        Option(
-            "Mass unit",
-            "Of the floor masses.",
-            names={
-                "t": "t",
-                "kg": "kg",
-                "weight": "Weights, in the force unit",
-                "consistent": "Force × s² / length",
-            },
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = None
-    heights: Annotated[
-        tuple[float, ...],
-        Option(
-            "Storey heights",
-            "From the ground up, for drifts. One value is the whole height.",
-            above=0,
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = ()
-    mode_shape: Annotated[
-        tuple[float, ...],
-        Option(
-            "Mode shape",
-            "From the first floor up.",
-            above=0,
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty="the elastic steps' shape",
-        ),
-    ] = ()
-    t1: Annotated[
-        float | None,
-        Option(
-            "Period T1",
-            "The first period; with Γ it replaces the masses.",
-            "s",
-            least=0.02,
-            most=20,
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = None
-    gamma: Annotated[
-        float | None,
-        Option(
-            "Participation Γ",
-            "For a mode shape that is 1 at the roof.",
-            above=0,
-            most=10,
-            when=_PUSHOVER,
-            section=BUILDING,
-            empty=_FROM_INPUT,
-        ),
-    ] = None
-    points: Annotated[
-        tuple[float, ...],
-        Option(
-            "Manual points",
-            "The idealised curve's corners as x1, y1, x2, y2, … in the plot's units. They can be dragged "
-            "there.",
-            least=0,
-            when={"population": (False,)},
-            section=BUILDING,
-            empty="automatic",
-        ),
-    ] = ()
-    building: Annotated[
-        int,
-        Option(
-            "Building shown",
-            "The one in the capacity pane.",
-            least=1,
-            most=100_000,
-            when={"population": GIVEN},
-            section=BUILDING,
-        ),
-    ] = 1
+_STOREY_COLUMNS = {"height": b.HEIGHT, "mass": b.MASS, "shape": b.SHAPE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,7 +61,7 @@ def naming(building: str, count: int) -> Iterator[None]:
 
 def buildings_of(data: Dataset, options: CapacityOptions, prefer_idealised: bool = False) -> list[Building]:
     def build() -> list[Building]:
-        rows = b.building_rows(data)
+        rows = rows_of(data)
         if not rows:
             raise InputError("The capacity tables hold no curve. Paste or load one, or tick its rows.")
         if options.points and len(rows) > 1:
@@ -221,6 +99,15 @@ def _weights(data: Dataset, options: CapacityOptions, masses: FloatArray, metres
     return masses * G / (1.0 if unit == "t" else 1000.0) / FORCE_IN_KN[_unit(data, options, "force_unit")]
 
 
+def _storey_column(options: CapacityOptions, rows: b.BuildingRows, name: str) -> FloatArray | None:
+    """The typed column, or else the input's."""
+    cells = [getattr(storey, name) for storey in options.storeys]
+    typed = [cell for cell in cells if cell is not None]
+    if None in cells[: len(typed)]:
+        raise AmbiguousInput(f"Storey {cells.index(None) + 1} has no {name}. Fill it in.", "storeys")
+    return floats(typed) if typed else rows.column(b.STOREYS, _STOREY_COLUMNS[name])
+
+
 def _building(
     data: Dataset, rows: b.BuildingRows, options: CapacityOptions, prefer_idealised: bool
 ) -> Building:
@@ -254,10 +141,11 @@ def _building(
             )
         )
 
-    def listed(typed: Sequence[float], column: str) -> FloatArray | None:
-        return None if spectral else floats(typed) if typed else rows.column(b.STOREYS, column)
-
-    heights, masses = listed(options.heights, b.HEIGHT), listed(options.masses, b.MASS)
+    heights, masses, shape = (
+        None if spectral else _storey_column(options, rows, name) for name in _STOREY_COLUMNS
+    )
+    if heights is not None and heights.size == 1 < max(len(options.storeys), floors.shape[1]):
+        notices.append(note("A single height is given, and is taken as the whole building's."))
     if heights is not None and not 1.5 <= (lowest := float(heights.min()) * metres) <= (
         20 if heights.size > 1 else 900
     ):
@@ -281,7 +169,7 @@ def _building(
             floors[steps],
             None if heights is None else heights * metres,
             weights,
-            listed(options.mode_shape, b.SHAPE),
+            shape,
             period,
             gamma,
         )
@@ -291,13 +179,14 @@ def _building(
     return Building(rows.name, pushover, storeys, rows, metres, ready, spectral, tuple(notices))
 
 
-def manual_backbone(points: Sequence[float], most: int) -> Backbone:
-    if len(points) % 2 or not 2 <= len(points) // 2 <= most or points[1] == 0:
+def manual_backbone(points: Sequence[Point], most: int) -> Backbone:
+    d, force = floats([(point.displacement, point.force) for point in points]).T
+    if np.isnan(d + force).any() or not 2 <= len(points) <= most or force[0] == 0:
         raise InputError(
             f"Manual points (--points) are 2 to {most} pairs of displacement and force, after the origin. "
             "Correct them."
         )
-    return Backbone(floats(points[::2]), floats(points[1::2]))
+    return Backbone(d, force)
 
 
 def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) -> list[Series]:
@@ -313,26 +202,63 @@ def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) 
     return series
 
 
+def rows_of(data: Dataset) -> list[b.BuildingRows]:
+    return data.remembered(("rows",), lambda: b.building_rows(data))
+
+
+def _shared(buildings: Sequence[b.BuildingRows], table: str, column: str) -> list[float | None]:
+    """A column of the first building, with None where another building's differs."""
+    first = buildings[0].column(table, column) if buildings else None
+    if first is None:
+        return []
+    others = [own.column(table, column) for own in buildings]
+    same = np.all(
+        [own == first if own is not None and own.size == first.size else first < -np.inf for own in others],
+        axis=0,
+    )
+    return [value if is_shared else None for value, is_shared in zip(first.tolist(), same)]
+
+
+def offered_limits(data: Dataset, table: str, factor: float = 1.0) -> Offered:
+    """The limit states of one of the input's tables, and its consequence model.
+
+    Each is known by the first building's threshold, so leaving one out moves no other.
+    """
+
+    def build() -> Offered:
+        buildings = rows_of(data)
+        first = buildings[0].column(table, b.THRESHOLD) if buildings else None
+        thresholds, dispersions = (_shared(buildings, table, name) for name in (b.THRESHOLD, b.DISPERSION))
+        keys = [] if first is None else [f"{table}, {value:.12g}" for value in first]
+        rows = [
+            LimitStateRow(
+                "", threshold and threshold * factor, dispersion, source=key + "'" * keys[:index].count(key)
+            )
+            for index, (key, threshold, dispersion) in enumerate(
+                zip_longest(keys, thresholds, dispersions[: len(keys)])
+            )
+        ]
+        model = buildings[0].tables.get(b.CONSEQUENCE) if buildings else None
+        if model is None:
+            return Offered(rows)
+        means, deviations = model.numbers(b.MEAN).tolist(), np.nan_to_num(model.numbers(b.DEVIATION)).tolist()
+        # Once the tables are edited, a ratio too many may be that of a limit state that was deleted.
+        return Offered(rows, losses=list(zip(means, deviations)), may_lead=not data.edited or means[0] < 0.01)
+
+    return data.remembered(("limits", table, factor), build)
+
+
 def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
     data = inputs.get("pushover") or inputs.get("backbone")
     if data is None:
         return Context({"computed": True, "pushover": True, "population": False, "raw": True, **facts})
-    rows = data.remembered(("rows",), lambda: b.building_rows(data))
+    rows = rows_of(data)
     defaults = dict(data.texts)
-    sources = {
-        "t1": (b.BUILDINGS, b.PERIOD),
-        "gamma": (b.BUILDINGS, b.GAMMA),
-        "masses": (b.STOREYS, b.MASS),
-        "heights": (b.STOREYS, b.HEIGHT),
-    }
-    sources |= {"loss_ratios": (b.CONSEQUENCE, b.MEAN), "loss_deviations": (b.CONSEQUENCE, b.DEVIATION)}
-    sources |= {"mode_shape": (b.STOREYS, b.SHAPE), "threshold": (b.DRIFT_LIMITS, b.THRESHOLD)}
-    for name, source in sources.items():
-        if rows and (values := rows[0].column(*source)) is not None:
-            shared = all(np.array_equal(floats(own.column(*source)), values) for own in rows)
-            defaults[name] = ", ".join(f"{value:g}" for value in values) if shared else "each building's own"
-    if limits := data.tables.keys() & {b.DRIFT_LIMITS, b.ROOF_LIMITS}:
-        defaults = dict.fromkeys(("threshold", "dispersion"), f"see {min(limits)}") | defaults
+    for name, column in (("t1", b.PERIOD), ("gamma", b.GAMMA)):
+        if rows and rows[0].value(column) is not None:
+            shared = _shared(rows, b.BUILDINGS, column)
+            defaults[name] = "each building's own" if None in shared else f"{shared[0]:g}"
+    storeys = zip_longest(*(_shared(rows, b.STOREYS, column) for column in _STOREY_COLUMNS.values()))
     raw = b.PUSHOVER in data.tables or len(data.table) > 4 * max(len(rows), 1)
     both = b.PUSHOVER in data.tables and b.IDEALISED in data.tables
     return Context(
@@ -346,4 +272,5 @@ def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
         },
         {},
         defaults,
+        {"storeys": [Storey(*cells) for cells in storeys if any(cells)]},
     )

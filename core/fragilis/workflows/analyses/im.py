@@ -26,6 +26,7 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked, chosen_columns
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import Offered
 from fragilis.workflows.shared_options import SampledOptions
 
 
@@ -86,6 +87,13 @@ def _samples(data: Dataset, options: ImOptions) -> dict[str, FloatArray]:
         values = values[data.table.kept_rows()]
         samples[name] = values[~np.isnan(values)]
     return samples
+
+
+def _offered(inputs: Inputs, options: ImOptions) -> Offered:
+    if (data := inputs.get("capacities")) is None:
+        return Offered(fixed=True)
+    names = chosen_columns(data.table.numeric_names(), options.column, ask=False)
+    return Offered.named(names if len(data.table.columns) > 1 else [""])
 
 
 def _total(data: Dataset, options: ImOptions) -> int:
@@ -209,6 +217,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
         max(total, *sizes),
         lambda: [_histogram(samples, total, options, im_name)],
         notices=notices,
+        states=options.states(_offered(inputs, options)),
         trial="im empirical"
         if options.method == "empirical"
         else "im truncated"
@@ -286,4 +295,5 @@ WORKFLOW = Workflow(
     preview,
     context=_context,
     methods=_methods,
+    offered=_offered,
 )

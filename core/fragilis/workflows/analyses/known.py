@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 
 from fragilis.arrays import FloatArray
-from fragilis.errors import InputError
+from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import nrml
 from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit
-from fragilis.options import Option
+from fragilis.options import Column, Option
 from fragilis.progress import Progress
 from fragilis.wording import counted
 from fragilis.workflows import figures as f
@@ -19,26 +19,34 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.limit_states import LimitStateRow, Offered
+from fragilis.workflows.shared_options import FragilityOptions, limit_state_table
 from fragilis.workflows.steps.panes import im_range
+
+_TYPED = {"typed": (True,)}
+_MEDIAN = Column(
+    "median",
+    "Median",
+    "median|θ|theta",
+    Option("Medians", "The median IM of each limit state.", least=1e-9, most=1e9, when=_TYPED),
+)
+_BETA = Column(
+    "beta",
+    "β",
+    "dispers|β|beta",
+    Option(
+        "Dispersions β",
+        "The standard deviation of ln IM. In a list, one may stand for all.",
+        least=0,
+        most=5,
+        when=_TYPED,
+    ),
+)
 
 
 class KnownOptions(FragilityOptions):
-    median: Annotated[
-        tuple[float, ...],
-        Option(
-            "Medians", "The median IM of each limit state.", least=1e-9, most=1e9, when={"typed": (True,)}
-        ),
-    ] = ()
-    beta: Annotated[
-        tuple[float, ...],
-        Option(
-            "Dispersions β",
-            "The standard deviation of ln IM: one for each limit state, or one for all.",
-            least=0,
-            most=5,
-            when={"typed": (True,)},
-        ),
+    limit_states: Annotated[
+        tuple[LimitStateRow, ...], limit_state_table(threshold=_MEDIAN, dispersion=_BETA)
     ] = ()
 
 
@@ -54,15 +62,23 @@ def _discrete(im: FloatArray, values: FloatArray, no_damage: float) -> Tabulated
     return Tabulated(levels, np.interp(levels, im, values))
 
 
+def _offered(inputs: Inputs, options: KnownOptions) -> Offered:
+    data = inputs.get("fragility")
+    return (
+        Offered() if data is None else Offered.named(list(dict.fromkeys(data.table.kept().texts(nrml.STATE))))
+    )
+
+
 def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]]:
     if (data := inputs.get("fragility")) is None:
-        if not options.median or len(options.beta) not in (1, len(options.median)):
-            raise InputError(
+        rows = options.states(Offered()).rows
+        if not rows or any(row.dispersion is None for row in rows):
+            raise AmbiguousInput(
                 "Give the median (--median) and the dispersion (--beta) of each limit state, or load an "
-                "NRML fragility (--fragility)."
+                "NRML fragility (--fragility).",
+                "median",
             )
-        betas = options.beta * (len(options.median) // len(options.beta))
-        return [("", Lognormal.from_median(median, beta)) for median, beta in zip(options.median, betas)]
+        return [(row.name, Lognormal.from_median(row.threshold or 0, row.dispersion or 0)) for row in rows]
     for name in data.table.numeric_names():
         values = data.table.numbers(name)
         checked(
@@ -76,6 +92,8 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
     if names.size == 0:
         raise InputError("Every limit state is left out. Tick at least one in the Data tab.")
     if nrml.MEDIAN in table.columns:
+        if len(set(names)) < names.size:
+            raise InputError("Two limit states have one name. Rename one in the Data tab.")
         return [
             (str(n), Lognormal.from_median(m, b))
             for n, m, b in zip(names, table.numbers(nrml.MEDIAN), table.numbers(nrml.BETA))
@@ -97,7 +115,7 @@ def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure
         f.line(
             (edges[1:] + edges[:-1]) / 2,
             np.diff(curve.probability(edges)) / edges[1],
-            name or f"LS{index + 1}",
+            name,
             index,
         )
         for index, (name, curve) in enumerate(curves)
@@ -113,6 +131,7 @@ def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analys
         "Iervolino (2017), eq. 1",
         targets,
         measure,
+        states=options.states(_offered(inputs, options)),
         figures=lambda: [_density_figure(curves, options.measure(measure).label)],
     )
 
@@ -151,4 +170,5 @@ WORKFLOW = Workflow(
     preview,
     context=lambda inputs: Context({"typed": "fragility" not in inputs}),
     file_per_case=False,
+    offered=_offered,
 )

@@ -8,14 +8,13 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
-from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.notices import Notice, Remedy, caution
 from fragilis.tables import Table
 from fragilis.wording import listed
 from fragilis.workflows import figures as f
-from fragilis.workflows.assessment import state_names
 from fragilis.workflows.figures import Series
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 
 
 def _stem(name: str) -> str:
@@ -89,12 +88,8 @@ def demands(table: Table, columns: Sequence[str], zero_is_fine: bool = False) ->
     return values[table.kept_rows()]
 
 
-def thresholds_of(typed: Sequence[float], data: Dataset) -> tuple[float, ...]:
-    return tuple(typed) or ((data.numbers["threshold"],) if "threshold" in data.numbers else ())
-
-
-def require_thresholds(thresholds: Sequence[float]) -> None:
-    if not thresholds:
+def require_states(states: LimitStates) -> None:
+    if not states.rows:
         raise AmbiguousInput(
             "No limit state is set yet. Give the EDP threshold (--threshold) above which the structure "
             "fails.",
@@ -127,10 +122,10 @@ def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[Notice]:
     return [caution("Percent against a ratio", cause, effect, "Give both in the same unit.", remedy)]
 
 
-def threshold_lines(thresholds: Sequence[float], names: str, vertical: bool = False) -> list[Series]:
+def threshold_lines(rows: Sequence[LimitStateRow], vertical: bool = False) -> list[Series]:
     draw = f.vline if vertical else f.hline
-    labels = state_names(names, [""] * len(thresholds))
     return [
-        draw(value, label, index, style="dashed", handle="threshold")
-        for index, (value, label) in enumerate(zip(thresholds, labels))
+        draw(row.threshold, row.name, index, style="dashed", handle="threshold")
+        for index, row in enumerate(rows)
+        if row.threshold is not None
     ]

@@ -1,15 +1,15 @@
 """The few numbers that stand above the plots."""
 
-from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.risk.bootstrap import Setting
 from fragilis.wording import number, percent, scientific
-from fragilis.workflows.result import Headline, LimitState
-from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.result import Headline
+from fragilis.workflows.steps.fitted import Fitted
 
 
-def headline_of(
-    state: LimitState, count: int, options: FragilityOptions, setting: Setting, measure: IntensityMeasure
-) -> list[Headline]:
+def headline_of(fitted: Fitted) -> list[Headline]:
+    if not fitted.states:
+        return []
+    state, count, measure = fitted.states[fitted.shown], len(fitted.states), fitted.measure
+    options, setting, hazard = fitted.options, fitted.setting, fitted.hazard_measure
     median = number(state.median) + (f" {measure.symbol}" if measure.unit and state.median else "")
     of, uncertainty = f", {state.name}" if count > 1 else "", state.uncertainty
     if state.fragility is None:
@@ -22,7 +22,9 @@ def headline_of(
         Headline(
             f"Failure rate λf{of}",
             f"{scientific(state.rate)} /yr",
-            span and f"{100 * setting.level:g}%: {span}",
+            f"Not valid: the hazard is in {hazard.code or hazard.symbol}"
+            if hazard.differs(measure)
+            else span and f"{100 * setting.level:g}%: {span}",
         )
     ]
     if uncertainty.rate:

@@ -7,41 +7,61 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, empty, floats
+from fragilis.arrays import empty, floats
 from fragilis.errors import InputError
-from fragilis.notices import note
+from fragilis.notices import Notice, note, titles
 from fragilis.progress import Progress
 from fragilis.risk import decisions
 from fragilis.risk.bootstrap import Setting
 from fragilis.tables import Cell, Table
 from fragilis.wording import percent, scientific
 from fragilis.workflows import figures as f
-from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.definition import Analysis, Inputs, Target, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import Headline, LimitState
-from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, ThresholdOptions
+from fragilis.workflows.steps.doubts import doubts
 from fragilis.workflows.steps.estimate import estimate, stored
-from fragilis.workflows.steps.panes import RATE_LABEL, curve_series, fragility_axes
-from fragilis.workflows.steps.tables import rate_cells
-from fragilis.workflows.steps.vulnerability import Addition
+from fragilis.workflows.steps.fitted import Addition, Fitted
+from fragilis.workflows.steps.panes import RATE_LABEL, curve_series, fragility_axes, plot_levels
+from fragilis.workflows.steps.tables import CAUTIONS, rate_cells
 
 _MOST_STUDY_REPLICATES = 2000
 
 
+def chosen(fitted: Fitted, workflow: Workflow, inputs: Inputs, progress: Progress) -> list[Addition]:
+    """The studies that the options ask for, on the limit state that is shown."""
+    options, state, found = fitted.options, fitted.states[fitted.shown], []
+
+    def analyse(changes: dict[str, str | float], step: Progress) -> Analysis:
+        other = workflow.analyse(inputs, options.changed(changes), step)
+        return other if isinstance(other, Analysis) else fitted.analysis
+
+    if options.compare and (methods := workflow.methods(inputs, options)):
+        found.append(comparison(fitted, methods, analyse, progress.between(0, 0.5)))
+    if isinstance(options, ThresholdOptions) and options.sensitivity:
+        found.append(sensitivity(fitted, progress.between(0.5, 1)))
+    if options.target_rate:
+        found.append(confidence(state, options.target_rate))
+    if isinstance(options, SampledOptions) and options.target_cov:
+        found.append(plan(state, fitted.analysis.records, options.target_cov))
+    return found
+
+
 def _solved(
     analysis: Analysis, target: Target, options: FragilityOptions, setting: Setting, progress: Progress
-) -> LimitState:
+) -> tuple[LimitState, tuple[Notice, ...]]:
     fit = target.fit().widened(options.beta_modelling)
     setting = replace(setting, replicates=min(setting.replicates, _MOST_STUDY_REPLICATES))
     return estimate(
         "", target, fit, stored(fit, analysis), setting, options.lifetime, empty(), progress
-    ).state
+    ).state, fit.notices
 
 
-def sensitivity(
-    analysis: Analysis, state: LimitState, options: FragilityOptions, setting: Setting, progress: Progress
-) -> Addition:
+def sensitivity(fitted: Fitted, progress: Progress) -> Addition:
     """The rate and its interval from half to twice the threshold."""
+    analysis, options, setting = fitted.analysis, fitted.options, fitted.setting
+    state, row = fitted.states[fitted.shown], fitted.table.rows[fitted.shown]
     if analysis.at_threshold is None or state.threshold is None or setting.hazard is None:
         return Addition(
             notices=[
@@ -54,9 +74,9 @@ def sensitivity(
     thresholds, rows = state.threshold * 2 ** np.linspace(-1, 1, 17), []
     for index, threshold in enumerate(thresholds.tolist()):
         try:
-            found = _solved(
+            found, _ = _solved(
                 analysis,
-                analysis.at_threshold(threshold),
+                analysis.at_threshold(replace(row, threshold=threshold)),
                 options,
                 setting,
                 progress.step(index, thresholds.size),
@@ -65,7 +85,8 @@ def sensitivity(
             found = LimitState("", problem="no fit")
         rows.append({"Threshold": threshold, **rate_cells(found), "Note": found.problem})
     rate, low, high = (
-        floats([row[name] or np.nan for row in rows]) for name in ("Rate (/yr)", "Lower (/yr)", "Upper (/yr)")
+        floats([cells[name] or np.nan for cells in rows])
+        for name in ("Rate (/yr)", "Lower (/yr)", "Upper (/yr)")
     )
     known = np.isfinite(low + high)
     series = (
@@ -85,19 +106,17 @@ def sensitivity(
 
 
 def comparison(
+    fitted: Fitted,
     methods: Mapping[str, dict[str, str | float]],
     analyse: Callable[[dict[str, str | float], Progress], Analysis],
-    shown: int,
-    options: FragilityOptions,
-    setting: Setting,
-    im: FloatArray,
-    im_name: str,
     progress: Progress,
 ) -> Addition:
     """Every method on the limit state that is shown.
 
     One that the data cannot support is listed with its reason.
     """
+    shown, options, setting = fitted.shown, fitted.options, fitted.setting
+    im, im_name, of = plot_levels(*fitted.im_range), fitted.measure.label, fitted.states[shown].name
     rows: list[dict[str, Cell | None]] = []
     states: dict[str, LimitState] = {}
     for index, (name, changes) in enumerate(methods.items()):
@@ -105,16 +124,30 @@ def comparison(
         try:
             analysis = analyse(changes, step.between(0, 0.5))
             target = analysis.targets[shown]
-            state = states[name] = _solved(analysis, target, options, setting, step.between(0.5, 1))
+            state, of_fit = _solved(analysis, target, options, setting, step.between(0.5, 1))
         except InputError as error:
             rows.append({"Method": name, "Goodness of fit": f"No fit: {str(error).split('. ')[0]}."})
         else:
             goodness = target.goodness(state.fragility) if target.goodness and state.fragility else ""
-            rows.append({"Method": name, **rate_cells(state), "Goodness of fit": goodness})
-    order = ["Method", *rate_cells(LimitState("")), "Goodness of fit"]
+            states[name], notices = (
+                state,
+                [*analysis.notices, *of_fit, *doubts(state, target, analysis, setting)],
+            )
+            rows.append(
+                {
+                    "Method": name,
+                    **rate_cells(state),
+                    CAUTIONS: titles(notices, of),
+                    "Goodness of fit": goodness,
+                }
+            )
+    order = ["Method", *rate_cells(LimitState("")), CAUTIONS, "Goodness of fit"]
     table = Table.from_rows(
         "Comparison of methods",
-        [{key: row.get(key) for key in order} for row in rows],
+        [
+            {key: row.get(key) for key in order} | {"Limit state": of if len(fitted.states) > 1 else ""}
+            for row in rows
+        ],
         actions=tuple(methods.values()),
     )
     curves = [
@@ -122,13 +155,13 @@ def comparison(
         for index, (name, s) in enumerate(states.items())
         if s.fragility
     ]
-    figures = [fragility_axes("methods", "Fragility by method", curves, im_name, float(im[-1]))]
+    figures = [fragility_axes("methods", f"Fragility by method, {of}", curves, im_name, float(im[-1]))]
     if setting.hazard is not None:
         spans = [state.uncertainty.interval or (np.nan, np.nan) for state in states.values()]
         rates = floats([state.rate for state in states.values()])
         figures.append(
             f.interval_chart(
-                "method-rates", "Failure rate by method", list(states), rates, spans, setting.level
+                "method-rates", f"Failure rate by method, {of}", list(states), rates, spans, setting.level
             )
         )
     return Addition(figures, [table])

@@ -6,6 +6,8 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows.result import LimitState
 from fragilis.workflows.shared_options import FragilityOptions
 
+CAUTIONS = "Cautions"
+
 
 def rate_cells(state: LimitState) -> dict[str, Cell | None]:
     low, high = state.uncertainty.interval or (None, None)

@@ -1,6 +1,6 @@
 """The demand models of a cloud, for the cloud workflow and for FRACAS alike."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Annotated, Any, Literal
@@ -28,7 +28,8 @@ from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.shared_options import BetaCapacity, ThresholdOptions, Thresholds
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates
+from fragilis.workflows.shared_options import ThresholdOptions
 
 CloudMethod = Literal["cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator"]
 METHOD = Option(
@@ -62,7 +63,6 @@ _REFERENCES = {
 
 
 class CloudModelOptions(ThresholdOptions):
-    threshold: Thresholds = ()
     method: Annotated[CloudMethod, METHOD] = "cornell"
     link: Annotated[
         Link, Option("Link", "The link function of the binomial model.", when={"method": ("glm", "ordered")})
@@ -76,7 +76,6 @@ class CloudModelOptions(ThresholdOptions):
             when={"method": ("emulator",)},
         ),
     ] = "gaussian"
-    beta_capacity: BetaCapacity = 0.0
 
     def applies(self, name: str, facts: Mapping[str, object]) -> bool:
         """Cornell's closed form draws nothing."""
@@ -90,7 +89,7 @@ class CloudModel:
 
     cloud: Cloud
     options: CloudModelOptions
-    thresholds: Sequence[float]
+    states: LimitStates
     measure: IntensityMeasure
     edp_name: str
     trained: Callable[[], emulator.Emulator]
@@ -111,42 +110,38 @@ class CloudModel:
         return bilinear.bilinear_model(self.cloud)
 
     @cached_property
-    def _ordered(self) -> Callable[[tuple[float, ...]], dict[float, Fit]]:
-        return cache(
-            lambda thresholds: ordered_fits(
-                self.cloud, thresholds, self.options.link, self.options.beta_capacity
-            )
-        )
+    def _ordered(self) -> Callable[[tuple[float, ...], float], dict[float, Fit]]:
+        return cache(lambda thresholds, beta: ordered_fits(self.cloud, thresholds, self.options.link, beta))
 
-    def _fit(self, threshold: float) -> Fit:
+    def _fit(self, threshold: float, beta: float) -> Fit:
         cloud, options = self.cloud, self.options
         match options.method:
             case "collapse":
-                return collapse_fit(cloud, threshold, options.beta_capacity)
+                return collapse_fit(cloud, threshold, beta)
             case "bilinear":
-                return bilinear.bilinear_fit(cloud, self.two_lines, threshold, options.beta_capacity)
+                return bilinear.bilinear_fit(cloud, self.two_lines, threshold, beta)
             case "emulator":
-                return self.trained().fit(threshold, options.beta_capacity)
+                return self.trained().fit(threshold, beta)
             case "glm":
-                return glm_fit(cloud, threshold, options.link, options.beta_capacity)
+                return glm_fit(cloud, threshold, options.link, beta)
             case "ordered":
-                others = list(self.thresholds)
+                others = list(self.states.thresholds)
                 if threshold not in others:
                     others[min(options.shown, len(others)) - 1] = threshold
-                return self._ordered(tuple(others)).get(threshold) or glm_fit(
-                    cloud, threshold, options.link, options.beta_capacity
+                return self._ordered(tuple(others), beta).get(threshold) or glm_fit(
+                    cloud, threshold, options.link, beta
                 )
-        return regression_fit(cloud, threshold, options.beta_capacity)
+        return regression_fit(cloud, threshold, beta)
 
-    def fit(self, threshold: float, must_be_reached: bool) -> Fit:
+    def fit(self, threshold: float, beta: float, must_be_reached: bool) -> Fit:
         if (self.cloud.edp > threshold).any():
-            return self._fit(threshold)
+            return self._fit(threshold, beta)
         largest = (
             f"No run reaches the threshold {threshold:g}; the largest response is {self.cloud.edp.max():.3g}"
         )
         if must_be_reached:
             raise InputError(f"{largest}. Scale the records higher, or lower the threshold.")
-        fit = self._fit(threshold)
+        fit = self._fit(threshold, beta)
         doubt = caution(
             "Threshold not reached",
             "No run reaches the threshold, so the fit is extrapolated.",
@@ -155,10 +150,12 @@ class CloudModel:
         )
         return replace(fit, notices=(*fit.notices, doubt))
 
-    def _cornell(self, threshold: float, fit: Fit, setting: Setting) -> tuple[float | None, Uncertainty]:
+    def _cornell(
+        self, threshold: float, dispersion: float, fit: Fit, setting: Setting
+    ) -> tuple[float | None, Uncertainty]:
         law = power_law(self.cloud)
         a, b = float(law.a), float(law.b)
-        beta = float(np.hypot(self.options.beta_capacity, b * self.options.beta_modelling))
+        beta = float(np.hypot(dispersion, b * self.options.beta_modelling))
         if setting.hazard is None:
             known = cornell_uncertainty(law, 1.0, 1.0, threshold, beta, setting.level)
             return None, Uncertainty(known.eta, known.beta)
@@ -166,11 +163,12 @@ class CloudModel:
         rate = cornell_rate(a, b, float(law.beta), local, threshold, beta)
         return rate, cornell_uncertainty(law, local.k, rate, threshold, beta, setting.level)
 
-    def target(self, threshold: float, must_be_reached: bool = False) -> Target:
-        estimator = partial(self._cornell, threshold) if self.options.method == "cornell" else None
+    def target(self, row: LimitStateRow, must_be_reached: bool = False) -> Target:
+        threshold, beta = row.threshold or 0.0, row.dispersion or 0.0
+        estimator = partial(self._cornell, threshold, beta) if self.options.method == "cornell" else None
         return Target(
             threshold,
-            partial(self.fit, threshold, must_be_reached),
+            partial(self.fit, threshold, beta, must_be_reached),
             estimator=estimator,
             is_closed_form=estimator is not None,
         )
@@ -207,7 +205,7 @@ class CloudModel:
         cloud, converged = self.cloud, self.cloud.converged
         series = [f.points(cloud.im[converged], cloud.edp[converged], "Runs", f.GREY), *self._model_series()]
         if not converged.all():
-            top = 1.5 * max([cloud.edp[converged].max(initial=1e-9), *self.thresholds])
+            top = 1.5 * max([cloud.edp[converged].max(initial=1e-9), *self.states.thresholds])
             series.append(
                 f.points(
                     cloud.im[~converged],
@@ -217,7 +215,7 @@ class CloudModel:
                     style="cross",
                 )
             )
-        series += responses.threshold_lines(self.thresholds, self.options.names)
+        series += responses.threshold_lines(self.states.rows)
         figures = [
             Figure(
                 "response",
@@ -259,7 +257,7 @@ class CloudModel:
 
     def notices(self) -> list[Notice]:
         cloud, method = self.cloud, self.options.method
-        notices = responses.unit_notices(cloud.edp, self.thresholds)
+        notices = responses.unit_notices(cloud.edp, self.states.thresholds)
         if (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
             notices.append(
                 caution(
@@ -292,15 +290,16 @@ class CloudModel:
         return Analysis(
             f"{kind}: {METHOD.names[options.method]}{f', {detail}' if detail else ''}",
             _REFERENCES.get(options.method, "Minas (2018), section 2.7"),
-            [self.target(threshold, must_be_reached) for threshold in self.thresholds],
+            [self.target(row, must_be_reached) for row in self.states.rows],
             self.measure,
             (float(self.cloud.im.min()), float(self.cloud.im.max())),
             self.cloud.records,
             self.figures,
             tables=self.table,
-            notices=self.notices() if self.thresholds else (),
+            notices=self.notices() if self.states.thresholds else (),
             at_threshold=partial(self.target, must_be_reached=must_be_reached),
             edp_name=self.edp_name,
+            states=self.states,
             trial=f"cloud glm {options.link}" if options.method == "glm" else f"cloud {options.method}",
         )
 

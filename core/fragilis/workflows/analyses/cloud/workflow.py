@@ -31,6 +31,7 @@ from fragilis.workflows.analyses.cloud.models import (
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.limit_states import Offered
 
 _NP = "INp"
 
@@ -98,6 +99,10 @@ def _to_match(data: Dataset, hazard: IntensityMeasure) -> Remedy | None:
     return Remedy(f"Use {fitting[0]}", {"im": fitting[0]}) if fitting else None
 
 
+def _offered(inputs: Inputs, options: CloudOptions) -> Offered:
+    return Offered(dispersion=options.beta_capacity)
+
+
 def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudModel:
     table, names, name = data.table, _measures(data, options.alpha), _chosen(data, options)
     if name is None:
@@ -115,7 +120,7 @@ def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudMod
     return CloudModel(
         cloud,
         options,
-        options.threshold,
+        options.states(_offered({}, options)),
         names[name],
         responses.edp_name(columns),
         trainer(cloud, options, data.remembered, progress),
@@ -140,7 +145,7 @@ def _ranking(data: Dataset, edp: FloatArray) -> tuple[list[Table], list[Figure]]
 def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analysis:
     data = inputs["cloud"]
     model = _model(data, options, progress)
-    responses.require_thresholds(options.threshold)
+    responses.require_states(model.states)
     ranked = cache(lambda: _ranking(data, model.cloud.edp))
     return replace(
         model.analysis("Cloud"),
@@ -204,4 +209,5 @@ WORKFLOW = Workflow(
     context=_context,
     methods=lambda inputs, options: cloud_methods(options),
     measure=_measure,
+    offered=_offered,
 )

@@ -5,24 +5,22 @@ import numpy as np
 from fragilis.fragility.stripes import Counts, Stripes
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.edp.options import EdpOptions
 from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import LimitStates
 
 
 def shares(counts: Counts) -> list[Series]:
     return [f.points(counts.im, counts.failures / counts.analyses, "Counted")]
 
 
-def stripes_figure(
-    stripes: Stripes, thresholds: tuple[float, ...], options: EdpOptions, im_name: str, edp_name: str
-) -> Figure:
+def stripes_figure(stripes: Stripes, states: LimitStates, im_name: str, edp_name: str) -> Figure:
     im, edp = np.repeat(stripes.im, stripes.sizes.astype(int)), np.concatenate(stripes.edp)
     finite = np.isfinite(edp)
     series = [
         f.points(im[finite], edp[finite], "Runs", f.GREY),
-        *responses.threshold_lines(thresholds, options.names),
+        *responses.threshold_lines(states.rows),
     ]
-    shown = np.append(edp[finite], thresholds)
+    shown = np.append(edp[finite], states.thresholds)
     low, high = (float(shown.min()), float(shown.max())) if shown.size else (0.1, 1.0)
     room = max(high / low, 3.0) ** 0.08
     if (collapsed := stripes.collapses > 0).any():

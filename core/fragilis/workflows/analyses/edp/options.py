@@ -10,15 +10,6 @@ RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
 
 
 class EdpOptions(ThresholdOptions):
-    threshold: Annotated[
-        tuple[float, ...],
-        Option(
-            "Thresholds",
-            "The EDP above which each limit state is reached. Each can be dragged on the plot.",
-            above=0,
-            when={"thresholds": GIVEN},
-        ),
-    ] = ()
     method: Annotated[
         StripeMethod,
         Option(
@@ -55,13 +46,3 @@ class EdpOptions(ThresholdOptions):
             empty="as in the data",
         ),
     ] = None
-    beta_capacity: Annotated[
-        float,
-        Option(
-            "Capacity dispersion βC",
-            "The standard deviation of the logarithm of the threshold.",
-            least=0,
-            most=2,
-            when={"thresholds": GIVEN},
-        ),
-    ] = 0.0

@@ -22,6 +22,7 @@ from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.edp.figures import counts_figure, shares, stripes_figure
 from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
 _REFERENCE = "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)"
 
@@ -69,13 +70,24 @@ def _counts(data: Dataset, options: EdpOptions) -> dict[str, Counts]:
     return {name: Counts(im[rows], analyses[rows], table.numbers(name)[rows]) for name in names}
 
 
+def _offered(inputs: Inputs, options: EdpOptions) -> Offered:
+    data = inputs.get("stripes")
+    if data and data.kind == "counts":
+        names = responses.chosen_columns(_result_columns(data), options.column, ask=False)
+        return Offered.named(names if len(_result_columns(data)) > 1 else [""])
+    own = data.numbers.get("threshold") if data else None
+    return Offered(
+        [LimitStateRow(threshold=own, source="the input")] if own else [], dispersion=options.beta_capacity
+    )
+
+
 def _goodness(counts: Counts, fragility: Fragility) -> str:
     deviance = counts.deviance(fragility)
     p = deviance_p_value(deviance, counts.im.size) if isinstance(fragility, Lognormal) else None
     return f"deviance {number(deviance)}" + ("" if p is None else f", p = {number(p, 2)}")
 
 
-def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
+def _from_counts(data: Dataset, options: EdpOptions, states: LimitStates, im_name: str) -> Analysis:
     if options.method != "mle":
         raise InputError(
             "The table holds counts of failures and no EDP values, which only maximum likelihood can fit. "
@@ -111,24 +123,27 @@ def _from_counts(data: Dataset, options: EdpOptions, im_name: str) -> Analysis:
         if unused
         else [],
         trial="edp mle",
+        states=states,
     )
 
 
 def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis:
     data = inputs["stripes"]
     im_name = options.measure(data.measure).label
+    states = options.states(_offered(inputs, options))
     if data.kind == "counts":
-        return _from_counts(data, options, im_name)
+        return _from_counts(data, options, states, im_name)
     stripes, edp_name, notices = data.remembered(
         ("stripes", options.column, options.total_records), lambda: _stripes(data, options)
     )
-    thresholds = responses.thresholds_of(options.threshold, data)
-    responses.require_thresholds(thresholds)
+    thresholds = states.thresholds
+    responses.require_states(states)
     unit = responses.unit_notices(np.concatenate(stripes.edp), thresholds)
 
-    def target(threshold: float) -> Target:
+    def target(row: LimitStateRow) -> Target:
+        threshold = row.threshold or 0.0
         counts = stripes.counts(threshold)
-        fit = partial(stripe_fit, stripes, threshold, options.method, options.collapse, options.beta_capacity)
+        fit = partial(stripe_fit, stripes, threshold, options.method, options.collapse, row.dispersion or 0.0)
         return Target(threshold, fit, overlay=partial(shares, counts), goodness=partial(_goodness, counts))
 
     def table() -> list[Table]:
@@ -146,14 +161,15 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
     return Analysis(
         f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}{collapse}",
         _REFERENCE,
-        [target(threshold) for threshold in thresholds],
+        [target(row) for row in states.rows],
         data.measure,
         (float(stripes.im[0]), float(stripes.im[-1])),
         round(float(stripes.sizes.mean())),
-        lambda: [stripes_figure(stripes, thresholds, options, im_name, edp_name)],
+        lambda: [stripes_figure(stripes, states, im_name, edp_name)],
         tables=table,
         notices=[*unit, *notices],
         at_threshold=target,
+        states=states,
         edp_name=edp_name,
         trial="edp mle" if options.method == "mle" else f"edp {options.method} {options.collapse}",
     )
@@ -165,13 +181,7 @@ def preview(inputs: Inputs, options: EdpOptions) -> Preview:
     if data.kind == "counts":
         return Preview([counts_figure(_counts(data, options), im_name)])
     stripes, edp_name, _ = _stripes(data, options)
-    return Preview(
-        [
-            stripes_figure(
-                stripes, responses.thresholds_of(options.threshold, data), options, im_name, edp_name
-            )
-        ]
-    )
+    return Preview([stripes_figure(stripes, options.states(_offered(inputs, options)), im_name, edp_name)])
 
 
 def _context(inputs: Inputs) -> Context:
@@ -227,4 +237,5 @@ WORKFLOW = Workflow(
     preview,
     context=_context,
     methods=_methods,
+    offered=_offered,
 )

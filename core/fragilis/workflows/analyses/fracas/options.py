@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fragilis.capacity.idealise import Shape, UltimateRule, YieldRule
 from fragilis.options import GIVEN, Option
-from fragilis.workflows.analyses.capacity_input import CapacityOptions
+from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.analyses.cloud.models import METHOD, Alpha, CloudMethod, CloudModelOptions
 from fragilis.workflows.analyses.spectrum import RecordShown
 

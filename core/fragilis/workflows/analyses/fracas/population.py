@@ -1,22 +1,27 @@
 """The buildings of a FRACAS case as oscillators, and the doubts about them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fragilis.capacity.idealise import KEPT_STRENGTH
+from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.motions.oscillators import Oscillator
 from fragilis.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.wording import compared, listed, number
 from fragilis.workflows.analyses.capacity_input import (
     buildings_of,
+    capacity_data,
     naming,
+    offered_limits,
 )
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
+from fragilis.workflows.definition import Inputs
+from fragilis.workflows.limit_states import Offered
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,3 +109,15 @@ def capacity_notices(
         )
         notices.append(note(cause) if options.method in ("glm", "ordered", "collapse") else doubt)
     return notices
+
+
+def offered(inputs: Inputs, options: FracasOptions) -> Offered:
+    """The first building's limit states, if they are of this EDP."""
+    data = capacity_data(inputs)
+    buildings = buildings_of(data, options)
+    edp = fracas_runs.edp_column([Capacity.of(buildings[0], options)], options)
+    table = fracas_runs.LIMIT_TABLES.get(edp, "")
+    found = offered_limits(data, table, buildings[0].metres if table == b.ROOF_LIMITS else 1.0)
+    own = fracas_runs.thresholds_for(buildings[0], edp, options.model_copy(update={"limit_states": ()}))
+    rows = [replace(row, threshold=value, dispersion=None) for row, value in zip(found.rows, own)]
+    return replace(found, rows=rows, dispersion=options.beta_capacity)

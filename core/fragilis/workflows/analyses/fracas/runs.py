@@ -27,6 +27,7 @@ from fragilis.workflows.analyses.fracas.options import EDP_NAMES, FracasOptions
 from fragilis.workflows.analyses.spectrum import ordinates
 
 PERFORMANCE_POINTS = "Performance points"
+LIMIT_TABLES = {EDP_NAMES["max-drift"]: b.DRIFT_LIMITS, EDP_NAMES["roof"]: b.ROOF_LIMITS}
 MOST_RUNS = 2_000_000
 
 
@@ -74,7 +75,7 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
 
 def thresholds_for(building: Building, edp: str, options: FracasOptions) -> tuple[float, ...]:
     """The typed thresholds, or else the input's if they are of this EDP."""
-    table = {EDP_NAMES["max-drift"]: b.DRIFT_LIMITS, EDP_NAMES["roof"]: b.ROOF_LIMITS}.get(edp, "")
+    table = LIMIT_TABLES.get(edp, "")
     own = building.rows.column(table, b.THRESHOLD)
     if options.threshold or own is None:
         return options.threshold

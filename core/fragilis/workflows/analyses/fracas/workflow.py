@@ -31,6 +31,7 @@ from fragilis.workflows.analyses.fracas.population import (
     Population,
     capacities_of,
     capacity_notices,
+    offered,
     population_of,
 )
 from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
@@ -105,7 +106,8 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     kept = table.numbers("Ductility") > (1 if options.inelastic_only else 0)
     edp = np.nan_to_num(table.numbers(edp_name)[kept], nan=np.inf)
     known = fracas_runs.measures_at(population.period, options)
-    thresholds = fracas_runs.thresholds_for(population.capacities[0].building, edp_name, options)
+    states = options.states(offered(inputs, options))
+    thresholds = states.thresholds
     shown, building = shown_record(records, options.record), min(options.building, len(oscillators)) - 1
     ranked = cache(lambda: _ranking(table, kept, names, edp))
     model, analysis = None, Analysis("FRACAS: performance points", "", [])
@@ -115,7 +117,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         model = CloudModel(
             cloud,
             options,
-            thresholds,
+            states,
             known[options.im],
             edp_name,
             trainer(cloud, options, records.remembered, progress.between(0.9, 1)),
@@ -149,7 +151,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         and not options.threshold
         and spread is not None
         and spread.any()
-        and not options.beta_capacity
+        and not options.is_uncertain
     ):
         notices.append(note("The thresholds are the input's. Their dispersions are not used."))
 
@@ -182,7 +184,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             table,
         ],
         notices=notices,
-        consequence=population.capacities[0].building.rows.tables.get(b.CONSEQUENCE),
+        states=states,
         stands_alone=True,
         headline=[
             Headline("Runs", f"{peaks.size:,}", counted(int(table.numbers("Collapsed").sum()), "collapse"))
@@ -224,5 +226,6 @@ WORKFLOW = Workflow(
     lambda inputs: capacity_context(inputs, {"thresholds": True, "methods": True, "sampled": True}),
     lambda inputs, options: cloud_methods(options),
     file_per_case=False,
+    offered=offered,
     measure=lambda inputs, options: fracas_runs.measures_at(options.t1, options)[options.im],
 )

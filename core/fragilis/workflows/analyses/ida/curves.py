@@ -1,5 +1,9 @@
 """A case's IDA curves, and their fit under its options."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
@@ -8,8 +12,13 @@ from fragilis.fragility import ida
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.wording import listed
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.options import IdaOptions
+from fragilis.workflows.definition import Inputs
+from fragilis.workflows.limit_states import LimitStateRow, Offered
+
+ANY_MODE, INSTABILITY = "Any mode", "Instability"
 
 
 def edp_columns(data: Dataset) -> list[str]:
@@ -40,9 +49,23 @@ def curves_of(
     return data.remembered(("curves", tuple(columns), options.ends), build)
 
 
-def capacity_of(medians: FloatArray, options: IdaOptions) -> Capacity:
+def offered(inputs: Inputs, options: IdaOptions) -> Offered:
+    added = [LimitStateRow(ANY_MODE, source=ANY_MODE)] * bool(options.mode_thresholds)
+    added += [LimitStateRow(INSTABILITY, dispersion=0.0, source=INSTABILITY)] * options.instability
+    return Offered(added=added, dispersion=options.beta_capacity)
+
+
+def capacity_of(row: LimitStateRow, columns: Sequence[str], options: IdaOptions) -> Capacity:
+    medians = floats(np.full(len(columns), row.threshold or np.inf))
+    if row.source == ANY_MODE:
+        if len(options.mode_thresholds) != len(columns):
+            raise InputError(
+                f"There are {len(columns)} EDPs, {listed(columns)}. Give one threshold for each "
+                "(--mode-thresholds)."
+            )
+        medians = floats(options.mode_thresholds)
     return Capacity(
-        medians, options.beta_capacity, options.capacities, options.correlation == "full", options.seed
+        medians, row.dispersion or 0.0, options.capacities, options.correlation == "full", options.seed
     )
 
 

@@ -1,8 +1,10 @@
 """The figures of IDA curves and of their failure modes."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fragilis.arrays import FloatArray, ratio
+from fragilis.arrays import ratio
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.fragility import ida
@@ -10,7 +12,7 @@ from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, fit_of
+from fragilis.workflows.analyses.ida.curves import curves_of, fit_of, offered
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import counted_steps
 from fragilis.workflows.figures import Figure, Series
@@ -51,7 +53,7 @@ def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
     for index, threshold in enumerate(options.threshold):
         im, censored = curves.crossings(np.full(len(columns), threshold))
         series.append(f.points(np.full((~censored).sum(), threshold), im[~censored], colour=index))
-    series += responses.threshold_lines(options.threshold, options.names, vertical=True)
+    series += responses.threshold_lines(options.states(offered({}, options)).rows, vertical=True)
     top = 1.1 * float(curves.crossings(np.full(len(columns), right))[0].max())
     return Figure(
         "response",
@@ -66,16 +68,17 @@ def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
 
 
 def modes_figure(
-    curves: IdaCurves, columns: list[str], medians: FloatArray, options: IdaOptions, im_name: str
+    curves: IdaCurves, columns: list[str], whole: Capacity, options: IdaOptions, im_name: str
 ) -> list[Figure]:
     """Each EDP's own curve, and their union."""
+    medians = whole.medians
     cases = {name: (curves.mode(index), medians[index : index + 1]) for index, name in enumerate(columns)} | {
         "Union": (curves, medians)
     }
     fitted = {}
-    for name, (own, capacity) in cases.items():
+    for name, (own, median) in cases.items():
         try:
-            fitted[name] = fit_of(own, capacity_of(capacity, options), options).fragility.stored(
+            fitted[name] = fit_of(own, replace(whole, medians=median), options).fragility.stored(
                 curves.analysed[0], curves.analysed[-1]
             )
         except InputError:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from fragilis.fragility.ida import EdpMethod, ImMethod
 from fragilis.options import GIVEN, Option
-from fragilis.workflows.shared_options import BetaCapacity, ThresholdOptions, Thresholds
+from fragilis.workflows.shared_options import ThresholdOptions
 
 _NAMES = {
     "mle": "Maximum likelihood",
@@ -14,7 +14,6 @@ _NAMES = {
 
 
 class IdaOptions(ThresholdOptions):
-    threshold: Thresholds = ()
     instability: Annotated[bool, Option("Global instability", "Adds collapse as a last limit state.")] = False
     basis: Annotated[
         Literal["im", "edp"],
@@ -41,7 +40,6 @@ class IdaOptions(ThresholdOptions):
             names={"censored": "Was stopped", "collapse": "Collapsed"},
         ),
     ] = "censored"
-    beta_capacity: BetaCapacity = 0.0
     capacities: Annotated[
         int,
         Option(
@@ -49,7 +47,7 @@ class IdaOptions(ThresholdOptions):
             "How many equally likely thresholds stand for the dispersion.",
             least=2,
             most=200,
-            when={"beta_capacity": GIVEN},
+            when={"is_uncertain": GIVEN},
         ),
     ] = 10
     column: Annotated[
@@ -76,6 +74,6 @@ class IdaOptions(ThresholdOptions):
             "Capacities of the EDPs",
             "Whether the uncertain capacities rise and fall together.",
             names={"full": "Fully correlated"},
-            when={"columns": GIVEN, "beta_capacity": GIVEN},
+            when={"columns": GIVEN, "is_uncertain": GIVEN},
         ),
     ] = "full"

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats, ratio
-from fragilis.errors import InputError
+from fragilis.arrays import ratio
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.ida import read_ida
@@ -19,43 +18,28 @@ from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, edp_columns, fit_of
+from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, edp_columns, fit_of, offered
 from fragilis.workflows.analyses.ida.figures import curves_figure, modes_figure, overlay
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import capacity_goodness
-from fragilis.workflows.assessment import state_names
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.limit_states import LimitStateRow
 
 
-def _target(
-    curves: IdaCurves, medians: FloatArray, options: IdaOptions, threshold: float | None, name: str = ""
-) -> Target:
-    capacity, (im, censored) = capacity_of(medians, options), curves.crossings(medians)
+def _target(curves: IdaCurves, columns: list[str], options: IdaOptions, row: LimitStateRow) -> Target:
+    capacity = capacity_of(row, columns, options)
+    im, censored = curves.crossings(capacity.medians)
     complete = options.basis == "im" and not censored.any() and capacity.factors.size == 1
     goodness = partial(capacity_goodness, im, options.seed) if complete else None
     return Target(
-        threshold,
+        row.threshold,
         partial(fit_of, curves, capacity, options),
-        name,
+        row.name,
         None,
         partial(overlay, curves, capacity, options),
         goodness,
     )
-
-
-def _limit_states(options: IdaOptions, columns: list[str]) -> list[tuple[FloatArray, float | None, str]]:
-    states: list[tuple[FloatArray, float | None, str]] = [
-        (np.full(len(columns), t), t, "") for t in options.threshold
-    ]
-    if options.mode_thresholds:
-        if len(options.mode_thresholds) != len(columns):
-            raise InputError(
-                f"There are {len(columns)} EDPs, {listed(columns)}. Give one threshold for each "
-                "(--mode-thresholds)."
-            )
-        states.append((floats(options.mode_thresholds), None, "Any mode"))
-    return states + [(np.full(len(columns), np.inf), None, "Instability")] * options.instability
 
 
 def _odd_curves(curves: IdaCurves) -> list[Notice]:
@@ -70,13 +54,13 @@ def _odd_curves(curves: IdaCurves) -> list[Notice]:
 def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis:
     data = inputs["curves"]
     (curves, columns, _), im_name = curves_of(data, options), options.measure(data.measure).label
-    states = _limit_states(options, columns)
-    responses.require_thresholds([1.0] * len(states))
-    shown = states[min(options.shown, len(states)) - 1][0]
+    states = options.states(offered(inputs, options))
+    responses.require_states(states)
+    shown = capacity_of(states.rows[min(options.shown, len(states.rows)) - 1], columns, options)
     method = options.method if options.basis == "im" else options.edp_method
 
     def figures() -> list[Figure]:
-        several = len(columns) > 1 and np.isfinite(shown).all()
+        several = len(columns) > 1 and np.isfinite(shown.medians).all()
         return [
             curves_figure(data, options, im_name),
             *(modes_figure(curves, columns, shown, options, im_name) if several else []),
@@ -84,11 +68,10 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
 
     def tables() -> list[Table]:
         capacities, shares = {}, {}
-        for name, (medians, _, _) in zip(state_names(options.names, [state[2] for state in states]), states):
-            im, censored = curves.crossings(medians)
-            failed, survived = (
-                outcome.sum(axis=0) for outcome in ida.level_outcomes(curves, capacity_of(medians, options))
-            )
+        for row in states.rows:
+            name, capacity = row.name, capacity_of(row, columns, options)
+            im, censored = curves.crossings(capacity.medians)
+            failed, survived = (outcome.sum(axis=0) for outcome in ida.level_outcomes(curves, capacity))
             capacities[f"IM at {name}"], shares[f"Share past {name}"] = (
                 np.where(censored, np.nan, im),
                 ratio(failed, failed + survived),
@@ -101,7 +84,7 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
     return Analysis(
         f"IDA, {options.basis.upper()} basis: {declared(IdaOptions)['method'].choice_name(method)}",
         "Bakalis and Vamvatsikos (2018)",
-        [_target(curves, medians, options, threshold, name) for medians, threshold, name in states],
+        [_target(curves, columns, options, row) for row in states.rows],
         data.measure,
         (float(curves.analysed[0]), float(curves.analysed[-1])),
         len(curves.names),
@@ -111,7 +94,8 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         + responses.unit_notices(
             curves.edp.max(axis=-1)[:, : max(2, curves.edp.shape[1] // 4)], options.threshold
         ),
-        at_threshold=lambda threshold: _target(curves, np.full(len(columns), threshold), options, threshold),
+        at_threshold=partial(_target, curves, columns, options),
+        states=states,
         edp_name=responses.edp_name(columns),
         trial=f"ida {options.basis} {method}",
     )
@@ -169,4 +153,5 @@ WORKFLOW = Workflow(
     preview,
     context=_context,
     methods=_methods,
+    offered=offered,
 )

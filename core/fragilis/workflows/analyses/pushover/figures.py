@@ -17,16 +17,17 @@ from fragilis.workflows.analyses.pushover.model import (
     chosen_buildings,
     limits_of,
     model_of,
+    offered,
     roof_at,
 )
-from fragilis.workflows.assessment import state_names
 from fragilis.workflows.definition import Inputs
 from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import LimitStates
 
 
-def _limit_lines(building: Building, options: PushoverOptions) -> list[Series]:
+def _limit_lines(building: Building, options: PushoverOptions, states: LimitStates) -> list[Series]:
     try:
-        thresholds, _, drift = limits_of(building, options)
+        thresholds, _, drift = limits_of(building, options, states)
     except InputError:
         return []
     return [
@@ -36,9 +37,12 @@ def _limit_lines(building: Building, options: PushoverOptions) -> list[Series]:
 
 
 def figures_of(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
-    buildings = chosen_buildings(inputs, options)
+    buildings, states = chosen_buildings(inputs, options), options.states(offered(inputs, options))
     building = buildings[min(options.building, len(buildings)) - 1]
-    of, limits = f", building {building.name}" if len(buildings) > 1 else "", _limit_lines(building, options)
+    of, limits = (
+        f", building {building.name}" if len(buildings) > 1 else "",
+        _limit_lines(building, options, states),
+    )
     unit = options.force_unit or capacity_data(inputs).texts.get("force_unit")
     x_label, y_label = (
         ("Sd (m)", "Sa (g)")
@@ -72,10 +76,7 @@ def figures_of(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
             x_label,
             f"Sa({model.period:.3g} s) (g)",
             (
-                *(
-                    replace(line, label=name)
-                    for line, name in zip(limits, state_names(options.names, [""] * len(limits)))
-                ),
+                *(replace(line, label=row.name) for line, row in zip(limits, states.rows)),
                 *curves,
             ),
             legend="upper left",

@@ -1,7 +1,7 @@
 """The options of the static procedures, and one building under one of them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated, Literal
 
@@ -18,13 +18,21 @@ from fragilis.options import GIVEN, Option
 from fragilis.units import G
 from fragilis.workflows.analyses.capacity_input import (
     Building,
-    CapacityOptions,
     buildings_of,
     capacity_data,
     manual_backbone,
+    offered_limits,
 )
+from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
+from fragilis.workflows.shared_options import (
+    STATES,
+    FragilityOptions,
+    dispersion_column,
+    limit_state_table,
+    threshold_column,
+)
 
 
 class PushoverOptions(CapacityOptions, FragilityOptions):
@@ -45,8 +53,12 @@ class PushoverOptions(CapacityOptions, FragilityOptions):
             when={"both": GIVEN},
         ),
     ] = "raw"
-    threshold: Annotated[
-        tuple[float, ...], Option("Thresholds", "Of each limit state.", above=0, empty="from the input")
+    limit_states: Annotated[
+        tuple[LimitStateRow, ...],
+        limit_state_table(
+            threshold=threshold_column("Of each limit state.", empty="from the input"),
+            dispersion=dispersion_column("from the input, or zero"),
+        ),
     ] = ()
     threshold_kind: Annotated[
         Literal["drift", "roof"],
@@ -55,18 +67,9 @@ class PushoverOptions(CapacityOptions, FragilityOptions):
             "What the typed thresholds measure.",
             names={"drift": "Storey drift ratios", "roof": "Roof displacements"},
             when={"threshold": GIVEN},
+            section=STATES,
         ),
     ] = "drift"
-    dispersion: Annotated[
-        tuple[float, ...],
-        Option(
-            "Their dispersions",
-            "One for each threshold, or one for all.",
-            least=0,
-            most=2,
-            empty="from the input, or zero",
-        ),
-    ] = ()
     common_period: Annotated[
         float | None,
         Option(
@@ -141,53 +144,63 @@ def model_of(building: Building, options: PushoverOptions) -> Model:
     return Model(building, backbone, period, float(yield_sa), procedure[options.method](parameters))
 
 
-def limits_of(building: Building, options: PushoverOptions) -> tuple[FloatArray, FloatArray, bool]:
-    """Thresholds, their dispersions, and whether they are drifts.
+def _limits_table(building: Building) -> str:
+    """Storey drifts need the floors' displacements."""
+    tables = building.rows.tables
+    drift = b.DRIFT_LIMITS in tables and (building.pushover.has_storeys or b.ROOF_LIMITS not in tables)
+    return b.DRIFT_LIMITS if drift else b.ROOF_LIMITS
 
-    Storey drifts need the floors' displacements.
-    """
-    rows, has_storeys = building.rows, building.pushover.has_storeys
+
+def offered(inputs: Inputs, options: PushoverOptions) -> Offered:
+    table = _limits_table(chosen_buildings(inputs, options)[0])
+    kind = "drift" if table == b.DRIFT_LIMITS else "roof"
+    return replace(offered_limits(capacity_data(inputs), table), typed_as={"threshold_kind": kind})
+
+
+def limits_of(
+    building: Building, options: PushoverOptions, states: LimitStates
+) -> tuple[FloatArray, FloatArray, bool]:
+    """Thresholds, their dispersions, and whether they are drifts."""
+    typed = floats([states.own[place].dispersion for place in states.places])
     if options.threshold:
         thresholds, dispersions, drift = floats(options.threshold), None, options.threshold_kind == "drift"
     else:
-        drift = b.DRIFT_LIMITS in rows.tables and (has_storeys or b.ROOF_LIMITS not in rows.tables)
-        table = b.DRIFT_LIMITS if drift else b.ROOF_LIMITS
-        given, dispersions = rows.column(table, b.THRESHOLD), rows.column(table, b.DISPERSION)
+        table = _limits_table(building)
+        given, dispersions = (building.rows.column(table, name) for name in (b.THRESHOLD, b.DISPERSION))
         if given is None:
             raise AmbiguousInput(
                 "No limit state is set yet. Give the thresholds (--threshold), as storey drifts or roof "
                 "displacements.",
                 "threshold",
             )
-        thresholds = given
+        thresholds, drift = given, table == b.DRIFT_LIMITS
     if drift and not building.storeys.has_storeys:
         raise InputError(
             "Drift thresholds need each floor's displacement and the storey heights (--heights). Give "
             "those, or state the thresholds as roof displacements (--threshold-kind roof)."
         )
-    dispersions = (
-        floats(options.dispersion)
-        if options.dispersion
-        else np.zeros(1)
-        if dispersions is None
-        else np.nan_to_num(dispersions)
-    )
-    if dispersions.size not in (1, thresholds.size) or not (
-        np.all(thresholds > 0) and np.all(dispersions >= 0)
-    ):
+    if thresholds.size != typed.size:
         raise InputError(
-            f"There are {thresholds.size} limit states. Give each a positive threshold, and one dispersion "
-            "(--dispersion) for each or for all."
+            f"It has {thresholds.size} limit states, and the first building {typed.size}. Give all the same "
+            "number."
         )
-    return thresholds, np.broadcast_to(dispersions, thresholds.shape), drift
+    dispersions = np.nan_to_num(
+        typed if dispersions is None else np.where(np.isnan(typed), dispersions, typed)
+    )
+    if not (np.all(thresholds > 0) and np.all(dispersions >= 0)):
+        raise InputError(
+            f"There are {thresholds.size} limit states. Give each a positive threshold, and no negative "
+            "dispersion."
+        )
+    return thresholds, dispersions, drift
 
 
 def roof_at(building: Building, threshold: float, drift: bool, factors: FloatArray) -> FloatArray:
     return building.storeys.roof_at(threshold * factors) if drift else threshold * factors * building.metres
 
 
-def fragilities(model: Model, options: PushoverOptions) -> list[Lognormal]:
-    thresholds, dispersions, drift = limits_of(model.building, options)
+def fragilities(model: Model, options: PushoverOptions, states: LimitStates) -> list[Lognormal]:
+    thresholds, dispersions, drift = limits_of(model.building, options, states)
 
     def ductility(threshold: float, factors: FloatArray) -> FloatArray:
         return floats(roof_at(model.building, threshold, drift, factors) / model.backbone.d[0])

@@ -34,10 +34,11 @@ from fragilis.workflows.analyses.pushover.model import (
     fragilities,
     limits_of,
     model_of,
+    offered,
     roof_at,
 )
-from fragilis.workflows.assessment import state_names
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.limit_states import LimitStates
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
 _REFERENCES = {
@@ -47,9 +48,11 @@ _REFERENCES = {
 }
 
 
-def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) -> list[Notice]:
-    thresholds, _, drift = limits_of(model.building, options)
-    names, notices = state_names(options.names, [""] * thresholds.size), list(model.building.notices)
+def _notices(
+    model: Model, options: PushoverOptions, states: LimitStates, fitted: list[Lognormal]
+) -> list[Notice]:
+    thresholds, _, drift = limits_of(model.building, options, states)
+    names, notices = [row.name for row in states.rows], list(model.building.notices)
     doubts = list(model.curves.out_of_range)
     largest = max(float(curve.median) for curve in fitted) / model.yield_sa
     doubts += static.outside("the strength ratio R", largest, 0, 6) if options.method == "cr" else []
@@ -92,18 +95,14 @@ def _notices(model: Model, options: PushoverOptions, fitted: list[Lognormal]) ->
 
 def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Analysis:
     data, buildings = capacity_data(inputs), chosen_buildings(inputs, options)
+    states = options.states(offered(inputs, options))
     models, fitted, doubted = [], [], []
     for index, building in enumerate(buildings):
         progress(index / len(buildings), "Applying the procedure")
         with naming(building.name, len(buildings)):
             models.append(model_of(building, options))
-            fitted.append(fragilities(models[-1], options))
-            if len(fitted[-1]) != len(fitted[0]):
-                raise InputError(
-                    f"It has {len(fitted[-1])} limit states, and the first building {len(fitted[0])}. Give "
-                    "all the same number."
-                )
-        doubted.append((building.name, _notices(models[-1], options, fitted[-1])))
+            fitted.append(fragilities(models[-1], options, states))
+        doubted.append((building.name, _notices(models[-1], options, states, fitted[-1])))
     notices = of_buildings(doubted)
     weights = floats(
         [1.0 if (weight := building.rows.value(b.WEIGHT)) is None else weight for building in buildings]
@@ -147,8 +146,8 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
                 "Extend the shape.",
             )
         )
-    thresholds = floats([limits_of(building, options)[0] for building in buildings])
-    names = state_names(options.names, [""] * eta.shape[1])
+    thresholds = floats([limits_of(building, options, states)[0] for building in buildings])
+    names = [row.name for row in states.rows]
 
     def target(state: int) -> Target:
         singles, levels = (
@@ -200,7 +199,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         members=[
             (weight, [Lognormal(e, s) for e, s in zip(eta[i], beta[i])]) for i, weight in enumerate(weights)
         ],
-        consequence=buildings[0].rows.tables.get(b.CONSEQUENCE),
+        states=states,
     )
 
 
@@ -258,5 +257,6 @@ WORKFLOW = Workflow(
     _PANES,
     lambda inputs: capacity_context(inputs, {"methods": True}),
     _methods,
+    offered=offered,
     measure=lambda inputs, options: _measure(options.common_period),
 )

@@ -1,0 +1,189 @@
+"""A limit state is one row: name, threshold and its dispersion, loss ratio and its deviation.
+
+The user types some rows, and an input may offer others. What the user says of an offered one is tied to it
+by its ``source``, never by its position, so no loss ratio moves to another limit state.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count
+
+from fragilis.notices import Notice, caution, note
+from fragilis.wording import counted, listed
+
+
+@dataclass(frozen=True)
+class LimitStateRow:
+    name: str = ""
+    threshold: float | None = None
+    dispersion: float | None = None
+    loss_ratio: float | None = None
+    loss_deviation: float | None = None
+    source: str = ""
+
+
+BLANK = LimitStateRow()
+Loss = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Offered:
+    """An input's own limit states. Typed ones replace its ``rows``, unless these are ``fixed``.
+
+    ``added`` ones follow either. ``losses`` is the input's consequence model, which with ``may_lead`` can
+    start with no damage. ``typed_as`` has the options under which typed thresholds mean what these do.
+    """
+
+    rows: Sequence[LimitStateRow] = ()
+    fixed: bool = False
+    added: Sequence[LimitStateRow] = ()
+    losses: Sequence[Loss] = ()
+    may_lead: bool = True
+    dispersion: float | None = None
+    typed_as: Mapping[str, str] = field(default_factory=dict)
+
+    @classmethod
+    def named(cls, names: Sequence[str]) -> "Offered":
+        """Fixed limit states, such as the columns of a table."""
+        return cls([LimitStateRow(name, source=name or "the input") for name in names], fixed=True)
+
+
+@dataclass(frozen=True)
+class LimitStates:
+    """Row by row: what the user holds (``own``), and that with the input's values and the names filled in.
+
+    ``dormant`` rows belong to limit states that the input does not offer at present.
+    """
+
+    offered: Offered
+    own: tuple[LimitStateRow, ...]
+    filled: tuple[LimitStateRow, ...]
+    dormant: tuple[LimitStateRow, ...]
+    no_damage: Loss
+
+    @classmethod
+    def of(
+        cls, rows: Sequence[LimitStateRow], offered: Offered, no_damage: Loss = (0.0, 0.0)
+    ) -> "LimitStates":
+        loose, tied = [row for row in rows if not row.source], {row.source: row for row in rows if row.source}
+        pairs: list[tuple[LimitStateRow, LimitStateRow]] = []
+        if offered.fixed or all(row.threshold is None for row in loose):
+            for given in offered.rows:
+                own = tied.pop(given.source, None) or (loose.pop(0) if loose else BLANK)
+                pairs.append((replace(own, source=given.source), given))
+        pairs += [(row, BLANK) for row in loose]
+        pairs += [
+            (tied.pop(given.source, LimitStateRow(source=given.source)), given) for given in offered.added
+        ]
+        filled = _named([_filled(own, given, offered) for own, given in pairs])
+        table = cls(offered, tuple(own for own, _ in pairs), filled, tuple(tied.values()), no_damage)
+        return table._with_offered_losses()
+
+    def _with_offered_losses(self) -> "LimitStates":
+        losses, places = list(self.offered.losses), self.places
+        if not losses or any(row.loss_ratio is not None for row in self.own):
+            return self
+        leads = self.offered.may_lead and len(self.offered.rows) in (0, len(places))
+        no_damage = losses.pop(0) if leads and len(losses) == len(places) + 1 else self.no_damage
+        if len(losses) != len(places):
+            return self
+        filled = list(self.filled)
+        for place, (mean, deviation) in zip(places, losses):
+            own = filled[place].loss_deviation
+            filled[place] = replace(
+                filled[place], loss_ratio=mean, loss_deviation=deviation if own is None else own
+            )
+        return replace(
+            self, filled=tuple(filled), no_damage=self.no_damage if any(self.no_damage) else no_damage
+        )
+
+    @property
+    def places(self) -> list[int]:
+        """Of the rows that can be analysed."""
+        return [index for index, row in enumerate(self.filled) if row.source or row.threshold is not None]
+
+    @property
+    def rows(self) -> list[LimitStateRow]:
+        """The limit states that are analysed."""
+        return [self.filled[place] for place in self.places]
+
+    @property
+    def thresholds(self) -> list[float]:
+        return [row.threshold for row in self.rows if row.threshold is not None]
+
+    @property
+    def idle(self) -> list[LimitStateRow]:
+        """The rows that are no limit state, for want of a threshold."""
+        return [row for row in self.filled if not row.source and row.threshold is None]
+
+    def notices(self) -> list[Notice]:
+        names = listed(row.name for row in self.idle)
+        cause = "is not among the input's limit states" if self.offered.fixed else "has no threshold"
+        return [note(f"{names} {cause}, and is not analysed.")] if names and self.rows else []
+
+    def loss_problem(self) -> Notice | None:
+        """Why the loss ratios that are given make no consequence model."""
+        rows, advice = self.rows, "Give each limit state one loss ratio (--loss-ratios)."
+        if spare := [row.name for row in self.idle if row.loss_ratio is not None]:
+            cause = (
+                f"{listed(spare)} has a loss ratio, but is not among the {counted(len(rows), 'limit state')}."
+            )
+        elif any(row.loss_ratio is not None for row in rows):
+            lacking = [row.name for row in rows if row.loss_ratio is None]
+            cause = f"{listed(lacking)} has no loss ratio." if lacking else ""
+        elif losses := len(self.offered.losses):
+            cause = f"The input has {counted(losses, 'loss ratio')} for {counted(len(rows), 'limit state')}."
+        else:
+            cause = ""
+        return caution("No loss", f"No vulnerability: {cause}", "", advice) if cause else None
+
+    def with_thresholds(self, values: Sequence[float]) -> tuple[LimitStateRow, ...]:
+        """The rows after a list of thresholds. A threshold that stays keeps the rest of its row."""
+        added = {row.source for row in self.offered.added}
+        kept = [*(row for row in self.own if row.source in added), *self.dormant]
+        pairs = [(own, row) for own, row in zip(self.own, self.filled) if own.source not in added]
+        old = {
+            i: row.threshold for i, (_, row) in enumerate(pairs) if row.threshold is not None or row.source
+        }
+        if not values and any(own.source for own, _ in pairs):
+            return (*self.own, *self.dormant)
+        taken = {i: i for i, value in enumerate(values) if old.get(i) == value}
+        for index, value in enumerate(values):
+            same = [i for i in old if old[i] == value and i not in taken.values()]
+            if same and index not in taken:
+                taken[index] = same[0]
+        free = [
+            i
+            for i in range(len(pairs))
+            if i not in taken.values() and (i not in old or len(old) == len(values))
+        ]
+        rows = []
+        for index, value in enumerate(values):
+            place = taken[index] if index in taken else free.pop(0) if free else None
+            rows.append(replace(BLANK if place is None else pairs[place][0], threshold=value, source=""))
+        return (*rows, *(pairs[i][0] for i in free), *kept)
+
+
+def _filled(own: LimitStateRow, given: LimitStateRow, offered: Offered) -> LimitStateRow:
+    if offered.fixed:
+        return replace(
+            own, name=own.name or given.name, threshold=given.threshold, dispersion=given.dispersion
+        )
+    dispersions = (own.dispersion, given.dispersion, offered.dispersion)
+    return replace(
+        own,
+        name=own.name or given.name,
+        threshold=given.threshold if own.source else own.threshold,
+        dispersion=next((value for value in dispersions if value is not None), None),
+    )
+
+
+def _named(rows: Sequence[LimitStateRow]) -> tuple[LimitStateRow, ...]:
+    """A row with no name is LS1, LS2, … by its place, and no two have one name."""
+    names = [row.name for row in rows]
+    for index in (index for index, name in enumerate(names) if not name):
+        names[index] = next(name for number in count(index + 1) if (name := f"LS{number}") not in names)
+    return tuple(
+        replace(row, name=name if names.count(name) == 1 else f"{name} {index + 1}")
+        for index, (row, name) in enumerate(zip(rows, names))
+    )
