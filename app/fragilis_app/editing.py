@@ -13,11 +13,13 @@ from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models.nrml import vulnerabilities_of
 from fragilis.files.models.portfolio import CLASS
-from fragilis.options import declared
+from fragilis.options import declared, flags
 from fragilis.project import derived
 from fragilis.project.cases import Case
+from fragilis.project.sheets import LimitStateSheet, sheets_of
 from fragilis.wording import without_flags
 from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.slots import HAZARD
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
 from fragilis_app.dialogs.choose_cases import ClassesDialog, RatioDialog
@@ -51,6 +53,8 @@ class Editor(QObject):
         self._importer, self._prompts, self._banner = importer, prompts, banner
         self._gesture = 2
         space.sidebar.option_entered.connect(self._entered)
+        space.sidebar.rows_proposed.connect(lambda text, changes: self.set_options(changes, text=text))
+        space.sidebar.hazard_stated.connect(lambda name, value: self._choose(HAZARD, {name: value}))
         space.sidebar.workflow_chosen.connect(self._change_workflow)
         space.sidebar.browse.connect(self._browse)
         space.sidebar.menu_wanted.connect(self._fill_menu)
@@ -68,12 +72,23 @@ class Editor(QObject):
     def _tell(self, problem: InputError | str) -> None:
         self._banner.tell(without_flags(str(problem)), is_error=True)
 
-    def set_options(self, changes: Mapping[str, Any], gesture: int = 0) -> None:
-        if (case := self._session.current) and changes.keys() <= declared(type(case.options)).keys():
-            changed = case.with_options(changes)
-            if changed.options != case.options:
-                label = declared(type(case.options))[next(iter(changes))].option.label
-                self._session.update(f"Change {label[0].lower()}{label[1:]}", [changed], gesture)
+    def set_options(self, changes: Mapping[str, Any], gesture: int = 0, text: str = "") -> None:
+        if (case := self._session.current) is None:
+            return
+        entries = declared(type(case.options)) | flags(type(case.options))
+        if (
+            changes.keys() <= entries.keys()
+            and (changed := case.with_options(changes)).options != case.options
+        ):
+            label = entries[next(iter(changes))].option.label
+            self._session.update(text or f"Change {label[0].lower()}{label[1:]}", [changed], gesture)
+
+    def _choose(self, slot: Slot, changes: Mapping[str, Any]) -> None:
+        case = self._session.current
+        if case and (data := case.inputs.get(slot.name)) and data.choices.changed(changes) != data.choices:
+            self._session.update(
+                f"State the {slot.label.lower()}'s IM", [case.with_choices(slot.name, changes)]
+            )
 
     def _entered(self, name: str, value: Any) -> None:
         if (page := self._space.sidebar.page) and name in page.form.fields:
@@ -89,9 +104,17 @@ class Editor(QObject):
 
         A threshold reruns a case that has run, however long that took.
         """
-        self.set_options(
-            {option: values} | ({"shown": moved + 1} if option == "threshold" else {}), self._gesture
-        )
+        case, changes = self._session.current, dict[str, Any]({option: values})
+        if (
+            case
+            and option == "threshold"
+            and isinstance(sheet := sheets_of(case)["limit_states"], LimitStateSheet)
+        ):
+            if moved >= len(sheet.states.places):
+                return
+            changes = sheet.with_cells({(sheet.states.places[moved], option): repr(values[moved])})
+            changes["shown"] = moved + 1
+        self.set_options(changes, self._gesture, f"Drag {option}")
         case = self._session.current
         if case and option == "threshold" and case.last_run and not case.matches(case.last_run):
             self._analyses.run(case.key)
@@ -104,9 +127,8 @@ class Editor(QObject):
         page = self._space.sidebar.page
         if page is None or self._session.current is None:
             return True
-        if self._space.data.view.state() == self._space.data.view.State.EditingState:
-            self._space.data.view.setFocus()
-        page.form.commit()
+        self._space.data.view.commit()
+        self._space.sidebar.commit()
         if field := page.form.refused_field:
             self._space.sidebar.focus_option(field.entry.name)
         return field is None

@@ -17,6 +17,7 @@ from fragilis.project.examples import Example
 from fragilis.project.loading import Loaded, case_name, load_batch, read_pasted, read_slot
 from fragilis.wording import listed
 from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.shared_options import UNSTATED
 from fragilis_app.dialogs.import_preview import ImportPreview
 from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers
@@ -141,10 +142,15 @@ class Importer(QObject):
         known = earlier is not None and not awaits_data(earlier)
         # These have the same name in two workflows, and another meaning.
         unlike = {"method", "im", "column", "points", "correlation"}
-        unlike |= {"threshold"} if "pushover" in (workflow.name, case.workflow.name) else set()
+        pair = {workflow.name, case.workflow.name}
+        unlike |= UNSTATED.keys() if pair & {"pushover", "fracas", "known"} else set()
         options = {
             name: v for name, v in case.options if name in workflow.options.model_fields.keys() - unlike
         }
+        if "limit_states" in options and pair & {"pushover", "known"}:
+            options["limit_states"] = [
+                replace(row, threshold=None, dispersion=None) for row in options["limit_states"]
+            ]
         name = workflow.title if case.name.startswith(case.workflow.title) else case.name
         new = earlier if earlier and known else Case.new(workflow).with_options(options)
         for slot in (slot for slot in workflow.slots if slot.name in case.inputs):

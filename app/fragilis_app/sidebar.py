@@ -1,6 +1,7 @@
 """The left column: the current case's workflow, its inputs and its options."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer, Signal
@@ -12,17 +13,27 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QScrollArea,
+    QTableView,
     QVBoxLayout,
     QWidget,
 )
 
+from fragilis.files.choices import STATED, Choices
+from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
-from fragilis.workflows.definition import Context, Inputs, Workflow
+from fragilis.project.sheets import sheets_of
+from fragilis.workflows.analyses.capacity_options import Point
+from fragilis.workflows.definition import Context, Inputs, Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS
+from fragilis.workflows.shared_options import UNSTATED
+from fragilis.workflows.slots import HAZARD
 from fragilis_app import theme
 from fragilis_app.panels.fields import Choice
 from fragilis_app.panels.form import OptionsForm, Section
 from fragilis_app.panels.inputs import InputRow
+
+_USUAL_IMS = ("PGA", "PGV", "SA(0.3)", "SA(1.0)", "AvgSA(1.0)")
 
 
 @dataclass(frozen=True)
@@ -32,11 +43,25 @@ class Page:
     form: OptionsForm
 
 
+def _stating(workflow: Workflow, slot: Slot) -> list[Declared]:
+    """A hazard's IM is stated with its data, and that of the responses among the options."""
+    if slot is HAZARD:
+        return [declared(Choices)[name] for name in STATED]
+    return [declared(workflow.options)[name] for name in UNSTATED] if slot.states_im else []
+
+
+def _as_given(measure: IntensityMeasure) -> tuple[str, str]:
+    """What the empty fields of its name and its unit stand for."""
+    return measure.code or "not stated", measure.unit
+
+
 class Sidebar(QScrollArea):
     """A workflow's page is built when it is first needed."""
 
     workflow_chosen = Signal(object)
     option_entered = Signal(str, object)
+    rows_proposed = Signal(str, object)
+    hazard_stated = Signal(str, object)
     browse = Signal(object)
     menu_wanted = Signal(object, QMenu)
 
@@ -72,8 +97,11 @@ class Sidebar(QScrollArea):
 
     def _build(self, workflow: Workflow) -> Page:
         widget, section = QWidget(), Section("Input")
-        rows = {slot.name: InputRow(slot) for slot in workflow.slots}
-        layout, form = QVBoxLayout(widget), OptionsForm(workflow)
+        rows = {slot.name: InputRow(slot, _stating(workflow, slot)) for slot in workflow.slots}
+        beside = [field for row in rows.values() if row.slot is not HAZARD for field in row.fields]
+        layout, form = QVBoxLayout(widget), OptionsForm(workflow, beside)
+        for field in rows[HAZARD.name].fields if HAZARD.name in rows else ():
+            field.entered.connect(self.hazard_stated)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
         for index, row in enumerate(rows.values()):
@@ -83,19 +111,18 @@ class Sidebar(QScrollArea):
         layout.addWidget(section)
         layout.addWidget(form)
         form.entered.connect(self.option_entered)
+        form.proposed.connect(self.rows_proposed)
         self._layout.insertWidget(1, widget)
         order: list[QWidget] = [self.workflow, section.button]
-        order += [button for row in rows.values() for button in (row.button, row.more)]
-        for title, part in form.sections.items():
-            order += [
-                part.button,
-                *(f.widget for f in form.fields.values() if f.entry.option.section == title),
-            ]
+        for row in rows.values():
+            order += [row.button, row.more, *(field.widget for field in row.fields)]
+        order += form.tab_order
         for first, second in pairwise(order):
             QWidget.setTabOrder(first, second)
         return Page(widget, rows, form)
 
-    def show_case(self, case: Case) -> None:
+    def show_case(self, case: Case, corners: Sequence[Point] = ()) -> None:
+        """``corners`` are those of the idealised curve that is drawn."""
         workflow = case.workflow
         page = self._pages[workflow.name] = self._pages.get(workflow.name) or self._build(workflow)
         if page is not self.page:
@@ -110,16 +137,29 @@ class Sidebar(QScrollArea):
         for row in page.rows.values():
             row.show_case(case)
         at_fault = (done.option, done.error) if done and case.matches(done) else ("", "")
-        page.form.show_options(
-            case.key, case.options, context, {"hazard": "hazard" in case.inputs, **context.facts}, at_fault
-        )
-
-        if at_fault != self._at_fault and at_fault[0] in page.form.fields:
-            problem = page.form.fields[at_fault[0]].problem
+        context = replace(context, rows={**context.rows, "points": corners})
+        if workflow.slots[0].states_im:
+            given = dict(zip(UNSTATED, _as_given(workflow.measure(case.inputs, case.options))))
+            suggestions = {**context.suggestions, "im_name": _USUAL_IMS}
+            context = replace(context, defaults={**context.defaults, **given}, suggestions=suggestions)
+        if hazard := case.inputs.get(HAZARD.name):
+            for field, default in zip(page.rows[HAZARD.name].fields, _as_given(hazard.measure)):
+                field.show_value(getattr(hazard.choices, field.entry.name), default, _USUAL_IMS)
+        facts = {"hazard": hazard is not None, **context.facts}
+        page.form.show_options(case.key, case.options, context, facts, sheets_of(case, context), at_fault)
+        if at_fault != self._at_fault and (problem := page.form.problem_of(at_fault[0])):
             QTimer.singleShot(50, self, lambda: self.ensureWidgetVisible(problem, 0, 110))
-            if not isinstance(QApplication.focusWidget(), QLineEdit | QComboBox):
-                page.form.fields[at_fault[0]].widget.setFocus()
+            if not isinstance(QApplication.focusWidget(), QLineEdit | QComboBox | QTableView):
+                page.form.focus(at_fault[0])
         self._at_fault = at_fault
+
+    def commit(self) -> None:
+        """Take the text that is being typed."""
+        if self.page:
+            self.page.form.commit()
+            for field in self.page.rows[HAZARD.name].fields if HAZARD.name in self.page.rows else ():
+                if field.line and field.line.isModified():
+                    field.commit()
 
     def focus_input(self) -> None:
         if self.page:
@@ -127,7 +167,6 @@ class Sidebar(QScrollArea):
 
     def focus_option(self, name: str) -> None:
         if self.page and name in self.page.form.fields:
-            widget = self.page.form.reveal(name)
+            widget = self.page.form.focus(name)
             self._layout.activate()
-            widget.setFocus()
             self.ensureWidgetVisible(widget, 0, 70)

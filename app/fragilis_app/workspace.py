@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.wording import without_flags
+from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.running import input_notices
 from fragilis.workflows.steps.panes import placeholder
@@ -199,7 +200,10 @@ class Workspace(QWidget):
         self.plots.show_figures(figures, len(self._session.cases) > 1)
         if brief:
             return
-        self.sidebar.show_case(case)
+        corners = [s for figure in figures for s in figure.series if s.handle == "points"][:1]
+        self.sidebar.show_case(
+            case, [Point(x, y) for s in corners for x, y in zip(s.x.tolist(), s.y.tolist())]
+        )
         self.results.show_result(result, status == "done" or is_live)
         if self.tabs.currentWidget() is self.data:
             self.data.show_case(case, preview.columns if preview else {})

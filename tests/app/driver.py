@@ -7,6 +7,7 @@ from PySide6.QtGui import QDropEvent, QMouseEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QCheckBox
 
+from fragilis.options import lists
 from fragilis_app.settings import Settings
 from fragilis_app.window import MainWindow
 
@@ -92,6 +93,9 @@ class Driver:
 
     def enter(self, wait=True, **values):
         for name, value in values.items():
+            if name in lists(type(self.case.options)):
+                self.fill(name, value)
+                continue
             field = self.field(name)
             assert not field.widget.isHidden(), f"{name} is not offered"
             if field.line:
@@ -106,6 +110,39 @@ class Driver:
                 pick(field.widget, value)
         if wait:
             self.settle()
+
+    def table(self, name="limit_states"):
+        return self.space.sidebar.page.form.table_of(name)
+
+    def cell(self, flag, row):
+        """Select a cell of the column that this flag sets."""
+        table = self.table(flag)
+        assert not table.isHidden(), f"{flag} is not offered"
+        column = table.model.sheet.columns.index(lists(type(self.case.options))[flag][1])
+        table.view.setCurrentIndex(table.model.index(row, column))
+        return table.view
+
+    def type_in(self, flag, row, text):
+        view = self.cell(flag, row)
+        QTest.keyClick(view, Qt.Key.Key_F2)
+        editor = view.indexWidget(view.currentIndex())
+        editor.selectAll()
+        QTest.keyClick(editor, Qt.Key.Key_Delete)
+        QTest.keyClicks(editor, str(text))
+        QTest.keyClick(editor, Qt.Key.Key_Return)
+        self.until(lambda: view.state() != view.State.EditingState)
+
+    def fill(self, flag, values):
+        """Type a column from its top; ``values`` are parted by a comma and a space."""
+        for row, text in enumerate(str(values).split(", ")):
+            self.type_in(flag, row, text)
+
+    def press(self, key):
+        """A key with Ctrl, to whatever has the focus."""
+        self.window.activateWindow()
+        self.until(self.window.isActiveWindow)
+        QTest.keyClick(QApplication.focusWidget(), key, Qt.KeyboardModifier.ControlModifier)
+        self.settle()
 
     def mouse(self, pane, kind, x, y):
         """Press, move or release the left button at a point given in the plot's own units."""

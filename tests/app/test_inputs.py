@@ -42,7 +42,9 @@ def test_the_preview_opens_only_for_what_is_ambiguous(user, write):
     user.settle()
     dialog.load.click()
     user.settle()
-    assert user.row("hazard").summary.text() == "2 levels, probabilities in 50 years, site 2: 11, 46, PGA"
+    assert (
+        user.row("hazard").summary.text() == "2 levels, probabilities in 50 years, site 2: 11, 46, PGA in g"
+    )
 
 
 def test_the_preview_takes_a_sheet_and_columns(user, write):
@@ -112,8 +114,8 @@ def test_an_export_asks_before_it_replaces_a_file(user, write, tmp_path):
 def test_a_lone_comma_is_decimal_where_the_system_says_so(user, monkeypatch):
     monkeypatch.setattr(QLocale, "system", lambda: QLocale("it_IT"))
     user.act("example_known")
-    user.enter(median="1,5")
-    assert user.case.options.median == (1.5,)
+    user.enter(median="1,5", loss_range="2,5")
+    assert (user.case.options.value("median"), user.case.options.loss_range) == ((1.5,), (2.5,))
 
 
 def test_reload_reads_a_changed_file(user, write):
@@ -164,4 +166,4 @@ def test_a_name_is_never_taken_for_markup(user):
     user.enter(names="<b>x, <i>y", im_name="<img src=x>")
     marked = [label for label in user.window.findChildren(QLabel) if "<b>x" in label.text()]
     assert marked and all(label.textFormat() == Qt.TextFormat.PlainText for label in marked)
-    assert user.space.plots.panes[2].across.label.toPlainText().strip() == "<img src=x>"
+    assert user.space.plots.panes[2].across.label.toPlainText().strip() == "<img src=x> (g)"

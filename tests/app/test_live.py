@@ -1,5 +1,7 @@
 """Dragging, reruns, Stop, and the studies."""
 
+from dataclasses import astuple
+
 import pytest
 from PySide6.QtGui import QGuiApplication
 
@@ -34,8 +36,9 @@ def test_dragging_the_yield_point_before_any_run(user):
     for kind, factor in (("hover", 1), ("press", 1), ("move", 0.8), ("release", 0.8)):
         user.mouse(pane, kind, x * factor, y * factor)
     idealised = next(series for series in pane.figure.series if series.label == "Idealised")
-    assert user.case.options.points[:2] == pytest.approx([0.8 * x, 0.8 * y], rel=0.05)
-    assert (idealised.x[1], idealised.y[1]) == user.case.options.points[:2]
+    first = astuple(user.case.options.points[0])
+    assert first == pytest.approx([0.8 * x, 0.8 * y], rel=0.05)
+    assert (idealised.x[1], idealised.y[1]) == first
 
 
 def test_the_result_shown_is_always_that_of_the_last_options(user, generator):

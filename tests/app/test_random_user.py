@@ -4,6 +4,7 @@ import os
 import random
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
 
 from fragilis.project import storage
 from fragilis.project.cases import solved
@@ -85,13 +86,16 @@ class RandomUser:
                 self.switch,
                 self.save,
                 self.reopen,
+                self.rows,
             ]
-            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1])[0]()
+            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1, 20])[0]()
         user.until(lambda: not user.window.workers.jobs or self.random.random() < 0.03)
 
     def option(self):
         fields = self.user.space.sidebar.page.form.fields
-        name = self.random.choice([name for name, field in fields.items() if not field.widget.isHidden()])
+        name = self.random.choice(
+            [name for name, field in fields.items() if field.widget.isVisibleTo(field.widget.parentWidget())]
+        )
         entry, before = fields[name].entry, self.user.case
         value = self.random.choice([True, False] if entry.kind == "switch" else entry.choices or TEXTS)
         self.user.enter(wait=False, **{name: value})
@@ -104,6 +108,22 @@ class RandomUser:
             assert getattr(self.user.case.options, name) == getattr(expected.options, name), (
                 "an edit was lost"
             )
+
+    def rows(self):
+        tables = [
+            table for table in self.user.space.sidebar.page.form.tables.values() if not table.isHidden()
+        ]
+        for table in self.random.sample(tables, min(len(tables), 1)):
+            model, pick_one = table.model, self.random.randrange
+            at = model.index(pick_one(max(model.rowCount(), 1)), pick_one(model.columnCount()))
+            table.view.setCurrentIndex(at)
+            if at.isValid() and self.random.random() < 0.7:
+                model.setData(at, self.random.choice(TEXTS))
+            else:
+                QGuiApplication.clipboard().setText(
+                    self.random.choice(["a\t0.01\nb\t0.03", "3\t200\n3\t150", "x"])
+                )
+                self.random.choice(list(table.buttons.values())).click()
 
     def menu(self):
         self.user.act(self.random.choice(MENU), wait=False)

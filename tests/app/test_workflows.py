@@ -54,10 +54,11 @@ def test_from_a_file_to_the_exported_text(user, workflow, file, in_workbook, tmp
 def test_a_typed_fragility_goes_to_text_and_to_loss(user, tmp_path):
     user.act("new_known")
     user.load("hazard", HAZARD)
-    user.enter(median="0.3, 0.6, 1.2", beta=0.4, consequence="thesis")
+    user.enter(median="0.3, 0.6, 1.2", beta="0.4, 0.4, 0.4", consequence="thesis")
     user.act("run")
     user.act("export_txt", tmp_path)
-    assert user.field("loss_ratios").line.text() == "0.003, 0.218, 0.41, 0.781"
+    assert user.case.options.value("loss_ratios") == (0.218, 0.41, 0.781)
+    assert user.field("no_damage_loss").line.text() == "0.003"
     assert "Expected annual loss" in user.headline
     assert (tmp_path / "Known fragility.txt").read_text(encoding="utf-8").count("Point estimates") == 3
 
@@ -77,7 +78,7 @@ def test_only_the_options_that_apply_are_shown_each_with_a_tooltip(user):
     for name, workflow in WORKFLOWS.items():
         user.act(f"new_{name}")
         fields = user.space.sidebar.page.form.fields
-        assert fields.keys() == declared(workflow.options).keys()
+        assert fields.keys() | user.space.sidebar.page.form.tables.keys() == declared(workflow.options).keys()
         assert all(field.widget.toolTip() and field.widget.accessibleName() for field in fields.values())
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QModelIndex, Signal
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fragilis.files.dataset import Dataset
@@ -14,20 +14,7 @@ from fragilis.tables import Table
 from fragilis.workflows.definition import Slot
 from fragilis_app import theme
 from fragilis_app.panels.data_model import DataModel
-from fragilis_app.panels.table_view import NO_TABLE, TableChooser, TableView
-
-
-class _Sheet(TableView):
-    paste = Signal()
-    clear = Signal()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Paste):
-            self.paste.emit()
-        elif event.matches(QKeySequence.StandardKey.Delete):
-            self.clear.emit()
-        else:
-            super().keyPressEvent(event)
+from fragilis_app.panels.table_view import NO_TABLE, EditableView, TableChooser
 
 
 class DataTab(QWidget):
@@ -44,7 +31,7 @@ class DataTab(QWidget):
         self._key = 0
         self.chooser, self.view, self.model = (
             TableChooser("Input tables"),
-            _Sheet("Input table"),
+            EditableView("Input table"),
             DataModel(self),
         )
         self.view.setModel(self.model)

@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QLocale, QObject, Qt, Signal
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QLocale, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
 
+from fragilis.files.choices import UNIT_NAMES
 from fragilis.options import Declared
 from fragilis_app import theme
 
@@ -61,6 +62,8 @@ class Field(QObject):
             self.widget = self.line = QLineEdit()
         if self.line:
             self.line.editingFinished.connect(self.commit)
+            for watched in {self.line, self.widget}:
+                watched.installEventFilter(self)
         self.label = theme.label(
             "" if entry.kind == "switch" else option.label + (f" ({option.unit})" if option.unit else "")
         )
@@ -75,6 +78,13 @@ class Field(QObject):
             widget.setToolTip(
                 theme.tip(" ".join([*hints, f"Range: {option.range}." if option.range else ""]))
             )
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Undo and redo belong to a field only while it holds a text that is not yet taken."""
+        if event.type() != QEvent.Type.ShortcutOverride or not isinstance(event, QKeyEvent) or not self.line:
+            return False
+        keys = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
+        return any(map(event.matches, keys)) and self.line.text() == self.entry.text(self._shown)
 
     def commit(self) -> None:
         if self.line and (self.line.text() != self.entry.text(self._shown) or self.problem.text()):
@@ -98,6 +108,8 @@ class Field(QObject):
                     0,
                     f"{self.entry.choice_name(default)}, from the input"
                     if default
+                    else "Not stated"
+                    if self.entry.option.names is UNIT_NAMES
                     else "Choose…"
                     if self.entry.option.empty == "from the input"
                     else self.entry.option.empty.capitalize(),

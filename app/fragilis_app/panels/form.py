@@ -1,17 +1,22 @@
 """The analysis toolbox: a workflow's options in sections, showing only those that apply."""
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from collections.abc import Mapping, Sequence
 
-from fragilis.options import Options, declared
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+from fragilis.options import Options, declared, lists
+from fragilis.project.sheets import Sheet
 from fragilis.wording import without_flags
 from fragilis.workflows.definition import Context, Workflow
 from fragilis_app.panels.fields import Field
+from fragilis_app.panels.row_table import RowTable
 
 LABEL_WIDTH = "Modelling dispersion βM "
 _FLAT = "QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }"
-_OPEN = ("Analysis", "Building", "Records", "Idealisation", "Rate and uncertainty")
+_OPEN = ("Limit states", "Analysis", "Building", "Records", "Idealisation", "Rate and uncertainty")
 _ORDER = (
+    "Limit states",
     "Analysis",
     "Building",
     "Records",
@@ -59,16 +64,24 @@ class Section(QWidget):
 
 
 class OptionsForm(QWidget):
-    entered = Signal(str, object)
+    """``elsewhere`` are the fields of options that stand beside an input, and in no section."""
 
-    def __init__(self, workflow: Workflow) -> None:
+    entered = Signal(str, object)
+    proposed = Signal(str, object)
+
+    def __init__(self, workflow: Workflow, elsewhere: Sequence[Field] = ()) -> None:
         super().__init__()
-        self.fields: dict[str, Field] = {}
+        self.fields = {field.entry.name: field for field in elsewhere}
+        self.tables: dict[str, RowTable] = {}
+        self.tab_order: list[QWidget] = []
+        self._lists, self._elsewhere = lists(workflow.options), set(self.fields)
+        for field in elsewhere:
+            field.entered.connect(self.entered)
         self.sections: dict[str, Section] = {}
         self._key, self._refused = 0, ""
         self._options: Options | None = None
         entries, suggested, layout = (
-            declared(workflow.options),
+            {name: e for name, e in declared(workflow.options).items() if name not in self._elsewhere},
             workflow.context({}).suggestions,
             QVBoxLayout(self),
         )
@@ -84,11 +97,18 @@ class OptionsForm(QWidget):
             own = sorted(
                 (entry for entry in entries.values() if entry.option.section == title),
                 key=lambda e: (
-                    e.name not in ("threshold", "basis"),
+                    e.name not in ("limit_states", "basis"),
                     e.name not in ("method", "edp_method", "link", "covariance", "collapse"),
                 ),
             )
+            self.tab_order.append(section.button)
             for row, entry in enumerate(own):
+                if entry.kind == "table":
+                    table = self.tables[entry.name] = RowTable(entry, entry.option.label != title)
+                    table.proposed.connect(self.proposed)
+                    section.grid.addWidget(table, 2 * row, 0, 1, 2)
+                    self.tab_order += [table.view, *table.buttons.values()]
+                    continue
                 field = self.fields[entry.name] = Field(entry, self, entry.name in suggested)
                 field.entered.connect(self.entered)
                 field.label.setWordWrap(True)
@@ -101,6 +121,7 @@ class OptionsForm(QWidget):
                     section.grid.addWidget(field.widget, 2 * row, 1)
                 section.grid.addWidget(field.problem, 2 * row + 1, 0, 1, 2)
                 field.problem.hide()
+                self.tab_order.append(field.widget)
 
     @property
     def refused_field(self) -> Field | None:
@@ -113,6 +134,7 @@ class OptionsForm(QWidget):
         options: Options,
         context: Context,
         facts: dict[str, object],
+        sheets: Mapping[str, Sheet],
         at_fault: tuple[str, str],
     ) -> None:
         """``at_fault`` is the option that the last run asks for, and its message."""
@@ -136,14 +158,32 @@ class OptionsForm(QWidget):
             )
             if applies == field.widget.isHidden():
                 field.widget.setVisible(applies)
-                if field.entry.kind != "switch":
+                if field.entry.kind != "switch" and name not in self._elsewhere:
                     field.label.setVisible(applies)
             if name != self._refused:
                 self._say(field, at_fault[1] if name == at_fault[0] else "")
+        for name, table in self.tables.items():
+            table.setVisible(name in sheets)
+            if name in sheets:
+                table.show_sheet(
+                    sheets[name], at_fault[1] if self.table_of(at_fault[0]) is table else "", afresh
+                )
+        used = {
+            f.entry.option.section
+            for name, f in self.fields.items()
+            if name not in self._elsewhere and not f.widget.isHidden()
+        }
+        used |= {sheet.entry.option.section for sheet in sheets.values()}
         for title, section in self.sections.items():
-            section.setVisible(
-                any(not f.widget.isHidden() for f in self.fields.values() if f.entry.option.section == title)
-            )
+            section.setVisible(title in used)
+
+    def table_of(self, name: str) -> RowTable | None:
+        """The table of this name, or with a column that has this flag."""
+        return self.tables.get(self._lists[name][0].name if name in self._lists else name)
+
+    def problem_of(self, name: str) -> QLabel | None:
+        part = self.table_of(name) or self.fields.get(name)
+        return part.problem if part else None
 
     def _say(self, field: Field, text: str) -> None:
         if (text := without_flags(text)) != field.problem.text():
@@ -163,11 +203,21 @@ class OptionsForm(QWidget):
             self._say(self.fields[name], message)
 
     def reveal(self, name: str) -> QWidget:
-        field = self.fields[name]
-        self.sections[field.entry.option.section].button.setChecked(True)
-        return field.widget
+        part = self.table_of(name) or self.fields[name]
+        if name not in self._elsewhere:
+            self.sections[part.entry.option.section].button.setChecked(True)
+        return part.view if isinstance(part, RowTable) else part.widget
+
+    def focus(self, name: str) -> QWidget:
+        widget = self.reveal(name)
+        if table := self.table_of(name):
+            table.focus(self._lists[name][1] if name in self._lists else "")
+        widget.setFocus()
+        return widget
 
     def commit(self) -> None:
         """Take the text that is being typed."""
         for field in [field for field in self.fields.values() if field.line and field.line.isModified()]:
             field.commit()
+        for table in self.tables.values():
+            table.view.commit()

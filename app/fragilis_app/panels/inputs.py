@@ -1,14 +1,18 @@
 """The input panel: for each input its file, how it was understood, and any problem with it."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from fragilis.files.dataset import Dataset
+from fragilis.options import Declared
 from fragilis.project.cases import Case
 from fragilis.wording import without_flags
 from fragilis.workflows.definition import Slot
 from fragilis_app import theme
+from fragilis_app.panels.fields import Field
 
 
 class _FileButton(QPushButton):
@@ -29,12 +33,15 @@ class _FileButton(QPushButton):
 
 
 class InputRow(QWidget):
-    """``menu_wanted`` asks for the menu to be filled, just before it opens."""
+    """``menu_wanted`` asks for the menu to be filled, just before it opens.
+
+    ``stating`` declares the name and the unit by which the user states the input's IM.
+    """
 
     browse = Signal(object)
     menu_wanted = Signal(object, QMenu)
 
-    def __init__(self, slot: Slot) -> None:
+    def __init__(self, slot: Slot, stating: Sequence[Declared] = ()) -> None:
         super().__init__()
         self.slot = slot
         self._shown: Dataset | None = None
@@ -63,6 +70,19 @@ class InputRow(QWidget):
         layout.addLayout(row)
         layout.addWidget(self.summary)
         layout.addWidget(self.problem)
+        self.fields = [Field(entry, self, suggests=entry.kind == "text") for entry in stating]
+        self.statement = QWidget()
+        row = QHBoxLayout(self.statement)
+        row.setContentsMargins(0, 1, 0, 3)
+        row.setSpacing(4)
+        row.addWidget(theme.label("Its IM and unit", "quiet"))
+        for field in self.fields:
+            field.widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            field.widget.setAccessibleName(f"{slot.label}: {field.entry.option.label}")
+            row.addWidget(field.widget, 1)
+            layout.addWidget(field.problem)
+            field.problem.hide()
+        layout.addWidget(self.statement)
         self.button.clicked.connect(lambda: self.browse.emit(slot))
         self.menu.aboutToShow.connect(lambda: self.menu_wanted.emit(slot, self.menu))
 
@@ -77,6 +97,7 @@ class InputRow(QWidget):
             edits = f", {out:,} left out" if out else ", edited" * bool(data and data.edited and data.sources)
             self.summary.setText(self.slot.describe(data) + edits if data else "")
             self.summary.setVisible(data is not None)
+        self.statement.setVisible(bool(self.fields) and (data is not None or self.slot.name == "fragility"))
         asked = case.last_run is not None and case.last_run.option == self.slot.name and case.error
         text = (
             problem.message + " The data loaded before is still in use." * (data is not None)

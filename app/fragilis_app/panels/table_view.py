@@ -3,9 +3,9 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QListWidget, QTableView
+from PySide6.QtWidgets import QAbstractItemDelegate, QListWidget, QTableView
 
 from fragilis.report.spreadsheets import inert
 from fragilis.tables import Cell, Table
@@ -67,6 +67,25 @@ class TableView(QTableView):
                 0, [inert(str(model.headerData(column, Qt.Orientation.Horizontal))) for column in columns]
             )
         QGuiApplication.clipboard().setText("\n".join("\t".join(line) for line in lines))
+
+
+class EditableView(TableView):
+    paste = Signal()
+    clear = Signal()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste.emit()
+        elif event.matches(QKeySequence.StandardKey.Delete):
+            self.clear.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def commit(self) -> None:
+        """Take the text that is being typed."""
+        if self.state() == self.State.EditingState and (editor := self.indexWidget(self.currentIndex())):
+            self.commitData(editor)
+            self.closeEditor(editor, QAbstractItemDelegate.EndEditHint.NoHint)
 
 
 class TableChooser(QListWidget):
