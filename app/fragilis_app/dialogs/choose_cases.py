@@ -6,8 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QScrollArea, QVBoxLayout, QWidget
 
 from fragilis.errors import InputError
-from fragilis.project.cases import Case
-from fragilis.project.overview import rate_ratio
+from fragilis.project.cases import Case, checked
+from fragilis.project.ratios import rate_ratio, shared_states
+from fragilis.wording import without_flags
 from fragilis_app import theme
 from fragilis_app.panels.fields import Choice
 
@@ -25,7 +26,7 @@ class RatioDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Ratio of two failure rates")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(520, 220)
+        self.resize(620, 300)
         self._cases, names = cases, [case.name for case in cases]
         top = next((index for index, case in enumerate(cases) if case.key == current), 0) or 1
         self.first, self.second, self.answer = (
@@ -42,6 +43,9 @@ class RatioDialog(QDialog):
         buttons.rejected.connect(self.reject)
         form.addRow("The rate of", self.first)
         form.addRow("over that of", self.second)
+        self.state = _choice("Limit state", [], -1)
+        form.addRow("for the limit state", self.state)
+        self.state.activated.connect(self._answer)
         layout.addLayout(form)
         layout.addWidget(self.answer, 1)
         layout.addWidget(buttons)
@@ -50,16 +54,20 @@ class RatioDialog(QDialog):
         self._answer()
 
     def _answer(self) -> None:
+        """The limit state that was chosen stays while both cases have it."""
+        first, second = (self._cases[choice.currentIndex()] for choice in (self.first, self.second))
+        chosen = self.state.currentText()
+        self.state.clear()
         try:
-            self.answer.setText(
-                str(
-                    rate_ratio(
-                        self._cases[self.first.currentIndex()], self._cases[self.second.currentIndex()]
-                    )
-                )
-            )
+            names = list(shared_states(checked(first), checked(second)))
+            self.state.addItems(names)
+            self.state.setCurrentText(chosen)
+            found = rate_ratio(first, second, chosen if chosen in names else "")
         except InputError as error:
             self.answer.setText(str(error))
+        else:
+            self.state.setCurrentText(found.limit_state)
+            self.answer.setText(without_flags(str(found)))
 
 
 class ClassesDialog(QDialog):

@@ -64,7 +64,7 @@ class PlotArea(QWidget):
         self._figures = figures
         titles = (
             {PANES: "Four panes"}
-            | {f.key: _SHORT.get(f.key, f.title) for f in figures[4:]}
+            | {f.key: _SHORT.get(f.key, f.title.split(", ")[0]) for f in figures[4:]}
             | ({ALL_CASES: "All cases"} if has_others else {})
         )
         if list(titles) != self._keys:

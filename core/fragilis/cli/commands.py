@@ -16,6 +16,7 @@ from fragilis.project import overview, storage
 from fragilis.project.cases import Case, solved
 from fragilis.project.examples import TEMPLATES, copy_template, example_named, examples
 from fragilis.project.loading import Loaded, batch_paths, choice_names, from_settings
+from fragilis.project.ratios import RateRatio, rate_ratio
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
 from fragilis.report.text import one_line, table_text, terminal_text
@@ -72,7 +73,9 @@ def _dispatch(settings: dict[str, Any]) -> int:
             solved(case.with_options({k: v for k, v in changes.items() if k in declared(type(case.options))}))
             for case in cases
         ]
-    ratio = overview.rate_ratio(*_pair(cases, settings["cases"])) if command == "ratio" else None
+    ratio = (
+        rate_ratio(*_pair(cases, settings["cases"]), settings["limit_state"]) if command == "ratio" else None
+    )
     return _finish(cases, output, formats, ratio)
 
 
@@ -141,7 +144,7 @@ def _pair(cases: Sequence[Case], names: Sequence[str]) -> tuple[Case, Case]:
 
 
 def _finish(
-    cases: Sequence[Case], output: Mapping[str, Any], formats: Sequence[str], ratio: overview.RateRatio | None
+    cases: Sequence[Case], output: Mapping[str, Any], formats: Sequence[str], ratio: RateRatio | None
 ) -> int:
     if not cases:
         raise InputError("The project has no cases. Add some in the window.")

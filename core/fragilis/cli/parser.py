@@ -121,6 +121,8 @@ def build_parser() -> argparse.ArgumentParser:
                 metavar="CASE",
                 help="Two names or numbers. By default, the second case over the first.",
             )
+            text = "The name of the limit state to compare. By default, the one that the first case shows."
+            own.add_argument("--limit-state", default="", metavar="NAME", help=text)
         if target := {"confidence": "--target-rate", "plan": "--target-cov"}.get(name):
             own.add_argument(target, required=True, metavar="X")
         _add_output(own, set())

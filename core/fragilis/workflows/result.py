@@ -65,6 +65,10 @@ class Result:
     def table(self, name: str) -> Table | None:
         return next((table for table in self.tables if table.name == name), None)
 
+    def state_named(self, name: str) -> LimitState | None:
+        """In any letter case."""
+        return next((state for state in self.limit_states if state.name.casefold() == name.casefold()), None)
+
     @property
     def cautions(self) -> list[Notice]:
         return [notice for notice in self.notices if notice.is_caution]

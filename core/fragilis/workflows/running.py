@@ -13,6 +13,7 @@ from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.steps.panes import NO_HAZARD, hazard_figure, placeholder
+from fragilis.workflows.steps.tables import with_cautions
 
 
 def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:
@@ -26,7 +27,7 @@ def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress
                 f"the workflow {workflow.name} fits fragilities, so its options must extend FragilityOptions"
             )
         found = assess(workflow, found, inputs, options, progress.between(0.5, 1))
-    return replace(found, notices=ordered([*input_notices(inputs), *found.notices]))
+    return with_cautions(replace(found, notices=ordered([*input_notices(inputs), *found.notices])))
 
 
 def input_notices(inputs: Inputs) -> list[Notice]:

@@ -96,7 +96,7 @@ def sensitivity(fitted: Fitted, progress: Progress) -> Addition:
     )
     figure = Figure(
         "sensitivity",
-        "Rate against threshold",
+        f"Rate against threshold, {state.name}",
         f"Threshold of {analysis.edp_name}",
         RATE_LABEL,
         series,

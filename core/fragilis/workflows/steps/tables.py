@@ -1,9 +1,11 @@
 """The tables of the limit states' numbers."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+from fragilis.notices import titles
 from fragilis.tables import Cell, Table
-from fragilis.workflows.result import LimitState
+from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions
 
 CAUTIONS = "Cautions"
@@ -47,3 +49,12 @@ def state_tables(states: Sequence[LimitState], options: FragilityOptions) -> lis
         Table.from_rows("Limit states", rows, actions=actions if len(states) > 1 else ()),
         *([estimators] if len(estimators.columns) > 2 else []),
     ]
+
+
+def with_cautions(result: Result) -> Result:
+    """The result with each limit state's cautions beside its numbers."""
+    beside = tuple(titles(result.notices, state.name) for state in result.limit_states)
+    if not any(beside):
+        return result
+    first, *others = result.tables
+    return replace(result, tables=(replace(first, columns={**first.columns, CAUTIONS: beside}), *others))
