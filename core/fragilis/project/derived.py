@@ -1,6 +1,6 @@
 """Inputs that one case's result gives to another."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +12,12 @@ from fragilis.files.models.nrml import vulnerability_dataset
 from fragilis.files.responses import runs
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.notices import Notice
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
+from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
-from fragilis.workflows.analyses.portfolio.result import SITE_HAZARD
+from fragilis.workflows.analyses.portfolio.result import FEW_EVENTS, SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
@@ -31,6 +33,15 @@ def openquake_factor(result: Result) -> float:
     """From the IM's unit, where it is known, to OpenQuake's: g, cm/s and cm."""
     measure = exported_measure(result)
     return measure.factor_to(measure.in_standard_unit())
+
+
+def _carried(case: Case, only: Collection[str] | None = None) -> tuple[Notice, ...]:
+    """A case's cautions, or those of some titles, for an input that is made of its result."""
+    return tuple(
+        replace(notice, cause=f"From the case '{case.name}': {notice.cause}", states=(), remedy=None)
+        for notice in checked(case).cautions
+        if only is None or notice.title in only
+    )
 
 
 def vulnerability_of(case: Case, name: str) -> Vulnerability:
@@ -50,9 +61,9 @@ def vulnerabilities(classes: Mapping[str, Case], earlier: list[Vulnerability]) -
     """A copy of each class's case's vulnerability, beside the earlier ones of other classes."""
     models = [vulnerability_of(case, name) for name, case in classes.items()]
     data = vulnerability_dataset([*models, *(model for model in earlier if model.name not in classes)])
-    return replace(
-        data, texts={"label": "cases " + ", ".join(dict.fromkeys(case.name for case in classes.values()))}
-    )
+    cases = {case.name: case for case in classes.values()}
+    doubts = tuple(notice for case in cases.values() for notice in _carried(case))
+    return replace(data, texts={"label": f"cases {', '.join(cases)}"}, notices=doubts)
 
 
 def from_performance_points(case: Case, workflow: str) -> Case:
@@ -74,6 +85,10 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         states = case.workflow.states(case.inputs, case.options)
         shared["limit_states"] = [replace(row, source="") for row in states.rows]
         shared["no_damage_loss"], shared["no_damage_deviation"] = states.no_damage
+    of_runs = {
+        *ABOUT_THE_RUNS,
+        *(n.title for d in case.inputs.values() if d.kind != "hazard" for n in d.notices),
+    }
     if workflow == "cloud":
         names = dict.fromkeys([runs.RECORD, *result.measures, edp, runs.MAGNITUDE, runs.DISTANCE])
         data = Dataset.of(
@@ -94,7 +109,7 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         )
         data = Dataset.of("stripes", stripes, texts=texts, measures={runs.IM: result.measures[im]})
     return (
-        new.with_input(new.workflow.slots[0].name, data)
+        new.with_input(new.workflow.slots[0].name, replace(data, notices=_carried(case, of_runs)))
         .with_input("hazard", case.inputs.get("hazard"))
         .with_options(shared)
     )
@@ -113,5 +128,7 @@ def site_hazards(case: Case) -> dict[str, Dataset]:
             data = hazard_dataset(
                 table.numbers("IM")[reached], table.numbers(column)[reached], measure, "counted annual rates"
             )
-            found[name] = replace(data, texts=data.texts | {"label": name})
+            found[name] = replace(
+                data, texts=data.texts | {"label": name}, notices=_carried(case, [FEW_EVENTS])
+            )
     return found

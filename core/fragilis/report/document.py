@@ -7,10 +7,11 @@ from datetime import date
 from fragilis.options import declared
 from fragilis.project import overview
 from fragilis.project.cases import Case
+from fragilis.project.ratios import ratio_table
 from fragilis.project.sheets import sheets_of
 from fragilis.tables import Table
 from fragilis.version import __version__
-from fragilis.wording import counted, without_flags
+from fragilis.wording import counted, listed, without_flags
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import Headline, Result
 
@@ -27,6 +28,7 @@ class Heading:
 class Paragraph:
     text: str
     is_notice: bool = False
+    is_caution: bool = False
 
 
 @dataclass(frozen=True)
@@ -126,16 +128,23 @@ def _options(case: Case) -> Grid:
     )
 
 
+def _cautions(result: Result) -> list[Block]:
+    found: list[Block] = [
+        Paragraph(f"Caution. {without_flags(n.text)}", is_caution=True) for n in result.cautions
+    ]
+    return found or [Paragraph("There is no caution about these results.")]
+
+
 def _case(case: Case, result: Result) -> Iterator[Block]:
     yield Paragraph(f"{result.method}. Reference: {result.reference}.")
     if case.note:
         yield Paragraph(case.note)
     yield Headlines(result.headline)
+    yield from _cautions(result)
     yield Figures([figure for figure in result.figures if figure.series])
-    yield Heading("Notices")
-    yield from [Paragraph(without_flags(notice.text), is_notice=True) for notice in result.notices] or [
-        Paragraph("None.")
-    ]
+    if notes := [notice for notice in result.notices if not notice.is_caution]:
+        yield Heading("Notes")
+        yield from (Paragraph(without_flags(notice.text), is_notice=True) for notice in notes)
     yield Heading("Results")
     for table in (table for table in result.tables if not table.bulk and len(table)):
         yield from _grids(table)
@@ -157,12 +166,20 @@ def document(cases: Sequence[Case]) -> Document:
             table.name,
             {name: c for name, c in table.columns.items() if name not in ("Method", "Notices", "Problem")},
         )
+        doubted = [
+            case.name for case in cases if case.status == "done" and case.result and case.result.cautions
+        ]
+        text = (
+            f"Caution. The results of {listed(doubted, 12)} may be wrong. Each one's own page says why, and "
+            "by how much."
+        )
         blocks += [
             Heading("Summary"),
+            *([Paragraph(text, is_caution=True)] if doubted else []),
             *(_grids(brief, "") if len(brief) else ()),
             Figures(overview.overlays(cases)),
         ]
-        if ratios := overview.ratio_table(cases):
+        if ratios := ratio_table(cases):
             blocks += [*_grids(ratios), Paragraph("The ratios take the estimates as independent.")]
     for case in cases:
         blocks += [Heading(case.name, 1)] if len(cases) > 1 else []

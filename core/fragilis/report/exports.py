@@ -17,6 +17,7 @@ from fragilis.report.document import document
 from fragilis.report.drawing import picture
 from fragilis.report.html import write_html
 from fragilis.report.text import case_text, table_text
+from fragilis.wording import listed
 from fragilis.workflows.figures import Figure
 
 FORMATS = {
@@ -163,6 +164,11 @@ def write_all(
         notices.append(
             f"{missing:,} of the {len(cases):,} cases have no present result, and are in the summary only."
         )
+    if doubted := [case.name for case in cases if case.status == "done" and checked(case).cautions]:
+        where = " pelicun's table and the figures have no place for them." * bool(
+            {"pelicun", "figures"} & set(formats)
+        )
+        notices.append(f"There are cautions about the results of {listed(doubted)}.{where}")
     for path, writer in _planned(cases, folder, formats, notices, progress):
         try:
             path.parent.mkdir(parents=True, exist_ok=True)

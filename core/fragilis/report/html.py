@@ -13,7 +13,8 @@ _STYLE = """body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-wi
          margin-top: 1.6em; } .byline, .headlines small, .headlines span { color: #555; } .headlines {
          display: flex; flex-wrap: wrap; gap: .8em 2.5em; background: #eef4f8; padding: .8em 1.2em; }
          .headlines b { display: block; font-size: 1.35em; } .figures img { width: 49%; min-width: 20em; }
-         .notice { border-left: 3px solid #e69f00; padding-left: .7em; } table { border-collapse: collapse;
+         .caution { border-left: 4px solid #e69f00; background: #fff4dc; padding: .4em .7em; }
+         .notice { border-left: 3px solid #cccccc; padding-left: .7em; } table { border-collapse: collapse;
          margin: 1em 0; font-size: .9em; } caption { text-align: left; font-weight: 600; } th, td { padding:
          .2em .7em; border-bottom: 1px solid #ddd; text-align: left; overflow-wrap: anywhere; } th {
          background: #eef4f8; } .n { text-align: right; white-space: nowrap; font-variant-numeric:
@@ -33,8 +34,8 @@ def _block(block: Block) -> str:
     match block:
         case Heading(text, level):
             return f"<h{level}>{escape(text)}</h{level}>"
-        case Paragraph(text, is_notice):
-            return f"<p{' class=notice' * is_notice}>{escape(text)}</p>"
+        case Paragraph(text, is_notice, is_caution):
+            return f"<p{' class=caution' if is_caution else ' class=notice' * is_notice}>{escape(text)}</p>"
         case Headlines(items):
             parts = (
                 f"<div><span>{escape(i.label)}</span><b>{escape(i.value)}</b><small>{escape(i.detail)}</small></div>"

@@ -13,8 +13,10 @@ from fragilis.fragility.curves import Lognormal, equivalent_lognormal
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.project.cases import Case, checked
 from fragilis.project.derived import exported_measure, openquake_factor, vulnerability_of
+from fragilis.report.spreadsheets import printable
 from fragilis.tables import Cell, Table
 from fragilis.version import __version__
+from fragilis.wording import without_flags
 from fragilis.workflows.result import Result
 
 _STEP_BETA = 1e-4
@@ -44,6 +46,13 @@ def _model(kind: str) -> tuple[Element, Element]:
     )
     SubElement(model, "description").text = f"Exported by Fragilis {__version__}"
     return root, model
+
+
+def _carry_cautions(case: Case, model: Element) -> None:
+    """The description is the only free text that the format has."""
+    for description in model.iter("description"):
+        said = (f"Caution, {case.name}: {without_flags(notice.text)}" for notice in checked(case).cautions)
+        description.text = printable("\n".join([description.text or "", *said]))
 
 
 def _bytes(root: Element) -> bytes:
@@ -82,7 +91,7 @@ def _imt(case: Case, notices: list[str]) -> str:
 
 
 def _lognormals(case: Case, notices: list[str]) -> list[Lognormal] | None:
-    curves = [curve for _, curve in checked(case).fitted]
+    curves = [curve for _, curve in checked(case).by_severity]
     found = [lognormal for curve in curves if (lognormal := equivalent_lognormal(curve))]
     if len(found) < len(curves):
         notices.append(
@@ -121,7 +130,8 @@ def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) 
         if len(result.fitted) < len(result.limit_states):
             notices.append(f"{case.name}: limit states with no fit are left out of the exported models.")
         states = tuple(
-            s if s[0].isalpha() else f"LS_{s}" for s in identifiers(state.name for state, _ in result.fitted)
+            s if s[0].isalpha() else f"LS_{s}"
+            for s in identifiers(state.name for state, _ in result.by_severity)
         )
         if states not in models:
             models[states] = _model("fragility")
@@ -129,6 +139,7 @@ def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) 
         function = SubElement(
             models[states][1], "fragilityFunction", id=name, format="continuous" if continuous else "discrete"
         )
+        _carry_cautions(case, models[states][1])
         levels, factor = _levels(result), openquake_factor(result)
         imls = SubElement(function, "imls", imt=_imt(case, notices))
         if continuous:
@@ -150,7 +161,7 @@ def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) 
                 )
         else:
             imls.text = _numbers(levels * factor)
-            for state, (_, stored) in zip(states, result.fitted):
+            for state, (_, stored) in zip(states, result.by_severity):
                 SubElement(function, "poes", ls=state).text = _numbers(
                     np.round(stored.probability(levels), 12)
                 )
@@ -162,6 +173,7 @@ def vulnerability_nrml(cases: Sequence[Case], notices: list[str]) -> list[bytes]
     for case, name in zip(cases, identifiers((case.name for case in cases), "+/.:-")):
         if checked(case).vulnerability:
             found = vulnerability_of(case, name)
+            _carry_cautions(case, model)
             mean = np.where(found.mean < 1e-10, 0.0, np.round(found.mean, 15))
             mean = np.array(_numbers(mean).split(), dtype=float)
             limit = np.sqrt(np.divide(1 - mean, mean, out=np.zeros_like(mean), where=mean > 0))

@@ -40,6 +40,7 @@ def _styles() -> dict[str, Any]:
         "caption": style(8.5, _BOLD, spaceBefore=6, spaceAfter=2, keepWithNext=True),
         "body": style(8.5, spaceAfter=4),
         "notice": style(8.5, spaceAfter=3, leftIndent=10, bulletFontName=_PLAIN),
+        "caution": style(8.5, spaceBefore=5, spaceAfter=7, backColor=HexColor("#fff4dc"), borderPadding=3),
         "small": style(7, textColor=_GREY),
         "value": style(11, _BOLD),
         "cell": style(7),
@@ -109,6 +110,8 @@ def _flowables(block: Block) -> list[Any]:
     match block:
         case Heading(text, level):
             return [platypus.PageBreak(), _text(text, "h1")] if level == 1 else [_text(text, "h2")]
+        case Paragraph(text, is_caution=True):
+            return [_text(text, "caution")]
         case Paragraph(text, is_notice):
             return [_text(text, "notice", bulletText="•") if is_notice else _text(text, "body")]
         case Headlines(items):

@@ -143,6 +143,7 @@ def write_mat(case: Case, stream: IO[bytes]) -> None:
 
     result = checked(case)
     content: dict[str, Any] = {"name": printable(case.name), "method": result.method}
+    content["cautions"] = np.array([printable(without_flags(n.text)) for n in result.cautions], dtype=object)
     states = [
         {key: np.nan if value is None else value for key, value in state_json(state).items()}
         | {"etas": state.uncertainty.etas, "betas": state.uncertainty.betas, "rates": state.uncertainty.rates}

@@ -1,8 +1,9 @@
 """Plain text: a case's results in the layout of R2R-EU's export, and what the terminal shows."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+from fragilis.notices import Notice, titles
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.version import __version__
@@ -16,6 +17,10 @@ _TITLES = ("mean of log-IM causing failure", "std of log-IM causing failure", "f
 
 def one_line(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _said(notice: Notice, text: str) -> str:
+    return f"{'Caution' if notice.is_caution else 'Notice'}: {one_line(text)}"
 
 
 def table_text(table: Table) -> str:
@@ -42,11 +47,13 @@ def _row(label: str, *values: float | str | None) -> str:
     return (label.ljust(18) + "".join(cell.ljust(_WIDTH) for cell in cells)).rstrip()
 
 
-def _state_lines(state: LimitState, level: float) -> Iterator[str]:
+def _state_lines(state: LimitState, level: float, cautions: Sequence[Notice]) -> Iterator[str]:
     """R2R-EU spells λ 'lamda', and scripts that read its files look for that."""
     known = state.uncertainty
     yield from (_RULE, _row("", *_TITLES), _row("", "(eta)", "(beta)", "(lamda)"))
     yield from (_row("Point estimates", state.eta, state.beta, state.rate), _RULE)
+    if own := titles(cautions, state.name):
+        yield from (f"Caution: {own}. See the end of this file.", _RULE)
     if known.used is not None:
         yield from (
             "Bootstrap output (estimator statistics and single extractions)",
@@ -84,14 +91,18 @@ def case_text(case: Case) -> str:
                 *([_RULE] if state is not result.limit_states[0] else []),
                 f"Limit state: {one_line(state.name)}{threshold}",
             ]
-        lines += [without_flags(state.problem)] if state.problem else _state_lines(state, result.level)
+        lines += (
+            [without_flags(state.problem)]
+            if state.problem
+            else _state_lines(state, result.level, result.cautions)
+        )
     lines += [
         _RULE,
         f"Case: {one_line(case.name)}; Fragilis {__version__}",
         *([case.note] if case.note else []),
     ]
     lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk]
-    lines += [f"\nNotice: {one_line(without_flags(notice.text))}" for notice in result.notices]
+    lines += [f"\n{_said(notice, without_flags(notice.text))}" for notice in result.notices]
     return "\n".join(lines) + "\n"
 
 
@@ -102,13 +113,7 @@ def terminal_text(case: Case) -> str:
         f"  {item.label}: {item.value}" + (f" ({item.detail})" if item.detail else "")
         for item in result.headline
     ]
+    said = [(n, textwrap.fill(_said(n, n.text), 110, subsequent_indent="  ")) for n in result.notices]
+    lines += [f"\n{text}" for notice, text in said if notice.is_caution]
     lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk and len(table) <= 30]
-    if result.notices:
-        lines += [
-            "",
-            *(
-                textwrap.fill(f"Notice: {one_line(notice.text)}", 110, subsequent_indent="  ")
-                for notice in result.notices
-            ),
-        ]
-    return "\n".join(lines)
+    return "\n".join(lines + [f"\n{text}" for notice, text in said if not notice.is_caution])

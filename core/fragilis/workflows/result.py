@@ -1,5 +1,7 @@
 """What a run gives: plain data that the window shows, a project saves and a report prints."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fragilis.fragility.curves import StoredFragility
@@ -29,6 +31,12 @@ class LimitState:
     probability: float | None = None
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     problem: str = ""
+
+
+def severity(states: Sequence[LimitState]) -> list[float]:
+    """What the limit states are ranked by: their thresholds if all have one, and else their medians."""
+    thresholds = [state.threshold for state in states if state.threshold is not None]
+    return thresholds if len(thresholds) == len(states) else [state.median or math.inf for state in states]
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,13 @@ class Result:
     def state_named(self, name: str) -> LimitState | None:
         """In any letter case."""
         return next((state for state in self.limit_states if state.name.casefold() == name.casefold()), None)
+
+    @property
+    def by_severity(self) -> list[tuple[LimitState, StoredFragility]]:
+        """The fitted limit states from the lightest up, as other programs take them."""
+        fitted = self.fitted
+        ranks = severity([state for state, _ in fitted])
+        return [fitted[index] for index in sorted(range(len(fitted)), key=ranks.__getitem__)]
 
     @property
     def cautions(self) -> list[Notice]:

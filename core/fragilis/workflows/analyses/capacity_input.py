@@ -22,6 +22,7 @@ from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
 from fragilis.workflows.limit_states import LimitStateRow, Offered
 
+ODD_HEIGHTS = "Unit of the heights"
 _STOREY_COLUMNS = {"height": b.HEIGHT, "mass": b.MASS, "shape": b.SHAPE}
 
 
@@ -151,7 +152,7 @@ def _building(
     ):
         notices.append(
             caution(
-                "Unit of the heights",
+                ODD_HEIGHTS,
                 "A height is unlike a building's.",
                 f"It is {lowest:.3g} m, and the drifts are off by the same factor as its unit.",
                 "Give the heights in the length unit of the displacements.",

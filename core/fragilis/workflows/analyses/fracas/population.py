@@ -12,6 +12,7 @@ from fragilis.motions.oscillators import Oscillator
 from fragilis.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.wording import compared, listed, number
 from fragilis.workflows.analyses.capacity_input import (
+    ODD_HEIGHTS,
     buildings_of,
     capacity_data,
     naming,
@@ -22,6 +23,10 @@ from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
 from fragilis.workflows.definition import Inputs
 from fragilis.workflows.limit_states import Offered
+
+_FAR_PERIOD = "Period far from T1"
+# The cautions that hold for the runs themselves, whatever is fitted to them.
+ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +77,7 @@ def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOpti
     if given and abs(oscillator.period / given - 1) > 0.2:
         notices.append(
             caution(
-                "Period far from T1",
+                _FAR_PERIOD,
                 "The idealised curve's period is far from T1.",
                 f"It is {number(oscillator.period)} s against {number(given)} s, so the stiffness is "
                 f"{compared(given**2, oscillator.period**2)}.",

@@ -20,6 +20,7 @@ from fragilis.workflows.result import Headline, Result
 from fragilis.workflows.steps.panes import TITLES
 
 SITE_HAZARD, EXCEEDANCE = "Hazard at the site", "Exceedance curve"
+FEW_EVENTS = "Few events"
 _FRACTILES = ("Loss, 16%", "Median loss", "Loss, 84%")
 
 
@@ -88,7 +89,7 @@ def portfolio_result(
     if len(events) < 10:
         notices.append(
             caution(
-                "Few events",
+                FEW_EVENTS,
                 f"The event set has only {counted(len(events), 'event')}, too few for a loss curve.",
                 "As a sample of the hazard, it leaves the annual loss uncertain by "
                 f"{percent(len(events) ** -0.5)} or more.",
