@@ -42,6 +42,8 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Case:
+    """``borrowed`` is a hazard of another case, until this one's own data shows whether it suits."""
+
     name: str
     workflow: Workflow
     options: Options
@@ -51,6 +53,7 @@ class Case:
     ticked: bool = True
     note: str = ""
     key: int = field(default_factory=_NUMBERS.__next__)
+    borrowed: Dataset | None = None
 
     @classmethod
     def new(cls, workflow: Workflow, name: str = "") -> "Case":

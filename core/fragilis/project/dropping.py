@@ -8,6 +8,7 @@ from fragilis.files.guess import guess
 from fragilis.files.reading import files_in
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case
+from fragilis.project.loading import unstated
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS
 
@@ -65,12 +66,12 @@ def _regrouped(groups: Groups, current: Case | None) -> Groups:
 
 def _new_case(workflow: Workflow, current: Case | None, groups: Groups) -> Case:
     """It takes over the options of a case of its workflow, and a hazard or records that were loaded on their
-    own.
+    own. The hazard goes again if it turns out to be of another IM.
     """
     case = Case.new(workflow)
     if current is None or current.note:
         return case
-    case = replace(case, options=current.options) if current.workflow is workflow else case
+    case = unstated(replace(case, options=current.options)) if current.workflow is workflow else case
     has_workbook = any(path.suffix.lower() == ".xlsx" for paths in groups.values() for path in paths)
     for name, data in current.inputs.items():
         on_its_own = sum(other.paths == data.paths for other in current.inputs.values()) == 1
@@ -80,7 +81,7 @@ def _new_case(workflow: Workflow, current: Case | None, groups: Groups) -> Case:
                 if has_workbook and data.kind == "hazard" and current.result
                 else case.with_input(name, data)
             )
-    return case
+    return replace(case, borrowed=case.inputs.get("hazard"))
 
 
 def place(groups: Groups, current: Case | None) -> Placed:

@@ -8,15 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from fragilis.errors import AmbiguousInput, Cancelled, InputError
-from fragilis.files.choices import Choices
+from fragilis.files.choices import STATED, Choices
 from fragilis.files.dataset import Dataset
 from fragilis.files.guess import guess
+from fragilis.files.hazard.curves import hazard_measure
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
-from fragilis.notices import note
+from fragilis.notices import Notice, note
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, unexpected
 from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.running import stated_measure
+from fragilis.workflows.shared_options import UNSTATED, FragilityOptions
 from fragilis.workflows.slots import HAZARD
 
 _OWN_HAZARD = re.compile(r"(?:(.*?)[\s_.-])?hazard", re.I)
@@ -35,6 +38,12 @@ class Loaded:
     problem: Problem | None = None
     hazard: "Loaded | None" = None
 
+    def asks(self, case: Case) -> bool:
+        """Whether, once it is in this case, a choice is wanted of the user."""
+        if self.problem:
+            return bool(self.problem.choice) and self.slot.name in case.problems
+        return bool(self.reading.question) and case.inputs.get(self.slot.name) is self.data
+
     def into(self, case: Case) -> Case:
         """After a problem the case keeps the data that it had."""
         name, old = self.slot.name, case.inputs.get(self.slot.name)
@@ -44,13 +53,59 @@ class Loaded:
         came_with_old = (
             hazard is not None and old is not None and hazard.paths == old.paths != () and not hazard.edited
         )
-        case = case.with_input(name, self.data)
+        if (
+            self.slot.states_im
+            and self.slot is not HAZARD
+            and old
+            and self.data
+            and old.paths != self.data.paths
+        ):
+            case = unstated(case)
+        case = _checking_borrowed(case.with_input(name, self.data), name)
+        hazard = case.inputs.get(HAZARD.name)
         if self.hazard is None or self.data is None or HAZARD not in case.workflow.slots:
             return case
         if (hazard is None and HAZARD.name not in case.problems) or came_with_old:
             return self.hazard.into(case)
         notice = note(f"{self.data.label} holds a hazard curve, but the one loaded separately is used.")
-        return case.with_input(name, replace(self.data, notices=(*self.data.notices, notice)))
+        return _noting(case, name, notice)
+
+
+def _noting(case: Case, name: str, notice: Notice) -> Case:
+    data = case.inputs[name]
+    return case.with_input(name, replace(data, notices=(*data.notices, notice)))
+
+
+def unstated(case: Case) -> Case:
+    """What the user stated of one file's IM does not hold for another file."""
+    return case.with_options(UNSTATED) if isinstance(case.options, FragilityOptions) else case
+
+
+def with_options_of(source: Case, case: Case) -> Case:
+    """A case that knows its own IM keeps it."""
+    own, shared = (
+        stated_measure(case.workflow, case.inputs, case.options),
+        replace(case, options=source.options),
+    )
+    if not own.described or not isinstance(case.options, FragilityOptions):
+        return shared
+    return shared.with_options({name: getattr(case.options, name) for name in UNSTATED})
+
+
+def _checking_borrowed(case: Case, name: str) -> Case:
+    """A hazard that was taken over from another case stays only if it can be of this one's IM."""
+    hazard, first = case.inputs.get(HAZARD.name), case.workflow.slots[0]
+    if hazard is None or hazard is not case.borrowed or name not in (first.name, first.instead):
+        return case
+    own, of_hazard = stated_measure(case.workflow, case.inputs, case.options), hazard_measure(hazard)
+    case = replace(case, borrowed=None)
+    if not of_hazard.differs(own):
+        return case
+    cause = (
+        f"The hazard of the case before, {hazard.label}, is in {of_hazard.described}, and was not taken "
+        f"over. This case needs one in {own.code or own.symbol}."
+    )
+    return _noting(case.with_input(HAZARD.name, None), name, note(cause))
 
 
 def read_slot(
@@ -192,6 +247,7 @@ def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILEN
     blank = replace(
         template.with_input(slot.name, None).with_input(slot.instead, None), last_run=None, note=""
     )
+    blank = replace(unstated(blank), borrowed=shared) if old else blank
     if old and shared and shared.paths == old.paths:
         blank = blank.with_input(HAZARD.name, None)
     members = batch_paths(template.workflow, paths)
@@ -202,7 +258,7 @@ def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILEN
             case = case.with_input(HAZARD.name, None)
         if hazard and not loaded.hazard:
             hazards[hazard] = hazards.get(hazard) or read_slot(
-                HAZARD, [hazard], shared.choices if shared else Choices()
+                HAZARD, [hazard], shared.choices.changed(dict.fromkeys(STATED)) if shared else Choices()
             )
             case = hazards[hazard].into(case)
         cases.append(loaded.into(case))
