@@ -13,9 +13,11 @@ from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models.nrml import vulnerabilities_of
 from fragilis.files.models.portfolio import CLASS
+from fragilis.notices import Remedy
 from fragilis.options import declared, flags
 from fragilis.project import derived
 from fragilis.project.cases import Case
+from fragilis.project.loading import with_options_of
 from fragilis.project.sheets import LimitStateSheet, sheets_of
 from fragilis.wording import without_flags
 from fragilis.workflows.definition import Slot, Workflow
@@ -58,6 +60,8 @@ class Editor(QObject):
         space.sidebar.workflow_chosen.connect(self._change_workflow)
         space.sidebar.browse.connect(self._browse)
         space.sidebar.menu_wanted.connect(self._fill_menu)
+        space.cautions.remedied.connect(self._remedy)
+        space.notices.remedied.connect(self._remedy)
         space.results.row_chosen.connect(self.set_options)
         space.results.derive.connect(self._derive)
         space.data.edited.connect(self._set_input)
@@ -89,6 +93,19 @@ class Editor(QObject):
             self._session.update(
                 f"State the {slot.label.lower()}'s IM", [case.with_choices(slot.name, changes)]
             )
+
+    def _remedy(self, remedy: Remedy) -> None:
+        """One that changes nothing of an input asks about it in the import preview."""
+        if (case := self._session.current) is None or not self.commit():
+            return
+        if not remedy.input:
+            self.set_options(remedy.changes, text=remedy.label)
+        elif remedy.changes:
+            self._choose(case.workflow.slot(remedy.input), remedy.changes)
+        else:
+            self._importer.again(case, case.workflow.slot(remedy.input), preview=True)
+            return
+        self.run()
 
     def _entered(self, name: str, value: Any) -> None:
         if (page := self._space.sidebar.page) and name in page.form.fields:
@@ -148,7 +165,7 @@ class Editor(QObject):
         """Give the current options to the ticked cases of the same workflow, and run them."""
         if self.commit() and (case := self._session.current):
             alike = [other for other in self._session.ticked if other.workflow is case.workflow]
-            self._session.update("Share options", [replace(other, options=case.options) for other in alike])
+            self._session.update("Share options", [with_options_of(case, other) for other in alike])
             self.run_all(ticked_only=True)
 
     def study(self, name: str) -> None:

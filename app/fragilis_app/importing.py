@@ -60,9 +60,7 @@ class Importer(QObject):
                 self.apply(key, loaded)
             case = self._session.case(key)
             for each in (loaded, loaded.hazard):
-                asks = (
-                    each and each.problem and each.problem.choice and case and each.slot.name in case.problems
-                )
+                asks = each and case and each.asks(case)
                 if each and (asks or (preview and each is loaded)):
                     self._open_preview(key, each)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QTableView, QVBoxLayout, QWidget
 
 from fragilis.project.cases import Case
 from fragilis.project.examples import TEMPLATES, examples
@@ -276,7 +276,7 @@ class MainWindow(QMainWindow):
         space = self.space
         view = (space.results.view, space.data.view, space.notices, space.summary.view)[index]
         view.setFocus(Qt.FocusReason.ShortcutFocusReason)
-        if not view.currentIndex().isValid():
+        if isinstance(view, QTableView) and not view.currentIndex().isValid():
             view.selectionModel().setCurrentIndex(
                 view.model().index(0, 0), QItemSelectionModel.SelectionFlag.NoUpdate
             )

@@ -6,7 +6,6 @@ from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import (
     QHBoxLayout,
-    QListWidget,
     QSplitter,
     QTabWidget,
     QToolButton,
@@ -14,9 +13,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fragilis.notices import ordered, titles
 from fragilis.project import overview
 from fragilis.project.cases import Case
-from fragilis.wording import without_flags
+from fragilis.wording import counted, without_flags
 from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.running import input_notices
@@ -26,6 +26,7 @@ from fragilis_app.analyses import Analyses
 from fragilis_app.panels.cases import CaseList
 from fragilis_app.panels.data import DataTab
 from fragilis_app.panels.headline import HeadlineBar
+from fragilis_app.panels.notices import CautionBar, NoticesTab
 from fragilis_app.panels.results import ResultsTab
 from fragilis_app.panels.summary import SummaryTab
 from fragilis_app.plots.area import ALL_CASES, PlotArea
@@ -63,16 +64,11 @@ class Workspace(QWidget):
         self._session, self._analyses = session, analyses
         self._shown: Case | None = None
         self._overlaid: tuple[list[Case], list[Figure]] = ([], [])
-        self._notices: list[str] = []
         self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(), HeadlineBar()
         self.plots, self.tabs = PlotArea(self._overlays), QTabWidget(documentMode=True)
         self.results, self.data, self.summary = ResultsTab(), DataTab(), SummaryTab()
-        self.notices = QListWidget()
-        self.notices.setWordWrap(True)
-        self.notices.setAlternatingRowColors(True)
-        self.notices.setAccessibleName("Notices")
-        self.notices.setSpacing(2)
-        self.notices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.notices, self.cautions = NoticesTab(), CautionBar()
+        self.cautions.listed.connect(lambda: self.tabs.setCurrentWidget(self.notices))
         for tab, title in (
             (self.results, "Results"),
             (self.data, "Data"),
@@ -100,6 +96,7 @@ class Workspace(QWidget):
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(3)
         column.addWidget(self.headline)
+        column.addWidget(self.cautions)
         column.addWidget(self.plots, 1)
         self.plots.setMinimumHeight(240)
         width = self.fontMetrics().horizontalAdvance("n" * 48)
@@ -180,7 +177,12 @@ class Workspace(QWidget):
                 result.headline,
                 "" if status == "done" or is_live else "Updating…" if updating else "Stale: press Run.",
                 "warning",
+                titles(result.notices, result.shown_state.name if result.shown_state else None),
             )
+        notices = result.notices if result else ordered(input_notices(case.inputs))
+        shown = result.shown_state.name if result and result.shown_state else ""
+        cautions = sorted((n for n in notices if n.is_caution), key=lambda notice: not notice.concerns(shown))
+        self.cautions.show_cautions(cautions, keep_place=any(pane.is_dragged for pane in self.plots.panes))
         drawn = list(preview.figures) if preview else [placeholder(key, "") for key in case.workflow.panes]
         if result is None:
             first = next((i for i, figure in enumerate(drawn) if figure.key == "fragility" and error), None)
@@ -207,13 +209,15 @@ class Workspace(QWidget):
         self.results.show_result(result, status == "done" or is_live)
         if self.tabs.currentWidget() is self.data:
             self.data.show_case(case, preview.columns if preview else {})
-        notices = [without_flags(n.text) for n in (result.notices if result else input_notices(case.inputs))]
-        if notices != self._notices:
-            self._notices = notices
-            self.notices.clear()
-            self.notices.addItems(notices)
-            self.tabs.setTabText(2, f"Notices ({len(notices)})" if notices else "Notices")
-        colour = QColor(theme.colours().warning if notices else theme.colours().text)
+        if self.tabs.currentWidget() is self.notices:
+            self.notices.show_notices(notices)
+        counts = [
+            counted(n, noun)
+            for n, noun in ((len(cautions), "caution"), (len(notices) - len(cautions), "note"))
+            if n
+        ]
+        self.tabs.setTabText(2, f"Notices ({', '.join(counts)})" if counts else "Notices")
+        colour = QColor(theme.colours().warning if cautions else theme.colours().text)
         if self.tabs.tabBar().tabTextColor(2) != colour:
             self.tabs.tabBar().setTabTextColor(2, colour)
 

@@ -95,7 +95,9 @@ class ImportPreview(QDialog):
 
     def _show(self, loaded: Loaded) -> None:
         self._loaded, reading = loaded, loaded.reading
-        if loaded.data:
+        if loaded.data and reading.question:
+            self._say(loaded.data.notices[0].text, False)
+        elif loaded.data:
             self._say(
                 " ".join(
                     [
@@ -111,7 +113,7 @@ class ImportPreview(QDialog):
         for name in (name for name in loaded.slot.choices if name in asked and name not in self.controls):
             self.controls[name] = self._control(name, reading.offers.get(name, []))
             self._form.addRow(declared(Choices)[name].option.label, self.controls[name])
-            if loaded.problem and loaded.problem.choice == name:
+            if name in (reading.question, loaded.problem and loaded.problem.choice):
                 self.controls[name].setFocus()
         self._show_grid()
 

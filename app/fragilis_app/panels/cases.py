@@ -7,15 +7,21 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView
 
+from fragilis.notices import titles
 from fragilis.project.cases import Case
 from fragilis.wording import without_flags
 from fragilis_app import theme
+from fragilis_app.panels.notices import SIGN
 from fragilis_app.panels.table_view import ROOT, Index, Role, TableView
 from fragilis_app.session import Session
 
 
-def _look(case: Case) -> tuple[str, bool, str]:
-    return case.name, case.ticked, case.status
+def _cautions(case: Case) -> str:
+    return titles(case.result.notices) if case.result and case.status != "error" else ""
+
+
+def _look(case: Case) -> tuple[str, bool, str, str]:
+    return case.name, case.ticked, case.status, _cautions(case)
 
 
 class _CaseModel(QAbstractTableModel):
@@ -52,14 +58,18 @@ class _CaseModel(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         case = self.cases[index.row()]
         if role in (Role.DisplayRole, Role.EditRole):
-            return case.status if index.column() else case.name
+            return f"{case.status} {SIGN * bool(_cautions(case))}".strip() if index.column() else case.name
         if role == Role.CheckStateRole and index.column() == 0:
             return Qt.CheckState.Checked if case.ticked else Qt.CheckState.Unchecked
         if role == Role.ForegroundRole and index.column():
             shades = theme.colours()
-            return QColor({"error": shades.error, "stale": shades.warning}.get(case.status, shades.quiet))
+            return QColor(
+                {"error": shades.error, "stale": shades.warning}.get(
+                    case.status, shades.warning if _cautions(case) else shades.quiet
+                )
+            )
         return (
-            theme.tip(without_flags(case.error) or f"{case.name}: {case.workflow.title}")
+            theme.tip(without_flags(case.error) or _cautions(case) or f"{case.name}: {case.workflow.title}")
             if role == Role.ToolTipRole
             else None
         )
@@ -87,7 +97,7 @@ class CaseList(TableView):
         self.horizontalHeader().hide()
         self.verticalHeader().hide()
         self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("  error  ") + 8)
+        self.setColumnWidth(1, self.fontMetrics().horizontalAdvance(f" done {SIGN} ") + 8)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.selectionModel().currentRowChanged.connect(self._chosen)
 

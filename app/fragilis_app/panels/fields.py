@@ -106,7 +106,7 @@ class Field(QObject):
             if self.entry.default is None:
                 self.widget.setItemText(
                     0,
-                    f"{self.entry.choice_name(default)}, from the input"
+                    f"{self.entry.choice_name(default)}, as read"
                     if default
                     else "Not stated"
                     if self.entry.option.names is UNIT_NAMES

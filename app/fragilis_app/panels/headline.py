@@ -1,12 +1,14 @@
 """The headline numbers of the current case, or why it has none."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from fragilis.workflows.result import Headline
 from fragilis_app import theme
+from fragilis_app.panels.notices import SIGN
 
 
 class HeadlineBar(QWidget):
@@ -40,15 +42,25 @@ class HeadlineBar(QWidget):
             [*(f"{item.label} {item.value} {item.detail}" for item in self._items), self.message.text()]
         )
 
-    def show_items(self, items: Sequence[Headline], message: str, tone: theme.Tone) -> None:
+    def show_items(
+        self, items: Sequence[Headline], message: str, tone: theme.Tone, cautions: str = ""
+    ) -> None:
+        """``cautions`` has the titles of those that concern these numbers, and marks the first."""
+        items = [
+            replace(item, value=f"{item.value} {SIGN}") if cautions and not i else item
+            for i, item in enumerate(items)
+        ]
         self._items = items
+        self.cells[0][1].setToolTip(theme.tip(cautions))
         self.message.setText(message)
         self.message.setToolTip(theme.tip(message))
         theme.set_tone(self.message, tone)
         for labels, item in zip(self.cells, items):
             for label, text in zip(labels, (item.label, item.value, item.detail)):
                 label.setText(text)
-            theme.set_tone(labels[1], "quiet" if message else "plain")
+            theme.set_tone(
+                labels[1], "quiet" if message else "warning" if cautions and item is items[0] else "plain"
+            )
         self._fit()
 
     def _fit(self) -> None:

@@ -153,7 +153,7 @@ def _fragilities(
             for _, other in result.fitted
             if other is not curve and len(fitted) <= 4
         ]
-        for i, name, r, curve in fitted:
+        for i, name, _, curve in fitted:
             own = curve_series(curve, im / factors[i], name, i)
             series.append(replace(own, x=own.x * factors[i]))
     return [fragility_axes("fragilities", "Fragilities", series, common.label, float(im[-1]))]

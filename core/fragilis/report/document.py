@@ -142,9 +142,9 @@ def _case(case: Case, result: Result) -> Iterator[Block]:
     yield Headlines(result.headline)
     yield from _cautions(result)
     yield Figures([figure for figure in result.figures if figure.series])
-    if notes := [notice for notice in result.notices if not notice.is_caution]:
-        yield Heading("Notes")
-        yield from (Paragraph(without_flags(notice.text), is_notice=True) for notice in notes)
+    yield Heading("Notices")
+    notes = [Paragraph(without_flags(n.text), is_notice=True) for n in result.notices if not n.is_caution]
+    yield from notes or [Paragraph("None but the cautions above." if result.cautions else "None.")]
     yield Heading("Results")
     for table in (table for table in result.tables if not table.bulk and len(table)):
         yield from _grids(table)
