@@ -14,6 +14,7 @@ from fragilis.cli import main
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared" / "data"
 EXAMPLES = ROOT / "resources" / "examples"
+TRIALS = ROOT / "tests" / "validation" / "trials"
 _LEVELS = np.geomspace(0.01, 8, 24)
 HAZARD = HazardCurve(_LEVELS, 1.5e-4 * np.exp(-2.5 * np.log(_LEVELS) - 0.22 * np.log(_LEVELS) ** 2))
 needs_shared = pytest.mark.skipif(
@@ -61,7 +62,7 @@ def reference_cases():
 
 def value_at(case, path):
     for key in path.split("."):
-        case = case[int(key) if key.isdigit() else key]
+        case = len(case) if key == "#" else case[int(key) if key.isdigit() else key]
     return case
 
 
