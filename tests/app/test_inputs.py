@@ -84,7 +84,7 @@ def test_a_case_by_pasting_then_correcting_and_leaving_out_with_undo(user):
         user.settle()
         medians.append(user.case.result.limit_states[0].median)
     assert medians == pytest.approx([2, 3, 1, 4])
-    assert "left out by choice" in user.space.notices.item(0).text()
+    assert "left out by choice" in user.case.result.notices[0].text
     data.model.setData(data.model.index(0, 1), "abc")
     assert "not a number" in data.message.text()
     for expected in (1, 3, 2):
