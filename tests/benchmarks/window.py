@@ -53,8 +53,13 @@ def drag(folder):
     user.enter(column="IDR*", threshold=0.03)
     user.act("run")
     panes, moves, redraws, repaints = user.space.plots.panes, [], [], []
-    for position in np.log10(np.arange(200, 290) / 10_000):
-        earlier, start = user.case.result.figures, time.perf_counter()
+    refits = []
+    for position in np.log10(np.r_[200:400, 400:200:-1] / 10_000):
+        earlier, rate, start = (
+            user.case.result.figures,
+            user.case.result.limit_states[0].rate,
+            time.perf_counter(),
+        )
         panes[1].handles[0].setPos(position)
         while user.window.workers.jobs:
             application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
@@ -62,6 +67,7 @@ def drag(folder):
             application.processEvents()
         application.processEvents()
         moves.append(time.perf_counter() - start)
+        refits += moves[-1:] * (user.case.result.limit_states[0].rate != rate)
         assert user.case.status == "done" and panes[3].figure is user.case.result.figures[3]
         for figures in (earlier, user.case.result.figures):
             start = time.perf_counter()
@@ -75,6 +81,13 @@ def drag(folder):
         application.processEvents()
         repaints.append(time.perf_counter() - start)
     move = np.median(moves)
+    detail = f"{1000 * np.median(refits):.0f} ms, {len(refits)} of {len(moves)} moves"
+    report(
+        "A move that changes the fit, beside drawing ready figures",
+        f"{np.median(refits) / np.median(redraws):.2f} ×",
+        "",
+        detail,
+    )
     for name, times, goal in (("with ready figures", redraws, "at most 2 ×"), ("unchanged", repaints, "")):
         detail = f"{1000 * move:.0f} ms against {1000 * np.median(times):.0f} ms"
         report(

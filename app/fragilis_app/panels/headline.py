@@ -1,5 +1,6 @@
 """The headline numbers of the current case, or why it has none."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -9,6 +10,9 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 from fragilis.workflows.result import Headline
 from fragilis_app import theme
 from fragilis_app.panels.notices import SIGN
+
+# Widths are fixed, in steps, so that a new number seldom makes the window lay itself out again.
+_STEP = 12
 
 
 class HeadlineBar(QWidget):
@@ -68,7 +72,7 @@ class HeadlineBar(QWidget):
         all.
         """
         widths = {
-            i: 22 + max(label.sizeHint().width() for label in self.cells[i])
+            i: 22 + _STEP * math.ceil(max(label.sizeHint().width() for label in self.cells[i]) / _STEP)
             for i in range(min(len(self._items), len(self.cells)))
         }
         room = self.width() - (130 if self.message.text() else 0)
@@ -77,6 +81,8 @@ class HeadlineBar(QWidget):
         for index, labels in enumerate(self.cells):
             for label in labels:
                 label.setVisible(index in widths)
+                if index in widths:
+                    label.setFixedSize(widths[index] - 22, label.sizeHint().height())
 
     def resizeEvent(self, event: object) -> None:
         self._fit()

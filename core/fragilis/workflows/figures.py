@@ -80,10 +80,8 @@ def line(x: ArrayLike, y: ArrayLike, label: str = "", colour: int = 0, **others:
 
 def lines(x: ArrayLike, y: ArrayLike, label: str = "", colour: int = GREY) -> Series:
     """Many faint curves, one for each row, as a single series."""
-    joined = [
-        np.pad(v, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
-        for v in np.broadcast_arrays(floats(x), floats(y))
-    ]
+    both = np.broadcast_arrays(floats(x), floats(y))
+    joined = [np.hstack([v, np.full((len(v), 1), np.nan)]).ravel() for v in both]
     return line(joined[0], joined[1], label, colour, style="faint")
 
 
