@@ -1,6 +1,6 @@
 """Correlated ground-motion residuals (Minas 2018, eq. 7.5 and 7.6)."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -36,6 +36,18 @@ def root(matrix: FloatArray) -> FloatArray:
     return floats(half / np.linalg.norm(half, axis=-1, keepdims=True))
 
 
+def _period_root(periods: Sequence[float], together: Sequence[Collection[int]]) -> FloatArray | None:
+    """Groups with an IM in common become one."""
+    if not together:
+        return None
+    group = np.arange(len(periods))
+    for members in together:
+        group[np.isin(group, group[list(members)])] = group[min(members)]
+    return root(
+        floats([[across_periods(a, b) for a in periods] for b in periods]) * (group[:, None] == group)
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Residuals:
     """Draws fields around median footprints. The between-event residual is the same at all sites."""
@@ -51,9 +63,12 @@ class Residuals:
         periods: Sequence[float],
         clustered: bool,
         progress: Progress = SILENT,
+        together: Sequence[Collection[int]] = (),
     ) -> "Residuals":
+        """``together`` has the IMs that make up each compound one. They are correlated under every model."""
+        period_root = _period_root(periods, [range(len(periods))] if model == "full" else together)
         if model == "none":
-            return cls()
+            return cls(period_root)
         if len(sites) > MOST_CORRELATED_SITES:
             raise InputError(
                 f"The assets stand on {len(sites):,} sites, and correlation takes at most "
@@ -64,8 +79,7 @@ class Residuals:
         for index, period in enumerate(periods):
             progress(index / len(periods), "Preparing the correlation")
             roots.append(root(spatial(apart, period, clustered)))
-        between_periods = floats([[across_periods(a, b) for a in periods] for b in periods])
-        return cls(root(between_periods) if model == "full" else None, tuple(roots))
+        return cls(period_root, tuple(roots))
 
     def fields(self, generator: np.random.Generator, footprint: FloatArray, count: int) -> FloatArray:
         """IMs by sites by realisations, from the median and the two dispersions, each IMs by sites."""

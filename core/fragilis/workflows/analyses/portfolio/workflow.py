@@ -67,6 +67,11 @@ def _residuals(
         [period or 0.0 for period in periods],
         options.clustered,
         progress,
+        [
+            [list(imts).index(name) for name in measure.powers]
+            for _, measure in setup.models
+            if len(measure.powers) > 1
+        ],
     )
 
 
