@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fragilis import wording
-from fragilis.arrays import Cells, FloatArray, floats
+from fragilis.arrays import Cells, FloatArray, empty, floats
 from fragilis.errors import InputError
 
 Cell = float | str
@@ -19,6 +19,7 @@ class Table:
 
     ``left_out`` lists the rows that the user keeps but does not analyse. A ``bulk`` table is exported but
     not printed in reports. ``actions`` holds, for each row, the options that choosing it sets.
+    ``lines`` has each row's line in its file, counted from 1, where that is known.
     """
 
     name: str
@@ -26,6 +27,7 @@ class Table:
     left_out: frozenset[int] = frozenset()
     bulk: bool = False
     actions: tuple[dict[str, str | float], ...] = field(default=())
+    lines: FloatArray = field(default_factory=empty)
 
     def __post_init__(self) -> None:
         if len({len(column) for column in self.columns.values()}) > 1:
@@ -75,7 +77,13 @@ class Table:
             for name, column in self.columns.items()
         }
         left_out = frozenset(np.flatnonzero(np.isin(index, list(self.left_out))).tolist())
-        return Table(self.name, columns, left_out, self.bulk)
+        lines = np.append(self.lines, np.full(len(self), np.nan))[index] if self.lines.size else self.lines
+        return Table(self.name, columns, left_out, self.bulk, lines=lines)
+
+    def place(self, row: int) -> str:
+        """Where the user finds a row."""
+        known = row < self.lines.size and np.isfinite(self.lines[row])
+        return f"line {self.lines[row]:.0f}" if known else f"row {row + 1} of the Data tab"
 
     def kept(self) -> "Table":
         """The rows that are analysed."""

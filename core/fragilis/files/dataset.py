@@ -31,6 +31,7 @@ class Dataset:
     file says.
 
     ``paths`` and ``choices`` are what it takes to read it again. A ``fixed`` one's rows stand for ``arrays``.
+    Without ``names_records``, its column of records only counts them within each stripe.
     """
 
     kind: str
@@ -43,6 +44,7 @@ class Dataset:
     choices: Choices = field(default_factory=Choices)
     notices: tuple[Notice, ...] = ()
     edited: bool = False
+    names_records: bool = True
     measures: dict[str, IntensityMeasure] = field(default_factory=dict)
 
     @classmethod

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
+from fragilis.arrays import Cells, FloatArray
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
@@ -34,12 +34,17 @@ def read_capacities(reading: Reading) -> Dataset:
         table = Table("Capacities", {AT_FAILURE: _present(_checked(block, columns)[0])})
         measure = IntensityMeasure.mentioned(f"{first} {block.header_line} {block.title}")
     else:
-        assigned = roles.assign(reading, block, {"im": "IM at failure"}, ["im"], lambda: _find(block))
+        assigned = roles.assign(
+            reading, block, {"im": "IM at failure", "record": "record"}, ["im"], lambda: _find(block)
+        )
         roles.note_unused(reading, block, assigned)
         columns = assigned["im"]
         block = block.filled(columns)
-        names = block.labels(columns) if len(columns) > 1 else [AT_FAILURE]
-        table = Table("Capacities", dict(zip(names, _checked(block, columns).T)))
+        names = block.labels(columns, [runs.RECORD]) if len(columns) > 1 else [AT_FAILURE]
+        named: dict[str, Cells] = (
+            {runs.RECORD: block.texts(assigned["record"][0])} if assigned["record"] else {}
+        )
+        table = Table("Capacities", named | dict(zip(names, _checked(block, columns).T)))
         measures = [block.measure(column) for column in columns]
         measure = measures[0] if len(columns) == 1 else runs.one_measure(grid.name, measures)
     total, survivors = numbers.get("total_records"), numbers.get("not_collapsed")
@@ -61,7 +66,7 @@ def _find(block: Block) -> roles.Assigned:
         not all(block.name(column) for column in columns) or block.matching(roles.EDP, columns)
     ):
         return {}
-    return {"im": columns}
+    return {"im": columns, "record": [c for c in runs.record_column(block) if c not in columns]}
 
 
 def _checked(block: Block, columns: list[int]) -> FloatArray:

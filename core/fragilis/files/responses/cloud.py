@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragilis.arrays import Cells
+from fragilis.arrays import Cells, floats
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
@@ -71,4 +71,6 @@ def read_cloud(reading: Reading) -> Dataset:
         known = [labelled.over(block.measure(assigned["im"][0]))]
     else:
         known = [block.measure(column) for column in assigned["im"]]
-    return Dataset.of("cloud", Table("Cloud", columns), measures=dict(zip(measures, known)))
+    return Dataset.of(
+        "cloud", Table("Cloud", columns, lines=floats(block.rows + 1)), measures=dict(zip(measures, known))
+    )

@@ -185,7 +185,11 @@ def read_rintc(reading: Reading, grids: Sequence[Grid]) -> Dataset:
         [np.where(runs.is_collapse(s.edp), np.inf, s.edp / capacity) for s, capacity in directions], axis=0
     )
     table = runs.matrix_runs("Stripes", first.im, first.records, {"Demand / capacity": ratios})
-    return replace(runs.dataset("stripes", table, _rintc_measure(grids[0])), numbers={"threshold": 1.0})
+    return replace(
+        runs.dataset("stripes", table, _rintc_measure(grids[0])),
+        numbers={"threshold": 1.0},
+        names_records=False,
+    )
 
 
 def rintc_hazard(reading: Reading, grid: Grid) -> Candidate:

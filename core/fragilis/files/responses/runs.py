@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
@@ -31,11 +32,16 @@ def runs_table(name: str, records: Sequence[str], im: FloatArray, edps: Mapping[
 
 
 def matrix_runs(
-    name: str, levels: FloatArray, records: Sequence[str], edps: Mapping[str, FloatArray]
+    name: str,
+    levels: FloatArray,
+    records: Sequence[str],
+    edps: Mapping[str, FloatArray],
+    lines: ArrayLike = np.nan,
 ) -> Table:
-    """From matrices of levels by records."""
+    """From matrices of levels by records, to which the file's ``lines`` broadcast."""
     flat = {key: edp.ravel() for key, edp in edps.items()}
-    return runs_table(name, list(records) * levels.size, np.repeat(levels, len(records)), flat)
+    table = runs_table(name, list(records) * levels.size, np.repeat(levels, len(records)), flat)
+    return replace(table, lines=floats(np.broadcast_to(lines, (levels.size, len(records))).ravel()))
 
 
 def numbered(count: int) -> list[str]:
@@ -159,7 +165,7 @@ def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[
         for row in range(1, len(records)):
             records[row] = records[row] or records[row - 1]
     edps = {key: np.where(np.isin(block.rows, collapsed), np.nan, edp) for key, edp in edps.items()}
-    return runs_table(name, records, im, edps), block.measure(column)
+    return replace(runs_table(name, records, im, edps), lines=floats(block.rows + 1)), block.measure(column)
 
 
 def dataset(kind: str, table: Table, measure: IntensityMeasure) -> Dataset:

@@ -62,6 +62,10 @@ def read_stripes(reading: Reading) -> Dataset:
             data = runs.dataset("stripes", *runs.long_runs(reading, block, "Stripes", is_ida=False))
         else:
             data = _counts(reading, block) if layout == "counts" else _by_rows(reading, block)
+    is_numbered = (
+        layout != "long" and data.kind == "stripes" and all(map(str.isdecimal, data.table.texts(runs.RECORD)))
+    )
+    data = replace(data, names_records=not is_numbered)
     total = {"total_records": numbers["total_records"]} if numbers.get("total_records") else {}
     return replace(data, measures={runs.IM: labelled.over(data.measure)}, numbers=total)
 
@@ -138,7 +142,11 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     records = block.labels(columns) if all(block.name(c) for c in columns) else runs.numbered(len(columns))
     named_once = len(block.names) == 2 and block.name(columns[0]) not in ("", runs.IM, runs.RECORD)
     table = runs.matrix_runs(
-        "Stripes", im, records, {block.name(columns[0]) if named_once else runs.EDP: edp}
+        "Stripes",
+        im,
+        records,
+        {block.name(columns[0]) if named_once else runs.EDP: edp},
+        block.rows[:, None] + 1,
     )
     return runs.dataset("stripes", table, block.measure(first))
 
@@ -241,7 +249,8 @@ def _from_folder(reading: Reading) -> Dataset:
             )
     if not tables:
         raise InputError("The folder holds no tables. Choose one with a file for each stripe.")
-    return runs.dataset("stripes", stacked(tables), runs.one_measure(reading.paths[0].name, measures))
+    data = runs.dataset("stripes", stacked(tables), runs.one_measure(reading.paths[0].name, measures))
+    return replace(data, names_records=False)
 
 
 def _stripe_file(reading: Reading, grid: Grid, level: float) -> Table:
