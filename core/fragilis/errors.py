@@ -1,5 +1,7 @@
 """What can go wrong in a way that the user can mend."""
 
+from fragilis.notices import Remedy
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the place, the cause and the way out.
@@ -14,6 +16,14 @@ class AmbiguousInput(InputError):
     def __init__(self, message: str, option: str) -> None:
         super().__init__(message)
         self.option = option
+
+
+class Unfitted(InputError):
+    """The method has no answer for this data, and ``remedy`` changes to one that has."""
+
+    def __init__(self, message: str, remedy: Remedy | None) -> None:
+        super().__init__(message)
+        self.remedy = remedy
 
 
 class Cancelled(Exception):

@@ -31,6 +31,11 @@ class Notice:
     title: str = ""
     states: tuple[str, ...] = ()
     remedy: Remedy | None = None
+    other_remedy: Remedy | None = None
+
+    @property
+    def remedies(self) -> list[Remedy]:
+        return [remedy for remedy in (self.remedy, self.other_remedy) if remedy]
 
     @property
     def is_caution(self) -> bool:

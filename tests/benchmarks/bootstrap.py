@@ -1,6 +1,7 @@
 """A bootstrap replicate with its rate, beside the refits of pyFragility and statsmodels."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -9,9 +10,11 @@ import fragilis
 from fragilis.files.choices import Choices
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
 from fragilis.project.loading import read_slot
-from fragilis.risk.bootstrap import Setting, bootstrap
+from fragilis.risk.bootstrap import Setting
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.definition import Target
 from fragilis.workflows.registry import WORKFLOWS
+from fragilis.workflows.steps.estimate import estimate
 from tests.benchmarks.measure import apart, best, report
 from tests.support import SHARED
 
@@ -24,7 +27,11 @@ def table(path):
 
 
 def replicates(fit, hazard):
-    return lambda: bootstrap(fit, Setting(hazard, replicates=REPLICATES), np.empty(0))[0]
+    """With the calibrated interval."""
+    setting, target = Setting(hazard, replicates=REPLICATES), Target(None, lambda: fit)
+    return lambda: (
+        estimate("", target, replace(fit), fit.fragility, setting, 50, np.empty(0)).state.uncertainty
+    )
 
 
 def beside_peers(counts, fit, hazard):
@@ -42,7 +49,7 @@ def beside_peers(counts, fit, hazard):
             sm.GLM(np.column_stack([failures, 45 - failures]), design, family).fit() for failures in draws
         ],
     )
-    for name, time, goal in zip(("pyFragility", "statsmodels"), peers, ("100 ×", "")):
+    for name, time, goal in zip(("pyFragility", "statsmodels"), peers, ("300 ×", "")):
         detail = f"{1e6 * ours / REPLICATES:.1f} µs against {1e6 * time / REFITS:,.0f} µs"
         report(
             f"A replicate with its rate, beside {name}'s refit",

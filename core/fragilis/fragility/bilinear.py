@@ -1,14 +1,14 @@
 """Bilinear regression in log-log space, continuous at the break (Minas 2018, eq. 2.2)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats, log, ratio
 from fragilis.errors import InputError
-from fragilis.fragility.cloud import Cloud, demand_exceedance
+from fragilis.fragility.cloud import Cloud, demand_exceedance, regression_fit
 from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility
-from fragilis.fragility.fit import Fit
+from fragilis.fragility.fit import Fit, Refitted
 
 _LEAST_PER_SIDE = 4
 
@@ -103,11 +103,11 @@ def bilinear_fit(cloud: Cloud, model: Bilinear, threshold: float, beta_capacity:
     knots = np.append(_knots(cloud, 24), model.knot)
     sums = _side_sums(cloud, knots)
 
-    def draw(generator: np.random.Generator, count: int) -> Fragility:
-        models = _solve(np.tensordot(cloud.weights(generator, count), sums, 1), knots)
-        best = models.pick((np.arange(count), np.argmin(models.squares, axis=-1)))
-        return best.pick(np.isfinite(best.squares) & (best.slopes.min(axis=-1) > 0)).fragility(
-            threshold, beta_capacity
-        )
+    def refit(weights: FloatArray) -> Refitted:
+        models = _solve(np.tensordot(weights, sums, 1), knots)
+        best = models.pick((np.arange(len(weights)), np.argmin(models.squares, axis=-1)))
+        good = np.isfinite(best.squares) & (best.slopes.min(axis=-1) > 0)
+        return best.pick(good).fragility(threshold, beta_capacity), good
 
-    return Fit(model.fragility(threshold, beta_capacity), draw, cloud.records + INTEGRATION_POINTS)
+    fit = cloud.fit(model.fragility(threshold, beta_capacity), refit, cloud.records + INTEGRATION_POINTS)
+    return replace(fit, simpler=regression_fit(cloud, threshold, beta_capacity))

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
-from fragilis.errors import InputError
+from fragilis.errors import InputError, Unfitted
 from fragilis.fragility import links
 from fragilis.fragility.curves import Formula, Fragility, Lognormal
+from fragilis.fragility.fit import Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import line_terms, maximise
+from fragilis.notices import Remedy
 
 _SOME = 1e-9
 
@@ -29,7 +31,10 @@ class Line:
 
     def lognormal(self) -> Lognormal:
         slope = np.where(self.rising(), self.slope, np.nan)
-        return Lognormal(-self.intercept / slope, 1 / slope)
+        return Lognormal.unchecked(-self.intercept / slope, 1 / slope)
+
+    def refitted(self, link: Link) -> Refitted:
+        return self.fragility(link), self.lognormal().has_answer if link == "probit" else self.rising()
 
     def fragility(self, link: Link) -> Fragility:
         """The curve for x = ln IM. Members of a batch that do not rise are dropped."""
@@ -73,9 +78,17 @@ def fit_binomial(
 
 
 def fit_or_explain(
-    im: FloatArray, failed: FloatArray, survived: FloatArray, link: Link, instead: str
+    im: FloatArray,
+    failed: FloatArray,
+    survived: FloatArray,
+    link: Link,
+    instead: str,
+    separated: Remedy | None = None,
 ) -> Line:
-    """Fit the user's own counts against ln IM, or say why no curve exists and what to do ``instead``."""
+    """Fit the user's own counts against ln IM, or say why no curve exists and what to do ``instead``.
+
+    ``separated`` is the remedy, if there is one, for failures and survivals that do not overlap.
+    """
     line = fit_binomial(np.log(im), failed, survived, link)
     if line.rising() and abs(line.intercept / line.slope) < 700:
         return line
@@ -96,9 +109,11 @@ def fit_or_explain(
             if survives.max() < fails.min()
             else f"Only IM = {fails.min():g} has both failures and survivals"
         )
-        raise InputError(
+        way_out = "the penalised likelihood (--method penalised)" if separated else instead
+        raise Unfitted(
             f"{gap}, so the stripes do not overlap and no dispersion can be fitted. Add analyses near that "
-            f"IM, or choose {instead}."
+            f"IM, or choose {way_out}.",
+            separated,
         )
     raise InputError(
         "The share of failures does not rise with IM, so no fragility can be fitted. Check that the IM "

@@ -1,60 +1,50 @@
 """Fragility from the IM at which each record causes failure."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from fragilis import normal
 from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 from fragilis.errors import InputError
+from fragilis.fragility import censored, posterior
 from fragilis.fragility.curves import Empirical, Formula, Fragility, Lognormal
-from fragilis.fragility.fit import Fit, resampling_weights
-from fragilis.fragility.links import binomial_terms
-from fragilis.fragility.newton import maximise
+from fragilis.fragility.fit import (
+    Fit,
+    Records,
+    Refitted,
+    all_answered,
+    answered,
+)
 from fragilis.notices import Notice, caution
 
+# The records, and which of them each capacity belongs to; survivors come last.
+RecordOf = tuple[Records, IntArray]
 
-def by_moments(im_at_failure: FloatArray, ddof: int = 1) -> Lognormal:
+
+def by_moments(im_at_failure: FloatArray, ddof: int = 1, weights: FloatArray | None = None) -> Lognormal:
     """Moments of the logarithms, along the last axis (Iervolino 2017, eq. 4)."""
     logs = np.log(im_at_failure)
-    return Lognormal(logs.mean(axis=-1), logs.std(axis=-1, ddof=ddof))
+    if weights is None:
+        return Lognormal.unchecked(logs.mean(axis=-1), logs.std(axis=-1, ddof=ddof))
+    centre, count = logs.mean(axis=-1), weights.sum(axis=-1)
+    first, second = (
+        np.einsum("...i,...i->...", weights, (logs - centre[..., None]) ** power) for power in (1, 2)
+    )
+    squares = np.maximum(second - first * ratio(first, count), 0.0)
+    return Lognormal.unchecked(
+        centre + ratio(first, count), np.sqrt(ratio(squares, np.maximum(count - ddof, 0)))
+    )
 
 
-def by_percentiles(im: FloatArray, censored: BoolArray) -> Lognormal:
+def by_percentiles(im: FloatArray, hidden: BoolArray) -> Lognormal:
     """The counted median, and half the spread from 16 to 84%. NaN where a censored record is among them."""
     logs = np.log(im)
-    low, median, high = np.quantile(np.where(censored, 1e9, logs), normal.cdf([-1.0, 0.0, 1.0]), axis=-1)
-    known = high <= np.where(censored, logs, logs.max(axis=-1, keepdims=True)).min(axis=-1)
-    return Lognormal(np.where(known, median, np.nan), np.where(known, (high - low) / 2, np.nan))
-
-
-def by_likelihood(im: FloatArray, censored: BoolArray) -> Lognormal:
-    """Maximum likelihood, where a censored record is only known to survive its IM (Iervolino 2017, eq. 5).
-
-    The likelihood is concave in (a, b) of z = a + b ln IM, so Newton's method finds the one maximum.
-    """
-    shape = im.shape[:-1]
-    logs = np.log(im).reshape(-1, im.shape[-1])
-    hidden = np.broadcast_to(censored, im.shape).reshape(logs.shape).astype(float)
-    seen = 1 - hidden
-    count = seen.sum(axis=-1)
-    centre, spread = logs.mean(axis=-1), logs.std(axis=-1)
-    scaled = ratio(logs - centre[:, None], spread[:, None])
-
-    def objective(line: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        x, slope = scaled[rows], line[:, 1]
-        z = line[:, :1] + line[:, 1:] * x
-        terms = binomial_terms("probit", z, np.zeros_like(z), hidden[rows])
-        score, weight = terms.score - seen[rows] * z, terms.weight + seen[rows]
-        value = (terms.value - seen[rows] * z * z / 2).sum(axis=-1) + count[rows] * np.log(slope)
-        gradient = np.stack([score.sum(axis=-1), (score * x).sum(axis=-1) + count[rows] / slope], axis=-1)
-        sums = [weight.sum(-1), (weight * x).sum(-1), (weight * x * x).sum(-1) + count[rows] / slope**2]
-        return value, gradient, np.stack(sums, axis=-1)[:, [[0, 1], [1, 2]]]
-
-    start = np.tile([0.0, 1.0], (logs.shape[0], 1))
-    line = maximise(objective, start, np.flatnonzero((count >= 2) & (spread > 1e-12)))
-    beta = spread / line[:, 1]
-    equal = (spread <= 1e-12) & (hidden.sum(axis=-1) == 0)
-    eta = np.where(equal, centre, centre - line[:, 0] * beta)
-    return Lognormal(eta.reshape(shape), np.where(equal, 0.0, beta).reshape(shape))
+    low, median, high = np.quantile(np.where(hidden, 1e9, logs), normal.cdf([-1.0, 0.0, 1.0]), axis=-1)
+    known = high <= np.where(hidden, logs, logs.max(axis=-1, keepdims=True)).min(axis=-1)
+    return Lognormal.unchecked(np.where(known, median, np.nan), np.where(known, (high - low) / 2, np.nan))
 
 
 def lower_bound(im: FloatArray) -> FloatArray:
@@ -91,16 +81,30 @@ def check_sample(im_at_failure: FloatArray) -> None:
         )
 
 
-def empirical_fit(im_at_failure: FloatArray, survivors: int = 0) -> Fit:
+def empirical_fit(im_at_failure: FloatArray, survivors: int = 0, of: RecordOf | None = None) -> Fit:
     """The counted fragility, with resampling of the records."""
     check_sample(im_at_failure)
     capacities = np.append(im_at_failure, np.full(survivors, np.inf))
-    size = capacities.size
-    return Fit(
-        Empirical.of(capacities),
-        lambda generator, count: Empirical(capacities, resampling_weights(generator, count, size) / size),
-        size,
-        notices=never_failing(survivors, size),
+    records, record = of or _own_records(capacities.size)
+
+    def refit(weights: FloatArray) -> Refitted:
+        own = weights[:, record]
+        return all_answered(Empirical(capacities, own / own.sum(axis=-1, keepdims=True)), weights)
+
+    notices = never_failing(survivors, capacities.size)
+    return Fit(Empirical.of(capacities), cost=capacities.size, notices=notices, records=records, refit=refit)
+
+
+def _own_records(count: int) -> RecordOf:
+    return Records.numbered(count), np.arange(count)
+
+
+def _with_records(fit: Fit, of: RecordOf, refit: Callable[[FloatArray], Lognormal]) -> Fit:
+    """Capacities that share a record are resampled together; the model's own distributions do not hold."""
+    records, record = of
+    fit = replace(fit, records=records, refit=lambda weights: answered(refit(weights[:, record])))
+    return (
+        fit if len(records) == record.size else replace(fit, draw=None, posterior=None, cost=4 * record.size)
     )
 
 
@@ -117,19 +121,24 @@ def never_failing(survivors: int, records: int) -> tuple[Notice, ...]:
     return (doubt,) if survivors else ()
 
 
-def lognormal_fit(im_at_failure: FloatArray) -> Fit:
+def lognormal_fit(im_at_failure: FloatArray, of: RecordOf | None = None) -> Fit:
     """The lognormal by moments. Its parametric bootstrap draws η̂ and β̂ from their exact distributions."""
     check_sample(im_at_failure)
     fitted, size = by_moments(im_at_failure), im_at_failure.size
 
     def draw(generator: np.random.Generator, count: int) -> Lognormal:
         eta = fitted.eta + fitted.beta * generator.standard_normal(count) / np.sqrt(size)
-        return Lognormal(eta, fitted.beta * np.sqrt(generator.chisquare(size - 1, count) / (size - 1)))
+        return Lognormal.unchecked(
+            eta, fitted.beta * np.sqrt(generator.chisquare(size - 1, count) / (size - 1))
+        )
 
-    return Fit(fitted, draw, sample_size=size)
+    fit = Fit(fitted, draw, posterior=partial(posterior.of_complete_sample, fitted, size))
+    return _with_records(fit, of or _own_records(size), partial(by_moments, im_at_failure, 1))
 
 
-def truncated_fit(im_at_failure: FloatArray, total: int, im_max: float | None) -> Fit:
+def truncated_fit(
+    im_at_failure: FloatArray, total: int, im_max: float | None, of: RecordOf | None = None
+) -> Fit:
     """Truncated IDA, stopped at ``im_max`` or else at the last failure; replicates are stopped alike."""
     check_sample(im_at_failure)
     seen, largest = im_at_failure.size, float(im_at_failure.max())
@@ -138,12 +147,15 @@ def truncated_fit(im_at_failure: FloatArray, total: int, im_max: float | None) -
             f"The analyses are said to stop at IM = {im_max:g}, yet a record fails at {largest:g}. "
             "Raise the largest IM analysed (--im-max), or leave it empty."
         )
-    censored = np.arange(total) >= seen
-    fitted = by_likelihood(np.append(im_at_failure, np.full(total - seen, im_max or largest)), censored)
+    low, high = (np.append(im_at_failure, np.full(total - seen, end)) for end in (im_max or largest, np.inf))
+    fitted = censored.by_likelihood(low, high)
 
     def draw(generator: np.random.Generator, count: int) -> Lognormal:
         sample = np.sort(np.exp(fitted.eta + fitted.beta * generator.standard_normal((count, total))))
         stop = sample[:, seen - 1 : seen] if im_max is None else im_max
-        return by_likelihood(np.minimum(sample, stop), sample > stop).found()
+        return censored.by_likelihood(
+            np.minimum(sample, stop), np.where(sample > stop, np.inf, sample)
+        ).found()
 
-    return Fit(fitted, draw, 4 * total)
+    fit = Fit(fitted, draw, 4 * total, posterior=partial(censored.plausible, low, high, fitted))
+    return _with_records(fit, of or _own_records(total), partial(censored.by_likelihood, low, high))

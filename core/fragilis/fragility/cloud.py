@@ -3,29 +3,36 @@
 Replicates resample whole records.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from fragilis import normal
 from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 from fragilis.errors import InputError
-from fragilis.fragility import links
+from fragilis.fragility import jeffreys, links, posterior
 from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
 from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility, Lognormal
-from fragilis.fragility.fit import Fit, resampling_weights
+from fragilis.fragility.fit import Fit, Plausible, Records, Refitted, answered
 from fragilis.fragility.links import Link
 from fragilis.fragility.stripes import exceedance
+from fragilis.notices import note
 
 
 @dataclass(frozen=True, eq=False)
 class Cloud:
-    """One entry per run. An infinite EDP is a collapse; ``record`` numbers the records from 0."""
+    """One entry per run. An infinite EDP is a collapse; ``record`` numbers the records from 0.
+
+    ``names`` are the records', where they have any. ``weight`` is each run's share, 1 on average.
+    """
 
     im: FloatArray
     edp: FloatArray
     record: IntArray
+    names: tuple[str, ...] = ()
+    weight: FloatArray | float = 1.0
 
     def __post_init__(self) -> None:
         if self.im.ndim != 1 or not self.im.shape == self.edp.shape == self.record.shape:
@@ -38,8 +45,33 @@ class Cloud:
     @classmethod
     def of(cls, im: FloatArray, edp: FloatArray, labels: np.ndarray | None = None) -> "Cloud":
         """Runs with the same label come from one record; without labels each is its own."""
-        return cls(
-            im, edp, np.arange(im.size) if labels is None else np.unique(labels, return_inverse=True)[1]
+        if labels is None:
+            return cls(im, edp, np.arange(im.size))
+        names, record = np.unique(labels, return_inverse=True)
+        return cls(im, edp, record, tuple(map(str, names.tolist())))
+
+    @property
+    def shares_records(self) -> bool:
+        return self.records < self.im.size
+
+    @cached_property
+    def units(self) -> Records:
+        return Records(self.names) if self.names else Records.numbered(self.records)
+
+    def fit(
+        self,
+        fragility: Fragility,
+        refit: Callable[[FloatArray], Refitted],
+        cost: int,
+        plausible: Callable[[], Plausible] | None = None,
+    ) -> Fit:
+        """A posterior holds for independent runs only."""
+        return Fit(
+            fragility,
+            cost=cost,
+            records=self.units,
+            refit=refit,
+            posterior=None if self.shares_records else plausible,
         )
 
     @cached_property
@@ -61,7 +93,9 @@ class Cloud:
 
     def sums(self, *terms: FloatArray) -> FloatArray:
         """Each term summed over the converged runs of each record: records by terms."""
-        return np.stack([np.bincount(self.record, t * self.converged, self.records) for t in terms], axis=-1)
+        return np.stack(
+            [np.bincount(self.record, t * self.converged * self.weight, self.records) for t in terms], axis=-1
+        )
 
     @cached_property
     def _cell(self) -> IntArray:
@@ -72,10 +106,16 @@ class Cloud:
         """Runs of one record at one IM, as of many buildings, merged: IM, record, summed outcomes."""
         member = np.zeros(self._cell.max() + 1, dtype=int)
         member[self._cell] = np.arange(self.im.size)
-        return self.im[member], self.record[member], floats([np.bincount(self._cell, o) for o in outcomes])
+        return (
+            self.im[member],
+            self.record[member],
+            floats([np.bincount(self._cell, o * self.weight) for o in outcomes]),
+        )
 
-    def weights(self, generator: np.random.Generator, count: int) -> FloatArray:
-        return resampling_weights(generator, count, self.records)
+
+@lru_cache(maxsize=16)
+def _chi_squared(freedom: float, count: int) -> FloatArray:
+    return posterior.chi_squared(freedom, (np.arange(count) + 0.5) / count)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +149,17 @@ class PowerLaw:
         half = stdtrit(self.count - 2, (1 + level) / 2) * self.beta * np.sqrt(leverage)
         return self.mean(x) - half, self.mean(x) + half
 
+    def plausible(self, count: int = 6 * posterior.POINTS) -> "PowerLaw":
+        """The posterior under 1/σ, for a rising line: σ² from its scaled inverse χ², and then the line."""
+        _, second, third = posterior.even_points(count, 3).T
+        beta = self.beta * np.sqrt((self.count - 2) / _chi_squared(float(self.count) - 2, count))
+        b = self.b + beta * normal.quantile(second) / np.sqrt(self.spread_x)
+        middle = self.a + self.b * self.mean_x + beta * normal.quantile(third) / np.sqrt(self.count)
+        return replace(self, a=middle - b * self.mean_x, b=b, beta=beta)
+
     def lognormal(self, threshold: float, beta_capacity: float) -> Lognormal:
         b = np.where(self.b > 1e-9, self.b, np.nan)
-        return Lognormal((np.log(threshold) - self.a) / b, np.hypot(self.beta, beta_capacity) / b)
+        return Lognormal.unchecked((np.log(threshold) - self.a) / b, np.hypot(self.beta, beta_capacity) / b)
 
 
 def regression_sums(cloud: Cloud) -> FloatArray:
@@ -141,61 +189,88 @@ def power_law(cloud: Cloud) -> PowerLaw:
 
 
 def regression_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> Fit:
-    sums = regression_sums(cloud)
-    return Fit(
-        power_law(cloud).lognormal(threshold, beta_capacity),
-        lambda generator, count: (
-            PowerLaw.from_sums(cloud.weights(generator, count) @ sums)
-            .lognormal(threshold, beta_capacity)
-            .found()
-        ),
+    sums, law = regression_sums(cloud), power_law(cloud)
+    return cloud.fit(
+        law.lognormal(threshold, beta_capacity),
+        lambda weights: answered(PowerLaw.from_sums(weights @ sums).lognormal(threshold, beta_capacity)),
         cloud.records,
+        lambda: Plausible(law.plausible().lognormal(threshold, beta_capacity).found()),
     )
 
 
+def _joined(demand: Lognormal, collapse: Line) -> Fragility:
+    def probability(at: FloatArray) -> FloatArray:
+        share = links.probability("logit", collapse.at(log(at)))
+        return share + (1 - share) * demand.probability(at)
+
+    return Formula(probability)
+
+
+def _joined_batch(demand: Lognormal, collapse: Line) -> Refitted:
+    good = collapse.rising() & demand.has_answer
+    kept = Lognormal.unchecked(demand.eta[good], demand.beta[good])
+    return _joined(kept, Line(collapse.intercept[good], collapse.slope[good])), good
+
+
 def collapse_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> Fit:
-    """P = P[EDP > C | no collapse] (1 - P_col) + P_col, with P_col logistic in ln IM (Bakalis, eq. 13)."""
+    """P = P[EDP > C | no collapse] (1 - P_col) + P_col, with P_col logistic in ln IM (Bakalis, eq. 13).
+
+    Where every collapse lies above every converged run, the logistic curve is Firth's.
+    """
     if cloud.converged.all():
         raise InputError(
             "No run collapses, so no probability of collapse can be fitted. Choose the regression."
         )
     im, record, (collapsed, converged) = cloud.cells(floats(~cloud.converged), floats(cloud.converged))
-    line = fit_or_explain(im, collapsed, converged, "logit", "the regression, which leaves collapses out")
-    sums = regression_sums(cloud)
+    x, law, sums = np.log(im), power_law(cloud), regression_sums(cloud)
+    is_separated = im[converged > 0].max() <= im[collapsed > 0].min()
+    if is_separated:
+        line = jeffreys.penalised_line(x, collapsed, converged, "logit")
+    if not (is_separated and line.rising()):
+        line = fit_or_explain(im, collapsed, converged, "logit", "the regression, which leaves collapses out")
 
-    def joined(demand: Lognormal, collapse: Line) -> Fragility:
-        def probability(at: FloatArray) -> FloatArray:
-            share = links.probability("logit", collapse.at(log(at)))
-            return share + (1 - share) * demand.probability(at)
-
-        return Formula(probability)
-
-    def draw(generator: np.random.Generator, count: int) -> Fragility:
-        weights = cloud.weights(generator, count)
-        demand = PowerLaw.from_sums(weights @ sums).lognormal(threshold, beta_capacity)
-        refit = fit_binomial(
-            np.log(im), weights[:, record] * collapsed, weights[:, record] * converged, "logit", line
+    def refit(weights: FloatArray) -> Refitted:
+        outcomes = weights[:, record] * collapsed, weights[:, record] * converged
+        lines = (
+            jeffreys.penalised_line(x, *outcomes, "logit")
+            if is_separated
+            else fit_binomial(x, *outcomes, "logit", line)
         )
-        good = refit.rising() & np.isfinite(demand.eta)
-        return joined(
-            Lognormal(demand.eta[good], demand.beta[good]), Line(refit.intercept[good], refit.slope[good])
-        )
+        return _joined_batch(PowerLaw.from_sums(weights @ sums).lognormal(threshold, beta_capacity), lines)
 
-    fitted = joined(power_law(cloud).lognormal(threshold, beta_capacity), line)
-    return Fit(fitted, draw, 4 * im.size + INTEGRATION_POINTS)
+    def plausible() -> Plausible:
+        lines, weights = jeffreys.plausible_lines(x, collapsed, converged, "logit", line)
+        chosen = np.random.default_rng(0).permutation(posterior.equally_likely(weights, 2 * posterior.POINTS))
+        demand = law.plausible(2 * posterior.POINTS).lognormal(threshold, beta_capacity)
+        return Plausible(_joined_batch(demand, Line(lines.intercept[chosen], lines.slope[chosen]))[0])
+
+    fitted = _joined(law.lognormal(threshold, beta_capacity), line)
+    fit = cloud.fit(fitted, refit, (28 if is_separated else 4) * im.size + INTEGRATION_POINTS, plausible)
+    cause = (
+        "Collapses and converged runs do not overlap in IM, so the probability of collapse is a penalised "
+        "fit."
+    )
+    return replace(fit, notices=(note(cause),)) if is_separated else fit
 
 
 def glm_fit(cloud: Cloud, threshold: float, link: Link = "probit", beta_capacity: float = 0.0) -> Fit:
     """Binomial regression of exceedance on ln IM (Minas 2018, eq. 2.11). A collapse exceeds."""
     chance = exceedance(cloud.edp, threshold, beta_capacity)
     im, record, (failed, survived) = cloud.cells(chance, 1 - chance)
-    line = fit_or_explain(im, failed, survived, link, "the regression, which uses the EDP values")
+    x, line = (
+        np.log(im),
+        fit_or_explain(im, failed, survived, link, "the regression, which uses the EDP values"),
+    )
 
-    def draw(generator: np.random.Generator, count: int) -> Fragility:
-        weights = cloud.weights(generator, count)[:, record]
-        return fit_binomial(np.log(im), weights * failed, weights * survived, link, line).fragility(link)
+    def refit(weights: FloatArray) -> Refitted:
+        return fit_binomial(
+            x, weights[:, record] * failed, weights[:, record] * survived, link, line
+        ).refitted(link)
 
-    return Fit(line.fragility(link), draw, 4 * im.size + (0 if link == "probit" else INTEGRATION_POINTS))
+    plausible = None if beta_capacity else partial(jeffreys.plausible, x, failed, survived, link, line)
+    return cloud.fit(
+        line.fragility(link), refit, 4 * im.size + (0 if link == "probit" else INTEGRATION_POINTS), plausible
+    )
 
 
 def demand_exceedance(

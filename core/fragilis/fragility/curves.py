@@ -10,7 +10,7 @@ from numpy.polynomial import hermite_e
 from numpy.typing import ArrayLike
 
 from fragilis import normal
-from fragilis.arrays import FloatArray, floats, log, ratio
+from fragilis.arrays import BoolArray, FloatArray, floats, log, ratio
 from fragilis.errors import InputError
 from fragilis.hazard.curve import HazardCurve, Tail
 from fragilis.hazard.integral import lognormal_rate
@@ -64,8 +64,17 @@ class Lognormal(Fragility):
     def __post_init__(self) -> None:
         object.__setattr__(self, "eta", floats(self.eta))
         object.__setattr__(self, "beta", floats(self.beta))
+        if not (np.isfinite(self.eta).all() and np.isfinite(self.beta).all()):
+            raise InputError("A fragility's median and dispersion must be finite numbers. Correct them.")
         if np.any(self.beta < 0):
             raise InputError("A fragility's dispersion β cannot be negative.")
+
+    @classmethod
+    def unchecked(cls, eta: ArrayLike, beta: ArrayLike) -> "Lognormal":
+        """For the fits, in which NaN marks one with no answer."""
+        made = object.__new__(cls)
+        made.__dict__.update(eta=floats(eta), beta=floats(beta), kind="lognormal")
+        return made
 
     @classmethod
     def from_median(cls, median: float, beta: float) -> "Lognormal":
@@ -89,12 +98,19 @@ class Lognormal(Fragility):
         return float(np.exp(np.minimum(self.eta + self.beta * normal.quantile(probability), 700)))
 
     def widened(self, beta: float) -> "Lognormal":
-        return Lognormal(self.eta, np.hypot(self.beta, beta))
+        return Lognormal.unchecked(self.eta, np.hypot(self.beta, beta))
+
+    @property
+    def has_answer(self) -> BoolArray:
+        return np.asarray((np.abs(self.eta) < 700) & np.isfinite(self.beta))
+
+    def first(self, count: int) -> "Lognormal":
+        return Lognormal.unchecked(self.eta[:count], self.beta[:count])
 
     def found(self) -> "Lognormal":
         """The members of a batch for which the fit has an answer."""
-        good = (np.abs(self.eta) < 700) & np.isfinite(self.beta)
-        return Lognormal(self.eta[good], self.beta[good])
+        good = self.has_answer
+        return Lognormal.unchecked(self.eta[good], self.beta[good])
 
 
 @dataclass(frozen=True, eq=False)

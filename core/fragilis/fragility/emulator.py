@@ -4,7 +4,7 @@ With a flat prior on the trend and 1/σ² on the sill, the prediction for a give
 Student's t with n - 2 degrees of freedom. These are averaged over a grid of both by marginal likelihood.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +12,10 @@ import numpy as np
 from fragilis import normal
 from fragilis.arrays import FloatArray, floats, log
 from fragilis.errors import InputError
-from fragilis.fragility.cloud import Cloud, demand_exceedance, power_law
+from fragilis.fragility.cloud import Cloud, PowerLaw, demand_exceedance, power_law, regression_sums
 from fragilis.fragility.covariance import Covariance, correlation, reach
 from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility, interpolate
-from fragilis.fragility.fit import Fit
+from fragilis.fragility.fit import Fit, Refitted
 from fragilis.progress import SILENT, Progress
 
 MOST_RUNS = 2000
@@ -24,15 +24,16 @@ _RANGES = np.geomspace(0.08, 1.5, 8)
 _NUGGET_RATIOS = np.geomspace(1e-3, 1e3, 16)
 
 
-def _rising_outside(values: FloatArray) -> FloatArray:
-    """Values on the grid, kept from turning back beyond the data.
+def _continued(values: FloatArray, slope: FloatArray | float) -> FloatArray:
+    """Values on the grid: straight below the data, and kept from turning back above it.
 
-    There the prediction only widens, and would make weak and frequent shaking seem to cause failure.
+    Outside the data the prediction only widens, and would make weak and frequent shaking seem to cause
+    failure.
     """
     edge = _OUTSIDE.size
-    below = np.minimum.accumulate(values[..., edge::-1], axis=-1)[..., ::-1]
+    below = values[..., edge : edge + 1] - slope * _OUTSIDE[::-1]
     above = np.maximum.accumulate(values[..., -edge - 1 :], axis=-1)
-    return np.concatenate([below, values[..., edge + 1 : -edge - 1], above], axis=-1)
+    return np.concatenate([below, values[..., edge : -edge - 1], above], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,7 @@ class Emulator:
     components: tuple[_Component, ...]
     weights: FloatArray
     freedom: int
+    cloud: Cloud
 
     @cached_property
     def _means(self) -> FloatArray:
@@ -96,10 +98,14 @@ class Emulator:
         return (float(np.exp(x[falling[0]])), float(np.exp(x[falling[-1] + 1]))) if falling.size else None
 
     def fit(self, threshold: float, beta_capacity: float = 0.0) -> Fit:
-        """The predictive probability of exceedance. Replicates are draws from the posterior."""
-        z = normal.quantile(np.clip(self._exceedance(np.log(threshold), beta_capacity), 1e-300, 1 - 1e-16))
+        """The predictive probability of exceedance. Replicates are draws from the posterior.
 
-        z = _rising_outside(z)
+        Where runs share records, these are resampled instead, and move the curve as they move a line through
+        its residuals.
+        """
+        z = normal.quantile(np.clip(self._exceedance(np.log(threshold), beta_capacity), 1e-300, 1 - 1e-16))
+        cloud, law = self.cloud, power_law(self.cloud)
+        z = _continued(z, float(law.b / np.hypot(law.beta, beta_capacity)))
 
         def draw(generator: np.random.Generator, count: int) -> Fragility:
             chosen = generator.choice(self.weights.size, count, p=self.weights)
@@ -110,16 +116,29 @@ class Emulator:
                 part, rows = self.components[index], chosen == index
                 means[rows] = part.mean + np.sqrt(part.sill * factor[rows]) * (noise[rows] @ part.root.T)
                 betas[rows] = np.sqrt(part.sill * factor[rows] * part.nugget_ratio)
-            means[:] = _rising_outside(means)
+            slopes = law.b + law.beta * np.sqrt(factor / law.spread_x) * generator.standard_normal((count, 1))
+            means[:] = _continued(means, np.maximum(slopes, 0.1 * law.b))
             return Formula(
                 lambda im: demand_exceedance(
                     interpolate(log(im), self.grid, means), betas, threshold, beta_capacity
                 )
             )
 
-        return Fit(
-            Formula(lambda im: normal.cdf(interpolate(log(im), self.grid, z))), draw, INTEGRATION_POINTS
+        def refit(weights: FloatArray) -> Refitted:
+            residuals = replace(cloud, edp=cloud.edp / np.exp(self.mean(cloud.x)))
+            sums = regression_sums(residuals)
+            own, moved = PowerLaw.from_sums(sums.sum(axis=0)), PowerLaw.from_sums(weights @ sums)
+            good = np.isfinite(moved.b) & (moved.beta > 0) & (law.b + moved.b - own.b > 0)
+            shift = (moved.mean(self.grid) - own.mean(self.grid))[good]
+            values = (z * np.hypot(own.beta, beta_capacity) + shift) / np.hypot(
+                moved.beta[good, None], beta_capacity
+            )
+            return Formula(lambda im: normal.cdf(interpolate(log(im), self.grid, values))), good
+
+        fit = cloud.fit(
+            Formula(lambda im: normal.cdf(interpolate(log(im), self.grid, z))), refit, INTEGRATION_POINTS
         )
+        return fit if cloud.shares_records else replace(fit, draw=draw)
 
 
 def train(cloud: Cloud, model: Covariance = "gaussian", progress: Progress = SILENT) -> Emulator:
@@ -141,10 +160,13 @@ def train(cloud: Cloud, model: Covariance = "gaussian", progress: Progress = SIL
         )
     grid = np.concatenate([x.min() - _OUTSIDE[::-1], np.linspace(x.min(), x.max(), 60), x.max() + _OUTSIDE])
     trend, grid_trend = (np.stack([np.ones_like(v), v - x.mean()], axis=-1) for v in (x, grid))
-    parts = []
+    parts, root = [], np.sqrt(np.broadcast_to(cloud.weight, cloud.x.shape)[cloud.converged])
     for index, length in enumerate(_RANGES * np.ptp(x) / reach(model)):
         progress(index / _RANGES.size, "Training the emulator")
-        values, vectors = np.linalg.eigh(correlation(model, np.abs(x[:, None] - x) / length))
+        values, vectors = np.linalg.eigh(
+            correlation(model, np.abs(x[:, None] - x) / length) * np.outer(root, root)
+        )
+        vectors = vectors * root[:, None]
         cross = correlation(model, np.abs(grid[:, None] - x) / length) @ vectors
         prior = correlation(model, np.abs(grid[:, None] - grid) / length)
         design, data = vectors.T @ trend, vectors.T @ y
@@ -165,4 +187,6 @@ def train(cloud: Cloud, model: Covariance = "gaussian", progress: Progress = SIL
     evidences = floats([part.log_evidence for part in parts])
     weights = np.exp(evidences - evidences.max())
     kept = np.flatnonzero(weights > 1e-5)
-    return Emulator(grid, tuple(parts[i] for i in kept), weights[kept] / weights[kept].sum(), x.size - 2)
+    return Emulator(
+        grid, tuple(parts[i] for i in kept), weights[kept] / weights[kept].sum(), x.size - 2, cloud
+    )

@@ -5,46 +5,103 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray
-from fragilis.fragility.curves import Fragility
+from fragilis.arrays import BoolArray, FloatArray, IntArray
+from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.notices import Notice
 
 Draw = Callable[[np.random.Generator, int], Fragility]
+# The fits of a batch that have an answer, and which of the batch they are.
+Refitted = tuple[Fragility, BoolArray]
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """The independent observations of a fit. ``groups`` are the sizes of those that are resampled apart.
+
+    Without ``are_named``, the names only stand for positions.
+    """
+
+    names: tuple[str, ...]
+    groups: tuple[int, ...] = ()
+    are_named: bool = True
+
+    @classmethod
+    def numbered(cls, count: int, groups: tuple[int, ...] = ()) -> "Records":
+        return cls(tuple(map(str, range(count))), groups, are_named=False)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @property
+    def freedom(self) -> int:
+        return max(len(self) - max(len(self.groups), 1), 1)
+
+    def weights(self, generator: np.random.Generator, count: int) -> FloatArray:
+        """How often each replicate draws each record."""
+        return np.hstack([resampling_weights(generator, count, size) for size in self.groups or [len(self)]])
+
+
+@dataclass(frozen=True, eq=False)
+class Plausible:
+    """Fragilities that could have given the data. With no ``weights`` they are equally likely."""
+
+    curves: Fragility
+    weights: FloatArray | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """``draw(generator, count)`` simulates that many data sets and returns the fits that have an answer.
+    """``refit(weights)`` fits the ``records`` again, each counted so many times.
 
-    ``cost`` is about how many numbers one replicate needs in memory. ``sample_size`` is set for a complete
-    lognormal sample, whose sampling distributions are known exactly.
+    Replicates resample them, unless ``draw(generator, count)`` simulates data sets from the model. With a
+    ``posterior`` the calibrated interval is cut from that. ``cost`` is about how many numbers one replicate
+    needs in memory. A ``simpler`` model stands in for a replicate that has no fit. A fit that ``is_counted``
+    from a few quantiles has replicates that scatter more than it does, so its interval is not widened.
     """
 
     fragility: Fragility
     draw: Draw | None = None
     cost: int = 1
-    sample_size: int | None = None
     notices: tuple[Notice, ...] = ()
+    records: Records | None = None
+    refit: Callable[[FloatArray], Refitted] | None = None
+    posterior: Callable[[], Plausible] | None = None
+    simpler: "Fit | None" = None
+    is_counted: bool = False
 
     def widened(self, beta: float) -> "Fit":
         """The same fit with a further, known dispersion."""
-        draw = self.draw
-        if beta == 0 or draw is None:
-            return replace(self, fragility=self.fragility.widened(beta))
-        return Fit(
-            self.fragility.widened(beta),
-            lambda generator, count: draw(generator, count).widened(beta),
-            self.cost,
-            notices=self.notices,
+        if beta == 0:
+            return self
+        draw, refit, posterior = self.draw, self.refit, self.posterior
+        wide = replace(
+            self, fragility=self.fragility.widened(beta), simpler=self.simpler and self.simpler.widened(beta)
         )
+        if draw:
+            wide = replace(wide, draw=lambda generator, count: draw(generator, count).widened(beta))
+        if refit:
+            wide = replace(wide, refit=lambda weights: ((own := refit(weights))[0].widened(beta), own[1]))
+        if posterior:
+            wide = replace(
+                wide, posterior=lambda: replace(own := posterior(), curves=own.curves.widened(beta))
+            )
+        return wide
 
 
-def resampled(generator: np.random.Generator, count: int, records: int) -> IntArray:
+def answered(batch: Lognormal) -> Refitted:
+    return batch.found(), batch.has_answer
+
+
+def all_answered(batch: Fragility, weights: FloatArray) -> Refitted:
+    return batch, np.ones(len(weights), dtype=bool)
+
+
+def _resampled(generator: np.random.Generator, count: int, records: int) -> IntArray:
     """Which records each replicate draws, with replacement."""
     return generator.integers(records, size=(count, records))
 
 
 def resampling_weights(generator: np.random.Generator, count: int, records: int) -> FloatArray:
     """How often each replicate draws each record."""
-    picks = resampled(generator, count, records) + records * np.arange(count)[:, None]
+    picks = _resampled(generator, count, records) + records * np.arange(count)[:, None]
     return np.bincount(picks.ravel(), minlength=count * records).reshape(count, records).astype(float)

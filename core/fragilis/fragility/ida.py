@@ -8,20 +8,19 @@ from typing import Literal
 import numpy as np
 
 from fragilis import normal
-from fragilis.arrays import BoolArray, FloatArray, floats, ratio
+from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 from fragilis.errors import InputError
-from fragilis.fragility import capacities
+from fragilis.fragility import capacities, censored, posterior
 from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
 from fragilis.fragility.cloud import Cloud, regression_fit
 from fragilis.fragility.curves import (
     INTEGRATION_POINTS,
     Empirical,
-    Fragility,
     Lognormal,
     Tabulated,
     first_crossing,
 )
-from fragilis.fragility.fit import Fit, resampled, resampling_weights
+from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.notices import Remedy, caution, note
 from fragilis.wording import counted, percent
@@ -33,13 +32,16 @@ _INDEPENDENT_SAMPLES = 200
 
 @dataclass(frozen=True, eq=False)
 class Capacity:
-    """The median capacity of each EDP (infinite for global instability), and how uncertain it is."""
+    """The median capacity of each EDP (infinite for global instability), and how uncertain it is.
+
+    With ``between``, a collapse lies anywhere in its last step, and not at the last converged IM.
+    """
 
     medians: FloatArray
     beta: float = 0.0
-    count: int = 10
+    count: int = 100
     correlated: bool = True
-    seed: int = 1
+    between: bool = False
 
     @property
     def factors(self) -> FloatArray:
@@ -47,95 +49,150 @@ class Capacity:
         uncertain = self.beta > 0 and np.isfinite(self.medians).any()
         return floats(np.exp(self.beta * normal.midpoint_quantiles(self.count))) if uncertain else np.ones(1)
 
-    def samples(self) -> FloatArray:
-        """Samples by EDPs. Independent capacities are paired as in a Latin hypercube."""
-        factors = self.factors
-        if self.correlated or self.medians.size == 1 or factors.size == 1:
-            return factors[:, None] * self.medians
-        repeated = np.tile(factors[:, None], (-(-_INDEPENDENT_SAMPLES // factors.size), self.medians.size))
-        return floats(np.random.default_rng(self.seed).permuted(repeated, axis=0) * self.medians)
+    @property
+    def is_independent(self) -> bool:
+        return not self.correlated and self.medians.size > 1 and self.factors.size > 1
 
     def exceeded_by(self, edp: FloatArray) -> FloatArray:
-        """The probability that any EDP, on the last axis, is above its capacity (eq. 25 to 28)."""
+        """The probability that any EDP, on the last axis, is above its capacity (eq. 25 to 28).
+
+        The weakest of independent capacities lies far in their tail, which a few quantiles do not reach.
+        """
         demand = np.where(np.isinf(edp), np.inf, ratio(edp, self.medians))
-        chance = np.searchsorted(self.factors, demand, side="left") / self.factors.size
-        return floats(chance.max(axis=-1) if self.correlated else 1 - np.prod(1 - chance, axis=-1))
+        if self.is_independent:
+            return floats(1 - np.prod(normal.cdf(-log(demand) / self.beta), axis=-1))
+        return floats(np.searchsorted(self.factors, demand.max(axis=-1), side="left") / self.factors.size)
 
 
-def crossings(curves: IdaCurves, capacity: Capacity) -> tuple[FloatArray, BoolArray]:
-    """IM capacities and censoring, samples by records."""
-    found = [curves.crossings(sample) for sample in capacity.samples()]
-    return floats([im for im, _ in found]), np.array([censored for _, censored in found])
+def _weakest_crossings(curves: IdaCurves, capacity: Capacity) -> tuple[FloatArray, BoolArray]:
+    """Quantiles of the IM at which each record first passes any of its independent capacities."""
+    shares = (np.arange(_INDEPENDENT_SAMPLES) + 0.5) / _INDEPENDENT_SAMPLES
+    found, crossed = [], []
+    for im, edp in zip(curves.im, curves.edp):
+        fine = np.union1d(im, np.geomspace(im[1] / 300, im[-1], 1500))
+        peaks = np.maximum.accumulate([np.interp(fine, im, own) for own in edp.T], axis=-1)
+        chance = capacity.exceeded_by(peaks.T)
+        found.append(np.interp(shares, chance, fine, right=im[-1]))
+        crossed.append(shares <= chance[-1])
+    return floats(found).T, np.array(crossed).T
+
+
+def crossings(curves: IdaCurves, capacity: Capacity) -> tuple[FloatArray, FloatArray]:
+    """The range of each IM capacity, samples by records. It is open above for a record that is censored."""
+    if capacity.is_independent:
+        low, crossed = _weakest_crossings(curves, capacity)
+    else:
+        found = [curves.first_crossings(factor * capacity.medians) for factor in capacity.factors]
+        low, crossed = floats([im for im, _ in found]), np.array([own for _, own in found])
+    ends = curves.collapse_im if capacity.between else np.where(curves.collapsed, curves.im[:, -1], np.inf)
+    return low, np.where(crossed, low, ends)
+
+
+def middle(low: FloatArray, high: FloatArray) -> FloatArray:
+    """Of each range in ln IM; the last IM for a record that is censored."""
+    return np.where(np.isfinite(high) & (high > low), np.sqrt(low * high), low)
 
 
 def smeared(singles: Lognormal) -> Lognormal:
     """One lognormal for equally likely ones on the last axis (eq. 18 and 19)."""
-    return Lognormal(
+    return Lognormal.unchecked(
         singles.eta.mean(axis=-1), np.hypot(singles.beta.mean(axis=-1), singles.eta.std(axis=-1))
     )
 
 
-def single_curves(im: FloatArray, censored: BoolArray, method: ImMethod) -> Lognormal:
-    """A lognormal for each row of capacities. Moments give way to the likelihood in a censored row."""
+def single_curves(
+    low: FloatArray, high: FloatArray, method: ImMethod, weights: FloatArray | None = None
+) -> Lognormal:
+    """A lognormal for each row of capacities, and for each row of weights on a first axis.
+
+    Moments give way to the likelihood in a row whose capacities are not all seen.
+    """
     if method == "percentiles":
-        return capacities.by_percentiles(im, censored)
-    plain = capacities.by_moments(im, ddof=0 if method == "mle" else 1)
-    rows = censored.any(axis=-1)
+        im, hidden = middle(low, high), np.isinf(high)
+        if weights is not None:
+            im, hidden = (values[:, _picks(weights)].swapaxes(0, 1) for values in (im, hidden))
+        return capacities.by_percentiles(im, hidden)
+    each = None if weights is None else weights[:, None]
+    plain = capacities.by_moments(low, 0 if method == "mle" else 1, each)
+    unseen = high > low * (1 + 1e-6)
+    rows = np.broadcast_to((unseen if each is None else unseen * each).any(axis=-1), plain.eta.shape)
     if rows.any():
-        likely = capacities.by_likelihood(im[rows], censored[rows])
+        whole = (*rows.shape, low.shape[-1])
+        own = [np.broadcast_to(values, whole)[rows] for values in (low, high, 1.0 if each is None else each)]
+        likely = censored.by_likelihood(own[0], own[1], own[2])
         plain.eta[rows], plain.beta[rows] = likely.eta, likely.beta
     return plain
+
+
+def _picks(weights: FloatArray) -> IntArray:
+    """The records that weights stand for, as many as there are records."""
+    count = weights.shape[-1]
+    steps = (
+        np.cumsum(weights, axis=-1) * count / weights.sum(axis=-1, keepdims=True)
+        + count * np.arange(len(weights))[:, None]
+    )
+    return np.asarray(np.searchsorted(steps.ravel(), np.arange(steps.size) + 0.5) % count).reshape(
+        weights.shape
+    )
 
 
 def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit:
     if method == "power-law":
         return _local_power_law_fit(curves, capacity)
-    im, censored = crossings(curves, capacity)
-    records, hidden = im.shape[-1], int(censored.any(axis=0).sum())
-    if (~censored).sum(axis=-1).min() < 2:
+    low, high = crossings(curves, capacity)
+    records, is_open = Records(curves.names), np.isinf(high)
+    hidden = int(is_open.any(axis=0).sum())
+    if (~is_open).sum(axis=-1).min() < 2:
         raise InputError(
             "Fewer than two records reach this limit state or collapse, so there is nothing to fit. Check "
             "the threshold and its unit, run the records to higher IM, or say that curves end in collapse "
             "(--ends)."
         )
-    notice = f"{counted(hidden, 'record')} of {records} neither reached the limit state nor collapsed"
+    notice = f"{counted(hidden, 'record')} of {len(records)} neither reached the limit state nor collapsed"
     if method == "empirical":
-        pooled = np.where(censored, np.inf, im).ravel()
-
-        def reweighted(generator: np.random.Generator, count: int) -> Fragility:
-            return Empirical(
-                pooled, np.tile(resampling_weights(generator, count, records), im.shape[0]) / im.size
-            )
-
+        pooled = np.where(is_open, np.inf, middle(low, high)).ravel()
         return Fit(
-            Empirical.of(pooled), reweighted, im.size, notices=capacities.never_failing(hidden, records)
+            Empirical.of(pooled),
+            cost=low.size,
+            notices=capacities.never_failing(hidden, len(records)),
+            records=records,
+            refit=lambda weights: all_answered(
+                Empirical(pooled, np.tile(weights, len(low)) / low.size), weights
+            ),
         )
     if method == "shifted":
-        return _shifted_fit(im, notice if hidden else "")
-    fitted = smeared(single_curves(im, censored, method))
+        return _shifted_fit(middle(low, high), records, notice if hidden else "")
+    fitted = smeared(single_curves(low, high, method))
     if np.isnan(fitted.eta):
         raise InputError(
             f"{notice}, too many for this fit. Choose maximum likelihood, or run them to higher IM."
+            if hidden
+            else "One IM lies in every record's last step, so no dispersion can be fitted. Run finer steps."
         )
-
-    def draw(generator: np.random.Generator, count: int) -> Lognormal:
-        picks = resampled(generator, count, records)
-        return smeared(
-            single_curves(im[:, picks].swapaxes(0, 1), censored[:, picks].swapaxes(0, 1), method)
-        ).found()
-
-    fit = Fit(fitted, draw, 4 * im.size)
-    if hidden and method != "percentiles":
+    fit = Fit(
+        fitted,
+        cost=4 * low.size,
+        records=records,
+        refit=lambda weights: answered(smeared(single_curves(low, high, method, weights))),
+    )
+    if method == "percentiles":
+        return replace(fit, is_counted=True)
+    if hidden:
         cause = "Records that end too early are censored at their last IM, and the fit is by likelihood."
-        return replace(fit, notices=(note(cause, f"{notice}."),))
-    return replace(fit, sample_size=records) if method == "moments" and im.shape[0] == 1 else fit
+        fit = replace(fit, notices=(note(cause, f"{notice}."),))
+    if len(low) > 1:
+        return fit
+    if (high > low * (1 + 1e-6)).any():
+        return replace(fit, posterior=partial(censored.plausible, low[0], high[0], fitted))
+    return replace(
+        fit, posterior=partial(posterior.of_complete_sample, capacities.by_moments(low[0]), len(records))
+    )
 
 
-def _shifted_fit(im: FloatArray, censoring: str) -> Fit:
-    records = im.shape[-1]
+def _shifted_fit(im: FloatArray, records: Records, censoring: str) -> Fit:
     if censoring:
         raise InputError(f"{censoring}, and the shifted lognormal needs them all. Choose maximum likelihood.")
-    if records < 5:
+    if len(records) < 5:
         raise InputError("The shifted lognormal needs at least five records. Add records, or fit by moments.")
     bound = float(capacities.lower_bound(im.ravel()))
     notice = note(
@@ -145,11 +202,12 @@ def _shifted_fit(im: FloatArray, censoring: str) -> Fit:
     )
     return Fit(
         capacities.shifted(im.ravel()),
-        lambda generator, count: capacities.shifted(
-            im.T[resampled(generator, count, records)].reshape(count, -1)
-        ),
-        im.size + INTEGRATION_POINTS,
+        cost=im.size + INTEGRATION_POINTS,
         notices=(notice,),
+        records=records,
+        refit=lambda weights: all_answered(
+            capacities.shifted(im.T[_picks(weights)].reshape(len(weights), -1)), weights
+        ),
     )
 
 
@@ -162,8 +220,8 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
             "The closed form needs an EDP threshold, with fully correlated capacities if there are several "
             "EDPs. Fit by moments instead."
         )
-    im, censored = curves.crossings(capacity.medians)
-    if censored.mean() > 0.5:
+    im, is_open = curves.crossings(capacity.medians)
+    if is_open.mean() > 0.5:
         raise InputError(
             "Most records never reach the threshold, so no power law can be fitted near it. Choose maximum "
             "likelihood."
@@ -175,7 +233,7 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
     cloud = Cloud.of(
         np.tile(levels, im.size), np.where(edp > 0, edp, np.inf).ravel(), np.repeat(np.arange(im.size), 7)
     )
-    fit = regression_fit(cloud, 1.0, capacity.beta)
+    fit = replace(regression_fit(cloud, 1.0, capacity.beta), records=Records(curves.names))
     if np.isinf(edp).mean() < 0.05:
         return fit
     notice = caution(
@@ -201,7 +259,7 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
     failed, survived = level_outcomes(curves, capacity)
     levels, records = curves.levels, failed.shape[0]
     x = np.log(levels)
-    estimate: Callable[[FloatArray, FloatArray], Fragility]
+    estimate: Callable[[FloatArray, FloatArray], Refitted]
 
     def shares(failures: FloatArray, survivals: FloatArray) -> FloatArray:
         counted_shares = ratio(failures, failures + survivals)
@@ -211,18 +269,18 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
             counted_shares,
         )
 
-    def by_percentiles(failures: FloatArray, survivals: FloatArray) -> Lognormal:
+    def by_percentiles(failures: FloatArray, survivals: FloatArray) -> Refitted:
         low, median, high = (
             first_crossing(x, shares(failures, survivals), p) for p in normal.cdf([-1, 0, 1])
         )
-        fitted = Lognormal(median, (high - low) / 2)
-        return fitted.found() if median.ndim else fitted
+        fitted = Lognormal.unchecked(median, (high - low) / 2)
+        return fitted.found() if median.ndim else fitted, fitted.has_answer
 
-    def by_likelihood(start: Line, failures: FloatArray, survivals: FloatArray) -> Fragility:
-        return fit_binomial(x, failures, survivals, start=start).fragility("probit")
+    def by_likelihood(start: Line, failures: FloatArray, survivals: FloatArray) -> Refitted:
+        return fit_binomial(x, failures, survivals, start=start).refitted("probit")
 
-    def by_counting(failures: FloatArray, survivals: FloatArray) -> Fragility:
-        return Tabulated(levels, shares(failures, survivals))
+    def by_counting(failures: FloatArray, survivals: FloatArray) -> Refitted:
+        return all_answered(Tabulated(levels, shares(failures, survivals)), failures)
 
     totals = failed.sum(axis=0), survived.sum(axis=0)
     if method == "mle":
@@ -230,7 +288,7 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
         estimate = partial(by_likelihood, line)
     elif method == "percentiles":
         estimate = by_percentiles
-        if np.isnan(by_percentiles(*totals).beta):
+        if not by_percentiles(*totals)[1]:
             raise InputError(
                 "The share of failures does not pass from 16 to 84% within the analysed levels. "
                 "Choose maximum likelihood."
@@ -242,8 +300,7 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
     else:
         estimate = by_counting
 
-    def draw(generator: np.random.Generator, count: int) -> Fragility:
-        weights = resampling_weights(generator, count, records)
+    def refit(weights: FloatArray) -> Refitted:
         return estimate(weights @ failed, weights @ survived)
 
     notices = (
@@ -251,4 +308,11 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
         if curves.shares_levels
         else (note("The records were run at different IMs, so EDPs are interpolated to common levels."),)
     )
-    return Fit(estimate(*totals), draw, 8 * levels.size + records, notices=notices)
+    return Fit(
+        estimate(*totals)[0],
+        cost=8 * levels.size + records,
+        notices=notices,
+        records=Records(curves.names),
+        refit=refit,
+        is_counted=method == "percentiles",
+    )

@@ -70,13 +70,18 @@ class IdaCurves:
 
         A record that collapses first, or does neither, gets its last converged IM.
         """
+        im, crossed = self.first_crossings(capacity)
+        return im, ~crossed & ~self.collapsed
+
+    def first_crossings(self, capacity: FloatArray) -> tuple[FloatArray, BoolArray]:
+        """The same IMs, and whether each curve crosses before it ends."""
         demand = (self.edp / capacity).max(axis=-1)
         after = np.argmax(demand >= 1, axis=-1)
         rows, crossed = np.arange(after.size), after > 0
         low, high = demand[rows, after - 1], demand[rows, after]
         start, end = self.im[rows, after - 1], self.im[rows, after]
         share = np.where(crossed, ratio(1 - low, high - low), 0.0)
-        return np.where(crossed, start + share * (end - start), self.im[:, -1]), ~crossed & ~self.collapsed
+        return np.where(crossed, start + share * (end - start), self.im[:, -1]), crossed
 
     @cached_property
     def shares_levels(self) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats, ratio
+from fragilis.arrays import FloatArray, IntArray, floats, ratio
 from fragilis.fragility.cloud import PowerLaw
 
 
@@ -28,7 +28,10 @@ def _regress(x: FloatArray, y: FloatArray) -> PowerLaw:
     return PowerLaw.from_sums(floats([x.size, x.sum(), y.sum(), x @ x, x @ y, y @ y]))
 
 
-def _slope_p_value(predictor: FloatArray | None, residuals: FloatArray) -> float | None:
+def _slope_p_value(
+    predictor: FloatArray | None, residuals: FloatArray, record: IntArray | None
+) -> float | None:
+    """Where runs share records, the slope's standard error is the jackknife's over the records."""
     from scipy.special import stdtr
 
     if predictor is None:
@@ -37,6 +40,20 @@ def _slope_p_value(predictor: FloatArray | None, residuals: FloatArray) -> float
     law = _regress(predictor[known], residuals[known])
     if np.isnan(law.b):
         return None
+    labels = (
+        np.unique(record[known], return_inverse=True)[1] if record is not None else np.arange(known.sum())
+    )
+    if (count := labels.max() + 1) < labels.size:
+        x, y = predictor[known], residuals[known]
+        sums = np.stack(
+            [np.bincount(labels, term) for term in (np.ones_like(x), x, y, x * x, x * y, y * y)], -1
+        )
+        error = PowerLaw.from_sums(sums.sum(axis=0) - sums).b.std() * np.sqrt(count - 1)
+        return (
+            float(2 * stdtr(count - 2, -np.abs(ratio(law.b, error))))
+            if count > 2 and np.isfinite(error)
+            else None
+        )
     return float(2 * stdtr(law.count - 2, -np.abs(ratio(law.b * np.sqrt(law.spread_x), law.beta))))
 
 
@@ -45,6 +62,7 @@ def rank_measures(
     edp: FloatArray,
     magnitude: FloatArray | None = None,
     log_distance: FloatArray | None = None,
+    record: IntArray | None = None,
 ) -> list[Merit]:
     """The measures from most to least efficient, on runs that all converged."""
     y = np.log(edp)
@@ -65,8 +83,8 @@ def rank_measures(
             float(laws[name].b),
             float(laws[name].beta),
             float(1 - ratio(residuals[name].var(), y.var())),
-            _slope_p_value(magnitude, residuals[name]),
-            _slope_p_value(log_distance, residuals[name]),
+            _slope_p_value(magnitude, residuals[name], record),
+            _slope_p_value(log_distance, residuals[name], record),
             bits(name) - bits(names[0]),
         )
         for name in names

@@ -68,3 +68,23 @@ def _probit_terms(z: FloatArray, failed: FloatArray, survived: FloatArray) -> Te
     pull, push = rare * rare_ratio, likely * likely_ratio
     weight = pull * (rare_ratio - distance) + push * (likely_ratio + distance)
     return Terms(value, np.where(below, pull - push, push - pull), weight)
+
+
+def information(link: Link, z: FloatArray) -> FloatArray:
+    """Fisher's information about z in one analysis: p'² / (p (1 - p))."""
+    if link == "probit":
+        rare = np.maximum(normal.cdf(-np.abs(z)), 1e-300)
+        return floats(np.exp(-z * z) / (2 * np.pi * rare * (1 - rare)))
+    if link == "logit":
+        return density(link, z)
+    t = np.exp(np.clip(z, -300, 6))
+    return floats(t * t / np.expm1(t))
+
+
+def log_likelihood(link: Link, z: FloatArray, failed: FloatArray, survived: FloatArray) -> FloatArray:
+    """The value of ``binomial_terms`` alone, at less cost."""
+    if link != "probit":
+        return binomial_terms(link, z, failed, survived).value
+    rare = np.maximum(normal.cdf(-np.abs(z)), 1e-300)
+    seldom = np.where(z < 0, failed, survived)
+    return floats(seldom * np.log(rare) + (failed + survived - seldom) * np.log1p(-rare))

@@ -1,39 +1,62 @@
 """The ordered GLM: one slope and a cut for each damage state, so that the curves cannot cross."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import cache, partial
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
-from fragilis.fragility import links
+from fragilis.fragility import links, posterior
 from fragilis.fragility.binomial import Line, overlaps
 from fragilis.fragility.cloud import Cloud
-from fragilis.fragility.curves import INTEGRATION_POINTS, Fragility
-from fragilis.fragility.fit import Fit
+from fragilis.fragility.curves import INTEGRATION_POINTS
+from fragilis.fragility.fit import Fit, Plausible, Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import maximise
 from fragilis.fragility.stripes import exceedance
 
 
+def _terms(
+    x: FloatArray, observed: FloatArray, link: Link, point: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The log-likelihood of (cuts..., slope), its gradient, and Fisher's information."""
+    cuts, size = np.arange(point.shape[1] - 1), len(point)
+    z = point[:, :-1, None] + point[:, -1:, None] * x
+    slope = links.density(link, z)
+    share = np.maximum(-np.diff(links.probability(link, z), axis=1, prepend=1.0, append=0.0), 1e-14)
+    change = floats(np.zeros((size, cuts.size + 1, cuts.size + 1, x.size)))
+    change[:, cuts, cuts], change[:, cuts, cuts + 1] = -slope, slope
+    change[:, -1] = change[:, :-1].sum(axis=1) * x
+    change = change.reshape(size, cuts.size + 1, -1)
+    expected = (observed.sum(axis=1, keepdims=True) / share).reshape(size, 1, -1)
+    value = (observed * np.log(share)).sum(axis=(1, 2))
+    ordered = np.all(np.diff(point[:, :-1]) < 0, axis=-1)
+    gradient = (change * (observed / share).reshape(size, 1, -1)).sum(axis=-1)
+    return np.where(ordered, value, np.nan), gradient, (change * expected) @ change.swapaxes(1, 2)
+
+
+def _plausible(
+    x: FloatArray, counts: FloatArray, link: Link, best: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The posterior under Jeffreys's prior, for a rising slope."""
+
+    def log_density(points: FloatArray) -> FloatArray:
+        parts = []
+        for some in np.array_split(points, len(points) * counts.size * best.size // 1_000_000 + 1):
+            value, _, information = _terms(x, counts[None], link, some)
+            parts.append(value + np.linalg.slogdet(information)[1] / 2)
+        return np.where(points[:, -1] > 0.01 * best[-1], np.concatenate(parts), -np.inf)
+
+    information = _terms(x, counts[None], link, best[None])[2][0]
+    return posterior.sample(log_density, best, np.linalg.inv(information + 1e-6 * np.eye(best.size)))
+
+
 def _fit(x: FloatArray, counts: FloatArray, link: Link, start: FloatArray) -> FloatArray:
     """Fisher scoring for (cuts..., slope). ``counts`` is batch by damage state, from 'none' up, by point."""
-    cuts = np.arange(counts.shape[1] - 1)
 
     def objective(point: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-        z = point[:, :-1, None] + point[:, -1:, None] * x
-        observed, slope = counts[rows], links.density(link, z)
-        share = np.maximum(-np.diff(links.probability(link, z), axis=1, prepend=1.0, append=0.0), 1e-14)
-        change = floats(np.zeros((rows.size, cuts.size + 1, cuts.size + 1, x.size)))
-        change[:, cuts, cuts], change[:, cuts, cuts + 1] = -slope, slope
-        change[:, -1] = change[:, :-1].sum(axis=1) * x
-        change = change.reshape(rows.size, cuts.size + 1, -1)
-        expected = (observed.sum(axis=1, keepdims=True) / share).reshape(rows.size, 1, -1)
-        value = (observed * np.log(share)).sum(axis=(1, 2))
-        ordered = np.all(np.diff(point[:, :-1]) < 0, axis=-1)
-        gradient = (change * (observed / share).reshape(rows.size, 1, -1)).sum(axis=-1)
-        return np.where(ordered, value, np.nan), gradient, (change * expected) @ change.swapaxes(1, 2)
+        return _terms(x, counts[rows], link, point)
 
     above = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1][:, 1:]
     below = np.cumsum(counts, axis=1)[:, :-1]
@@ -42,10 +65,19 @@ def _fit(x: FloatArray, counts: FloatArray, link: Link, start: FloatArray) -> Fl
 
 
 def ordered_fits(
-    cloud: Cloud, thresholds: Sequence[float], link: Link, beta_capacity: float
+    cloud: Cloud,
+    thresholds: Sequence[float],
+    link: Link,
+    beta_capacity: float,
+    against: Callable[[float], Cloud] | None = None,
 ) -> dict[float, Fit]:
-    """The fit of each threshold that some runs exceed and some do not."""
-    chances = {t: exceedance(cloud.edp, t, beta_capacity) for t in sorted(set(thresholds))}
+    """The fit of each threshold that some runs exceed and some do not.
+
+    ``against`` gives the runs as they stand to a threshold, where each has its own.
+    """
+    rising = sorted(set(thresholds))
+    exceeding = [exceedance((against(t) if against else cloud).edp, t, beta_capacity) for t in rising]
+    chances = dict(zip(rising, np.minimum.accumulate(exceeding, axis=0)))
     chances = {t: chance for t, chance in chances.items() if 1e-9 < chance.sum() < chance.size - 1e-9}
     if not chances:
         return {}
@@ -65,13 +97,27 @@ def ordered_fits(
             "finite answer. Add runs, or choose the regression."
         )
 
-    def curve(point: FloatArray, state: int) -> Fragility:
-        return Line(floats(point[..., state] - point[..., -1] * centre), floats(point[..., -1])).fragility(
-            link
+    def line(point: FloatArray, state: int) -> Line:
+        return Line(floats(point[..., state] - point[..., -1] * centre), floats(point[..., -1]))
+
+    def refit(state: int, weights: FloatArray) -> Refitted:
+        return line(_fit(x, weights[:, None, record] * counts, link, best), state).refitted(link)
+
+    sampled = cache(lambda: _plausible(x, counts, link, best))
+
+    def plausible(state: int) -> Plausible:
+        points, weights = sampled()
+        return Plausible(
+            line(points[posterior.equally_likely(weights, 2 * posterior.POINTS)], state).fragility(link)
         )
 
-    def draw(state: int, generator: np.random.Generator, count: int) -> Fragility:
-        return curve(_fit(x, cloud.weights(generator, count)[:, None, record] * counts, link, best), state)
-
     cost = x.size * counts.shape[0] ** 2 + INTEGRATION_POINTS
-    return {t: Fit(curve(best, state), partial(draw, state), cost) for state, t in enumerate(chances)}
+    return {
+        t: cloud.fit(
+            line(best, state).fragility(link),
+            partial(refit, state),
+            cost,
+            None if beta_capacity else partial(plausible, state),
+        )
+        for state, t in enumerate(chances)
+    }

@@ -1,22 +1,26 @@
 """Fragility from stripes: several records run at each of a few IM levels (R2R-EU manual, eq. 5 to 9)."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Literal
 
 import numpy as np
 
 from fragilis import normal
 from fragilis.arrays import FloatArray, IntArray, floats, log, ratio
-from fragilis.errors import InputError
+from fragilis.errors import InputError, Unfitted
+from fragilis.fragility import jeffreys
 from fragilis.fragility.binomial import Line, collapse_probability, fit_binomial, fit_or_explain
 from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
-from fragilis.fragility.fit import Fit, resampled
+from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.newton import line_terms, maximise
-from fragilis.notices import Notice, caution, note
+from fragilis.notices import Notice, Remedy, caution, note
 
 Collapse = Literal["empirical", "logistic"]
-StripeMethod = Literal["mle", "three-parameter", "probability-paper", "least-squares"]
+StripeMethod = Literal["mle", "penalised", "three-parameter", "probability-paper", "least-squares"]
 _CERTAIN = 1e-15
+_PENALISE = Remedy("Use the penalised likelihood", {"method": "penalised"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +59,16 @@ class Counts:
 
 @dataclass(frozen=True, eq=False)
 class Stripes:
-    """The EDP of each analysis, stripe by stripe, in rising IM. An infinite EDP is a collapse."""
+    """The EDP of each analysis, stripe by stripe, in rising IM. An infinite EDP is a collapse.
+
+    ``names`` has the record of each analysis. With ``shared``, those of one name are one observation.
+    """
 
     im: FloatArray
     edp: tuple[FloatArray, ...]
+    names: tuple[str, ...] = ()
+    shared: bool = False
+    are_named: bool = True
 
     def __post_init__(self) -> None:
         if self.im.size != len(self.edp) or not all(stripe.size for stripe in self.edp):
@@ -69,9 +79,45 @@ class Stripes:
             raise InputError("IM levels and EDP values must be positive, and each IM must occur once.")
 
     @classmethod
-    def from_runs(cls, im: FloatArray, edp: FloatArray) -> "Stripes":
-        levels = np.unique(im)
-        return cls(levels, tuple(edp[im == level] for level in levels))
+    def from_runs(cls, im: FloatArray, edp: FloatArray, names: Sequence[str] = ()) -> "Stripes":
+        levels, order = np.unique(im), np.argsort(im, kind="stable")
+        return cls(
+            levels,
+            tuple(edp[im == level] for level in levels),
+            tuple(names[i] for i in order) if len(names) else (),
+        )
+
+    @cached_property
+    def _places(self) -> tuple[IntArray, IntArray, Records]:
+        """The stripe and the record of each analysis."""
+        sizes = tuple(stripe.size for stripe in self.edp)
+        stripe = np.repeat(np.arange(len(sizes)), sizes)
+        if self.shared:
+            names, record = np.unique(self.names, return_inverse=True)
+            return stripe, record, Records(tuple(names.tolist()), are_named=self.are_named)
+        own = tuple(f"{index}: {name}" for index, name in zip(stripe.tolist(), self.names))
+        is_clear = len(set(own)) == stripe.size
+        return (
+            stripe,
+            np.arange(stripe.size),
+            Records(own, sizes, self.are_named) if is_clear else Records.numbered(stripe.size, sizes),
+        )
+
+    @property
+    def records(self) -> Records:
+        return self._places[2]
+
+    def sums(self, values: FloatArray, weights: FloatArray | None) -> FloatArray:
+        """A value of each analysis, summed in each stripe: for the data, or with weights of the records."""
+        stripe, record, _ = self._places
+        if weights is None:
+            return floats(np.bincount(stripe, values))
+        if not self.shared:
+            return floats(
+                np.add.reduceat(weights * values, np.searchsorted(stripe, np.arange(self.im.size)), axis=-1)
+            )
+        by_record = np.bincount(record * self.im.size + stripe, values, len(self.records) * self.im.size)
+        return floats(weights @ by_record.reshape(-1, self.im.size))
 
     @property
     def sizes(self) -> FloatArray:
@@ -95,36 +141,83 @@ def exceedance(edp: FloatArray, threshold: float, beta_capacity: float) -> Float
     return normal.cdf(log(edp / threshold) / beta_capacity)
 
 
-def likelihood_fit(counts: Counts, instead: str = "the three-parameter model") -> Fit:
-    """The lognormal of greatest likelihood; replicates are binomial draws from it."""
-    line = fit_or_explain(counts.im, counts.failures, counts.analyses - counts.failures, "probit", instead)
+def _line(counts: Counts, instead: str, penalised: bool) -> tuple[Line, tuple[Notice, ...]]:
+    outcomes = counts.failures, counts.analyses - counts.failures
+    try:
+        line, notices = (
+            fit_or_explain(counts.im, *outcomes, "probit", instead, _PENALISE),
+            tuple[Notice, ...](),
+        )
+    except Unfitted:
+        if not penalised:
+            raise
+        doubt = caution(
+            "The prior sets β",
+            "Failures and survivals do not overlap, so the data gives no dispersion, and the prior sets β.",
+            "The true one can be any smaller value, or about twice as large.",
+            "Add analyses near the median.",
+        )
+        notices = (doubt,)
+    if penalised:
+        line = jeffreys.penalised_line(np.log(counts.im), *outcomes)
+        if not line.rising():
+            raise InputError("The penalised likelihood has no rising curve here. Add analyses at other IMs.")
+    return line, notices
+
+
+def _refit(
+    x: FloatArray, failed: FloatArray, survived: FloatArray, start: Line, penalised: bool
+) -> Lognormal:
+    lines = (
+        jeffreys.penalised_line(x, failed, survived)
+        if penalised
+        else fit_binomial(x, failed, survived, start=start)
+    )
+    return lines.lognormal()
+
+
+def likelihood_fit(
+    counts: Counts, instead: str = "the three-parameter model", penalised: bool = False
+) -> Fit:
+    """The lognormal of greatest likelihood, or Firth's; replicates are binomial draws from it."""
+    line, notices = _line(counts, instead, penalised)
     fitted = line.lognormal()
     x, chances, trials = np.log(counts.im), fitted.probability(counts.im), counts.analyses.astype(int)
 
     def draw(generator: np.random.Generator, count: int) -> Lognormal:
         failures = floats(generator.binomial(trials[:, None], chances[:, None], (x.size, count)).T.copy())
-        return fit_binomial(x, failures, counts.analyses - failures, start=line).lognormal().found()
+        # With few stripes most draws repeat, and each is fitted once.
+        _, first, again = np.unique(
+            failures @ np.sqrt(2 + np.pi * np.arange(x.size)), return_index=True, return_inverse=True
+        )
+        fits = _refit(x, failures[first], counts.analyses - failures[first], line, penalised)
+        return Lognormal.unchecked(fits.eta[again], fits.beta[again]).found()
 
-    return Fit(fitted, draw, 8 * x.size)
-
-
-def _smeared_likelihood_fit(stripes: Stripes, threshold: float, beta_capacity: float) -> Fit:
-    """Fractional failures are not binomial, so the records are resampled instead."""
-    counts = stripes.counts(threshold, beta_capacity)
-    line = fit_or_explain(
-        counts.im, counts.failures, counts.analyses - counts.failures, "probit", "the three-parameter model"
+    plausible = partial(
+        jeffreys.plausible, x, counts.failures, counts.analyses - counts.failures, "probit", line
     )
-    chances = [exceedance(stripe, threshold, beta_capacity) for stripe in stripes.edp]
+    return Fit(fitted, draw, (56 if penalised else 8) * x.size, notices, posterior=plausible)
 
-    def draw(generator: np.random.Generator, count: int) -> Lognormal:
-        failures = np.stack([p[resampled(generator, count, p.size)].sum(axis=-1) for p in chances], axis=-1)
-        return (
-            fit_binomial(np.log(counts.im), failures, counts.analyses - failures, start=line)
-            .lognormal()
-            .found()
+
+def _stripes_likelihood_fit(stripes: Stripes, threshold: float, beta_capacity: float, penalised: bool) -> Fit:
+    """Fractional failures are not binomial, nor are those of shared records, so the records are resampled."""
+    counts, x = stripes.counts(threshold, beta_capacity), np.log(stripes.im)
+    fit = likelihood_fit(counts, penalised=penalised)
+
+    def refit(weights: FloatArray) -> Refitted:
+        line = _line(counts, "", penalised)[0]
+        chances = exceedance(np.concatenate(stripes.edp), threshold, beta_capacity)
+        return answered(
+            _refit(x, stripes.sums(chances, weights), stripes.sums(1 - chances, weights), line, penalised)
         )
 
-    return Fit(line.lognormal(), draw, int(counts.analyses.sum()))
+    fit = replace(fit, records=stripes.records, refit=refit)
+    if not (beta_capacity or stripes.shared):
+        return fit
+    # Resampling cannot show what separated stripes leave open, so these keep the posterior.
+    return replace(
+        fit, draw=None, cost=int(counts.analyses.sum()), posterior=fit.posterior if fit.notices else None
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,30 +229,28 @@ class ThreeParameter:
     collapse: Collapse = "empirical"
     beta_capacity: float = 0.0
 
-    def probabilities(self, picks: list[IntArray] | None = None) -> FloatArray:
-        """P at each stripe, for the data or for a batch of resampled records."""
-        converged, exceeding = [], []
-        for index, stripe in enumerate(self.stripes.edp):
-            margins = np.log(stripe / self.threshold)
-            margins = margins if picks is None else margins[picks[index]]
-            finite = np.isfinite(margins)
-            count = finite.sum(axis=-1)
-            mean = np.where(finite, margins, 0.0).sum(axis=-1) / np.maximum(count, 1)
-            squares = (np.where(finite, margins - mean[..., None], 0.0) ** 2).sum(axis=-1)
-            deviation = np.sqrt(squares / np.maximum(count - 1, 1) + self.beta_capacity**2)
-            converged.append(count)
-            exceeding.append(np.where(count > 0, normal.exceeds(mean, deviation), 1.0))
-        survived, sizes = floats(np.stack(converged, axis=-1)), self.stripes.sizes
-        share = floats(1 - survived / sizes)
+    def probabilities(self, weights: FloatArray | None = None) -> FloatArray:
+        """P at each stripe, for the data or for a batch of weights of the records."""
+        stripes = self.stripes
+        margins = [np.log(stripe / self.threshold) for stripe in stripes.edp]
+        centres = floats([own[np.isfinite(own)].mean() if np.isfinite(own).any() else 0.0 for own in margins])
+        offsets = np.concatenate([own - centre for own, centre in zip(margins, centres)])
+        finite = np.isfinite(offsets)
+        offsets = np.where(finite, offsets, 0.0)
+        count, collapses, first, second = (
+            stripes.sums(floats(term), weights) for term in (finite, ~finite, offsets, offsets**2)
+        )
+        mean = first / np.maximum(count, 1e-9)
+        squares = second - first * mean
+        variance = np.where(squares > 1e-12 * second, squares, 0.0) / np.maximum(count - 1, 1)
+        exceeding = np.where(
+            count > 0, normal.exceeds(centres + mean, np.sqrt(variance + self.beta_capacity**2)), 1.0
+        )
+        share = collapses / np.maximum(count + collapses, 1e-9)
         if self.collapse == "logistic":
-            im, collapses = self.stripes.im, self.stripes.collapses
-            share = collapse_probability(
-                im, sizes - survived, survived, fit_binomial(im, collapses, sizes - collapses, "logit")
-            )
-        return floats(share + (1 - share) * np.stack(exceeding, axis=-1))
-
-    def resampled(self, generator: np.random.Generator, count: int) -> FloatArray:
-        return self.probabilities([resampled(generator, count, stripe.size) for stripe in self.stripes.edp])
+            start = fit_binomial(stripes.im, stripes.collapses, stripes.sizes - stripes.collapses, "logit")
+            share = np.nan_to_num(collapse_probability(stripes.im, collapses, count, start))
+        return floats(share + (1 - share) * exceeding)
 
 
 def on_probability_paper(x: FloatArray, probabilities: FloatArray) -> Line:
@@ -211,22 +302,21 @@ def stripe_fit(
     beta_capacity: float = 0.0,
 ) -> Fit:
     """Fit one limit state by any of R2R-EU's EDP-based methods."""
+    if method in ("mle", "penalised"):
+        return _stripes_likelihood_fit(stripes, threshold, beta_capacity, method == "penalised")
     counts = stripes.counts(threshold)
-    if method == "mle":
-        return (
-            _smeared_likelihood_fit(stripes, threshold, beta_capacity)
-            if beta_capacity
-            else likelihood_fit(counts)
-        )
     model = ThreeParameter(stripes, threshold, collapse, beta_capacity)
     probabilities, x, cost = model.probabilities(), np.log(stripes.im), int(stripes.sizes.sum())
     notices = _stripe_notices(model, counts, probabilities)
     if method == "three-parameter":
         return Fit(
             Tabulated(stripes.im, probabilities, "stripes"),
-            lambda generator, count: Tabulated(stripes.im, model.resampled(generator, count), "stripes"),
-            cost,
+            cost=cost,
             notices=notices,
+            records=stripes.records,
+            refit=lambda weights: all_answered(
+                Tabulated(stripes.im, model.probabilities(weights), "stripes"), weights
+            ),
         )
     paper = method == "probability-paper"
     line = on_probability_paper(x, probabilities) if paper else _best_least_squares(x, probabilities)
@@ -237,15 +327,13 @@ def stripe_fit(
             "three-parameter model."
         )
 
-    def draw(generator: np.random.Generator, count: int) -> Lognormal:
-        sample = model.resampled(generator, count)
-        return (
-            (on_probability_paper(x, sample) if paper else by_least_squares(x, sample, line))
-            .lognormal()
-            .found()
+    def refit(weights: FloatArray) -> Refitted:
+        sample = model.probabilities(weights)
+        return answered(
+            (on_probability_paper(x, sample) if paper else by_least_squares(x, sample, line)).lognormal()
         )
 
-    return Fit(line.lognormal(), draw, cost, notices=notices)
+    return Fit(line.lognormal(), cost=cost, notices=notices, records=stripes.records, refit=refit)
 
 
 def _stripe_notices(model: ThreeParameter, counts: Counts, probabilities: FloatArray) -> tuple[Notice, ...]:

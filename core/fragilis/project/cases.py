@@ -9,6 +9,7 @@ from typing import Any, Literal
 from fragilis.errors import Cancelled, InputError
 from fragilis.files.choices import Choices
 from fragilis.files.dataset import Dataset
+from fragilis.notices import Remedy
 from fragilis.options import Options
 from fragilis.progress import SILENT, Progress
 from fragilis.workflows.definition import Workflow
@@ -38,6 +39,7 @@ class Run:
     result: Result | None = None
     error: str = ""
     option: str = ""
+    remedy: Remedy | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +127,8 @@ def run_case(case: Case, progress: Progress = SILENT) -> Run:
             raise InputError(case.problems[name].message)
         return Run(case.inputs, case.options, run(case.workflow, case.inputs, case.options, progress))
     except InputError as error:
-        return Run(case.inputs, case.options, error=str(error), option=getattr(error, "option", ""))
+        option, remedy = getattr(error, "option", ""), getattr(error, "remedy", None)
+        return Run(case.inputs, case.options, error=str(error), option=option, remedy=remedy)
     except Cancelled:
         raise
     except Exception as error:

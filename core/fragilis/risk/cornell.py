@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.fragility.cloud import PowerLaw
 from fragilis.hazard.curve import HazardCurve
@@ -41,21 +42,39 @@ def cornell_rate(
     return float(np.exp(np.log(hazard.k0) + exponent))
 
 
+def _covariance(law: PowerLaw, by_record: FloatArray | None) -> FloatArray:
+    """Of a, b and β_D². For shared records it is the jackknife's, from each record's regression sums."""
+    square, count, mean_x = float(law.beta) ** 2, float(law.count), float(law.mean_x)
+    if by_record is not None:
+        without = PowerLaw.from_sums(by_record.sum(axis=0) - by_record)
+        if np.isfinite(values := floats([without.a, without.b, without.beta**2])).all():
+            return floats(np.cov(values, bias=True) * (len(by_record) - 1))
+    var_b = square / float(law.spread_x)
+    covariance = np.diag([square / count + mean_x**2 * var_b, var_b, 2 * square**2 / (count - 2)])
+    covariance[0, 1] = covariance[1, 0] = -mean_x * var_b
+    return floats(covariance)
+
+
 def cornell_uncertainty(
-    law: PowerLaw, k: float, rate: float, capacity: float, beta_capacity: float, level: float
+    law: PowerLaw,
+    k: float,
+    rate: float,
+    capacity: float,
+    beta_capacity: float,
+    level: float,
+    by_record: FloatArray | None = None,
 ) -> Uncertainty:
     """Second-order mean and first-order variance in a, b and β_D², with k and k0 fixed."""
-    a, b, square, count = float(law.a), float(law.b), float(law.beta) ** 2, float(law.count)
-    margin, total = np.log(capacity) - a, square + beta_capacity**2
-    var_b = square / float(law.spread_x)
-    var_a, cov_ab = square / count + float(law.mean_x) ** 2 * var_b, -float(law.mean_x) * var_b
-    var_square = 2 * square**2 / (count - 2)
+    a, b, covariance = float(law.a), float(law.b), _covariance(law, by_record)
+    margin, total = np.log(capacity) - a, float(law.beta) ** 2 + beta_capacity**2
+    (var_a, var_b, var_square), cov_ab = covariance.diagonal(), covariance[0, 1]
     # Derivatives of ln rate.
-    in_a, in_b, in_square = k / b, k * margin / b**2 - k**2 * total / b**3, k**2 / (2 * b**2)
+    slopes = floats([k / b, k * margin / b**2 - k**2 * total / b**3, k**2 / (2 * b**2)])
     in_bb, in_ab = -2 * k * margin / b**3 + 3 * k**2 * total / b**4, -k / b**2
-    relative = var_a * in_a**2 + var_b * in_b**2 + var_square * in_square**2 + 2 * cov_ab * in_a * in_b
+    relative = float(slopes @ covariance @ slopes)
     mean = rate * (1 + relative / 2 + var_b * in_bb / 2 + cov_ab * in_ab)
-    interval, quantiles = delta_interval(rate, rate**2 * relative, level)
+    freedom = None if by_record is None else len(by_record) - 1
+    interval, quantiles = delta_interval(rate, rate**2 * relative, level, freedom)
     # The same expansion for η = (ln C - a)/b and β = √total / b.
     eta, beta = margin / b, np.sqrt(total) / b
     of_eta = Moments(

@@ -30,6 +30,7 @@ class Uncertainty:
     """The estimators' moments, the rate's interval, and the single replicates where there are any.
 
     ``rate_quantiles`` are equally likely values of the distribution from which the interval is cut.
+    ``unfitted`` is the share of replicates that a calibrated interval counts as lying outside it.
     """
 
     eta: Moments | None = None
@@ -42,6 +43,7 @@ class Uncertainty:
     etas: FloatArray = field(default_factory=empty)
     betas: FloatArray = field(default_factory=empty)
     rates: FloatArray = field(default_factory=empty)
+    unfitted: float = 0.0
 
 
 def percentile_interval(rates: FloatArray, level: float) -> tuple[tuple[float, float], FloatArray]:
@@ -51,8 +53,13 @@ def percentile_interval(rates: FloatArray, level: float) -> tuple[tuple[float, f
     return (float(values[0]), float(values[1])), floats(values[2:])
 
 
-def delta_interval(rate: float, variance: float, level: float) -> tuple[tuple[float, float], FloatArray]:
-    """rate · exp(±z σ/rate), and the quantiles of that lognormal."""
-    z = normal.quantile(np.append([(1 - level) / 2, (1 + level) / 2], PROBABILITIES))
+def delta_interval(
+    rate: float, variance: float, level: float, freedom: int | None = None
+) -> tuple[tuple[float, float], FloatArray]:
+    """rate · exp(±z σ/rate), and the quantiles of that lognormal. With ``freedom``, z is Student's."""
+    from scipy.special import stdtrit
+
+    shares = np.append([(1 - level) / 2, (1 + level) / 2], PROBABILITIES)
+    z = normal.quantile(shares) if freedom is None else stdtrit(freedom, shares)
     values = rate * np.exp(np.clip(z * np.sqrt(variance) / rate, -200, 200)) if rate > 0 else np.zeros_like(z)
     return (float(values[0]), float(values[1])), floats(values[2:])

@@ -9,7 +9,6 @@ from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import UNKNOWN
 from fragilis.notices import of_states
 from fragilis.progress import Progress
-from fragilis.risk.coverage import coverage_notice
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.limit_states import LimitStateRow, Offered
@@ -63,11 +62,8 @@ def assess(
         else:
             found = Estimate(LimitState(row.name, target.threshold, problem=str(fit)))
         estimates.append(found)
-        own = fit.notices if isinstance(fit, Fit) else ()
-        doubted.append((row.name, [*own, *doubts(found.state, target, analysis, setting)]))
+        doubted.append((row.name, doubts(found.state, fit, target, analysis, setting)))
     notices += [*analysis.notices, *table.notices(), *of_states(doubted)]
-    if hazard and curves and analysis.records:
-        notices += coverage_notice(analysis.trial, analysis.records)
     fitted = Fitted(
         analysis=analysis,
         options=options,

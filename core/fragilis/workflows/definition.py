@@ -53,6 +53,7 @@ class Target:
     too.
 
     ``overlay`` adds series to the fragility pane, and ``goodness`` judges a fit in words.
+    ``check`` holds the fit against another reading of the data, by the rates that the two give.
     """
 
     threshold: float | None
@@ -62,6 +63,7 @@ class Target:
     overlay: Callable[[], Sequence[Series]] = tuple
     goodness: Callable[[Fragility], str] | None = None
     is_closed_form: bool = False
+    check: Callable[[Fragility, Callable[[Fragility], float]], Sequence[Notice]] = lambda curve, rate_of: ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from fragilis.files.choices import UNIT_NAMES
 from fragilis.hazard.curve import Tail
 from fragilis.hazard.intensity import IntensityMeasure, UnitName
 from fragilis.options import GIVEN, Column, Option, Options, declared, lists
-from fragilis.risk.bootstrap import MOST_REPLICATES
+from fragilis.risk.bootstrap import MOST_REPLICATES, Interval
 from fragilis.wording import counted
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
@@ -34,6 +34,17 @@ BetaCapacity = Annotated[
         least=0,
         most=2,
         when={"thresholds": GIVEN},
+    ),
+]
+SharedRecords = Annotated[
+    Literal["auto", "yes", "no"],
+    Option(
+        "Shared records",
+        "Whether runs of one record are one observation. Automatic: if the table names its records, and "
+        "their runs respond alike. With no names, the position in each stripe stands for the record.",
+        names={"auto": "Automatic"},
+        when={"runs": GIVEN},
+        section=RISK,
     ),
 ]
 _NAME = Column(
@@ -306,6 +317,16 @@ class SampledOptions(FragilityOptions):
     confidence: Annotated[
         float, Option("Confidence level", "Of intervals and bands.", least=0.5, most=0.999, section=RISK)
     ] = 0.95
+    interval: Annotated[
+        Interval,
+        Option(
+            "Interval",
+            "A calibrated one holds the true rate as often as it says. Plain percentiles of the replicates "
+            "are too narrow with few records.",
+            names={"percentile": "Plain percentiles"},
+            section=RISK,
+        ),
+    ] = "calibrated"
     seed: Seed = 1
     target_cov: Annotated[
         float | None,

@@ -61,7 +61,9 @@ def test_moments_of_the_rate_match_the_closed_form(method, size, tolerance):
 
 def test_resampling_has_the_variance_of_a_mean(generator):
     sample = generator.lognormal(0, 0.3, 25)
-    found, _ = bootstrap(capacities.empirical_fit(sample), Setting(HAZARD, replicates=60_000), np.empty(0))
+    found = bootstrap(
+        capacities.empirical_fit(sample), Setting(HAZARD, replicates=60_000), np.empty(0)
+    ).uncertainty
     rates = HAZARD.rate_at(sample)
     assert [found.rate.mean, found.rate.variance] == pytest.approx([rates.mean(), rates.var() / 25], rel=0.02)
 

@@ -1,11 +1,17 @@
 """The doubts about one limit state's numbers, each with how far off they may be."""
 
+from functools import partial
+
 import numpy as np
 
+from fragilis.arrays import floats
+from fragilis.errors import InputError
 from fragilis.fragility.curves import Empirical, Fragility, Lognormal, StoredFragility, Tabulated
+from fragilis.fragility.fit import Fit
 from fragilis.hazard.curve import HazardCurve, Tail
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.risk.bootstrap import Setting
+from fragilis.risk.coverage import CALIBRATE, coverage_notices
 from fragilis.risk.decisions import rate_from_above
 from fragilis.wording import compared, number, percent, scientific
 from fragilis.workflows.definition import Analysis, Target
@@ -13,22 +19,52 @@ from fragilis.workflows.result import LimitState
 
 # A rate that may be off by less than this factor gets a note at most.
 _MATTERS = 1.1
+_USUAL_HAZARD = HazardCurve(floats([1e-4, 1e4]), floats([1e8, 1e-16]))
 _ENDS = "Hazard ends early"
 
 
-def doubts(state: LimitState, target: Target, analysis: Analysis, setting: Setting) -> list[Notice]:
+def doubts(
+    state: LimitState, fit: Fit | InputError, target: Target, analysis: Analysis, setting: Setting
+) -> list[Notice]:
     curve, hazard = state.fragility, setting.hazard
-    if curve is None:
-        return [caution("No fit", state.problem, "", "")]
-    found = [*_extrapolated(state, curve, analysis.analysed, hazard), *_lost_replicates(state)]
+    if curve is None or isinstance(fit, InputError):
+        return [caution("No fit", state.problem, "", "", getattr(fit, "remedy", None))]
+    found = [
+        *fit.notices,
+        *target.check(fit.fragility, partial(_rate_of, setting)),
+        *_extrapolated(state, curve, analysis.analysed, hazard),
+        *_lost_replicates(state, setting),
+    ]
     if hazard is None or state.rate is None:
         return found
+    if (
+        state.uncertainty.interval
+        and analysis.records
+        and not (fit.posterior and target.estimator and not target.is_closed_form)
+    ):
+        found += coverage_notices(analysis.trial, analysis.records, setting.interval)
+    if state.rate > hazard.rate[0] * (1 + 1e-9):
+        cause = (
+            "The rate is above the hazard curve's highest: the structure would fail more often than it is "
+            "shaken."
+        )
+        effect = f"It is at least {compared(state.rate, float(hazard.rate[0]))}."
+        found.append(
+            caution("Rate above the hazard", cause, effect, "Check the data, the threshold and their units.")
+        )
     found += _start_of_hazard(curve, hazard, setting.tail)
     if isinstance(curve, Tabulated) and state.rate_lower_bound is not None:
         return found + _stripe_sum(state.rate, state.rate_lower_bound, curve, hazard)
     if target.is_closed_form and isinstance(curve, Lognormal):
         return found + _closed_form(state.rate, curve, hazard)
+    if _MATTERS * hazard.rate[-1] < (_MATTERS - 1) * state.rate:
+        return found  # All that lies past the curve's end could not matter.
     return found + _end_of_hazard(curve, hazard, setting.tail)
+
+
+def _rate_of(setting: Setting, curve: Fragility) -> float:
+    """With no hazard, two curves are still compared: against a usual one, in which λ falls as IM⁻³."""
+    return float(curve.rate(setting.hazard or _USUAL_HAZARD, setting.tail))
 
 
 def _differ(one: float, other: float, factor: float = _MATTERS) -> bool:
@@ -63,18 +99,20 @@ def _extrapolated(
     return [caution("Median extrapolated", cause, f"{effect}.", "Add analyses near it.")]
 
 
-def _lost_replicates(state: LimitState) -> list[Notice]:
+def _lost_replicates(state: LimitState, setting: Setting) -> list[Notice]:
     used, requested = state.uncertainty.used, state.uncertainty.requested
     if not requested or used is None or used >= 0.95 * requested:
         return []
-    return [
-        caution(
-            "Interval too narrow",
-            "The uncertainty is understated, since many replicates are lost.",
-            f"Only {used:,} of {requested:,} replicates have a fit.",
-            "More records or IM levels would help.",
-        )
-    ]
+    effect = f"Only {used:,} of {requested:,} replicates have a fit."
+    if setting.interval == "percentile":
+        cause = "The uncertainty is understated, since many replicates are lost."
+        return [
+            caution("Interval too narrow", cause, effect, "The calibrated interval loses none.", CALIBRATE)
+        ]
+    if state.uncertainty.unfitted > (1 - setting.level) / 2:
+        cause = "So many replicates have no fit that the data sets no limit to the rate."
+        return [caution("No interval", cause, effect, "Add records, or choose another method.")]
+    return [note("The mean and the CoV leave out the replicates with no fit. The interval does not.", effect)]
 
 
 def _start_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[Notice]:

@@ -1,19 +1,25 @@
 """From a fit to a limit state's numbers, and the doubts about them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from fragilis import normal
 from fragilis.arrays import FloatArray, empty, floats
 from fragilis.fragility.curves import Lognormal, StoredFragility, Tabulated
-from fragilis.fragility.fit import Fit
+from fragilis.fragility.fit import Fit, Plausible, Records
+from fragilis.fragility.posterior import equally_likely
 from fragilis.hazard.curve import HazardCurve, probability_of_rate
 from fragilis.progress import SILENT, Progress
-from fragilis.risk.bootstrap import Setting, bootstrap
-from fragilis.risk.lognormal_sample import pivots, with_pivot_interval
+from fragilis.risk import calibrated
+from fragilis.risk.bootstrap import Replicates, Setting, bootstrap
+from fragilis.risk.uncertainty import Uncertainty
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.result import LimitState
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions
+
+_BAND_CURVES = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +31,14 @@ class Estimate:
     band: FloatArray = field(default_factory=empty)
 
 
+_LAST: WeakKeyDictionary[Fit, tuple[object, Estimate]] = WeakKeyDictionary()
+
+
 def setting_of(options: FragilityOptions, hazard: HazardCurve | None) -> Setting:
     if isinstance(options, SampledOptions):
-        return Setting(hazard, options.tail, options.confidence, options.replicates, options.seed)
+        return Setting(
+            hazard, options.tail, options.confidence, options.replicates, options.seed, options.interval
+        )
     return Setting(hazard, options.tail)
 
 
@@ -45,26 +56,46 @@ def estimate(
     im: FloatArray,
     progress: Progress = SILENT,
 ) -> Estimate:
-    hazard, rate, replicates = setting.hazard, None, floats(np.empty((0, im.size)))
+    """A fit that its workflow remembers is not worked out again under the same settings."""
+    key, last = (setting, lifetime, im.tobytes()), _LAST.get(fit)
+    if last is None or last[0] != key:
+        last = _LAST[fit] = key, _estimate(target, fit, curve, setting, lifetime, im, progress)
+    return replace(last[1], state=replace(last[1].state, name=name, threshold=target.threshold))
+
+
+def _estimate(
+    target: Target,
+    fit: Fit,
+    curve: StoredFragility,
+    setting: Setting,
+    lifetime: float,
+    im: FloatArray,
+    progress: Progress = SILENT,
+) -> Estimate:
+    hazard, rate, lower, drawn = setting.hazard, None, None, None
     if target.estimator:
         rate, uncertainty = target.estimator(fit, setting)
     else:
-        uncertainty, replicates = bootstrap(fit, setting, im, progress)
-    plausible = replicates
-    if fit.sample_size and isinstance(curve, Lognormal):
-        uncertainty = with_pivot_interval(uncertainty, curve, fit.sample_size, setting)
-        plausible = pivots(curve, fit.sample_size, 1000).probability(im)
-    lower = None
+        drawn = bootstrap(fit, setting, im, progress)
+        uncertainty = drawn.uncertainty
+    replicates = drawn.curves if drawn else floats(np.empty((0, im.size)))
+    is_calibrated = setting.interval == "calibrated" or drawn is None
+    plausible = fit.posterior() if fit.posterior and is_calibrated and not target.is_closed_form else None
     if hazard is not None:
         rate = float(fit.fragility.rate(hazard, setting.tail)) if rate is None else rate
         if isinstance(curve, Tabulated) and curve.kind == "stripes":
             lower = float(curve.stripe_sum(hazard, setting.tail, upper=False))
+        if plausible:
+            interval, quantiles = calibrated.from_posterior(plausible, hazard, setting)
+            uncertainty = replace(uncertainty, interval=interval, rate_quantiles=quantiles)
+        elif drawn and drawn.every_rate.size and fit.records:
+            uncertainty = _widened(drawn, fit, fit.records, rate, lower, hazard, setting.level)
     median = curve.im_at(0.5)
     eta, beta = (float(curve.eta), float(curve.beta)) if isinstance(curve, Lognormal) else (None, None)
     chance = None if rate is None else probability_of_rate(rate, lifetime)
     state = LimitState(
-        name,
-        target.threshold,
+        "",
+        None,
         curve,
         median if np.isfinite(median) else None,
         eta,
@@ -74,7 +105,67 @@ def estimate(
         chance,
         uncertainty,
     )
-    if len(plausible) < 20 or im.size == 0:
-        return Estimate(state, replicates)
-    ranks = np.round(np.array([1 - setting.level, 1 + setting.level]) / 2 * (len(plausible) - 1)).astype(int)
-    return Estimate(state, replicates, np.sort(plausible, axis=0)[ranks])
+    widening = fit.records if is_calibrated and not (fit.draw or fit.is_counted) else None
+    return Estimate(state, replicates, _band(plausible, replicates, widening, im, setting.level))
+
+
+def _widened(
+    drawn: Replicates,
+    fit: Fit,
+    records: Records,
+    rate: float,
+    lower: float | None,
+    hazard: HazardCurve,
+    level: float,
+) -> Uncertainty:
+    """A bound's interval runs from the lower sum's lower limit to the upper sum's upper one."""
+    offsets = calibrated.deviations(drawn.every_rate, rate)
+    values = calibrated.widened(rate, offsets, records, level)
+    if fit.is_counted and np.isfinite(drawn.every_rate).all():
+        values = floats(rate * np.exp(np.quantile(offsets, calibrated.shares_of(level))))
+    if lower is not None:
+        below = calibrated.widened(lower, calibrated.deviations(drawn.lower_sums, lower), records, level)
+        values = np.where(calibrated.shares_of(level) < 0.5, below, values)
+    interval, quantiles = calibrated.span_of(np.minimum(values, max(hazard.rate[0], rate)))
+    unfitted = float(np.isnan(drawn.every_rate).mean())
+    return replace(drawn.uncertainty, interval=interval, rate_quantiles=quantiles, unfitted=unfitted)
+
+
+def _band(
+    plausible: Plausible | None,
+    replicates: FloatArray,
+    widening: Records | None,
+    im: FloatArray,
+    level: float,
+) -> FloatArray:
+    """The lower and the upper curve, to match the interval."""
+    share = (1 + level) / 2
+    if plausible and im.size and isinstance(plausible.curves, Lognormal):
+        return _lognormal_band(plausible.curves, plausible.weights, im, share)
+    if plausible and im.size:
+        replicates = plausible.curves.probability(im)
+        replicates = (
+            replicates
+            if plausible.weights is None
+            else replicates[equally_likely(plausible.weights, _BAND_CURVES)]
+        )
+    elif widening:
+        share = float(normal.cdf(calibrated.student(widening, floats(share))))
+    if len(replicates) < 20 or im.size == 0:
+        return empty()
+    return floats(
+        np.sort(replicates, axis=0)[np.round(floats([1 - share, share]) * (len(replicates) - 1)).astype(int)]
+    )
+
+
+def _lognormal_band(
+    curves: Lognormal, weights: FloatArray | None, im: FloatArray, share: float
+) -> FloatArray:
+    """Its edges are all but straight on probability paper, so they are found at a few levels there."""
+    weights = np.full(curves.eta.size, 1 / curves.eta.size) if weights is None else weights
+    order = np.argsort(curves.eta)
+    chosen = order[equally_likely(weights[order], 2 * _BAND_CURVES)]
+    x = np.log(im[np.unique(np.append(np.arange(0, im.size, 4), im.size - 1))])
+    z = np.sort((x[:, None] - curves.eta[chosen]) / np.maximum(curves.beta[chosen], 1e-9))
+    ranks = np.round(floats([1 - share, share]) * (chosen.size - 1)).astype(int)
+    return normal.cdf([np.interp(np.log(im), x, z[:, rank]) for rank in ranks])

@@ -20,14 +20,18 @@ def headline_of(fitted: Fitted) -> list[Headline]:
     span = " to ".join(map(scientific, uncertainty.interval or ()))
     found = [
         Headline(
-            f"Failure rate λf{of}",
+            f"{'Failure rate' if state.rate_lower_bound is None else 'Upper bound of'} λf{of}",
             f"{scientific(state.rate)} /yr",
             f"Not valid: the hazard is in {hazard.code or hazard.symbol}"
             if hazard.differs(measure)
             else span and f"{100 * setting.level:g}%: {span}",
         )
     ]
-    if uncertainty.rate:
+    if state.rate_lower_bound is not None:
+        found.append(
+            Headline("Lower bound", f"{scientific(state.rate_lower_bound)} /yr", "the rate lies between")
+        )
+    elif uncertainty.rate:
         found.append(
             Headline(
                 "CoV of the rate", percent(uncertainty.rate.cov), f"mean {scientific(uncertainty.rate.mean)}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fragilis.arrays import FloatArray
 from fragilis.fragility.curves import Empirical, StoredFragility, Tabulated
 from fragilis.hazard.curve import HazardCurve
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.risk.bootstrap import CURVES_DRAWN
 from fragilis.risk.decisions import rate_from_above
 from fragilis.wording import scientific
 from fragilis.workflows import figures as f
@@ -32,7 +34,6 @@ TITLES = {
     "classes": "Loss by class",
     "table": "Peak values",
 }
-_REPLICATES_DRAWN = 30
 NO_HAZARD = "Load a hazard curve to get the failure rate."
 
 
@@ -56,6 +57,7 @@ def im_range(curves: Sequence[StoredFragility], analysed: tuple[float, float] | 
     return float(np.clip(low, high / 1000, high / 2)), float(high)
 
 
+@lru_cache(maxsize=4)
 def plot_levels(low: float, high: float) -> FloatArray:
     return np.union1d(np.linspace(0, high, 61)[1:], np.geomspace(low, high, 25))
 
@@ -107,7 +109,7 @@ def fragility_figure(
             else im > 0
         )
         if index == shown and len(found.replicates):
-            behind.insert(0, f.lines(im[inside], found.replicates[:_REPLICATES_DRAWN, inside], "Replicates"))
+            behind.insert(0, f.lines(im[inside], found.replicates[:CURVES_DRAWN, inside], "Replicates"))
         if found.band.size:
             behind.append(
                 f.band(

@@ -9,7 +9,8 @@ import numpy as np
 
 from fragilis.arrays import empty, floats
 from fragilis.errors import InputError
-from fragilis.notices import Notice, note, titles
+from fragilis.fragility.fit import Fit
+from fragilis.notices import note, titles
 from fragilis.progress import Progress
 from fragilis.risk import decisions
 from fragilis.risk.bootstrap import Setting
@@ -50,12 +51,12 @@ def chosen(fitted: Fitted, workflow: Workflow, inputs: Inputs, progress: Progres
 
 def _solved(
     analysis: Analysis, target: Target, options: FragilityOptions, setting: Setting, progress: Progress
-) -> tuple[LimitState, tuple[Notice, ...]]:
+) -> tuple[LimitState, Fit]:
     fit = target.fit().widened(options.beta_modelling)
     setting = replace(setting, replicates=min(setting.replicates, _MOST_STUDY_REPLICATES))
     return estimate(
         "", target, fit, stored(fit, analysis), setting, options.lifetime, empty(), progress
-    ).state, fit.notices
+    ).state, fit
 
 
 def sensitivity(fitted: Fitted, progress: Progress) -> Addition:
@@ -131,7 +132,7 @@ def comparison(
             goodness = target.goodness(state.fragility) if target.goodness and state.fragility else ""
             states[name], notices = (
                 state,
-                [*analysis.notices, *of_fit, *doubts(state, target, analysis, setting)],
+                [*analysis.notices, *doubts(state, of_fit, target, analysis, setting)],
             )
             rows.append(
                 {
