@@ -63,7 +63,7 @@ def test_the_studies_have_commands(tmp_path):
     files = [*STRIPES[:2], STRIPES[1], *HAZARD]
     state = cases_of(*files, "--threshold", 0.02, "--save", project)[0]["limit_states"][0]
     methods = case_of("compare", project)["comparison"]
-    assert len(methods) == 7 and methods[0]["rate"] == state["rate"] and "deviance" in methods[0]["goodness"]
+    assert len(methods) == 8 and methods[0]["rate"] == state["rate"] and "deviance" in methods[0]["goodness"]
     curve = case_of("sensitivity", project)["sensitivity"]
     assert curve[0]["rate"] == pytest.approx(state_of(*STRIPES, "--threshold", 0.01)["rate"])
     upper = state["rate_interval"][1]

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fragilis.risk.coverage import LOW_COVERAGE
+from fragilis.risk.coverage import OFF_COVERAGE
 from tests.support import EXAMPLES, ROOT, case_of
 from tests.validation.coverage_study import METHODS, SIZES, coverage
 
@@ -16,7 +16,7 @@ def test_the_lognormal_interval_holds_93_to_97_percent(size):
 def test_every_method_is_in_the_study_and_mostly_holds_the_truth(name):
     held, fitted = coverage(name, 40, 8)
     assert fitted > 0.5
-    assert held >= 0.6 or 40 in LOW_COVERAGE[name]
+    assert held >= 0.6 or 40 in OFF_COVERAGE[name]
 
 
 def test_the_notices_follow_the_published_table():
@@ -28,7 +28,7 @@ def test_the_notices_follow_the_published_table():
             for size, cell in zip(SIZES, cells)
             if float(cell.split()[0]) < 90
         }
-        assert LOW_COVERAGE.get(name, {}) == pytest.approx(low, abs=6e-4)
+        assert OFF_COVERAGE.get(name, {}) == pytest.approx(low, abs=6e-4)
 
 
 def test_a_method_with_low_coverage_carries_a_notice(write):

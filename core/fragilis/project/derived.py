@@ -15,7 +15,9 @@ from fragilis.loss.vulnerability import Vulnerability
 from fragilis.notices import Notice
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
-from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS
+from fragilis.workflows.analyses.capacity_input import capacity_data
+from fragilis.workflows.analyses.fracas.options import FracasOptions
+from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, population_of, threshold_scales
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.analyses.portfolio.result import FEW_EVENTS, SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
@@ -38,7 +40,13 @@ def openquake_factor(result: Result) -> float:
 def _carried(case: Case, only: Collection[str] | None = None) -> tuple[Notice, ...]:
     """A case's cautions, or those of some titles, for an input that is made of its result."""
     return tuple(
-        replace(notice, cause=f"From the case '{case.name}': {notice.cause}", states=(), remedy=None)
+        replace(
+            notice,
+            cause=f"From the case '{case.name}': {notice.cause}",
+            states=(),
+            remedy=None,
+            other_remedy=None,
+        )
         for notice in checked(case).cautions
         if only is None or notice.title in only
     )
@@ -66,6 +74,12 @@ def vulnerabilities(classes: Mapping[str, Case], earlier: list[Vulnerability]) -
     return replace(data, texts={"label": f"cases {', '.join(cases)}"}, notices=doubts)
 
 
+def _is_uneven(case: Case, options: FracasOptions) -> bool:
+    population = population_of(capacity_data(case.inputs), options)
+    states = case.workflow.states(case.inputs, options)
+    return bool(np.ptp(population.weights) > 1e-12 or threshold_scales(population, states, options))
+
+
 def from_performance_points(case: Case, workflow: str) -> Case:
     """A FRACAS result as a cloud case with all its IMs, or as a stripe case."""
     result = checked(case)
@@ -74,6 +88,11 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         raise InputError(f"The case '{case.name}' has no performance points. Choose a FRACAS case.")
     if getattr(case.options, "inelastic_only", False):
         table = table.take(np.flatnonzero(table.numbers("Ductility") > 1))
+    if isinstance(case.options, FracasOptions) and _is_uneven(case, case.options):
+        raise InputError(
+            "The buildings have their own thresholds or weights, which a table of runs cannot hold. Type "
+            "common thresholds and give equal weights, or stay with this case."
+        )
     edp, im, texts = result.texts["edp"], result.texts["im"], {"label": f"case {case.name}"}
     new = Case.new(WORKFLOWS[workflow], f"{case.name}, {'cloud' if workflow == 'cloud' else 'stripes'}")
     shared = {
@@ -89,6 +108,7 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         *ABOUT_THE_RUNS,
         *(n.title for d in case.inputs.values() if d.kind != "hazard" for n in d.notices),
     }
+    shared["shared_records"] = "yes"
     if workflow == "cloud":
         names = dict.fromkeys([runs.RECORD, *result.measures, edp, runs.MAGNITUDE, runs.DISTANCE])
         data = Dataset.of(
@@ -97,7 +117,7 @@ def from_performance_points(case: Case, workflow: str) -> Case:
             texts=texts,
             measures=result.measures,
         )
-        shared |= {"im": im, "method": dict(case.options)["method"]}
+        shared |= {"im": im, "method": result.texts.get("method") or dict(case.options)["method"]}
     elif np.unique(table.numbers(im)).size > len(table) / 2:
         raise InputError(
             "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and "

@@ -90,6 +90,32 @@ def _to_rows(options: Document) -> None:
         options["limit_states"] = [{"dispersion": value} for value in options.pop(name)]
 
 
+def _keep_estimators(case: Document, inputs: list[Document]) -> None:
+    """A case goes on giving the numbers that it was saved with, and says where better ones can be had.
+
+    Format 1 had the exact interval for complete lognormal samples, and percentiles for the rest. It resampled
+    whole records only in a cloud that named them.
+    """
+    options, workflow = case["options"], case["workflow"]
+    if "replicates" not in options:
+        return
+    is_truncated = options.get("total_records") or any("total_records" in data["numbers"] for data in inputs)
+    is_complete = workflow == "im" and options["method"] != "empirical" and not is_truncated
+    is_complete |= (
+        workflow == "ida"
+        and (options["basis"], options["method"]) == ("im", "moments")
+        and not options["beta_capacity"]
+    )
+    options["interval"] = "calibrated" if is_complete and not options["beta_modelling"] else "percentile"
+    if workflow in ("edp", "cloud"):
+        is_named = any("Record" in table["columns"] for data in inputs for table in data["tables"].values())
+        is_whole = workflow == "cloud" and is_named and options["method"] not in ("cornell", "emulator")
+        options["shared_records"] = "yes" if is_whole else "no"
+    if workflow == "edp":
+        for data in inputs:
+            data["names_records"] = False
+
+
 def _from_format_1(document: Document) -> Document:
     for data in (item["data"] for item in document["inputs"]):
         data["notices"] = _graded(data["notices"], [])
@@ -100,6 +126,7 @@ def _from_format_1(document: Document) -> Document:
         _type_result(result)
     for case in document["cases"]:
         _to_rows(case["options"])
+        _keep_estimators(case, [document["inputs"][index]["data"] for index in case["inputs"].values()])
     return document
 
 

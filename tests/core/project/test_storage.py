@@ -57,6 +57,10 @@ def test_a_released_project_opens_whole_and_keeps_its_json(path):
     stored, rerun = flattened(case_json(case)), flattened(case_json(solved(case)))
     assert {key: stored[key] for key in released} == released
     numbers = {key: value for key, value in released.items() if isinstance(value, float)}
+    if (path.parent.name, path.stem) == ("format_1", "portfolio"):
+        # One of its classes is in INp, whose loss that release understated.
+        numbers = {key: value for key, value in numbers.items() if key.endswith(("value", "period"))}
+        assert rerun[".aal"] > released[".aal"]
     assert {key: rerun[key] for key in numbers} == pytest.approx(numbers, rel=1e-5)
 
 

@@ -203,6 +203,20 @@ def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) 
     return series
 
 
+def weights_of(buildings: Sequence[b.BuildingRows]) -> tuple[FloatArray, list[Notice]]:
+    """Each building's share of its class."""
+    weights = floats(
+        [1.0 if (weight := building.value(b.WEIGHT)) is None else weight for building in buildings]
+    )
+    if not (np.all(weights >= 0) and 0 < weights.sum() < np.inf):
+        raise InputError(
+            "The buildings' weights must not be negative or all zero. Correct them in the Buildings table."
+        )
+    is_scaled = abs(weights.sum() - 1) > 1e-3 and np.any(weights != 1)
+    notices = [note(f"The weights add up to {weights.sum():.4g}, and are scaled to 1.")] if is_scaled else []
+    return weights / weights.sum(), notices
+
+
 def rows_of(data: Dataset) -> list[b.BuildingRows]:
     return data.remembered(("rows",), lambda: b.building_rows(data))
 
@@ -221,7 +235,7 @@ def _shared(buildings: Sequence[b.BuildingRows], table: str, column: str) -> lis
 
 
 def offered_limits(data: Dataset, table: str, factor: float = 1.0) -> Offered:
-    """The limit states of one of the input's tables, and its consequence model.
+    """The limit states of one of the input's tables, and the buildings' mean consequence model.
 
     Each is known by the first building's threshold, so leaving one out moves no other.
     """
@@ -239,10 +253,15 @@ def offered_limits(data: Dataset, table: str, factor: float = 1.0) -> Offered:
                 zip_longest(keys, thresholds, dispersions[: len(keys)])
             )
         ]
-        model = buildings[0].tables.get(b.CONSEQUENCE) if buildings else None
-        if model is None:
+        models = [own.tables.get(b.CONSEQUENCE) for own in buildings]
+        given = [(index, model) for index, model in enumerate(models) if model is not None and len(model)]
+        if not given or len({len(model) for _, model in given}) > 1:
             return Offered(rows)
-        means, deviations = model.numbers(b.MEAN).tolist(), np.nan_to_num(model.numbers(b.DEVIATION)).tolist()
+        columns = np.nan_to_num(
+            [[model.numbers(name) for name in (b.MEAN, b.DEVIATION)] for _, model in given]
+        )
+        shares = weights_of(buildings)[0][[index for index, _ in given]] + 1e-300
+        means, deviations = (columns[0] + np.average(columns - columns[0], axis=0, weights=shares)).tolist()
         # Once the tables are edited, a ratio too many may be that of a limit state that was deleted.
         return Offered(rows, losses=list(zip(means, deviations)), may_lead=not data.edited or means[0] < 0.01)
 

@@ -9,10 +9,11 @@ import numpy as np
 from fragilis.arrays import FloatArray
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
+from fragilis.files.responses import runs
 from fragilis.files.responses.capacities import AT_FAILURE, read_capacities
 from fragilis.fragility import capacities
 from fragilis.fragility.curves import Fragility, Lognormal
-from fragilis.fragility.fit import Fit
+from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.goodness import lilliefors
 from fragilis.notices import Remedy, caution, note
 from fragilis.options import GIVEN, Option, declared
@@ -27,7 +28,7 @@ from fragilis.workflows.analyses.responses import checked, chosen_columns
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.limit_states import Offered
-from fragilis.workflows.shared_options import SampledOptions
+from fragilis.workflows.shared_options import SampledOptions, SharedRecords
 
 
 class ImOptions(SampledOptions):
@@ -67,6 +68,8 @@ class ImOptions(SampledOptions):
         ),
     ] = None
 
+    shared_records: SharedRecords = "auto"
+
     def applies(self, name: str, facts: Mapping[str, object]) -> bool:
         """Theory and the delta method draw nothing, where the sample is complete."""
         draws = self.compare or self.total_records or self.beta_modelling or facts.get("truncated")
@@ -93,7 +96,23 @@ def _offered(inputs: Inputs, options: ImOptions) -> Offered:
     if (data := inputs.get("capacities")) is None:
         return Offered(fixed=True)
     names = chosen_columns(data.table.numeric_names(), options.column, ask=False)
-    return Offered.named(names if len(data.table.columns) > 1 else [""])
+    return Offered.named(names if len(data.table.numeric_names()) > 1 else [""])
+
+
+def _records(data: Dataset, column: str, total: int, options: ImOptions) -> capacities.RecordOf | None:
+    """The record of each capacity of a column and of each survivor, where the table names its records."""
+    table = data.table.kept()
+    names = np.array(table.texts(runs.RECORD) if runs.RECORD in table.columns else [""])
+    if "" in names:
+        return None
+    failed = ~np.isnan(table.numbers(column))
+    own = [*names[failed], *names[~failed], *(f"survivor {index}" for index in range(total))][:total]
+    if options.shared_records == "no" or len(set(own)) < max(3, total / 20):
+        own = [name if own.count(name) == 1 else f"{name} ({index})" for index, name in enumerate(own)]
+    labels, record = np.unique(own, return_inverse=True)
+    if labels.size == total:
+        return Records(tuple(map(str, own))), np.arange(total)
+    return Records(tuple(labels.tolist())), record
 
 
 def _total(data: Dataset, options: ImOptions) -> int:
@@ -125,19 +144,23 @@ def _closed_form(method: str, size: int, fit: Fit, setting: Setting) -> tuple[No
     return None, (by_theory if method == "theory" else by_delta_method)(fitted, size, setting)
 
 
-def _target(name: str, sample: FloatArray, total: int, options: ImOptions) -> Target:
+def _target(
+    name: str, sample: FloatArray, total: int, options: ImOptions, of: capacities.RecordOf | None = None
+) -> Target:
     overlay = partial(counted_steps, sample, total)
     if options.method == "empirical":
-        return Target(None, partial(capacities.empirical_fit, sample, total - sample.size), name)
+        return Target(None, partial(capacities.empirical_fit, sample, total - sample.size, of), name)
     if total > sample.size:
         return Target(
-            None, partial(capacities.truncated_fit, sample, total, options.im_max), name, overlay=overlay
+            None, partial(capacities.truncated_fit, sample, total, options.im_max, of), name, overlay=overlay
         )
-    closed = options.method != "bootstrap" and not options.beta_modelling
+    closed = (
+        options.method != "bootstrap" and not options.beta_modelling and (of is None or len(of[0]) == total)
+    )
     estimator = partial(_closed_form, options.method, total) if closed else None
     return Target(
         None,
-        partial(capacities.lognormal_fit, sample),
+        partial(capacities.lognormal_fit, sample, of),
         name,
         estimator,
         overlay,
@@ -177,13 +200,18 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     every, im_name = np.concatenate(list(samples.values())), options.measure(data.measure).label
     capacities.check_sample(every)
     sizes = [sample.size for sample in samples.values()]
-    truncated, notices = total > min(sizes), []
+    records = {
+        name: _records(data, name, max(total, sample.size), options) for name, sample in samples.items()
+    }
+    count = min((len(of[0]) for of in records.values() if of and len(of[0]) < of[1].size), default=0)
+    truncated = total > min(sizes)
+    notices = [note(f"The capacities share {count:,} records, which are resampled whole.")] if count else []
     method = declared(ImOptions)["method"].choice_name(options.method)
-    if options.method in ("theory", "delta") and (truncated or options.beta_modelling):
+    if options.method in ("theory", "delta") and (truncated or options.beta_modelling or count):
         notices.append(
             note(
-                "Theory and the delta method need a complete sample and no modelling dispersion, so the "
-                "parametric bootstrap is used."
+                "Theory and the delta method need a complete, independent sample and no modelling "
+                "dispersion, so the bootstrap is used."
             )
         )
         method = "Lognormal, bootstrap"
@@ -209,12 +237,18 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
         f"IM-based: {method}{', truncated IDA' if truncated else ''}",
         "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)",
         [
-            _target(name if len(data.table.columns) > 1 else "", s, max(total, s.size), options)
+            _target(
+                name if len(data.table.numeric_names()) > 1 else "",
+                s,
+                max(total, s.size),
+                options,
+                records[name],
+            )
             for name, s in samples.items()
         ],
         data.measure,
         (float(every.min()), float(max(every.max(), options.im_max or 0))),
-        max(total, *sizes),
+        count or max(total, *sizes),
         lambda: [_histogram(samples, total, options, im_name)],
         notices=notices,
         states=options.states(_offered(inputs, options)),
@@ -247,6 +281,7 @@ def _context(inputs: Inputs) -> Context:
     facts = {
         "columns": len(names) > 1,
         "truncated": "total_records" in defaults,
+        "runs": data is not None and runs.RECORD in data.table.columns,
         "methods": True,
         "sampled": True,
     }
@@ -264,7 +299,7 @@ def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
 
 
 def _describe(data: Dataset) -> str:
-    total, columns = data.numbers.get("total_records"), len(data.table.columns)
+    total, columns = data.numbers.get("total_records"), len(data.table.numeric_names())
     return (
         counted(len(data.table), "IM")
         + " at failure"

@@ -1,22 +1,30 @@
 """The demand models of a cloud, for the cloud workflow and for FRACAS alike."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.fragility import bilinear, emulator
-from fragilis.fragility.cloud import Cloud, PowerLaw, collapse_fit, glm_fit, power_law, regression_fit
+from fragilis.fragility.cloud import (
+    Cloud,
+    PowerLaw,
+    collapse_fit,
+    glm_fit,
+    power_law,
+    regression_fit,
+    regression_sums,
+)
 from fragilis.fragility.covariance import Covariance
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import ordered_fits
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import Notice, Remedy, caution
+from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.options import Option, declared
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
@@ -26,16 +34,19 @@ from fragilis.tables import Cell, Table
 from fragilis.wording import counted
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.run_checks import Runs
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 from fragilis.workflows.shared_options import ThresholdOptions
 
-CloudMethod = Literal["cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator"]
+CloudMethod = Literal["auto", "cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator"]
 METHOD = Option(
     "Method",
-    "The model that turns the cloud into a fragility.",
+    "The model that turns the cloud into a fragility. The automatic one counts collapses where there are "
+    "any.",
     names={
+        "auto": "Automatic",
         "cornell": "Cornell's closed form",
         "regression": "Regression (least squares)",
         "collapse": "Regression with collapses",
@@ -63,7 +74,7 @@ _REFERENCES = {
 
 
 class CloudModelOptions(ThresholdOptions):
-    method: Annotated[CloudMethod, METHOD] = "cornell"
+    method: Annotated[CloudMethod, METHOD] = "auto"
     link: Annotated[
         Link, Option("Link", "The link function of the binomial model.", when={"method": ("glm", "ordered")})
     ] = "probit"
@@ -83,6 +94,9 @@ class CloudModelOptions(ThresholdOptions):
         return super().applies(name, facts) and not idle
 
 
+Own = TypeVar("Own", bound=CloudModelOptions)
+
+
 @dataclass(eq=False)
 class CloudModel:
     """One cloud under one set of options. ``trained`` gives the emulator, which its owner may remember."""
@@ -92,7 +106,17 @@ class CloudModel:
     states: LimitStates
     measure: IntensityMeasure
     edp_name: str
-    trained: Callable[[], emulator.Emulator]
+    trained: Callable[[Cloud], emulator.Emulator]
+    scales: Mapping[float, FloatArray] = field(default_factory=dict)
+    runs: Runs | None = None
+    why: Sequence[Notice] = ()
+
+    def against(self, threshold: float) -> Cloud:
+        """The runs against a threshold. Where each building has its own, its EDPs are scaled to this one."""
+        if not self.scales:
+            return self.cloud
+        nearest = min(self.scales, key=lambda own: abs(np.log(own / threshold)))
+        return replace(self.cloud, edp=self.cloud.edp * self.scales[nearest])
 
     @property
     def im_name(self) -> str:
@@ -111,17 +135,23 @@ class CloudModel:
 
     @cached_property
     def _ordered(self) -> Callable[[tuple[float, ...], float], dict[float, Fit]]:
-        return cache(lambda thresholds, beta: ordered_fits(self.cloud, thresholds, self.options.link, beta))
+        return cache(
+            lambda thresholds, beta: ordered_fits(
+                self.cloud, thresholds, self.options.link, beta, self.against
+            )
+        )
 
     def _fit(self, threshold: float, beta: float) -> Fit:
-        cloud, options = self.cloud, self.options
+        cloud, options = self.against(threshold), self.options
         match options.method:
             case "collapse":
                 return collapse_fit(cloud, threshold, beta)
             case "bilinear":
-                return bilinear.bilinear_fit(cloud, self.two_lines, threshold, beta)
+                return bilinear.bilinear_fit(
+                    cloud, bilinear.bilinear_model(cloud) if self.scales else self.two_lines, threshold, beta
+                )
             case "emulator":
-                return self.trained().fit(threshold, beta)
+                return self.trained(cloud).fit(threshold, beta)
             case "glm":
                 return glm_fit(cloud, threshold, options.link, beta)
             case "ordered":
@@ -134,7 +164,7 @@ class CloudModel:
         return regression_fit(cloud, threshold, beta)
 
     def fit(self, threshold: float, beta: float, must_be_reached: bool) -> Fit:
-        if (self.cloud.edp > threshold).any():
+        if (self.against(threshold).edp > threshold).any():
             return self._fit(threshold, beta)
         largest = (
             f"No run reaches the threshold {threshold:g}; the largest response is {self.cloud.edp.max():.3g}"
@@ -153,25 +183,31 @@ class CloudModel:
     def _cornell(
         self, threshold: float, dispersion: float, fit: Fit, setting: Setting
     ) -> tuple[float | None, Uncertainty]:
-        law = power_law(self.cloud)
+        cloud = self.against(threshold)
+        law, by_record = power_law(cloud), regression_sums(cloud) if cloud.shares_records else None
         a, b = float(law.a), float(law.b)
         beta = float(np.hypot(dispersion, b * self.options.beta_modelling))
         if setting.hazard is None:
-            known = cornell_uncertainty(law, 1.0, 1.0, threshold, beta, setting.level)
+            known = cornell_uncertainty(law, 1.0, 1.0, threshold, beta, setting.level, by_record)
             return None, Uncertainty(known.eta, known.beta)
         local = PowerHazard.around(setting.hazard, float(np.exp(min((np.log(threshold) - a) / b, 300))))
         rate = cornell_rate(a, b, float(law.beta), local, threshold, beta)
-        return rate, cornell_uncertainty(law, local.k, rate, threshold, beta, setting.level)
+        return rate, cornell_uncertainty(law, local.k, rate, threshold, beta, setting.level, by_record)
 
     def target(self, row: LimitStateRow, must_be_reached: bool = False) -> Target:
         threshold, beta = row.threshold or 0.0, row.dispersion or 0.0
         estimator = partial(self._cornell, threshold, beta) if self.options.method == "cornell" else None
-        return Target(
+
+        def refit(others: Runs) -> Fit:
+            return replace(self, cloud=cloud_of(others)).fit(threshold, beta, must_be_reached=False)
+
+        target = Target(
             threshold,
             partial(self.fit, threshold, beta, must_be_reached),
             estimator=estimator,
             is_closed_form=estimator is not None,
         )
+        return replace(target, check=partial(self.runs.steering, refit)) if self.runs else target
 
     def mean(self, x: FloatArray) -> FloatArray | None:
         """The model's mean of ln EDP; for a GLM, that of the plain regression."""
@@ -179,7 +215,9 @@ class CloudModel:
             if self.options.method == "bilinear":
                 return self.two_lines.mean(x)
             return (
-                self.trained().mean(x) if self.options.method == "emulator" else power_law(self.cloud).mean(x)
+                self.trained(self.cloud).mean(x)
+                if self.options.method == "emulator"
+                else power_law(self.cloud).mean(x)
             )
         except InputError:
             return None
@@ -191,7 +229,10 @@ class CloudModel:
             return []
         low, high = np.exp(self.law.prediction_band(x))
         if method == "emulator":
-            edges, (lower, upper) = f.lines(im, [low, high]), np.exp(self.trained().prediction_band(x))
+            edges, (lower, upper) = (
+                f.lines(im, [low, high]),
+                np.exp(self.trained(self.cloud).prediction_band(x)),
+            )
             return [
                 f.band(im, lower, upper, "Emulator, 95% band", 5),
                 f.line(edges.x, edges.y, "Regression, 95% band", f.INK, style="dashed"),
@@ -257,7 +298,11 @@ class CloudModel:
 
     def notices(self) -> list[Notice]:
         cloud, method = self.cloud, self.options.method
-        notices = responses.unit_notices(cloud.edp, self.states.thresholds)
+        notices = [
+            *self.why,
+            *(self.runs.notices if self.runs else ()),
+            *responses.unit_notices(cloud.edp, self.states.thresholds),
+        ]
         if (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
             notices.append(
                 caution(
@@ -270,7 +315,9 @@ class CloudModel:
                 )
             )
         emulated = method == "emulator" and self.mean(np.zeros(1)) is not None
-        if emulated and (falls := self.trained().falls_between(float(cloud.im.min()), float(cloud.im.max()))):
+        if emulated and (
+            falls := self.trained(self.cloud).falls_between(float(cloud.im.min()), float(cloud.im.max()))
+        ):
             notices.append(
                 caution(
                     "Fragility falls",
@@ -300,19 +347,47 @@ class CloudModel:
             at_threshold=partial(self.target, must_be_reached=must_be_reached),
             edp_name=self.edp_name,
             states=self.states,
-            trial=f"cloud glm {options.link}" if options.method == "glm" else f"cloud {options.method}",
+            trial=f"cloud {options.method}"
+            + f" {options.link}" * (options.method == "glm")
+            + " shared" * self.cloud.shares_records,
         )
 
 
+def cloud_of(found: Runs) -> Cloud:
+    is_distinct = found.are_named and len(set(found.names)) == found.im.size
+    cloud = Cloud.of(found.im, found.edp, np.array(found.names) if found.shared or is_distinct else None)
+    return cloud if found.are_named else replace(cloud, names=())
+
+
+def resolved(options: Own, cloud: Cloud, plain: CloudMethod) -> tuple[Own, list[Notice]]:
+    """The options with the method that 'auto' stands for, and why. ``plain`` is that for no collapses."""
+    if options.method != "auto":
+        return options, []
+    collapses, method = int((~cloud.converged).sum()), plain
+    why = "no run collapses"
+    if collapses:
+        method, why = "collapse", f"it counts the {counted(collapses, 'collapse')}"
+        try:
+            collapse_fit(cloud, 1.0)
+        except InputError:
+            method, why = "glm", f"{why}, and the regression with collapses has no fit"
+    text = f"The method is chosen automatically: {METHOD.names[method]}, since {why}."
+    return options.model_copy(update={"method": method}), [note(text)]
+
+
 def trainer(
-    cloud: Cloud, options: CloudModelOptions, remember: Callable[..., Any], progress: Progress
-) -> Callable[[], emulator.Emulator]:
-    key = (
-        ("emulator", options.covariance, cloud.im.tobytes(), cloud.edp.tobytes())
-        if options.method == "emulator"
-        else ("emulator",)
-    )
-    return lambda: remember(key, lambda: emulator.train(cloud, options.covariance, progress))
+    options: CloudModelOptions, remember: Callable[..., Any], progress: Progress
+) -> Callable[[Cloud], emulator.Emulator]:
+    def trained(cloud: Cloud) -> emulator.Emulator:
+        key = (
+            "emulator",
+            options.covariance,
+            *(floats(v).tobytes() for v in (cloud.im, cloud.edp, cloud.weight)),
+        )
+        found: emulator.Emulator = remember(key, lambda: emulator.train(cloud, options.covariance, progress))
+        return replace(found, cloud=cloud) if found.cloud.records != cloud.records else found
+
+    return trained
 
 
 def cloud_methods(options: CloudModelOptions) -> dict[str, dict[str, Any]]:
@@ -322,6 +397,6 @@ def cloud_methods(options: CloudModelOptions) -> dict[str, dict[str, Any]]:
             methods |= {
                 f"GLM, {link}": {"method": method, "link": link} for link in ("probit", "logit", "cloglog")
             }
-        elif method != "ordered" or len(options.threshold) > 1:
+        elif method != "auto" and (method != "ordered" or len(options.threshold) > 1):
             methods[METHOD.names[method]] = {"method": method}
     return methods

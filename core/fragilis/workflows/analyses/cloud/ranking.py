@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, log
+from fragilis.arrays import FloatArray, IntArray, log
 from fragilis.fragility.im_choice import rank_measures
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure, row_chart
@@ -17,6 +17,7 @@ def ranking(
     edp: FloatArray,
     magnitude: FloatArray | None,
     distance: FloatArray | None,
+    record: IntArray,
 ) -> tuple[list[Table], list[Figure]]:
     """Each measure comes with the options that choose it. Collapses are left out."""
     runs = np.isfinite(edp)
@@ -28,7 +29,9 @@ def ranking(
     if len(usable) < 2 or runs.sum() < 4:
         return [], []
     log_distance = None if distance is None else log(np.where(distance > 0, distance, np.nan))[runs]
-    merits = rank_measures(usable, edp[runs], None if magnitude is None else magnitude[runs], log_distance)
+    merits = rank_measures(
+        usable, edp[runs], None if magnitude is None else magnitude[runs], log_distance, record[runs]
+    )
     rows = [
         {
             "IM": merit.name,

@@ -11,7 +11,6 @@ from fragilis.errors import AmbiguousInput
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.cloud import measures_of, read_cloud
-from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.notices import Remedy
@@ -26,12 +25,16 @@ from fragilis.workflows.analyses.cloud.models import (
     CloudModel,
     CloudModelOptions,
     cloud_methods,
+    cloud_of,
+    resolved,
     trainer,
 )
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
+from fragilis.workflows.analyses.run_checks import Strays, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.limit_states import Offered
+from fragilis.workflows.shared_options import SharedRecords
 
 _NP = "INp"
 
@@ -50,6 +53,8 @@ class CloudOptions(CloudModelOptions):
             empty="the largest",
         ),
     ] = ""
+    strays: Strays = "keep"
+    shared_records: SharedRecords = "auto"
 
 
 def _edp_columns(data: Dataset) -> list[str]:
@@ -114,21 +119,30 @@ def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudMod
     else:
         im = responses.intensities(table, name)
     columns = responses.chosen_columns(_edp_columns(data), options.column)
-    records = np.array(table.kept().texts(runs.RECORD)) if runs.RECORD in table.columns else None
-    grouped = records is not None and "" not in records and np.unique(records).size > 1
-    cloud = Cloud.of(im, responses.demands(table, columns).max(axis=-1), records if grouped else None)
+    edp = responses.demands(table, columns).max(axis=-1)
+    key = ("runs", name, options.alpha, options.column, options.shared_records, options.strays)
+    found = data.remembered(key, lambda: checked_runs(data, im, edp, options.shared_records, options.strays))
+    cloud = cloud_of(found)
+    options, why = resolved(options, cloud, "cornell")
     return CloudModel(
         cloud,
         options,
         options.states(_offered({}, options)),
         names[name],
         responses.edp_name(columns),
-        trainer(cloud, options, data.remembered, progress),
+        trainer(options, data.remembered, progress),
+        runs=found,
+        why=why,
     )
 
 
-def _ranking(data: Dataset, edp: FloatArray) -> tuple[list[Table], list[Figure]]:
-    table = data.table.kept()
+def _ranking(data: Dataset, options: CloudOptions, model: CloudModel) -> tuple[list[Table], list[Figure]]:
+    table, columns = data.table.kept(), responses.chosen_columns(_edp_columns(data), options.column)
+    edp = responses.demands(data.table, columns).max(axis=-1)
+    found = checked_runs(
+        data, table.numbers(measures_of(data)[0]), edp, "yes" if model.cloud.shares_records else "no", "keep"
+    )
+    edp[list(found.strays) if options.strays != "keep" else []] = np.inf
     measures: dict[str, tuple[FloatArray, Action]] = {
         name: (table.numbers(name), {"im": name}) for name in measures_of(data)
     }
@@ -139,14 +153,14 @@ def _ranking(data: Dataset, edp: FloatArray) -> tuple[list[Table], list[Figure]]
     magnitude, distance = (
         table.numbers(name) if name in table.columns else None for name in (runs.MAGNITUDE, runs.DISTANCE)
     )
-    return ranking(measures, edp, magnitude, distance)
+    return ranking(measures, edp, magnitude, distance, cloud_of(found).record)
 
 
 def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analysis:
     data = inputs["cloud"]
     model = _model(data, options, progress)
     responses.require_states(model.states)
-    ranked = cache(lambda: _ranking(data, model.cloud.edp))
+    ranked = cache(lambda: _ranking(data, options, model))
     return replace(
         model.analysis("Cloud"),
         figures=lambda: model.figures() + ranked()[1],
@@ -167,6 +181,7 @@ def _context(inputs: Inputs) -> Context:
         "measures": len(measures) > 1,
         "columns": len(columns) > 1,
         "thresholds": True,
+        "runs": True,
         "methods": True,
         "sampled": True,
     }

@@ -4,7 +4,8 @@ from typing import Annotated
 
 from fragilis.fragility.stripes import Collapse, StripeMethod
 from fragilis.options import GIVEN, Option
-from fragilis.workflows.shared_options import ThresholdOptions
+from fragilis.workflows.analyses.run_checks import Strays
+from fragilis.workflows.shared_options import SharedRecords, ThresholdOptions
 
 RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
 
@@ -14,9 +15,12 @@ class EdpOptions(ThresholdOptions):
         StripeMethod,
         Option(
             "Method",
-            "How the fragility is fitted to the stripes.",
-            names={"mle": "Maximum likelihood", "three-parameter": "Three-parameter model"},
-            when={"thresholds": GIVEN},
+            "How the fragility is fitted. The penalised likelihood also fits stripes that do not overlap.",
+            names={
+                "mle": "Maximum likelihood",
+                "penalised": "Penalised likelihood",
+                "three-parameter": "Three-parameter model",
+            },
         ),
     ] = "mle"
     collapse: Annotated[
@@ -46,3 +50,5 @@ class EdpOptions(ThresholdOptions):
             empty="as in the data",
         ),
     ] = None
+    strays: Strays = "keep"
+    shared_records: SharedRecords = "auto"

@@ -1,18 +1,21 @@
 """The EDP-based approach: fragility from stripes of responses, or from counts of failures."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from fragilis.errors import AmbiguousInput, InputError
+from fragilis.arrays import FloatArray
+from fragilis.errors import AmbiguousInput, InputError, Unfitted
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.stripes import ANALYSES, read_stripes
 from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.fit import Fit
 from fragilis.fragility.goodness import deviance_p_value
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
-from fragilis.notices import Notice, note
+from fragilis.notices import Remedy, note
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
@@ -21,6 +24,7 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.edp.figures import counts_figure, shares, stripes_figure
 from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
+from fragilis.workflows.analyses.run_checks import Runs, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
@@ -31,10 +35,26 @@ def _result_columns(data: Dataset) -> list[str]:
     return [name for name in data.table.numeric_names() if name not in (runs.IM, ANALYSES)]
 
 
-def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[Notice]]:
+def _grouped(found: Runs) -> Stripes:
+    return replace(
+        Stripes.from_runs(found.im, found.edp, found.names), shared=found.shared, are_named=found.are_named
+    )
+
+
+def _absent(found: Runs, missing: FloatArray) -> list[str]:
+    """Names for the runs that are filled in: the records that their stripe lacks, and then new ones."""
+    names = []
+    for level, size in zip(*np.unique(missing, return_counts=True)):
+        lacking = sorted(set(found.names) - {name for name, im in zip(found.names, found.im) if im == level})
+        names += [*lacking, *(f"missing {index}" for index in range(size))][:size]
+    return names
+
+
+def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, Runs, str]:
     columns, table = responses.chosen_columns(_result_columns(data), options.column), data.table
     im, edp = responses.intensities(table), responses.demands(table, columns).max(axis=-1)
-    total, notices = options.total_records or int(data.numbers.get("total_records", 0)), []
+    found = checked_runs(data, im, edp, options.shared_records, options.strays)
+    total, notices = options.total_records or int(data.numbers.get("total_records", 0)), list(found.notices)
     if total:
         levels, sizes = np.unique(table.numbers(runs.IM), return_counts=True)
         if total < sizes.max():
@@ -43,7 +63,12 @@ def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[Not
                 "total (--total-records), or leave it empty."
             )
         missing = np.repeat(levels, np.where(np.isin(levels, im), total - sizes, 0))
-        im, edp = np.append(im, missing), np.append(edp, np.full(missing.size, np.inf))
+        found = replace(
+            found,
+            im=np.append(found.im, missing),
+            edp=np.append(found.edp, np.full(missing.size, np.inf)),
+            names=(*found.names, *_absent(found, missing)),
+        )
         if missing.size:
             notices.append(
                 note(
@@ -51,7 +76,7 @@ def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, str, list[Not
                     "counted as collapse."
                 )
             )
-    return Stripes.from_runs(im, edp), responses.edp_name(columns), notices
+    return _grouped(found), replace(found, notices=tuple(notices)), responses.edp_name(columns)
 
 
 def _counts(data: Dataset, options: EdpOptions) -> dict[str, Counts]:
@@ -88,21 +113,22 @@ def _goodness(counts: Counts, fragility: Fragility) -> str:
 
 
 def _from_counts(data: Dataset, options: EdpOptions, states: LimitStates, im_name: str) -> Analysis:
-    if options.method != "mle":
-        raise InputError(
+    if options.method in RESAMPLED:
+        raise Unfitted(
             "The table holds counts of failures and no EDP values, which only maximum likelihood can fit. "
-            "Choose it (--method mle)."
+            "Choose it (--method mle).",
+            Remedy("Use maximum likelihood", {"method": "mle"}),
         )
     counts = _counts(data, options)
     first, named = next(iter(counts.values())), len(_result_columns(data)) > 1
     unused = ANALYSES in data.table.columns and options.total_records
     return Analysis(
-        "EDP-based: Maximum likelihood, on counts",
+        f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}, on counts",
         _REFERENCE,
         [
             Target(
                 None,
-                partial(likelihood_fit, own, "another column"),
+                partial(likelihood_fit, own, "another column", options.method == "penalised"),
                 name if named else "",
                 None,
                 partial(shares, own),
@@ -122,7 +148,7 @@ def _from_counts(data: Dataset, options: EdpOptions, states: LimitStates, im_nam
         ]
         if unused
         else [],
-        trial="edp mle",
+        trial=f"edp {options.method}",
         states=states,
     )
 
@@ -133,8 +159,9 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
     states = options.states(_offered(inputs, options))
     if data.kind == "counts":
         return _from_counts(data, options, states, im_name)
-    stripes, edp_name, notices = data.remembered(
-        ("stripes", options.column, options.total_records), lambda: _stripes(data, options)
+    stripes, found, edp_name = data.remembered(
+        ("stripes", options.column, options.total_records, options.shared_records, options.strays),
+        lambda: _stripes(data, options),
     )
     thresholds = states.thresholds
     responses.require_states(states)
@@ -143,8 +170,27 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
     def target(row: LimitStateRow) -> Target:
         threshold = row.threshold or 0.0
         counts = stripes.counts(threshold)
-        fit = partial(stripe_fit, stripes, threshold, options.method, options.collapse, row.dispersion or 0.0)
-        return Target(threshold, fit, overlay=partial(shares, counts), goodness=partial(_goodness, counts))
+
+        def fit(own: Stripes) -> Fit:
+            """A likelihood sees the counts alone, which most moves of a threshold leave as they are."""
+            settings = options.method, options.collapse, row.dispersion or 0.0
+            seen = (
+                threshold
+                if options.method in RESAMPLED or row.dispersion
+                else own.counts(threshold).failures.tobytes()
+            )
+            return data.remembered(
+                ("fit", own, seen, *settings), lambda: stripe_fit(own, threshold, *settings)
+            )
+
+        check = partial(found.steering, lambda others: fit(_grouped(others)))
+        return Target(
+            threshold,
+            partial(fit, stripes),
+            overlay=partial(shares, counts),
+            goodness=partial(_goodness, counts),
+            check=check,
+        )
 
     def table() -> list[Table]:
         failures = {
@@ -157,21 +203,21 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
             )
         ]
 
-    collapse = "" if options.method == "mle" else f", {options.collapse} collapse"
+    collapse = f", {options.collapse} collapse" if options.method in RESAMPLED else ""
     return Analysis(
         f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}{collapse}",
         _REFERENCE,
         [target(row) for row in states.rows],
         data.measure,
         (float(stripes.im[0]), float(stripes.im[-1])),
-        round(float(stripes.sizes.mean())),
+        len(stripes.records) if stripes.shared else round(float(stripes.sizes.mean())),
         lambda: [stripes_figure(stripes, states, im_name, edp_name)],
         tables=table,
-        notices=[*unit, *notices],
+        notices=[*unit, *found.notices],
         at_threshold=target,
         states=states,
         edp_name=edp_name,
-        trial="edp mle" if options.method == "mle" else f"edp {options.method} {options.collapse}",
+        trial=f"edp {options.method}" + f" {options.collapse}" * bool(collapse) + " shared" * stripes.shared,
     )
 
 
@@ -180,7 +226,7 @@ def preview(inputs: Inputs, options: EdpOptions) -> Preview:
     im_name = options.measure(data.measure).label
     if data.kind == "counts":
         return Preview([counts_figure(_counts(data, options), im_name)])
-    stripes, edp_name, _ = _stripes(data, options)
+    stripes, _, edp_name = _stripes(data, options)
     return Preview([stripes_figure(stripes, options.states(_offered(inputs, options)), im_name, edp_name)])
 
 
@@ -188,7 +234,13 @@ def _context(inputs: Inputs) -> Context:
     data = inputs.get("stripes")
     names, has_edps = _result_columns(data) if data else [], data is None or data.kind != "counts"
     defaults = {key: f"{value:g}" for key, value in data.numbers.items()} | data.texts if data else {}
-    facts = {"columns": len(names) > 1, "thresholds": has_edps, "methods": has_edps, "sampled": True}
+    facts = {
+        "columns": len(names) > 1,
+        "thresholds": has_edps,
+        "runs": has_edps,
+        "methods": True,
+        "sampled": True,
+    }
     return Context(facts, {"column": responses.patterns(names)}, defaults)
 
 
@@ -201,7 +253,7 @@ def _methods(inputs: Inputs, options: EdpOptions) -> dict[str, dict[str, Any]]:
             methods[entry.choice_name(method)] = {"method": method, "collapse": "empirical"}
             if collapses:
                 methods[f"{entry.choice_name(method)}, logistic"] = {"method": method, "collapse": "logistic"}
-    return methods
+    return methods | {entry.choice_name("penalised"): {"method": "penalised"}}
 
 
 def _describe(data: Dataset) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fragilis.capacity.idealise import Shape, UltimateRule, YieldRule
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.capacity_options import CapacityOptions
-from fragilis.workflows.analyses.cloud.models import METHOD, Alpha, CloudMethod, CloudModelOptions
+from fragilis.workflows.analyses.cloud.models import Alpha, CloudModelOptions
 from fragilis.workflows.analyses.spectrum import RecordShown
 
 Measure = Literal["sa", "pga", "pgv", "pgd", "sa-fixed", "sa-avg", "cordova", "inp"]
@@ -42,7 +42,6 @@ class FracasOptions(CloudModelOptions, CapacityOptions):
     ] = None
     im: Annotated[Measure, Option("IM", "The intensity measure of the fragility.", names=_MEASURES)] = "sa"
     alpha: Alpha = 0.4
-    method: Annotated[CloudMethod, METHOD] = "regression"
     scale: Annotated[
         tuple[float, ...],
         Option(

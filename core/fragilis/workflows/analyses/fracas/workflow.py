@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
@@ -22,7 +22,7 @@ from fragilis.workflows.analyses.capacity_input import (
     capacity_context,
     capacity_data,
 )
-from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_methods, trainer
+from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_methods, resolved, trainer
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series
@@ -33,6 +33,7 @@ from fragilis.workflows.analyses.fracas.population import (
     capacity_notices,
     offered,
     population_of,
+    threshold_scales,
 )
 from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Workflow
@@ -44,7 +45,7 @@ _PANES = ("capacity", "spectra", "response", "fragility")
 
 
 def _ranking(
-    table: Table, kept: np.ndarray, names: dict[str, str], edp: FloatArray
+    table: Table, kept: np.ndarray, names: dict[str, str], edp: FloatArray, record: IntArray
 ) -> tuple[list[Table], list[Figure]]:
     measures: dict[str, tuple[FloatArray, Action]] = {
         name: (table.numbers(name)[kept], {"im": key}) for key, name in names.items()
@@ -53,7 +54,9 @@ def _ranking(
     if converged.sum() > 3:
         alpha = best_alpha(sa[converged], average[converged], edp[converged])
         measures[f"INp, best α = {alpha:g}"] = np_measure(sa, average, alpha), {"im": "inp", "alpha": alpha}
-    return ranking(measures, edp, table.numbers(runs.MAGNITUDE)[kept], table.numbers(runs.DISTANCE)[kept])
+    return ranking(
+        measures, edp, table.numbers(runs.MAGNITUDE)[kept], table.numbers(runs.DISTANCE)[kept], record
+    )
 
 
 def _tables(population: Population, records: Dataset, name: str, sa: FloatArray) -> list[Table]:
@@ -103,24 +106,39 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         options.collapses == "last-point",
     )
     names = {key: name for key, (name, _) in measures.items()}
-    kept = table.numbers("Ductility") > (1 if options.inelastic_only else 0)
+    of_building, record = (index.ravel() for index in np.indices(peaks.shape)[:2])
+    kept = (table.numbers("Ductility") > (1 if options.inelastic_only else 0)) & (
+        population.weights[of_building] > 0
+    )
     edp = np.nan_to_num(table.numbers(edp_name)[kept], nan=np.inf)
     known = fracas_runs.measures_at(population.period, options)
     states = options.states(offered(inputs, options))
     thresholds = states.thresholds
     shown, building = shown_record(records, options.record), min(options.building, len(oscillators)) - 1
-    ranked = cache(lambda: _ranking(table, kept, names, edp))
+    ranked = cache(lambda: _ranking(table, kept, names, edp, record[kept]))
     model, analysis = None, Analysis("FRACAS: performance points", "", [])
     if kept.sum() >= 3:
-        record = np.broadcast_to(np.arange(len(motions))[:, None], peaks.shape).ravel()[kept]
-        cloud = Cloud.of(table.numbers(names[options.im])[kept], edp, record)
+        cloud, weight = (
+            Cloud.of(table.numbers(names[options.im])[kept], edp, record[kept]),
+            population.weights[of_building[kept]],
+        )
+        cloud = replace(
+            cloud,
+            names=tuple(motions[index].name for index in np.unique(record[kept])),
+            weight=weight / weight.mean(),
+        )
+        options, why = resolved(options, cloud, "regression")
+        own = threshold_scales(population, states, options)
+        text = "Each building is held against its own thresholds. Those shown are their geometric means."
         model = CloudModel(
             cloud,
             options,
             states,
             known[options.im],
             edp_name,
-            trainer(cloud, options, records.remembered, progress.between(0.9, 1)),
+            trainer(options, records.remembered, progress.between(0.9, 1)),
+            scales={threshold: factors[of_building[kept]] for threshold, factors in own.items()},
+            why=[*why, *[note(text)] * bool(own)],
         )
         analysis = model.analysis("FRACAS", must_be_reached=True) if thresholds else analysis
     notices = [*capacity_notices(population, thresholds, options), *analysis.notices]
@@ -145,15 +163,21 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
                 "Add records.",
             )
         )
-    spread = population.capacities[0].building.rows.column(b.DRIFT_LIMITS, b.DISPERSION)
     if (
         thresholds
-        and not options.threshold
-        and spread is not None
-        and spread.any()
-        and not options.is_uncertain
+        and options.collapses == "last-point"
+        and (capped := int(table.numbers("Collapsed")[kept].sum()))
     ):
-        notices.append(note("The thresholds are the input's. Their dispersions are not used."))
+        cause = (
+            f"The EDP of {counted(capped, 'collapse')} is set to the last point's, which shrinks the scatter."
+        )
+        effect = (
+            "Near collapse the capacity is overstated, and the rate can be a third to a half of the true one."
+        )
+        remedy = Remedy("Count the collapses", {"collapses": "collapse", "method": "auto"})
+        notices.append(
+            caution("Collapses not counted", cause, effect, "Count them (--collapses collapse).", remedy)
+        )
 
     def figures() -> list[Figure]:
         demand = demand_series(records, oscillators[building], peaks[building], scales, shown)
@@ -189,7 +213,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         headline=[
             Headline("Runs", f"{peaks.size:,}", counted(int(table.numbers("Collapsed").sum()), "collapse"))
         ],
-        texts={"edp": edp_name, "im": names[options.im]},
+        texts={"method": options.method, "edp": edp_name, "im": names[options.im]},
     )
 
 

@@ -65,7 +65,11 @@ def capacity_of(row: LimitStateRow, columns: Sequence[str], options: IdaOptions)
             )
         medians = floats(options.mode_thresholds)
     return Capacity(
-        medians, row.dispersion or 0.0, options.capacities, options.correlation == "full", options.seed
+        medians,
+        row.dispersion or 0.0,
+        options.capacities,
+        options.correlation == "full",
+        options.collapse_at == "between",
     )
 
 

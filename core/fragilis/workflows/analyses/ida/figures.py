@@ -23,12 +23,13 @@ def overlay(curves: IdaCurves, capacity: Capacity, options: IdaOptions) -> list[
     if options.basis == "edp":
         failed, survived = (outcome.sum(axis=0) for outcome in ida.level_outcomes(curves, capacity))
         return [f.points(curves.levels, ratio(failed, failed + survived), "Counted")]
-    im, censored = ida.crossings(curves, capacity)
+    low, high = ida.crossings(curves, capacity)
+    im, censored = ida.middle(low, high), np.isinf(high)
     if im.shape[0] == 1:
         return [] if options.method == "empirical" else counted_steps(im[~censored], im.size)
     some = np.unique(np.linspace(0, im.shape[0] - 1, 20).astype(int))
     singles, levels = (
-        ida.single_curves(im[some], censored[some], "moments").found(),
+        ida.single_curves(low[some], high[some], "moments").found(),
         np.linspace(0, 2 * im.max(), 120)[1:],
     )
     return [f.lines(levels, singles.probability(levels), "Single capacities", 4)]

@@ -40,16 +40,26 @@ class IdaOptions(ThresholdOptions):
             names={"censored": "Was stopped", "collapse": "Collapsed"},
         ),
     ] = "censored"
+    collapse_at: Annotated[
+        Literal["last", "between"],
+        Option(
+            "A collapse lies",
+            "At the last converged IM, which is safe but low with coarse steps, or anywhere in the step "
+            "after it.",
+            names={"last": "At the last converged IM", "between": "Within the last step"},
+            when={"basis": ("im",)},
+        ),
+    ] = "last"
     capacities: Annotated[
         int,
         Option(
             "Capacities",
-            "How many equally likely thresholds stand for the dispersion.",
+            "How many equally likely thresholds stand for the dispersion. Ten put the rate about 5% low.",
             least=2,
             most=200,
             when={"is_uncertain": GIVEN},
         ),
-    ] = 10
+    ] = 100
     column: Annotated[
         str,
         Option(

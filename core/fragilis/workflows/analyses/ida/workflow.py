@@ -1,21 +1,26 @@
 """Incremental dynamic analysis: fragility from IDA curves."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fragilis.arrays import ratio
+from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.ida import read_ida
 from fragilis.fragility import ida
+from fragilis.fragility.curves import Fragility
+from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
-from fragilis.notices import Notice, caution
+from fragilis.notices import Notice, Remedy, caution
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
+from fragilis.wording import compared, counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, edp_columns, fit_of, offered
@@ -25,6 +30,30 @@ from fragilis.workflows.analyses.im import capacity_goodness
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.limit_states import LimitStateRow
+
+
+def _coarse_steps(
+    curves: IdaCurves,
+    capacity: Capacity,
+    options: IdaOptions,
+    curve: Fragility,
+    rate_of: Callable[[Fragility], float],
+) -> list[Notice]:
+    """The last converged IM against the whole step in which each record collapses."""
+    collapses_first = curves.collapsed & ~curves.first_crossings(capacity.medians * capacity.factors[-1])[1]
+    if options.basis != "im" or capacity.between or not collapses_first.any():
+        return []
+    try:
+        between = fit_of(curves, replace(capacity, between=True), options).widened(options.beta_modelling)
+    except InputError:
+        return []
+    own, other = rate_of(curve), rate_of(between.fragility)
+    if max(own, other) <= 1.15 * min(own, other):
+        return []
+    cause = "The IM steps are coarse, and a collapse is put at the last converged IM, the start of its step."
+    advice = "Let it lie anywhere in the step (--collapse-at between), or run finer steps."
+    remedy = Remedy("Take the whole step", {"collapse_at": "between"})
+    return [caution("Coarse IM steps", cause, f"That makes the rate {compared(own, other)}.", advice, remedy)]
 
 
 def _target(curves: IdaCurves, columns: list[str], options: IdaOptions, row: LimitStateRow) -> Target:
@@ -39,6 +68,7 @@ def _target(curves: IdaCurves, columns: list[str], options: IdaOptions, row: Lim
         None,
         partial(overlay, curves, capacity, options),
         goodness,
+        check=partial(_coarse_steps, curves, capacity, options),
     )
 
 

@@ -25,6 +25,7 @@ from fragilis.workflows.analyses.capacity_input import (
     capacity_context,
     capacity_data,
     naming,
+    weights_of,
 )
 from fragilis.workflows.analyses.pushover.figures import figures_of
 from fragilis.workflows.analyses.pushover.model import (
@@ -104,15 +105,8 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             fitted.append(fragilities(models[-1], options, states))
         doubted.append((building.name, _notices(models[-1], options, states, fitted[-1])))
     notices = of_buildings(doubted)
-    weights = floats(
-        [1.0 if (weight := building.rows.value(b.WEIGHT)) is None else weight for building in buildings]
-    )
-    if not (np.all(weights >= 0) and 0 < weights.sum() < np.inf):
-        raise InputError(
-            "The buildings' weights must not be negative or all zero. Correct them in the Buildings table."
-        )
-    if abs(weights.sum() - 1) > 1e-3 and np.any(weights != 1):
-        notices.append(note(f"The weights add up to {weights.sum():.4g}, and are scaled to 1."))
+    weights, scaled = weights_of([building.rows for building in buildings])
+    notices += scaled
     if 1 < len(buildings) < 5:
         notices.append(
             caution(
@@ -127,7 +121,6 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         notices.append(
             note("The input has both a pushover and an idealised curve. The pushover is used (--curve).")
         )
-    weights = weights / weights.sum()
     common = options.common_period or float(weights @ [model.period for model in models])
     shifts = np.log([classes.shape_ratio(_spectrum(inputs), model.period, common) for model in models])
     eta, beta = (

@@ -1,0 +1,135 @@
+"""What stripes and clouds ask of their runs before a fit: which share a record, and which stray."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal
+
+import numpy as np
+
+from fragilis.arrays import FloatArray
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.responses import runs
+from fragilis.fragility.curves import Fragility
+from fragilis.fragility.fit import Fit
+from fragilis.fragility.influence import stray_runs
+from fragilis.fragility.sharing import likeness
+from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.options import GIVEN, Option
+from fragilis.wording import compared, counted, listed
+
+Strays = Annotated[
+    Literal["keep", "collapse", "leave-out"],
+    Option(
+        "A run far off the others",
+        "What becomes of a run that lies further from the others' power law than chance allows.",
+        names={"keep": "Is kept", "collapse": "Is a collapse", "leave-out": "Is left out"},
+        when={"runs": GIVEN},
+    ),
+]
+_SHARE = Remedy("Resample whole records", {"shared_records": "yes"})
+_STEERS = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The runs that are fitted. ``strays`` are those among them that lie far off, at ``places``."""
+
+    im: FloatArray
+    edp: FloatArray
+    names: tuple[str, ...]
+    are_named: bool
+    shared: bool
+    notices: tuple[Notice, ...]
+    strays: tuple[int, ...]
+    places: str
+
+    def without_strays(self) -> "Runs":
+        kept = np.delete(np.arange(self.im.size), self.strays)
+        return replace(
+            self, im=self.im[kept], edp=self.edp[kept], names=tuple(self.names[i] for i in kept), strays=()
+        )
+
+    def steering(
+        self, refit: Callable[["Runs"], Fit], curve: Fragility, rate_of: Callable[[Fragility], float]
+    ) -> list[Notice]:
+        """A caution if the strays change the rate by much."""
+        if not self.strays:
+            return []
+        try:
+            own, other = rate_of(curve), rate_of(refit(self.without_strays()).fragility)
+        except InputError:
+            return []
+        if max(own, other) < _STEERS * min(own, other):
+            return []
+        doubt = caution(
+            "A run steers the fit",
+            f"{self.places}: the response lies far off the others, and steers the fit alone.",
+            f"If it is false, the rate is {compared(own, other)}.",
+            "Count it as a collapse, or leave it out (--strays).",
+            Remedy("Count it as a collapse", {"strays": "collapse"}),
+        )
+        return [replace(doubt, other_remedy=Remedy("Leave it out", {"strays": "leave-out"}))]
+
+
+def _positions(im: FloatArray) -> tuple[str, ...]:
+    """Each run's place among those at its IM."""
+    order, places = np.argsort(im, kind="stable"), np.empty(im.size, dtype=int)
+    places[order] = np.arange(im.size) - np.searchsorted(im[order], im[order])
+    return tuple(map(str, places.tolist()))
+
+
+def _is_sorted(im: FloatArray, edp: FloatArray) -> bool:
+    """Whether every stripe was sorted by its responses, which makes the positions alike by itself."""
+    order = np.argsort(im, kind="stable")
+    steps = np.diff(np.minimum(edp[order], 1e300))[np.diff(im[order]) == 0]
+    return bool(np.all(steps >= 0) or np.all(steps <= 0))
+
+
+def sharing(
+    im: FloatArray, edp: FloatArray, names: Sequence[str], are_named: bool, choice: str
+) -> tuple[bool, list[Notice]]:
+    """Whether runs of one name are resampled together, and what is said of that."""
+    labels, record = np.unique(names, return_inverse=True)
+    if not 1 < labels.size < im.size or (not are_named and labels.size > im.size / 1.5):
+        return False, []
+    found = likeness(im, edp, record)
+    if choice == "yes" or (choice == "auto" and are_named and found.p_value < 0.05):
+        return True, [note(f"The {im.size:,} runs share {labels.size:,} records, which are resampled whole.")]
+    if found.p_value > 1e-4 or found.correlation < 0.15 or (not are_named and _is_sorted(im, edp)):
+        return False, []
+    subject = "The runs of each record" if are_named else "The runs at one position of each stripe"
+    cause = (
+        f"{subject} respond alike (rank correlation {found.correlation:.2f}), but are taken as independent."
+    )
+    effect = (
+        f"If they share a record, the CoV and the interval are up to {found.widening:.1f} times too small."
+    )
+    return False, [
+        caution("Records may be shared", cause, effect, "Then say so (--shared-records yes).", _SHARE)
+    ]
+
+
+def checked_runs(data: Dataset, im: FloatArray, edp: FloatArray, shared: str, strays: str) -> Runs:
+    """``im`` and ``edp`` are those of the table's rows that are not left out."""
+    table = data.table
+    names = table.kept().texts(runs.RECORD) if runs.RECORD in table.columns else ("",)
+    are_named = data.names_records and "" not in names and len(set(names)) > 1
+    names = names if are_named else _positions(im)
+    far, rows = stray_runs(im, edp), table.kept_rows()
+    places = f"{data.label}, {listed(dict.fromkeys(table.place(rows[index]) for index in far))}"
+    is_shared, notices = sharing(im, edp, names, are_named, shared)
+    found = Runs(im, edp, tuple(names), are_named, is_shared, tuple(notices), tuple(far), places)
+    if not far or strays == "keep":
+        return found
+    fate = "counted as collapse" if strays == "collapse" else "left out"
+    found = replace(
+        found,
+        notices=(
+            *notices,
+            note(f"{places}: {counted(len(far), 'run')} far off the others {fate}, as you chose."),
+        ),
+    )
+    if strays == "collapse":
+        return replace(found, edp=np.where(np.isin(np.arange(im.size), far), np.inf, edp), strays=())
+    return found.without_strays()
