@@ -71,22 +71,15 @@ def _by_segments(hazard: HazardCurve, eta: FloatArray, beta: FloatArray) -> Floa
     from scipy.special import erfcx
 
     z = (hazard.log_im - eta) / beta
-    logs = hazard.log_rate - 0.5 * z * z
-    # A segment counts only if its ends, or a peak between them, come within e⁻³⁰ of the curve's highest.
-    matters = logs > logs.max(axis=-1, keepdims=True) - 30
     shift = hazard.slopes * beta
     low, high = z[:, :-1] + shift, z[:, 1:] + shift
+    height = 0.5 * np.exp(hazard.log_rate - 0.5 * z * z)
+    at_low = np.copysign(height[:, :-1] * erfcx(np.abs(low) / np.sqrt(2)), low)
+    at_high = np.copysign(height[:, 1:] * erfcx(np.abs(high) / np.sqrt(2)), high)
     straddles = np.signbit(low) & ~np.signbit(high)
-    curve, segment = np.nonzero(matters[:, :-1] | matters[:, 1:] | straddles)
-    at = curve * hazard.slopes.size + segment
-    low, high, start = low.ravel()[at], high.ravel()[at], at + curve
-    at_low = np.copysign(np.exp(logs.ravel()[start]) * erfcx(np.abs(low) * np.sqrt(0.5)), low)
-    at_high = np.copysign(np.exp(logs.ravel()[start + 1]) * erfcx(np.abs(high) * np.sqrt(0.5)), high)
-    total = floats(np.bincount(curve, at_low - at_high, len(z))) / 2
-    curve, segment = np.nonzero(straddles)
-    shift = shift[curve, segment]
-    whole = np.exp(hazard.log_rate[segment] + shift * (z[curve, segment] + shift / 2))
-    return floats(total + np.bincount(curve, whole, len(z)))
+    exponent = hazard.log_rate[:-1] + shift * (z[:, :-1] + shift / 2)
+    whole = np.exp(exponent, where=straddles, out=np.zeros_like(exponent))
+    return floats((at_low - at_high + whole).sum(axis=-1))
 
 
 @lru_cache(maxsize=16)
