@@ -87,7 +87,7 @@ def _of_file(path: Path) -> str | None:
 def _of_grid(reading: Reading, grid: Grid) -> str | None:
     block: Block = find_blocks(reading, grid)[0]
     values = grid.values_at(block.rows, block.numeric)
-    if block.matching(r"rate|λ|lambda|maf|poe|return|ritorno") or re.search(
+    if block.matching(r"(?<![a-z])rate|λ|lambda|maf|poe|return|ritorno") or re.search(
         r"\brate\b", block.header_line, re.I
     ):
         return "hazard"

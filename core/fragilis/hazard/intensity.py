@@ -39,7 +39,7 @@ class Unit(NamedTuple):
 
 _LENGTHS = {"m": (100.0, "m"), "cm": (1.0, "cm"), "mm": (0.1, "mm"), "in": (2.54, "in(?:ch(?:es)?)?")}
 _SECOND = "s(?:ec)?"
-_PER_SQUARE = rf" ?(?:(?:/|p) ?\(?{_SECOND} ?(?:(?:\^|\*\*)?\{{?2\}}?|/{_SECOND})|[ .·*]?{_SECOND}\^?\(?-2)"
+_PER_SQUARE = rf" ?(?:[/p_]? ?\(?{_SECOND} ?(?:(?:\^|\*\*)?\{{?2\}}?|/{_SECOND})|[ .·*]?{_SECOND}\^?\(?-2)"
 _PER_SECOND = rf" ?(?:(?:/|p) ?{_SECOND}|[ .·*]?{_SECOND}\^?\(?-1)"
 UNITS: dict[str, Unit] = {
     "%g": Unit("acceleration", 0.01, r"(?:%|percent|pct) ?(?:of )?g|g ?%|g/100"),
@@ -74,7 +74,7 @@ _KINDS = {
         r"(?:avg|average)[_ ]?p?sa|sa[_ ,]*(?:avg|ave|average)|average spectral acc\w*", "acceleration", True
     ),
     "Cordova": _Kind("cordova(?:'s im)?", "acceleration", True),
-    "PGA": _Kind("pga|peak ground acc\\w*", "acceleration"),
+    "PGA": _Kind("pga|a_?g(?![a-z])|peak ground acc\\w*", "acceleration"),
     "PGV": _Kind("pgv|peak ground vel\\w*", "velocity"),
     "PGD": _Kind("pgd|peak ground disp\\w*", "length"),
     "SA": _Kind(r"p?s_?a|spectral (?:response )?acc\w*|accelerazione spettrale", "acceleration", True),
@@ -97,8 +97,16 @@ _JOINED = re.compile(rf"_?T?{_NUMBER}(?:s|sec)(?![a-z])|_T?(\d+\.\d+)(?![\d.]|\s
 _PERIOD = re.compile(
     rf"(?<![a-z])(?:T_?1?|periodo?)\s*(?:[(\[]s[)\]])?\s*[=:]\s*{_NUMBER}(?![\d.,]|\s*(?:y|anni))", re.I
 )
-# The value of gravity, a depth or Vs30 with its unit, and a capital G that names something.
-_OTHER_THINGS = re.compile(r"\bg ?= ?[\d.,]+ ?\S*|\d ?[cm]?m(/s(ec)?)?(?![\w/^²*]| ?s)|(?<![(\[])\bG\b")
+# The value of gravity, a design PGA, a depth or Vs30 with its unit, a floor's acceleration, and a capital G.
+_OTHER_THINGS = re.compile(
+    r"\bg ?= ?[\d.,]+ ?\S*|\d ?[cm]?m(/s(ec)?)?(?![\w/^²*]| ?s)|(?<![(\[])\bG\b"
+    r"|(?i:\b(pga|ag) ?[=:] ?[\d.,]+ ?\S*|floor acc\w*( ?[(\[].*?[)\]]| in \S+)?)"
+)
+_IM_WORDS = r"im(?![a-z])|iml|intensit|accelera|units?\b"
+_OTHER_SUBJECT = re.compile(
+    r"[;|]|\b(?:pfa|floor|drift|edp|respons(?!e acc)|displac(?<!spectral displac)|vs_?30)", re.I
+)
+_IN_OTHER_UNITS = re.compile(rf"\s*[(\[]\s*(?:[fT]\s*=\s*)?{_NUMBER}\s*(hz|ms)\b", re.I)
 _BARE_PERIOD = re.compile(rf"^(?:(?:T|period)[_ ]*)?{_NUMBER}\s*(?:s|sec)$", re.I)
 
 
@@ -118,7 +126,7 @@ class IntensityMeasure:
     @classmethod
     def parse(cls, label: str) -> "IntensityMeasure":
         """From a column's header or a typed name."""
-        text = " ".join(unicodedata.normalize("NFKC", label).replace("−", "-").split())
+        text = " ".join(unicodedata.normalize("NFKC", label).replace("−", "-").replace("$", "").split())
         found = _kind_in(text)
         for unit, known in UNITS.items():
             stated = re.search(
@@ -130,11 +138,23 @@ class IntensityMeasure:
 
     @classmethod
     def mentioned(cls, text: str) -> "IntensityMeasure":
-        """From a title or a file's name, which may speak of other things too."""
-        found = replace(cls.parse(_OTHER_THINGS.sub(" ", text)), name="")
+        """From a title or a file's name, which may speak of other things too.
+
+        A unit counts only if it is the one unit in the clause that speaks of the IM.
+        """
+        text = _OTHER_THINGS.sub(" ", text)
+        found = replace(cls.parse(text), name="", unit="")
         if found.kind in ("SD", "SV") and not found.periods:
             return UNKNOWN
-        return found if found.kind or found.quantity == "acceleration" else UNKNOWN
+        words = _KINDS[found.kind].spelled if found.kind else _IM_WORDS
+        subject = re.search(rf"(?<![a-z])(?:{words}|{_IM_WORDS})", text, re.I)
+        own = cls.parse(_OTHER_SUBJECT.split(text[subject.start() :])[0] if subject else "")
+        is_its = (
+            own.unit
+            and UNITS[own.unit].quantity == (found.quantity or "acceleration")
+            and not cls.parse(own.name).unit
+        )
+        return replace(found, unit=own.unit) if is_its else found
 
     @classmethod
     def spectral(cls, period: float, unit: str = "", name: str = "") -> "IntensityMeasure":
@@ -263,6 +283,8 @@ def _kind_in(text: str) -> IntensityMeasure:
             return IntensityMeasure(kind)
         if kind == "INp" and (both := _NP.match(text, named.end())):
             return IntensityMeasure(kind, (float(both[1]),), alpha=_value(both[2]))
+        if (other := _IN_OTHER_UNITS.match(text, named.end())) and (value := _value(other[1])):
+            return IntensityMeasure(kind, (1 / value if other[2].lower() == "hz" else value / 1000,))
         found = (
             _IN_BRACKETS.match(text, named.end())
             or _JOINED.match(text, named.end())

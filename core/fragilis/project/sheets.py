@@ -67,13 +67,24 @@ class Sheet:
         return self._arranged(order)
 
     def pasted(self, text: str, top: int, left: int) -> Changes:
-        """Cells from a spreadsheet. Under a row of headers they go to the columns that those name."""
+        """Cells from a spreadsheet. Under a row of headers they go to the columns that those name.
+
+        Rows whose names are all in the table go to the rows of those names.
+        """
         lines = [line.split("\t") for line in lines_of(text) if line.strip()]
         if not lines:
             raise InputError("There is nothing to paste. Copy some cells in your spreadsheet first.")
         columns: Sequence[str] = self.columns[left:]
         if len(lines) > 1 and not _has_numbers(lines[0]) and _has_numbers(lines[1]):
-            columns = self._headed(lines.pop(0))
+            headers = lines.pop(0)
+            columns = self._headed(headers)
+            lines = [
+                [
+                    _as_percent(cell) if "%" in header else cell
+                    for header, cell in zip_longest(headers, line, fillvalue="")
+                ]
+                for line in lines
+            ]
         elif columns[0] == "name" and all(_has_numbers(line[:1]) for line in lines):
             columns = columns[1:]
         if (width := max(map(len, lines))) > len(columns):
@@ -81,10 +92,15 @@ class Sheet:
                 f"The pasted cells have {width} columns, and there is room for {len(columns)}: "
                 f"{listed(map(self.heading, columns))}. Nothing is changed."
             )
+        rows: Sequence[int] = range(top, top + len(lines))
+        if "name" in columns:
+            known = {row.name.casefold(): index for index, row in enumerate(self.filled)}
+            names = ["".join(line[columns.index("name") :][:1]).strip().casefold() for line in lines]
+            rows = [known[name] for name in names] if known.keys() >= set(names) else rows
         return self.with_cells(
             {
-                (top + i, column): cell
-                for i, line in enumerate(lines)
+                (row, column): cell
+                for row, line in zip(rows, lines)
                 for column, cell in zip(columns, line)
                 if column
             }
@@ -142,6 +158,10 @@ class Sheet:
     def _arranged(self, order: Sequence[int]) -> Changes:
         rows = self._taken(self.columns)
         return {self.entry.name: [rows[index] for index in order]}
+
+
+def _as_percent(text: str) -> str:
+    return f"{text.strip().rstrip('%')}%" if text.strip() else text
 
 
 def _has_numbers(texts: Sequence[str]) -> bool:

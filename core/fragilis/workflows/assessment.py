@@ -63,6 +63,7 @@ def assess(
             found = Estimate(LimitState(row.name, target.threshold, problem=str(fit)))
         estimates.append(found)
         doubted.append((row.name, doubts(found.state, fit, target, analysis, setting)))
+    about_inputs = (*notices, *(notice for data in inputs.values() for notice in data.notices))
     notices += [*analysis.notices, *table.notices(), *of_states(doubted)]
     fitted = Fitted(
         analysis=analysis,
@@ -73,6 +74,7 @@ def assess(
         measure=measure,
         hazard_measure=of_hazard,
         im_range=limits,
+        about_inputs=about_inputs,
     )
     vulnerability, loss = vulnerability_step(fitted)
     studied = studies.chosen(fitted, workflow, inputs, progress.between(0.3, 1)) if fitted.states else []

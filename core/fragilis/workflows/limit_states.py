@@ -69,7 +69,7 @@ class LimitStates:
         pairs: list[tuple[LimitStateRow, LimitStateRow]] = []
         if offered.fixed or all(row.threshold is None for row in loose):
             for given in offered.rows:
-                own = tied.pop(given.source, None) or (loose.pop(0) if loose else BLANK)
+                own = tied.pop(given.source, None) or _adopted(loose, given)
                 pairs.append((replace(own, source=given.source), given))
         pairs += [(row, BLANK) for row in loose]
         pairs += [
@@ -117,9 +117,15 @@ class LimitStates:
         return [row for row in self.filled if not row.source and row.threshold is None]
 
     def notices(self) -> list[Notice]:
-        names = listed(row.name for row in self.idle)
+        typed = {row.name for row in self.own}
+        names = listed(row.name for row in self.idle if not self.offered.fixed or row.name in typed)
         cause = "is not among the input's limit states" if self.offered.fixed else "has no threshold"
-        return [note(f"{names} {cause}, and is not analysed.")] if names and self.rows else []
+        found = [note(f"{names} {cause}, and is not analysed.")] if names and self.rows else []
+        if 0 < len(lacking := [row.name for row in self.rows if row.loss_deviation is None]) < len(self.rows):
+            found.append(
+                note(f"The loss ratio of {listed(lacking)} has no deviation, and is taken as certain.")
+            )
+        return found
 
     def loss_problem(self) -> Notice | None:
         """Why the loss ratios that are given make no consequence model."""
@@ -162,6 +168,14 @@ class LimitStates:
             place = taken[index] if index in taken else free.pop(0) if free else None
             rows.append(replace(BLANK if place is None else pairs[place][0], threshold=value, source=""))
         return (*rows, *(pairs[i][0] for i in free), *kept)
+
+
+def _adopted(loose: list[LimitStateRow], given: LimitStateRow) -> LimitStateRow:
+    """Takes the typed row that is meant for an offered one: that of its name, or the next if it has none."""
+    fitting = [
+        i for i, row in enumerate(loose) if not given.name or row.name.casefold() == given.name.casefold()
+    ]
+    return loose.pop(fitting[0]) if fitting else BLANK
 
 
 def _filled(own: LimitStateRow, given: LimitStateRow, offered: Offered) -> LimitStateRow:

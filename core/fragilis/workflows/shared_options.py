@@ -300,6 +300,9 @@ class FragilityOptions(Options):
                     f"dispersion ({column.flag}) for each or for all."
                 )
             cells = cells * (own // len(cells))
+        if typed is _THESIS.get(column.name) and len(states.thresholds) == len(places) == len(cells):
+            # A preset lists the damage states from the lightest up, in whichever order the rows stand.
+            cells = tuple(cells[sorted(states.thresholds).index(value)] for value in states.thresholds)
         order = [*places, *(index for index in range(len(states.own)) if index not in places)]
         rows = table.with_column([states.own[index] for index in order], name, cells)
         return self.model_copy(update=update | {"limit_states": (*rows, *states.dormant)})

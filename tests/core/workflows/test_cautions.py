@@ -97,3 +97,10 @@ def test_a_caution_goes_wherever_its_number_does(tmp_path):
     for pattern in ("*.txt", "*.html", "*_notices.csv", "*.xml", "*_limit_states.csv"):
         contents = [path.read_text(encoding="utf-8") for path in tmp_path.glob(pattern)]
         assert contents and all(text in content or title in content for content in contents), pattern
+
+
+def test_every_method_of_a_comparison_carries_the_cautions_about_the_inputs():
+    outcome = analyse(
+        "edp", TRIALS / "stripes_g.csv", hazard=TRIALS / "hazard_pga.csv", threshold=0.02, compare=True
+    )
+    assert all("another IM" in text for text in outcome.tables["Comparison of methods"]["Cautions"])

@@ -8,9 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fragilis import InputError, analyse
+from fragilis.files.choices import Choices
 from fragilis.project.cases import checked, solved
 from fragilis.project.examples import example_named
-from fragilis.project.loading import from_settings
+from fragilis.project.loading import from_settings, read_slot
 from fragilis.project.ratios import rate_ratio, ratio_table
 from fragilis.project.sheets import sheets_of
 from fragilis.workflows.registry import WORKFLOWS
@@ -206,3 +207,22 @@ def test_a_storey_edit_keeps_the_inputs_other_values():
     assert (case.options.value("masses"), case.options.value("heights")) == ((235, 230, 230, 150), ())
     holed = run(case, sheets_of(case)["storeys"].with_cells({(1, "mass"): ""}))
     assert "Storey 2 has no mass" in holed.error
+
+
+def test_typed_rows_and_pasted_ones_meet_a_files_limit_states_by_name(write):
+    path = write("counts.csv", "IM,N,Complete,Slight,Moderate\n0.2,20,0,5,1\n0.4,20,1,14,5\n0.8,20,9,19,15\n")
+    case = read_slot(WORKFLOWS["edp"].slots[0], [path], Choices()).into(example("edp"))
+    assert list(by_name(case).items()) == [("Complete", 1), ("Slight", 0.1), ("Moderate", 0.4)]
+    pasted = sheets_of(case)["limit_states"].pasted(
+        "Name\tLoss ratio (%)\nSlight\t5\nModerate\t30\nComplete\t90", 0, 0
+    )
+    assert list(by_name(case.with_options(pasted)).items()) == [
+        ("Complete", 0.9),
+        ("Slight", 0.05),
+        ("Moderate", 0.3),
+    ]
+
+
+def test_the_preset_follows_the_thresholds():
+    case = example("cloud").with_options({"threshold": [0.04, 0.01, 0.02], "consequence": "thesis"})
+    assert case.options.value("loss_ratios") == (0.781, 0.218, 0.41) and case.options.consequence == "thesis"

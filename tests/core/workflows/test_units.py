@@ -101,6 +101,7 @@ def test_restating_either_input_in_another_unit_leaves_the_rate_unchanged(
         "Sa(1.0) [m/s2];Annual rate\n1;0.01\n9;0.0001\n",
         "Sa(1.0),Annual rate\nm/s2,1/yr\n1,0.01\n9,0.0001\n",
         "Sa(1.0),Annual rate\n(m/s²),(1/yr)\n1,0.01\n9,0.0001\n",
+        "Sa(1.0),Annual rate,,Note: Sa in m/s2\n1,0.01\n9,0.0001\n",
         "Annual rate,Sa(1.0) (m/s2)\n0.01,1\n0.0001,9\n",
         "# Sa(1.0) in m/s2, on Vs30 = 400 m/s\n1 0.01\n9 0.0001\n",
         "Sa(1.0) (m/s2) Annual rate\n1 0.01\n9 0.0001\n",
@@ -117,6 +118,7 @@ def test_a_hazard_states_its_unit_in_many_places(write, text):
     [
         ("edp", "Sa(1.0) (gal),R1,R2,R3\n200,.01,.03,.01\n400,.03,.01,.04\n"),
         ("edp", "Sa(1.0) (gal),200,400\nR1,.01,.03\nR2,.03,.01\nR3,.01,.04\n"),
+        ("edp", "Sa(1.0)=200 gal,Sa(1.0)=400 gal\n.01,.03\n.03,.01\n.01,.04\n"),
         ("edp", "# Sa(1.0) in gal\n200 .01 .03 .01\n400 .03 .01 .04\n"),
         ("edp", "Sa(1.0),Analyses,Failures\ngal,-,-\n200,3,1\n400,3,2\n"),
         ("im", "Slight Sa(1.0) (gal),Collapse Sa(1.0) (gal)\n100,300\n150,500\n"),
@@ -134,6 +136,13 @@ def test_every_layout_of_responses_keeps_its_im(write, workflow, text):
 def test_columns_in_two_units_are_refused(write):
     path = write("data.csv", "Slight (g),Collapse (m/s2)\n0.1,3\n0.15,5\n")
     assert "same IM and unit" in refusal("im", path)
+    assert case_of("im", path, "--column", "Collapse*")["limit_states"][0]["median"] == pytest.approx(15**0.5)
+
+
+def test_a_chosen_hazard_column_has_its_own_im(write):
+    path = write("h.csv", "Return period,PGA (g),SA(1.0) (m/s2),,Note: from the code\n50,0.1,1\n475,0.3,2\n")
+    hazard = read_hazard(path, hazard_columns="im=3,rate=1")
+    assert (hazard.imt, hazard.unit) == ("SA(1.0)", "m/s2")
 
 
 KNOWN = ["known", "--median", 0.7, "--beta", 0.4, "--hazard"]

@@ -233,6 +233,8 @@ def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
         lambda: _find_pair(reading, block),
     )
     roles.note_unused(reading, block, assigned)
+    if len(blocks) == 1:
+        types = [block.measure(assigned["im"][0]).over(types[0])]
     return [
         _candidate(each, assigned["im"][0], assigned["rate"][0], kind) for each, kind in zip(blocks, types)
     ]

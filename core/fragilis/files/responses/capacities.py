@@ -32,7 +32,7 @@ def read_capacities(reading: Reading) -> Dataset:
             else columns
         )
         table = Table("Capacities", {AT_FAILURE: _present(_checked(block, columns)[0])})
-        measure = IntensityMeasure.mentioned(f"{first} {block.header_line} {block.title}")
+        measures = [IntensityMeasure.mentioned(f"{first} {block.header_line} {block.title}")]
     else:
         assigned = roles.assign(
             reading, block, {"im": "IM at failure", "record": "record"}, ["im"], lambda: _find(block)
@@ -46,7 +46,6 @@ def read_capacities(reading: Reading) -> Dataset:
         )
         table = Table("Capacities", named | dict(zip(names, _checked(block, columns).T)))
         measures = [block.measure(column) for column in columns]
-        measure = measures[0] if len(columns) == 1 else runs.one_measure(grid.name, measures)
     total, survivors = numbers.get("total_records"), numbers.get("not_collapsed")
     if total and (total < len(table) or survivors not in (None, total - len(table))):
         raise InputError(
@@ -54,7 +53,8 @@ def read_capacities(reading: Reading) -> Dataset:
             f"and its 'Number not collapsed' is {survivors or 0:g}. Correct them so that they add up."
         )
     total = total or len(table) + (survivors or 0)
-    data = runs.dataset("capacities", table, labelled.over(measure))
+    known = {name: labelled.over(measure) for name, measure in zip(table.numeric_names(), measures)}
+    data = Dataset.of("capacities", table, measures=known)
     return replace(data, numbers={"total_records": total} if total > len(table) else {})
 
 

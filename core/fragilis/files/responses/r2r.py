@@ -16,10 +16,13 @@ from fragilis.files.table import cells, roles
 from fragilis.files.table.blocks import is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.hazard.intensity import UNITS, IntensityMeasure
 
+_UNIT = "|".join(f"(?:{unit.spelled})" for unit in UNITS.values())
 _LEVEL_HEADER = re.compile(
-    r"(?:sa|pga|im)\s*(?:\([^)]*\))?\s*=\s*(\d*[.,]?\d+)\s*g?|(?:sa|pga|im)?[ _]?(\d*[.,]?\d+) ?g", re.I
+    rf"(?:sa|pg[av]|im)\s*(?:\([^)]*\))?\s*=\s*(\d*[.,]?\d+)\s*(?:{_UNIT})?|"
+    rf"(?:sa|pg[av]|im)?[ _]?(\d*[.,]?\d+) ?(?:{_UNIT})",
+    re.I,
 )
 _RETURN_PERIOD = re.compile(r"T_?r\s*=?\s*(\d[\d.,' ]*)", re.I)
 
@@ -69,7 +72,7 @@ def with_level_headers(grid: Grid) -> tuple[Grid, tuple[int, int] | None]:
         found = {
             c: match[1] or match[2]
             for c, text in enumerate(grid.texts[row])
-            if (match := _LEVEL_HEADER.fullmatch(text))
+            if (match := _LEVEL_HEADER.fullmatch(text.replace("²", "2")))
         }
         if (
             len(found) > 1
@@ -138,9 +141,10 @@ def stripe_columns(
 def _measure(grid: Grid, row: int, label: int, columns: list[int]) -> IntensityMeasure:
     """By the label before the levels, the levels' own headers such as 'Sa=0.2g', and the lines above."""
     above = [*(text for line, text in grid.comments.items() if line < row), *map(grid.line, range(row))]
-    texts = [grid.text(row, label), grid.text(row, columns[0]), " ".join(above)]
-    own, header, title = map(IntensityMeasure.mentioned, texts)
-    return own.over(header).over(title)
+    own, header = (
+        replace(IntensityMeasure.parse(grid.text(row, column)), name="") for column in (label, columns[0])
+    )
+    return own.over(header).over(IntensityMeasure.mentioned(" ".join(above)))
 
 
 def rintc_grids(grids: Sequence[Grid]) -> list[Grid]:

@@ -65,12 +65,19 @@ class Block:
             )
         return labels[len(taken) :]
 
+    @cached_property
+    def _remarks(self) -> str:
+        """The words above the table, and beside its top."""
+        top, beyond = range(min(int(self.rows[0]) + 3, len(self.grid.texts))), self.columns[-1] + 1
+        beside = [text for row in top for text in self.grid.texts[row][beyond:] if len(text.split()) > 2]
+        return "; ".join(["" if self.names else self.header_line, self.title, *beside])
+
     def measure(self, column: int) -> IntensityMeasure:
         """The IM of a column: by its header, and by the lines above it where that leaves something open."""
         name = self.name(column)
         own = IntensityMeasure.parse(name) if cells.number(name) is None else UNKNOWN
         own = replace(own, name="") if own.name.upper() == "IM" else own
-        return own.over(IntensityMeasure.mentioned(f"{'' if self.names else self.header_line} {self.title}"))
+        return own.over(IntensityMeasure.mentioned(self._remarks))
 
     def is_numeric(self, column: int) -> bool:
         kinds = self.grid.kinds[self.rows, column]

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 
 from fragilis.arrays import FloatArray
-from fragilis.errors import InputError
+from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.capacities import AT_FAILURE, read_capacities
@@ -15,6 +15,7 @@ from fragilis.fragility import capacities
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.goodness import lilliefors
+from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.notices import Remedy, caution, note
 from fragilis.options import GIVEN, Option, declared
 from fragilis.progress import Progress
@@ -90,6 +91,24 @@ def _samples(data: Dataset, options: ImOptions) -> dict[str, FloatArray]:
         values = values[data.table.kept_rows()]
         samples[name] = values[~np.isnan(values)]
     return samples
+
+
+def _measure(data: Dataset, options: ImOptions) -> IntensityMeasure:
+    """That of the chosen columns, which must have one IM."""
+    if len(names := data.table.numeric_names()) == 1:
+        return data.measure
+    chosen = chosen_columns(names, options.column, ask=False)
+    try:
+        return runs.one_measure(data.label, [data.measures.get(name, data.measure) for name in chosen])
+    except InputError as error:
+        raise AmbiguousInput(f"{error} Or choose the column (--column).", "column") from None
+
+
+def _known_measure(inputs: Inputs, options: ImOptions) -> IntensityMeasure:
+    try:
+        return _measure(inputs["capacities"], options) if "capacities" in inputs else UNKNOWN
+    except InputError:
+        return UNKNOWN
 
 
 def _offered(inputs: Inputs, options: ImOptions) -> Offered:
@@ -197,7 +216,7 @@ def _histogram(samples: dict[str, FloatArray], total: int, options: ImOptions, i
 def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     data = inputs["capacities"]
     samples, total = _samples(data, options), _total(data, options)
-    every, im_name = np.concatenate(list(samples.values())), options.measure(data.measure).label
+    every, im_name = np.concatenate(list(samples.values())), options.measure(_measure(data, options)).label
     capacities.check_sample(every)
     sizes = [sample.size for sample in samples.values()]
     records = {
@@ -246,7 +265,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
             )
             for name, s in samples.items()
         ],
-        data.measure,
+        _measure(data, options),
         (float(every.min()), float(max(every.max(), options.im_max or 0))),
         count or max(total, *sizes),
         lambda: [_histogram(samples, total, options, im_name)],
@@ -268,7 +287,7 @@ def preview(inputs: Inputs, options: ImOptions) -> Preview:
                 _samples(data, options),
                 _total(data, options),
                 options,
-                options.measure(data.measure).label,
+                options.measure(_measure(data, options)).label,
             )
         ]
     )
@@ -330,5 +349,6 @@ WORKFLOW = Workflow(
     preview,
     context=_context,
     methods=_methods,
+    measure=_known_measure,
     offered=_offered,
 )

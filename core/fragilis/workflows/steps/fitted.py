@@ -16,7 +16,10 @@ from fragilis.workflows.shared_options import FragilityOptions
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """An analysis with the numbers of its limit states: one of ``states`` for each row of ``table``."""
+    """An analysis with the numbers of its limit states: one of ``states`` for each row of ``table``.
+
+    ``about_inputs`` are the notices that hold whichever method is chosen.
+    """
 
     analysis: Analysis
     options: FragilityOptions
@@ -26,6 +29,7 @@ class Fitted:
     measure: IntensityMeasure
     hazard_measure: IntensityMeasure
     im_range: tuple[float, float]
+    about_inputs: tuple[Notice, ...]
 
     @property
     def shown(self) -> int:

@@ -132,7 +132,7 @@ def comparison(
             goodness = target.goodness(state.fragility) if target.goodness and state.fragility else ""
             states[name], notices = (
                 state,
-                [*analysis.notices, *doubts(state, of_fit, target, analysis, setting)],
+                [*fitted.about_inputs, *analysis.notices, *doubts(state, of_fit, target, analysis, setting)],
             )
             rows.append(
                 {
