@@ -38,7 +38,7 @@ class Analyses(QObject):
 
     def __init__(self, session: Session, workers: Workers) -> None:
         super().__init__(session)
-        self._session, self._workers = session, workers
+        self._session, self.workers = session, workers
         self.automatic = True
         self._seconds: dict[int, float] = {}
         self._wanted: dict[int, None] = {}
@@ -77,7 +77,7 @@ class Analyses(QObject):
 
     def stop(self) -> None:
         self._wanted.clear()
-        self._workers.stop()
+        self.workers.stop()
 
     def _start(self) -> None:
         while self._wanted and not self._running:
@@ -85,7 +85,7 @@ class Analyses(QObject):
             del self._wanted[key]
             if case := self._session.case(key):
                 self._running = (
-                    self._workers.submit("live", Job(partial(self._work, case), self._accept, self._ended)),
+                    self.workers.submit("live", Job(partial(self._work, case), self._accept, self._ended)),
                     case,
                 )
 
@@ -112,7 +112,7 @@ class Analyses(QObject):
 
     def _ended(self) -> None:
         was_stopped = self._running is not None and self._running[0].cancelled
-        if self._running and self._running[0] not in self._workers.jobs:
+        if self._running and self._running[0] not in self.workers.jobs:
             self._running = None
         self._start()
         if was_stopped:
@@ -127,11 +127,11 @@ class Analyses(QObject):
                 text, start = f"Running case {index + 1:,} of {len(cases):,}", time.monotonic()
                 step = Progress(partial(report, progress, text)).step(index, len(cases))
                 step(0)
-                self._workers.post(
+                self.workers.post(
                     partial(self._accept_of_batch, case.key, run_case(case, step), time.monotonic() - start)
                 )
 
-        self._workers.submit("batch", Job(work, lambda _: None))
+        self.workers.submit("batch", Job(work, lambda _: None))
 
     def _accept_of_batch(self, key: int, done: Run, seconds: float) -> None:
         self._seconds[key] = seconds
@@ -153,7 +153,7 @@ class Analyses(QObject):
                 self._drew,
                 stoppable=False,
             )
-            self._drawing = self._workers.submit("preview", job)
+            self._drawing = self.workers.submit("preview", job)
         return drawn.preview if drawn else None
 
     def _keep(self, case: Case, drawn: Preview) -> None:

@@ -195,7 +195,9 @@ class Editor(QObject):
         if len(self._session.cases) < 2:
             self._tell("A ratio needs two cases, such as before and after a retrofit. Add or duplicate one.")
             return None
-        dialog = RatioDialog(self._space, self._session.cases, self._session.current_key)
+        dialog = RatioDialog(
+            self._space, self._analyses.workers, self._session.cases, self._session.current_key
+        )
         dialog.open()
         return dialog
 

@@ -93,7 +93,9 @@ def test_the_ratio_of_two_cases(user):
     user.act("duplicate")
     user.enter(threshold=0.03)
     ratio = user.case.result.limit_states[0].rate / before
-    assert f"is {ratio:.3f} times" in user.window.editor.ratio().answer.text()
+    dialog = user.window.editor.ratio()
+    user.settle()
+    assert f"is {ratio:.3f} times" in dialog.answer.text() and "resampled together" in dialog.answer.text()
 
 
 def test_a_pane_enlarges_and_gives_its_picture_and_its_data(user, tmp_path):

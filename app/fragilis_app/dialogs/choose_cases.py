@@ -6,11 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QScrollArea, QVBoxLayout, QWidget
 
 from fragilis.errors import InputError
-from fragilis.project.cases import Case, checked
+from fragilis.progress import Progress
+from fragilis.project.cases import Case
 from fragilis.project.ratios import rate_ratio, shared_states
 from fragilis.wording import without_flags
 from fragilis_app import theme
 from fragilis_app.panels.fields import Choice
+from fragilis_app.workers import Job, Workers
 
 
 def _choice(name: str, texts: Sequence[str], index: int) -> Choice:
@@ -22,11 +24,14 @@ def _choice(name: str, texts: Sequence[str], index: int) -> Choice:
 
 
 class RatioDialog(QDialog):
-    def __init__(self, parent: QWidget, cases: Sequence[Case], current: int) -> None:
+    def __init__(self, parent: QWidget, workers: Workers, cases: Sequence[Case], current: int) -> None:
         super().__init__(parent)
         self.setWindowTitle("Ratio of two failure rates")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.resize(620, 300)
+        self._workers = workers
+        self._job: Job | None = None
+        self.finished.connect(self._cancel)
         self._cases, names = cases, [case.name for case in cases]
         top = next((index for index, case in enumerate(cases) if case.key == current), 0) or 1
         self.first, self.second, self.answer = (
@@ -53,21 +58,33 @@ class RatioDialog(QDialog):
             choice.currentIndexChanged.connect(self._answer)
         self._answer()
 
+    def _cancel(self) -> None:
+        if self._job:
+            self._job.cancelled = True
+
     def _answer(self) -> None:
         """The limit state that was chosen stays while both cases have it."""
         first, second = (self._cases[choice.currentIndex()] for choice in (self.first, self.second))
-        chosen = self.state.currentText()
+        names = list(shared_states(first.result, second.result)) if first.result and second.result else []
+        chosen = self.state.currentText() if self.state.currentText() in names else ""
+        self._cancel()
         self.state.clear()
-        try:
-            names = list(shared_states(checked(first), checked(second)))
-            self.state.addItems(names)
-            self.state.setCurrentText(chosen)
-            found = rate_ratio(first, second, chosen if chosen in names else "")
-        except InputError as error:
-            self.answer.setText(str(error))
-        else:
-            self.state.setCurrentText(found.limit_state)
-            self.answer.setText(without_flags(str(found)))
+        self.state.addItems(names)
+        self.state.setCurrentText(chosen)
+        self.answer.setText("Working…")
+
+        def work(progress: Progress) -> tuple[str, str]:
+            try:
+                found = rate_ratio(first, second, chosen, progress)
+            except InputError as error:
+                return chosen, str(error)
+            return found.limit_state, str(found)
+
+        self._job = self._workers.submit("preview", Job(work, self._show))
+
+    def _show(self, answer: tuple[str, str]) -> None:
+        self.state.setCurrentText(answer[0])
+        self.answer.setText(without_flags(answer[1]))
 
 
 class ClassesDialog(QDialog):

@@ -1,5 +1,6 @@
 """A fitted fragility together with the way to draw replicates of it."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -31,6 +32,11 @@ class Records:
 
     def __len__(self) -> int:
         return len(self.names)
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for two fits of the same records, in whichever order."""
+        return hashlib.sha256(repr((sorted(self.names), self.groups)).encode()).hexdigest()[:16]
 
     @property
     def freedom(self) -> int:

@@ -3,14 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from fragilis.arrays import floats
 from fragilis.errors import InputError
 from fragilis.notices import titles
+from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, checked
+from fragilis.risk.calibrated import Span
 from fragilis.risk.decisions import ratio_interval
+from fragilis.risk.paired import paired_ratio
 from fragilis.tables import Cell, Table
 from fragilis.wording import listed, number, percent
+from fragilis.workflows.assessment import refitted
 from fragilis.workflows.result import LimitState, Result
+from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.steps.tables import CAUTIONS
 
 _MOST_CASES = 200
@@ -30,9 +37,15 @@ class RateRatio:
     limit_state: str
     thresholds: tuple[float | None, float | None]
     cautions: tuple[str, ...]
+    paired: bool
 
     def __str__(self) -> str:
         one, other = self.thresholds
+        how = (
+            "Both rest on the same records, which are resampled together."
+            if self.paired
+            else "The two estimates are taken as independent."
+        )
         differ = (
             f" Its threshold is {one:g} in the first and {other:g} in the second."
             if one and other and one != other
@@ -43,8 +56,8 @@ class RateRatio:
                 f"For {self.limit_state}, the failure rate of {self.first} is {number(self.ratio)} times "
                 f"that of {self.second}; the {100 * self.level:g}% interval is {number(self.interval[0])} "
                 f"to {number(self.interval[1])}. The confidence that it is the lower one is "
-                f"{percent(min(self.confidence_lower, 0.9999))}.{differ} The two estimates are taken as "
-                "independent.",
+                f"{percent(min(self.confidence_lower, 0.9999))}.{differ} "
+                f"{how}",
                 *(f"Caution, {text}" for text in self.cautions),
             ]
         )
@@ -58,7 +71,26 @@ def shared_states(first: Result, second: Result) -> dict[str, tuple[LimitState, 
     return {state.name: (state, other) for state in own if (other := second.state_named(state.name))}
 
 
-def rate_ratio(first: Case, second: Case, name: str = "") -> RateRatio:
+def _together(
+    cases: tuple[Case, Case], states: tuple[LimitState, LimitState], value: float, progress: Progress
+) -> Span | None:
+    if not states[0].records or states[0].records != states[1].records:
+        return None
+    (one, first), (other, second) = (
+        refitted(
+            case.workflow,
+            case.inputs,
+            case.options,
+            checked(case).limit_states.index(state),
+            progress.between(0, 0.3),
+        )
+        for case, state in zip(cases, states)
+        if isinstance(case.options, FragilityOptions)
+    )
+    return paired_ratio(value, (one, other), (first, second), progress.between(0.3, 1))
+
+
+def rate_ratio(first: Case, second: Case, name: str = "", progress: Progress = SILENT) -> RateRatio:
     """Of the named limit state; by default the one that the first case shows, or else one that both have."""
     results = checked(first), checked(second)
     shared = shared_states(*results)
@@ -88,6 +120,11 @@ def rate_ratio(first: Case, second: Case, name: str = "") -> RateRatio:
         quantiles = state.uncertainty.rate_quantiles
         samples.append(quantiles if quantiles.size else floats([state.rate] * 2))
     interval, lower = ratio_interval(samples[0], samples[1], results[0].level)
+    if together := _together((first, second), states, rates[0] / rates[1], progress):
+        interval, lower = (
+            together[0],
+            float(np.mean(together[1] < 1 - 1e-9) + np.mean(np.abs(together[1] - 1) <= 1e-9) / 2),
+        )
     cautions = [
         f"{case.name}: {notice.text}"
         for case, result, state in zip((first, second), results, states)
@@ -104,6 +141,7 @@ def rate_ratio(first: Case, second: Case, name: str = "") -> RateRatio:
         limit_state=found[0],
         thresholds=(states[0].threshold, states[1].threshold),
         cautions=tuple(cautions),
+        paired=together is not None,
     )
 
 
@@ -130,6 +168,7 @@ def ratio_table(cases: Sequence[Case]) -> Table | None:
                     "Lower": found.interval[0],
                     "Upper": found.interval[1],
                     "Confidence that it is lower": found.confidence_lower,
+                    "Records": "the same" if found.paired else "independent",
                     CAUTIONS: titles(doubts),
                 }
             )

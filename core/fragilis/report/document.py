@@ -180,7 +180,7 @@ def document(cases: Sequence[Case]) -> Document:
             Figures(overview.overlays(cases)),
         ]
         if ratios := ratio_table(cases):
-            blocks += [*_grids(ratios), Paragraph("The ratios take the estimates as independent.")]
+            blocks += _grids(ratios)
     for case in cases:
         blocks += [Heading(case.name, 1)] if len(cases) > 1 else []
         if case.result and case.status == "done":

@@ -9,6 +9,7 @@ from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import UNKNOWN
 from fragilis.notices import of_states
 from fragilis.progress import Progress
+from fragilis.risk.bootstrap import Setting
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.limit_states import LimitStateRow, Offered
@@ -133,3 +134,14 @@ def _figures(
     unfilled = {"vulnerability": "Give each limit state a loss ratio to get the loss."}
     first = [by_key.pop(key, panes.placeholder(key, unfilled.get(key, ""))) for key in analysis.panes]
     return (*first, *(figure for figure in by_key.values() if figure.series))
+
+
+def refitted(
+    workflow: Workflow, inputs: Inputs, options: FragilityOptions, state: int, progress: Progress
+) -> tuple[Fit, Setting]:
+    """One limit state's fit again, with what its rate is worked out against. A result holds neither."""
+    analysis = workflow.analyse(inputs, options, progress)
+    if not isinstance(analysis, Analysis):
+        raise TypeError(f"the workflow {workflow.name} fits no fragility")
+    hazard = hazard_curve(inputs["hazard"], matching.measure_of(analysis, options)[0])[0]
+    return analysis.targets[state].fit().widened(options.beta_modelling), setting_of(options, hazard)

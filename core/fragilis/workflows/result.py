@@ -17,7 +17,7 @@ from fragilis.workflows.figures import Figure
 class LimitState:
     """``median`` is the IM at which P = ½; ``eta`` and ``beta`` exist for a lognormal.
 
-    With no fit, ``problem`` says why.
+    With no fit, ``problem`` says why. ``records`` is the fingerprint of those that it was fitted to.
     """
 
     name: str
@@ -31,6 +31,7 @@ class LimitState:
     probability: float | None = None
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     problem: str = ""
+    records: str = ""
 
 
 def severity(states: Sequence[LimitState]) -> list[float]:

@@ -123,14 +123,19 @@ def _records(data: Dataset, column: str, total: int, options: ImOptions) -> capa
     table = data.table.kept()
     names = np.array(table.texts(runs.RECORD) if runs.RECORD in table.columns else [""])
     if "" in names:
-        return None
+        # The positions of a sorted list stand for no records, and must not be paired with another's.
+        values = table.numbers(column)[~np.isnan(table.numbers(column))]
+        steps = np.diff(values)
+        is_sorted = np.all(steps >= 0) or np.all(steps <= 0)
+        own = tuple(f"{index} of {values.sum()!r}" for index in range(total))
+        return (Records(own, are_named=False), np.arange(total)) if is_sorted else None
     failed = ~np.isnan(table.numbers(column))
-    own = [*names[failed], *names[~failed], *(f"survivor {index}" for index in range(total))][:total]
-    if options.shared_records == "no" or len(set(own)) < max(3, total / 20):
-        own = [name if own.count(name) == 1 else f"{name} ({index})" for index, name in enumerate(own)]
-    labels, record = np.unique(own, return_inverse=True)
+    found = [*names[failed], *names[~failed], *(f"survivor {index}" for index in range(total))][:total]
+    if options.shared_records == "no" or len(set(found)) < max(3, total / 20):
+        found = [name if found.count(name) == 1 else f"{name} ({index})" for index, name in enumerate(found)]
+    labels, record = np.unique(found, return_inverse=True)
     if labels.size == total:
-        return Records(tuple(map(str, own))), np.arange(total)
+        return Records(tuple(map(str, found))), np.arange(total)
     return Records(tuple(labels.tolist())), record
 
 

@@ -79,7 +79,7 @@ def _positions(im: FloatArray) -> tuple[str, ...]:
     return tuple(map(str, places.tolist()))
 
 
-def _is_sorted(im: FloatArray, edp: FloatArray) -> bool:
+def is_sorted(im: FloatArray, edp: FloatArray) -> bool:
     """Whether every stripe was sorted by its responses, which makes the positions alike by itself."""
     order = np.argsort(im, kind="stable")
     steps = np.diff(np.minimum(edp[order], 1e300))[np.diff(im[order]) == 0]
@@ -96,7 +96,7 @@ def sharing(
     found = likeness(im, edp, record)
     if choice == "yes" or (choice == "auto" and are_named and found.p_value < 0.05):
         return True, [note(f"The {im.size:,} runs share {labels.size:,} records, which are resampled whole.")]
-    if found.p_value > 1e-4 or found.correlation < 0.15 or (not are_named and _is_sorted(im, edp)):
+    if found.p_value > 1e-4 or found.correlation < 0.15 or (not are_named and is_sorted(im, edp)):
         return False, []
     subject = "The runs of each record" if are_named else "The runs at one position of each stripe"
     cause = (

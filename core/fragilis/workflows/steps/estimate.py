@@ -104,6 +104,7 @@ def _estimate(
         lower,
         chance,
         uncertainty,
+        records=fit.records.fingerprint if fit.records and fit.refit else "",
     )
     widening = fit.records if is_calibrated and not (fit.draw or fit.is_counted) else None
     return Estimate(state, replicates, _band(plausible, replicates, widening, im, setting.level))

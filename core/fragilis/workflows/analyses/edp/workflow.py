@@ -24,7 +24,7 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.edp.figures import counts_figure, shares, stripes_figure
 from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
-from fragilis.workflows.analyses.run_checks import Runs, checked_runs
+from fragilis.workflows.analyses.run_checks import Runs, checked_runs, is_sorted
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
@@ -36,6 +36,9 @@ def _result_columns(data: Dataset) -> list[str]:
 
 
 def _grouped(found: Runs) -> Stripes:
+    """The positions of sorted stripes stand for no records, and must not be paired with another case's."""
+    if not (found.are_named or found.shared) and is_sorted(found.im, found.edp):
+        found = replace(found, names=tuple(f"{name} {edp!r}" for name, edp in zip(found.names, found.edp)))
     return replace(
         Stripes.from_runs(found.im, found.edp, found.names), shared=found.shared, are_named=found.are_named
     )
