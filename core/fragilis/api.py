@@ -1,13 +1,15 @@
 """The functions behind the public names of ``fragilis``."""
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.arrays import floats
+from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.files.choices import Choices
 from fragilis.files.hazard.curves import hazard_curve
@@ -19,6 +21,7 @@ from fragilis.project.cases import Case, checked, solved
 from fragilis.project.loading import choice_names, from_settings, read_slot
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
+from fragilis.wording import counted
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.slots import HAZARD
 
@@ -92,8 +95,6 @@ def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
 
     Notices become warnings.
     """
-    import warnings
-
     names = choice_names(workflow_named("known"), HAZARD)
     choices = Choices().changed({names.get(key, key): value for key, value in settings.items()})
     loaded = read_slot(HAZARD, [Path(path)], choices)
@@ -117,22 +118,40 @@ def _lognormal(fitted: Fragility) -> Lognormal:
     return fitted
 
 
+def _numbers(values: ArrayLike, what: str) -> FloatArray:
+    try:
+        return floats(values)
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be numbers. Correct them.") from None
+
+
 def fit_capacities(im_at_failure: ArrayLike) -> Lognormal:
     """The lognormal with the mean and standard deviation of the logarithms."""
-    return _lognormal(capacities.lognormal_fit(floats(im_at_failure)).fragility)
+    return _lognormal(capacities.lognormal_fit(_numbers(im_at_failure, "The IMs at failure")).fragility)
 
 
 def fit_stripes(im: ArrayLike, analyses: ArrayLike, failures: ArrayLike) -> Lognormal:
     """The lognormal of greatest likelihood. ``analyses`` is one number for all stripes, or one for each."""
-    levels, totals = floats(im), floats(analyses)
-    counts = stripes.Counts(levels, totals if totals.ndim else totals + 0 * levels, floats(failures))
+    levels, totals, failed = (_numbers(values, "IMs and counts") for values in (im, analyses, failures))
+    for name, values in (("analyses", totals), ("failures", failed)):
+        for value in (value for value in values.ravel().tolist() if not value.is_integer()):
+            raise InputError(
+                f"The {name} are counts, and {value:g} is no whole number. Give counts, not shares."
+            )
+    counts = stripes.Counts(levels, totals if totals.ndim else np.full(levels.shape, totals), failed)
     return _lognormal(stripes.likelihood_fit(counts).fragility)
 
 
 def fit_cloud(im: ArrayLike, edp: ArrayLike, threshold: float, *, beta_capacity: float = 0.0) -> Lognormal:
-    """The lognormal from least squares of ln EDP on ln IM."""
-    if not threshold > 0:
-        raise InputError(f"The threshold must be positive, not {threshold:g}.")
-    return _lognormal(
-        cloud.regression_fit(cloud.Cloud.of(floats(im), floats(edp)), threshold, beta_capacity).fragility
-    )
+    """The lognormal from least squares of ln EDP on ln IM. An infinite EDP is left out, with a warning."""
+    if not 0 < threshold < np.inf:
+        raise InputError(f"The threshold must be positive and finite, not {threshold:g}.")
+    if not 0 <= beta_capacity < np.inf:
+        raise InputError(
+            f"The capacity dispersion must be zero or positive, and finite, not {beta_capacity:g}."
+        )
+    runs = cloud.Cloud.of(_numbers(im, "The IMs"), _numbers(edp, "The EDPs"))
+    if collapses := int((~runs.converged).sum()):
+        text = f"Least squares leaves out {counted(collapses, 'collapse')}, and so understates the fragility."
+        warnings.warn(f"{text} analyse('cloud', ...) counts them.", stacklevel=2)
+    return _lognormal(cloud.regression_fit(runs, threshold, beta_capacity).fragility)

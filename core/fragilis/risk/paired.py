@@ -28,7 +28,7 @@ def paired_ratio(
     one, other = np.hstack(parts)
     if not (first.are_named and second.are_named):
         ranks = np.argsort(np.argsort([one, other]))
-        if np.corrcoef(ranks)[0, 1] < np.tanh(_SURE / np.sqrt(max(len(first) - 3, 1))):
+        if floats(np.corrcoef(ranks))[0, 1] < np.tanh(_SURE / np.sqrt(max(len(first) - 3, 1))):
             return None
     unfitted = np.isnan(one + other)
     offsets = calibrated.deviations(np.exp(np.where(unfitted, np.nan, one - other)), 1.0)
