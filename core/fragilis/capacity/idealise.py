@@ -1,5 +1,6 @@
 """Idealised curves: FRACAS's (Minas 2018, section 4.2.2) and those of the static procedures."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -71,11 +72,40 @@ def _trilinear(curve: Backbone, stiffness: float, strength: float, equal_energy:
         strength = min(_strength_by_area(curve.until(middle), stiffness, force), curve.peak[1])
         start = strength / stiffness
         force = (2 * curve.area - strength * middle - last * (end - middle)) / (end - start)
+    elif middle <= curve.peak[0] and force < strength:
+        # The curve is still rising there, so the idealised one must not fall towards it.
+        strength, start = force, force / stiffness
     return _checked([start, middle, end], [strength, force, last], "trilinear")
 
 
 def ultimate_by_drop(curve: Backbone) -> float:
     return curve.falls_to(KEPT_STRENGTH * curve.peak[1])
+
+
+@dataclass(frozen=True)
+class Misfit:
+    """How an idealised curve stands to the real one, up to where either ends or that has lost 20%.
+
+    ``gap`` is their largest distance in force over the peak; ``energy`` and ``stiffness`` are the idealised
+    curve's area and initial stiffness over the real one's.
+    """
+
+    gap: float
+    energy: float
+    stiffness: float
+
+    @classmethod
+    def of(cls, curve: Backbone, idealised: Backbone) -> "Misfit":
+        real, ideal = (
+            each.until(min(float(idealised.d[-1]), ultimate_by_drop(curve))) for each in (curve, idealised)
+        )
+        d = np.union1d(real.d, ideal.d)
+        gap = np.abs(np.interp(d, *ideal.points) - np.interp(d, *real.points)).max() / curve.peak[1]
+        return cls(
+            float(gap),
+            ideal.area / real.area,
+            float(idealised.f[0] / idealised.d[0]) / curve.secant(ELASTIC_SHARE),
+        )
 
 
 def bilinear(curve: Backbone) -> Backbone:

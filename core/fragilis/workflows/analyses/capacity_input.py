@@ -9,20 +9,21 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.backbone import Backbone
+from fragilis.capacity.idealise import Misfit
 from fragilis.capacity.pushover import Pushover, advancing
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.notices import Notice, caution, note
 from fragilis.units import FORCE_IN_KN, LENGTH_IN_M, G
-from fragilis.wording import counted
+from fragilis.wording import counted, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_options import CapacityOptions, Point, Storey
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
 from fragilis.workflows.limit_states import LimitStateRow, Offered
 
-ODD_HEIGHTS = "Unit of the heights"
+ODD_HEIGHTS, POOR_FIT = "Unit of the heights", "Poor idealisation"
 _STOREY_COLUMNS = {"height": b.HEIGHT, "mass": b.MASS, "shape": b.SHAPE}
 
 
@@ -188,6 +189,25 @@ def manual_backbone(points: Sequence[Point], most: int) -> Backbone:
             "Correct them."
         )
     return Backbone(d, force)
+
+
+def misfit_cells(misfit: Misfit) -> dict[str, float]:
+    return {
+        "Largest gap / peak": misfit.gap,
+        "Area ratio": misfit.energy,
+        "Stiffness ratio": misfit.stiffness,
+    }
+
+
+def misfit_notices(misfit: Misfit) -> list[Notice]:
+    if misfit.gap <= 0.25 and abs(misfit.energy - 1) <= 0.15:
+        return []
+    effect = (
+        f"It is up to {percent(misfit.gap)} of the peak force off, and encloses {misfit.energy:.2f} times "
+        "its area."
+    )
+    advice = "Choose another idealisation, or place the points by hand (--points)."
+    return [caution(POOR_FIT, "The idealised curve does not follow the pushover.", effect, advice)]
 
 
 def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) -> list[Series]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.arrays import FloatArray, empty, floats
-from fragilis.capacity.idealise import KEPT_STRENGTH
+from fragilis.capacity.backbone import Backbone
+from fragilis.capacity.idealise import KEPT_STRENGTH, Misfit
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
@@ -15,9 +16,11 @@ from fragilis.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.wording import compared, listed, number
 from fragilis.workflows.analyses.capacity_input import (
     ODD_HEIGHTS,
+    POOR_FIT,
     Building,
     buildings_of,
     capacity_data,
+    misfit_notices,
     naming,
     offered_limits,
     weights_of,
@@ -30,7 +33,7 @@ from fragilis.workflows.limit_states import LimitStates, Offered
 
 _FAR_PERIOD = "Period far from T1"
 # The cautions that hold for the runs themselves, whatever is fitted to them.
-ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS)
+ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS, POOR_FIT)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,7 @@ def population_of(data: Dataset, options: FracasOptions) -> Population:
 def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOptions) -> list[Notice]:
     notices, given = list(capacity.building.notices), capacity.building.pushover.given_period
     curve = capacity.curve
+    notices += misfit_notices(Misfit.of(curve, Backbone(oscillator.sd, oscillator.sa)))
     automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
     if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
         notices.append(

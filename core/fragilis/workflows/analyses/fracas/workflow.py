@@ -6,6 +6,8 @@ from functools import cache
 import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.capacity.backbone import Backbone
+from fragilis.capacity.idealise import Misfit
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
@@ -21,6 +23,7 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_input import (
     capacity_context,
     capacity_data,
+    misfit_cells,
 )
 from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_methods, resolved, trainer
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
@@ -72,6 +75,7 @@ def _tables(population: Population, records: Dataset, name: str, sa: FloatArray)
                 **middle,
             }
             | {"Ultimate Sd (m)": o.sd[-1], "Ultimate Sa (g)": o.sa[-1]}
+            | misfit_cells(Misfit.of(capacity.curve, Backbone(o.sd, o.sa)))
         )
     kept = records.table.kept()
     listing = {key: kept.columns[key] for key in (runs.RECORD, STEP, "Length (s)", "PGA (g)")}

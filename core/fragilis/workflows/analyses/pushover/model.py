@@ -115,6 +115,10 @@ class Model:
     yield_sa: float
     curves: static.StrengthCurves
 
+    @property
+    def misfit(self) -> idealise.Misfit:
+        return idealise.Misfit.of(self.building.pushover.curve, self.backbone)
+
 
 def backbone_of(building: Building, options: PushoverOptions) -> Backbone:
     if options.points:

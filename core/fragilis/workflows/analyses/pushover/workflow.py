@@ -1,5 +1,6 @@
 """Fragility from a pushover curve alone, for a building or a class (RMTK manual, chapter 1)."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -18,12 +19,15 @@ from fragilis.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted, listed, percent
+from fragilis.wording import compared, counted, listed, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_input import (
+    POOR_FIT,
     capacity_context,
     capacity_data,
+    misfit_cells,
+    misfit_notices,
     naming,
     weights_of,
 )
@@ -49,11 +53,34 @@ _REFERENCES = {
 }
 
 
+def _too_strong(model: Model) -> list[Notice]:
+    """The yield Sa follows from T1 and the yield displacement, so both must have one stiffness."""
+    try:
+        carried = float(model.building.pushover.spectral()[1].max())
+    except InputError:
+        return []
+    if model.yield_sa <= 1.2 * carried:
+        return []
+    period = model.period * np.sqrt(model.yield_sa / carried)
+    effect = (
+        f"It yields at {number(model.yield_sa)} g, and the pushover carries {number(carried)} g at most, so "
+        f"the medians are up to {compared(model.yield_sa, carried)}. Its own period is {number(period)} s."
+    )
+    cause = "The idealised curve is softer than the period T1 says, and so its yield Sa is too high."
+    advice = "Give that period (--t1), with the masses, or place the points by hand (--points)."
+    has_masses = (
+        model.building.pushover.weights is not None and not model.building.spectral and 0.02 <= period <= 20
+    )
+    remedy = Remedy(f"Take T1 = {period:.3g} s", {"t1": float(f"{period:.3g}")}) if has_masses else None
+    return [caution(POOR_FIT, cause, effect, advice, remedy)]
+
+
 def _notices(
     model: Model, options: PushoverOptions, states: LimitStates, fitted: list[Lognormal]
 ) -> list[Notice]:
     thresholds, _, drift = limits_of(model.building, options, states)
     names, notices = [row.name for row in states.rows], list(model.building.notices)
+    notices += [*misfit_notices(model.misfit), *_too_strong(model)]
     doubts = list(model.curves.out_of_range)
     largest = max(float(curve.median) for curve in fitted) / model.yield_sa
     doubts += static.outside("the strength ratio R", largest, 0, 6) if options.method == "cr" else []
@@ -105,6 +132,9 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             fitted.append(fragilities(models[-1], options, states))
         doubted.append((building.name, _notices(models[-1], options, states, fitted[-1])))
     notices = of_buildings(doubted)
+    if len(buildings) > 1:
+        # One period cannot serve a whole class.
+        notices = [replace(notice, remedy=None) if notice.title == POOR_FIT else notice for notice in notices]
     weights, scaled = weights_of([building.rows for building in buildings])
     notices += scaled
     if 1 < len(buildings) < 5:
@@ -164,6 +194,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
                 "du (m)": m.backbone.d[-1],
                 "Fy": m.backbone.f[0],
                 "Say (g)": m.yield_sa,
+                **misfit_cells(m.misfit),
             }
             for m, w in zip(models, weights)
         ]
