@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fragilis.notices import ordered, titles
+from fragilis.notices import caution, ordered, titles
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.wording import counted, without_flags
@@ -180,6 +180,11 @@ class Workspace(QWidget):
                 titles(result.notices, result.shown_state.name if result.shown_state else None),
             )
         notices = result.notices if result else ordered(input_notices(case.inputs))
+        if error and case.last_run and (remedy := case.last_run.remedy):
+            notices = (
+                caution("No fit", "This method has no answer for these data.", "", "", remedy),
+                *notices,
+            )
         shown = result.shown_state.name if result and result.shown_state else ""
         cautions = sorted((n for n in notices if n.is_caution), key=lambda notice: not notice.concerns(shown))
         self.cautions.show_cautions(cautions, keep_place=any(pane.is_dragged for pane in self.plots.panes))

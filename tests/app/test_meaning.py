@@ -159,3 +159,22 @@ def test_the_ratio_names_its_limit_state(user):
     dialog.state.activated.emit(1)
     user.settle()
     assert dialog.answer.text().startswith("For Complete")
+
+
+def test_a_refusal_offers_its_remedy(user):
+    user.drop(TRIALS / "separated_counts.csv", TRIALS / "hazard.csv")
+    user.act("run")
+    assert user.case.status == "error" and user.space.cautions.remedy.text() == "Use the penalised likelihood"
+    user.space.cautions.remedy.click()
+    user.settle()
+    assert "0.632" in user.headline and "The prior sets β" in user.space.cautions.text.text()
+
+
+def test_a_diverged_run_is_left_out_by_a_click(user):
+    user.drop(TRIALS / "cloud_diverged.csv", TRIALS / "hazard.csv")
+    user.enter(threshold=0.02)
+    user.act("run")
+    assert "line 13" in user.space.cautions.text.text()
+    user.space.cautions.other.click()
+    user.settle()
+    assert user.case.options.strays == "leave-out" and user.space.cautions.isHidden()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from itertools import zip_longest
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette, QResizeEvent
@@ -38,13 +39,16 @@ class CautionBar(QFrame):
             QPushButton(),
             QPushButton(),
         )
+        self.other = QPushButton()
         self.text.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 2)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(8, 2, 4, 2)
         layout.addWidget(self.text, 1)
         layout.addWidget(self.remedy)
+        layout.addWidget(self.other)
         layout.addWidget(self.more)
-        self.remedy.clicked.connect(self._apply)
+        self.remedy.clicked.connect(lambda: self._apply(0))
+        self.other.clicked.connect(lambda: self._apply(1))
         self.more.clicked.connect(self.listed)
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setBackgroundRole(QPalette.ColorRole.Base)
@@ -58,20 +62,23 @@ class CautionBar(QFrame):
             self.setVisible(bool(cautions))
         if cautions == self._cautions:
             return
-        self._cautions, remedy = cautions, cautions[0].remedy if cautions else None
-        self.remedy.setText(theme.literal(remedy.label) if remedy else "")
-        self.remedy.setVisible(remedy is not None)
+        self._cautions, remedies = cautions, cautions[0].remedies if cautions else []
+        for button, remedy in zip_longest((self.remedy, self.other), remedies):
+            button.setText(theme.literal(remedy.label) if remedy else "")
+            button.setVisible(remedy is not None)
         self.more.setText(f"{len(cautions) - 1} more…" if len(cautions) > 1 else "Notices…")
         self._fit()
 
-    def _apply(self) -> None:
-        self.remedied.emit(self._cautions[0].remedy)
+    def _apply(self, index: int) -> None:
+        self.remedied.emit(self._cautions[0].remedies[index])
 
     def _fit(self) -> None:
         """What finds no room is cut short. The tooltip and the tab have all of it."""
         first = self._cautions[0] if self._cautions else None
         text = f"{SIGN} {first.title}. {without_flags(first.text)}" if first else ""
-        buttons = sum(b.sizeHint().width() + 8 for b in (self.remedy, self.more) if not b.isHidden())
+        buttons = sum(
+            b.sizeHint().width() + 8 for b in (self.remedy, self.other, self.more) if not b.isHidden()
+        )
         room = _LINES * (self.width() - buttons - 60)
         self.text.setText(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room))
         self.text.setToolTip(theme.tip(text))
@@ -109,11 +116,11 @@ class NoticesTab(QScrollArea):
             self.texts.append(text := theme.label(without_flags(notice.text), wrap=True))
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             text.setAlignment(top)
-            grid.addWidget(text, row, 1, 1, 1 if notice.remedy else 2)
-            if notice.remedy:
-                button = self.buttons[notice.remedy.label] = QPushButton(theme.literal(notice.remedy.label))
-                button.clicked.connect(partial(self._apply, notice.remedy))
-                grid.addWidget(button, row, 2, top)
+            grid.addWidget(text, row, 1, 1, 3 - len(notice.remedies))
+            for column, remedy in enumerate(notice.remedies, 4 - len(notice.remedies)):
+                button = self.buttons[remedy.label] = QPushButton(theme.literal(remedy.label))
+                button.clicked.connect(partial(self._apply, remedy))
+                grid.addWidget(button, row, column, top)
         if not notices:
             grid.addWidget(theme.label("There is no caution and no note.", "quiet"), 0, 0, top)
         if old := self.takeWidget():
