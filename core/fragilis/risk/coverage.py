@@ -5,7 +5,16 @@ from fragilis.risk.bootstrap import Interval
 
 CALIBRATE = Remedy("Use the calibrated interval", {"interval": "calibrated"})
 # From the coverage study: each method's coverage at those of 10, 20 and 40 records where it is off.
-OFF_COVERAGE: dict[str, dict[int, float]] = {}
+OFF_COVERAGE: dict[str, dict[int, float]] = {
+    "edp three-parameter empirical": {10: 1.0, 20: 1.0, 40: 1.0},
+    "edp three-parameter empirical shared": {10: 0.995, 20: 0.998, 40: 1.0},
+    "edp three-parameter logistic": {10: 1.0, 20: 1.0, 40: 1.0},
+    "edp three-parameter logistic shared": {10: 0.995, 20: 0.998, 40: 1.0},
+    "cloud collapse": {10: 0.9},
+    "cloud glm logit": {10: 0.916},
+    "cloud glm cloglog shared": {10: 0.891, 20: 0.914},
+    "cloud ordered": {10: 0.914},
+}
 
 
 def coverage_notices(method: str, records: int, interval: Interval) -> list[Notice]:
