@@ -3,10 +3,11 @@
 import struct
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from tests.core.files.forms import workbook
-from tests.support import EXAMPLES, refusal
+from tests.support import EXAMPLES, refusal, state_of
 
 KNOWN = ["known", "--median", 1, "--beta", 0.4, "--hazard"]
 
@@ -43,3 +44,15 @@ def test_xml_with_entities(write, arguments):
 def test_too_many_fracas_runs():
     files = ["--pushover", EXAMPLES / "synthetic_frame.xlsx", "--records", EXAMPLES / "synthetic_records"]
     assert "2,000,000" in refusal("fracas", *files, "--scale", ",".join(["1"] * 130_000))
+
+
+def test_a_workbook_past_the_cell_limit_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD4000"] = 1, 2
+    book.save(tmp_path / "far.xlsx")
+    book.active["XFD4000"], book.active["A2"] = None, 2
+    book.active["XFD4000"].number_format = "0.00"
+    book.save(tmp_path / "styled.xlsx")
+    assert state_of("im", tmp_path / "styled.xlsx")["median"] == pytest.approx(2**0.5)
+    monkeypatch.delattr(openpyxl, "load_workbook")
+    assert "50,000,000 cells" in refusal("im", tmp_path / "far.xlsx")
