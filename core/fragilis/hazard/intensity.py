@@ -85,6 +85,7 @@ _KINDS = {
     "IA": _Kind("arias(?: intensity)?", "velocity"),
     "MMI": _Kind("mmi", None),
 }
+_PLAIN = str.maketrans("−∕【】〔〕、秒", "-/()(),s", "$")
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _USGS = re.compile(r"(?<![a-z])SA_?(\d+)P(\d+)", re.I)
 _NP = re.compile(rf"\s*\(\s*(\d*\.?\d+)\s*s?\s*[,;]\s*{_NUMBER}\s*\)")
@@ -93,7 +94,7 @@ _IN_BRACKETS = re.compile(
     re.I,
 )
 _IN_SECONDS = re.compile(rf"(?<![\w./^-]){_NUMBER}[ -]?(?:s|sec|seconds?)(?![\w/^-])", re.I)
-_JOINED = re.compile(rf"_?T?{_NUMBER}(?:s|sec)(?![a-z])|_T?(\d+\.\d+)(?![\d.]|\s*g\b)", re.I)
+_JOINED = re.compile(rf"_?T?{_NUMBER}(?:s|sec)(?![a-z])|_T?(\d+\.\d+|\d+(?=-\d+-\d))(?![\d.]|\s*g\b)", re.I)
 _PERIOD = re.compile(
     rf"(?<![a-z])(?:T_?1?|periodo?)\s*(?:[(\[]s[)\]])?\s*[=:]\s*{_NUMBER}(?![\d.,]|\s*(?:y|anni))", re.I
 )
@@ -126,7 +127,7 @@ class IntensityMeasure:
     @classmethod
     def parse(cls, label: str) -> "IntensityMeasure":
         """From a column's header or a typed name."""
-        text = " ".join(unicodedata.normalize("NFKC", label).replace("−", "-").replace("$", "").split())
+        text = " ".join(unicodedata.normalize("NFKC", label).translate(_PLAIN).split())
         found = _kind_in(text)
         for unit, known in UNITS.items():
             stated = re.search(
@@ -142,7 +143,7 @@ class IntensityMeasure:
 
         A unit counts only if it is the one unit in the clause that speaks of the IM.
         """
-        text = _OTHER_THINGS.sub(" ", text)
+        text = _OTHER_THINGS.sub(" ", unicodedata.normalize("NFKC", text).translate(_PLAIN))
         found = replace(cls.parse(text), name="", unit="")
         if found.kind in ("SD", "SV") and not found.periods:
             return UNKNOWN
@@ -265,6 +266,8 @@ class IntensityMeasure:
 
 
 UNKNOWN = IntensityMeasure()
+# A number in a load case's name, which may be a scale factor and no IM.
+CASE_SCALE = IntensityMeasure(name="Scale in the case's name")
 
 
 def _value(text: str) -> float:

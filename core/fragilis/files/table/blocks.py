@@ -7,17 +7,18 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fragilis.arrays import BoolArray, FloatArray, IntArray
 from fragilis.errors import InputError
 from fragilis.files.reading import Reading, plain
-from fragilis.files.table import cells, text
+from fragilis.files.table import cells, headers, text
 from fragilis.files.table.grid import Grid, column_letter
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.wording import counted
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cmk]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a",
+    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cmk]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a|unitless|ratio|text|none",
     re.I,
 )
 _SUMMARY = re.compile(
@@ -28,7 +29,13 @@ _SUMMARY = re.compile(
 )
 _WITH_UNIT = re.compile(r"[-+]?\d*[.,]\d+(e[-+]?\d+)? ?[^\W\d]{1,3}(/\S{1,3})?", re.I)
 _TRAILING_UNIT = re.compile(r"(?<=\S) [(\[][^()\[\]]*[)\]]$")
+_MIXED = rf"^(?!t ?1?\b|period.*[(\[])({headers.LABEL}|{headers.RECORD})"
 _INDEX = re.compile(r"|index|idx|n|no|nr|id|row|unnamed\d*")
+
+
+def _forms(name: str) -> set[str]:
+    bare = _TRAILING_UNIT.sub("", name)
+    return {name, bare, re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]|ID$)", " ", bare)}
 
 
 def is_summary(label: str) -> bool:
@@ -38,7 +45,10 @@ def is_summary(label: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Data rows under one header. ``columns`` are the table's own; ``others`` lie beyond an empty column."""
+    """Data rows under one header. ``columns`` are the table's own; ``others`` lie beyond an empty column.
+
+    The columns ``apart`` hold labels, even if these are numbers. ``stated`` is what they say of the IM.
+    """
 
     grid: Grid
     rows: IntArray
@@ -47,6 +57,13 @@ class Block:
     names: dict[int, str]
     title: str = ""
     header_line: str = ""
+    apart: frozenset[int] = frozenset()
+    stated: IntensityMeasure = UNKNOWN
+
+    @property
+    def signature(self) -> str:
+        """The same for tables to which one choice of columns applies."""
+        return "|".join(map(plain, self.names.values())) or f"{self.grid.kinds.shape[1]} columns"
 
     def name(self, column: int) -> str:
         return self.names.get(column, "")
@@ -77,7 +94,7 @@ class Block:
         name = self.name(column)
         own = IntensityMeasure.parse(name) if cells.number(name) is None else UNKNOWN
         own = replace(own, name="") if own.name.upper() == "IM" else own
-        return own.over(IntensityMeasure.mentioned(self._remarks))
+        return own.over(self.stated).over(IntensityMeasure.mentioned(headers.narrow(self._remarks)))
 
     def is_numeric(self, column: int) -> bool:
         kinds = self.grid.kinds[self.rows, column]
@@ -88,10 +105,15 @@ class Block:
         values = self.grid.values[self.rows, column]
         return bool(values.size > 1 and values[0] in (0, 1) and np.all(np.diff(values) == 1))
 
+    def is_numbering(self, column: int) -> bool:
+        """Whether its values, however often each comes, are 1, 2, 3 and so on, for more than a few."""
+        values = np.unique(self.grid.values[self.rows, column])
+        return bool(values.size > 5 and values[0] in (0, 1) and np.all(np.diff(values) == 1))
+
     @cached_property
     def numeric(self) -> list[int]:
         """The table's columns of numbers, without a leading one that only counts the rows."""
-        found = [column for column in self.columns if self.is_numeric(column)]
+        found = [column for column in self.columns if self.is_numeric(column) and column not in self.apart]
         counts = (
             len(found) > 1
             and self.names
@@ -107,7 +129,7 @@ class Block:
         return [
             column
             for column, name in spaced.items()
-            if any(re.search(pattern, form, re.I) for form in (name, _TRAILING_UNIT.sub("", name)))
+            if any(re.search(pattern, form, re.I) for form in _forms(name))
         ]
 
     def without(self, pattern: str, columns: Sequence[int]) -> list[int]:
@@ -143,6 +165,39 @@ class Block:
     def texts(self, column: int) -> tuple[str, ...]:
         return tuple(self.grid.text(row, column) for row in self.rows)
 
+    @staticmethod
+    def key_of(text: str) -> str:
+        """A cell as it is compared with others: 1 and 1.0 are the same."""
+        value = cells.number(text) if text else None
+        return text if value is None else "" if np.isnan(value) else f"{value:.12g}"
+
+    @cached_property
+    def _keys(self) -> dict[int, NDArray[np.str_]]:
+        return {}
+
+    def keys(self, column: int) -> NDArray[np.str_]:
+        if column not in self._keys:
+            texts, where = np.unique(np.array(self.texts(column), dtype=str), return_inverse=True)
+            self._keys[column] = np.array([self.key_of(text) for text in texts.tolist()], dtype=str)[where]
+        return self._keys[column]
+
+    def groups(self, column: int) -> NDArray[np.str_]:
+        """The keys, with a label that stands only in its group's first row carried down."""
+        keys = self.keys(column)
+        heads = keys[keys != ""]
+        if keys[0] == "" or np.unique(heads).size < heads.size / 2:
+            return keys
+        return keys[np.maximum.accumulate(np.where(keys != "", np.arange(keys.size), 0))]
+
+    def count(self, *columns: int) -> int:
+        """How many different values a column has, or how many combinations several have."""
+        if len(columns) > 1:
+            return len(set(zip(*(self.groups(column).tolist() for column in columns))))
+        if (self.grid.kinds[self.rows, columns[0]] <= cells.NUMBER).all():
+            values = self.grid.values[self.rows, columns[0]]
+            return int(np.unique(values[~np.isnan(values)]).size)
+        return len(set(self.keys(columns[0]).tolist()) - {""})
+
     def require(self, good: BoolArray, column: int, cause: str, way_out: str) -> None:
         if not good.all():
             row = int(self.rows[good.argmin()])
@@ -168,12 +223,24 @@ def _extent(grid: Grid, numeric: BoolArray, least: int) -> tuple[int, list[int],
     return anchor, columns, rows
 
 
+def _with_labels_as_words(grid: Grid) -> Grid:
+    """A column of labels such as 'mean', '0.1' and '0.9' holds words throughout."""
+    numbers, kinds = grid.kinds == cells.NUMBER, grid.kinds
+    has_numbers = numbers.any(axis=-1)
+    for row, column in np.argwhere(grid.kinds[: min(int(has_numbers.argmax()), 60)] == cells.TEXT).tolist():
+        is_mixed = numbers[:, column].any() and (grid.kinds[has_numbers, column] == cells.TEXT).any()
+        if is_mixed and re.search(_MIXED, grid.text(row, column), re.I):
+            kinds = kinds.copy()
+            kinds[numbers[:, column], column] = cells.TEXT
+    return grid if kinds is grid.kinds else replace(grid, kinds=kinds)
+
+
 def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
     """Each run of data rows under its own heading.
 
     The table has at least ``least`` columns, if the grid does.
     """
-    reading.grid = grid
+    reading.grid = grid = _with_labels_as_words(grid)
     numeric = (grid.kinds > cells.EMPTY) & (grid.kinds < cells.TEXT)
     if not numeric.any():
         raise InputError(
@@ -247,16 +314,12 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
     units: dict[int, str] = {}
 
     def filled(row: int) -> dict[int, str]:
-        return {column: grid.text(row, column) for column in every if grid.text(row, column)}
+        return {column: headers.narrow(grid.text(row, column)) for column in every if grid.text(row, column)}
 
     def spans(row: int) -> bool:
         return len(filled(row).keys() & set(block.columns)) >= min(2, len(body))
 
-    if (
-        len(above) > 1
-        and spans(above[-2])
-        and all(_UNIT.fullmatch(unit) for unit in filled(above[-1]).values())
-    ):
+    if len(above) > 1 and spans(above[-2]) and _are_units(list(filled(above[-1]).values())):
         units = filled(above.pop())
     header: dict[int, str] = {}
     if (
@@ -292,21 +355,30 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
             else text.split(comments[-1], grid.delimiter)
         )
         if len(parts) == width > 1 and all(cells.number(part) is None for part in parts[:1]):
-            header = dict(enumerate(parts))
+            header = dict(enumerate(map(headers.narrow, parts)))
     for row in above:
         _skip(reading, grid, row, body, not header and row == above[-1] and spans(row) and len(body) > 1)
     line, width = " ".join(header.values()), max(len(grid.texts[row]) for row in block.rows[:200])
-    if grid.delimiter == " " and len(header) > width > 1:
-        header = {}  # Its names hold spaces, so they cannot be matched with the columns.
-    names = {
-        c: f"{name} ({unit})" if (unit := units.get(c, "").strip("()[]")) not in "-–" else name
-        for c, name in header.items()
-    }
+    if grid.delimiter == " " and (len(header) > width > 1 or 3 < len(header) < width - 1):
+        header = {}  # It is a title, or its names hold spaces, so they cannot be matched with the columns.
+    elif grid.delimiter == " " and len(header) == width - 1 > 1 and not block.is_numeric(0):
+        header = {column + 1: name for column, name in header.items()}  # The rows' names have no header.
+    elif header and above and grid.delimiter != " " and len(filled(above[-1])) > 1:
+        header = dict(sorted(({c: t for c, t in filled(above[-1]).items() if c <= body[0]} | header).items()))
+    names = {column: headers.with_unit(name, units.get(column, "")) for column, name in header.items()}
     columns = [
         c for c in block.columns if grid.delimiter != " " or c < width or grid.kinds[block.rows, c].any()
     ]
-    title = " ".join([*comments, *(grid.line(row) for row in above)])
+    title = headers.narrow(" ".join([*comments, *(grid.line(row) for row in above)]))
     return replace(block, columns=columns, names=names, title=title, header_line=line)
+
+
+def _are_units(texts: list[str]) -> bool:
+    """A row that calls itself so, or whose every cell is one."""
+    return bool(re.fullmatch(r"[(\[]?(unit[sà]?|单位|単位)[)\]:]?", texts[0], re.I)) or all(
+        _UNIT.fullmatch(text) or (IntensityMeasure.parse(text).unit and not IntensityMeasure.parse(text).name)
+        for text in texts
+    )
 
 
 def _same_width(grid: Grid, row: int, other: int) -> bool:

@@ -35,7 +35,10 @@ def take_labelled(grid: Grid) -> tuple[Grid, dict[str, float], IntensityMeasure]
     kinds, rows = grid.kinds.copy(), [list(row) for row in grid.texts]
     for key, (row, column) in places.items():
         below = np.flatnonzero(grid.kinds[row + 1 : row + 3, column])
-        heads_column = below.size > 0 and grid.kinds[row + 1 + below[0], column] == cells.NUMBER
+        heads_column = below.size > 0 and (
+            grid.kinds[row + 1 + below[0], column] == cells.NUMBER
+            or grid.kinds[row + 1 : row + 4, column].all()
+        )
         beside = [
             c for c in range(column + 1, column + 4) if grid.text(row, c) and (row, c) not in places.values()
         ][:1]

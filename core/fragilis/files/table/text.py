@@ -5,10 +5,11 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from fragilis.errors import InputError
-from fragilis.files.table import cells
+from fragilis.files.table import cells, headers
 from fragilis.files.table.grid import Grid
 from fragilis.notices import Notice, caution, note
 
@@ -22,6 +23,10 @@ _COMMENT = re.compile(r"\s*\"?(#+|%+|//|!)")
 _TOKEN = re.compile(r'"([^"]*)"|(\[[-+\d.][^\]]*\]|\S+)')
 _BARE_LIST = re.compile(r'(?<!["\w])(\[[-+\d.][-+\d.eE]*[,;][^\]"]*\])')
 _TRAILING_COMMENT = re.compile(r"\s+(#|%|//)\s.*")
+_EDIT = r"\d*\(?(?:\d*P,?)?\d*(?:(?:[FGDIA]|E[SN]?)\d+(?:\.\d+)?(?:E\d)?|X|/)\)?"
+_FORTRAN_FORMAT = re.compile(
+    rf"[\s\d,]*(?:format\s*[:=]?\s*)?['\"]?\({_EDIT}(?:\s*,\s*{_EDIT})*\)['\"]?[\s\d,]*", re.I
+)
 _SAMPLE = 120
 
 
@@ -35,12 +40,25 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def _in_code_page(data: bytes) -> str:
+    """An East Asian Windows code page if its brackets or words show, else the Western one.
+
+    Digits are alike in all.
+    """
+    for encoding in ("cp932", "gbk", "cp950", "cp949"):
+        with suppress(UnicodeDecodeError):
+            if re.search(
+                "[（［【].{1,20}[）］】]|加速度|超[越過]|位移|変形角|重现期", text := data.decode(encoding)
+            ):
+                return text
+    return data.decode("cp1252", errors="replace")
+
+
 def decode(data: bytes, file: str) -> str:
-    """A file that is not Unicode is taken to be in the Western Windows code page; digits are alike in all."""
     try:
         text = data.decode(encoding_of(data))
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
+        text = _in_code_page(data)
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x00\x1a")
     if re.search(r"[\x00-\x08\x0e-\x19]", text):
         raise InputError(
@@ -86,7 +104,7 @@ def _delimiter(lines: list[str], one_column: bool) -> str:
     numeric = [
         line for line in sample if 2 * sum(map(str.isdigit, line)) >= sum(map(str.isalnum, line)) > 0
     ] or sample
-    present = [d for d in "\t;,|" if 2 * sum(d in line for line in numeric) >= len(numeric)]
+    present = [d for d in "\t;,|，；" if 2 * sum(d in line for line in numeric) >= len(numeric)]
     scores = {d: _score(numeric, d) for d in [*present, " "]}
     for strong in "\t;":
         widths = {line.count(strong) for line in numeric[-20:]}
@@ -107,6 +125,7 @@ def _delimiter(lines: list[str], one_column: bool) -> str:
 
 def header_cells(line: str, width: int) -> list[str]:
     """A header among space-separated numbers, whose names may hold spaces themselves."""
+    line = headers.narrow(line)
     glued = re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])*', line)
     ways = [re.split(r"\s{2,}|\t", line.strip()), split(line, " "), glued, *(split(line, d) for d in ",;")]
     return [name.strip('"') for name in next((way for way in ways if len(way) == width), glued)]
@@ -133,6 +152,9 @@ def text_grid(text: str, file: str, notice: Callable[[Notice], None], one_column
     for row, line in enumerate(lines):
         if (found := _COMMENT.match(line)) and not _starts_as_data(line):
             comments[row], lines[row] = line[found.end() :].strip(), ""
+        elif row < 50 and len(line) < 200 and _FORTRAN_FORMAT.fullmatch(line):
+            lines[row] = ""
+            notice(note(f"{file}, line {row + 1} ('{line.strip()[:40]}') is a Fortran format, and not data."))
         elif "#" in line or "% " in line or "//" in line:
             lines[row] = _TRAILING_COMMENT.sub("", line) if re.match(r"\s*[-+]?[.,]?\d", line) else line
     filled = [line for line in lines if line.strip()]
