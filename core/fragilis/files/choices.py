@@ -8,6 +8,8 @@ from fragilis.options import Option, Options
 HazardKind = Literal["rate", "probability", "return-period"]
 # These say what the data means, and so take effect without reading it again.
 STATED = ("hazard_im", "hazard_unit")
+# These hold for one arrangement of columns.
+OF_COLUMNS = ("columns", "rows", "layout")
 UNIT_NAMES = {unit: IntensityMeasure(unit=unit).symbol for unit in UNITS}
 
 
@@ -19,8 +21,34 @@ class Choices(Options):
         str,
         Option(
             "Columns",
-            "What the columns hold, by number or header, such as im=2,rate=1 or shear=1,floor=2-5.",
+            "What the columns hold, by number or header, such as im=2,rate=1 or converged=OK,ignore=5-7. "
+            "The other roles are still found by their headers.",
             empty="found by their headers",
+        ),
+    ] = ""
+    rows: Annotated[
+        str,
+        Option(
+            "Rows",
+            "Reads only the rows with these values, such as Building=A or Building=A;Direction=X.",
+            empty="all",
+        ),
+    ] = ""
+    collapse_value: Annotated[
+        str,
+        Option(
+            "A collapse is written as",
+            "A further mark of collapse, such as 0, 9999, a word, or >0.2 for all above it. With none, a "
+            "doubtful value is a response.",
+            empty="an empty cell, NaN, Inf or -1",
+        ),
+    ] = ""
+    load_case: Annotated[
+        str,
+        Option(
+            "Load cases",
+            "Which load cases of an ETABS table to read, with * for any text.",
+            empty="all time histories",
         ),
     ] = ""
     site: Annotated[
@@ -30,7 +58,10 @@ class Choices(Options):
         str, Option("IM type", "Which of the file's IM types to take, such as PGA or SA(1.0).")
     ] = ""
     period: Annotated[
-        float | None, Option("Period", "The curve at the nearest period is taken.", "s", least=0, most=100)
+        float | None,
+        Option(
+            "Period", "Between two of the file's periods the curve is interpolated.", "s", least=0, most=100
+        ),
     ] = None
     hazard_kind: Annotated[
         HazardKind | None,
@@ -69,24 +100,30 @@ class Choices(Options):
         ),
     ] = None
     layout: Annotated[
-        Literal["rows", "columns", "long", "counts", "matrix", "pairs"] | None,
+        Literal["rows", "columns", "long", "counts", "matrix", "pairs", "bins"] | None,
         Option(
             "Layout",
-            "How the results are arranged. Stripes: rows, columns, long or counts. IDA: long, matrix or "
-            "pairs.",
+            "How the results are arranged. Stripes: rows, columns, long or counts. IDA: long, matrix, "
+            "columns or pairs. Surveys: bins.",
             names={
                 "rows": "A row per stripe",
-                "columns": "A column per stripe",
+                "columns": "A column per IM level",
                 "long": "A row per analysis",
                 "counts": "Counts of failures",
                 "matrix": "IM levels by records",
                 "pairs": "A column pair per record",
+                "bins": "Buildings in each grade",
             },
             empty="found from the file",
         ),
     ] = None
     levels: Annotated[
-        str, Option("IM levels file", "A file with the IM levels of a matrix that has none.")
+        str,
+        Option(
+            "IM levels file",
+            "A file with the IM levels of a matrix that has none, or for ETABS each record's name and "
+            "unscaled IM.",
+        ),
     ] = ""
     function: Annotated[str, Option("Function", "Which of the file's fragility functions to take.")] = ""
     unit: Annotated[

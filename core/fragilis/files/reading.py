@@ -62,7 +62,9 @@ def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
 @dataclass(eq=False)
 class Reading:
     """``offers`` lists the values that each choice can take; ``roles`` what a column can be, and ``assigned``
-    is. ``question`` names a choice that was assumed, and is in such doubt that the window asks for it.
+    is, some as the user ``stated``. ``question`` names a choice that was assumed, and is in such doubt that
+    the window asks for it. ``asked`` is the column that a refusal asks about, and ``header`` tells tables
+    with like columns.
     """
 
     paths: Sequence[Path]
@@ -76,9 +78,13 @@ class Reading:
     offers: dict[str, list[str]] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     assigned: dict[str, list[int]] = field(default_factory=dict)
+    stated: dict[str, list[int]] = field(default_factory=dict)
     grid: Grid | None = None
     data_rows: Sequence[int] = ()
     question: str = ""
+    asked: int | None = None
+    header: str = ""
+    layout: str = ""
 
     @property
     def path(self) -> Path:
@@ -171,7 +177,7 @@ class Reading:
         label = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} files"
         return replace(
             data,
-            texts={"label": label, **data.texts},
+            texts={"label": label, **({"header": self.header} if self.header else {}), **data.texts},
             sources=tuple(self.sources.values()),
             paths=() if self.pasted is not None else tuple(str(path.resolve()) for path in self.paths),
             choices=self.choices,
@@ -179,7 +185,17 @@ class Reading:
         )
 
 
-TEMPLATE_SHEETS = ("Instructions", "Hazard", "IM_based", "EDP_based", "Cloud", "RINTC_x", "RINTC_y", "IDA")
+TEMPLATE_SHEETS = (
+    "Instructions",
+    "Hazard",
+    "IM_based",
+    "EDP_based",
+    "Cloud",
+    "RINTC_x",
+    "RINTC_y",
+    "IDA",
+    "Survey",
+)
 
 
 def named(grids: Iterable[Grid], *names: str) -> list[Grid]:

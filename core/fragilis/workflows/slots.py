@@ -48,7 +48,7 @@ HAZARD = Slot(
     read_hazard,
     describe_hazard,
     ("hazard",),
-    ("sheet", "columns", "site", "imt", "period", "hazard_kind", "years", "hazard_im", "hazard_unit"),
+    ("sheet", "columns", "rows", "site", "imt", "period", "hazard_kind", "years", "hazard_im", "hazard_unit"),
     hazard_dataset(np.empty(0), np.empty(0)),
     required=False,
     states_im=True,
