@@ -1,12 +1,20 @@
 """The curves that a hazard file holds, before one is chosen."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from fragilis.arrays import FloatArray
 from fragilis.errors import InputError
 from fragilis.files.choices import HazardKind
+from fragilis.files.table import cells
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+
+KINDS: dict[HazardKind, str] = {
+    "return-period": r"return|ritorno|^t ?r(?![a-z])|^rp(?![a-z])|重现期|再現期間",
+    "probability": r"prob|poe|^pr?\s*[(\[]|^p ?(exc|vr)|^p$|概率|確率",
+    "rate": r"rate|λ|lambda|lamda|maf|freq|tasso|afe(?![a-z])|annual|1/y|exceed|频率|頻度|超越率",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +28,9 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One curve of a file. Its points are read only if it is chosen."""
+    """One curve of a file. Its points are read only if it is chosen. In a table, its values lie in ``rows``
+    and ``columns``.
+    """
 
     points: Callable[[], Points]
     site: str = ""
@@ -29,6 +39,8 @@ class Candidate:
     kind: HazardKind | None = None
     years: float | None = None
     in_percent: bool = False
+    rows: Sequence[int] = ()
+    columns: Sequence[int] = ()
 
     @property
     def imt(self) -> str:
@@ -48,3 +60,26 @@ def listed_points(file: str, im: FloatArray, values: FloatArray) -> Points:
             f"{file}: a curve has {im.size} IM levels but {values.size} values. Export it again."
         )
     return Points(im, values, lambda index: f"{file}, level {index + 1}")
+
+
+def kind_of(header: str) -> HazardKind | None:
+    """Exceedance within a span of years is a probability, whatever it is called."""
+    spanned = years_in(header) not in (None, 1) and not re.search(
+        r"rate|λ|lam|maf|freq|tasso|return|ritorno|^t ?r", header, re.I
+    )
+    if spanned or re.fullmatch(r"p ?e|p ?e? ?\d+", header, re.I):
+        return "probability"
+    return next(
+        (kind for kind, pattern in KINDS.items() if re.search(pattern, header.replace("_", " "), re.I)), None
+    )
+
+
+def years_in(text: str) -> float | None:
+    found = re.search(
+        r"investigation_?\s?time\W+(\d+[.,]?\d*)|(?<![\d./])(\d+[.,]?\d*)[\s_-]*(?:y(?:ea)?r?s?|anni|年)(?![a-z])",
+        text,
+        re.I,
+    )
+    if found:
+        return cells.number(found[1] or found[2])
+    return 1.0 if re.search(r"annu[ao]|^apoe|^年", text, re.I) else None

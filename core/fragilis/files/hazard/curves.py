@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json, parse_xml
 from fragilis.files.hazard.candidates import Candidate, Points
+from fragilis.files.hazard.choosing import choose
 from fragilis.files.hazard.nrml import from_nrml
 from fragilis.files.hazard.tables import from_table
 from fragilis.files.hazard.usgs import from_usgs
@@ -18,9 +20,10 @@ from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
 from fragilis.hazard.curve import HazardCurve, rate_of_probability
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.hazard.periods import between_periods
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.tables import Table
-from fragilis.wording import counted, listed, number
+from fragilis.wording import counted
 
 RATE = "Rate (/yr)"
 
@@ -41,10 +44,21 @@ def hazard_measure(data: Dataset) -> IntensityMeasure:
 
 def read_hazard(reading: Reading) -> Dataset:
     file = reading.path.name
-    chosen = _choose(reading, _candidates(reading, file), file)
-    points = chosen.points()
-    rates, meaning = _annual_rates(reading, chosen, points, file)
-    im, rates = cleaned(Points(points.im, rates, points.place), file, reading.notice)
+    taken, period = choose(reading, _candidates(reading, file), file)
+    chosen, curves = taken[0], {}
+    _mark_used(reading, taken)
+    for own in taken:
+        points = own.points()
+        rates, meaning = _annual_rates(reading, own, points, file)
+        im, rates = cleaned(Points(points.im, rates, points.place), file, reading.notice)
+        curves[own.measure.period or 0.0] = im * own.measure.factor_to(chosen.measure), rates
+    if len(taken) > 1:
+        im, rates = between_periods(period, curves)
+        chosen = replace(chosen, measure=IntensityMeasure.spectral(period, chosen.measure.unit))
+        if im.size < 2:
+            raise InputError(
+                f"{file}: the curves on either side of {period:g} s share no rates. Choose one (--imt)."
+            )
     assumed = meaning == "annual rates" and not (reading.choices.hazard_kind or chosen.kind)
     if assumed and _like_probabilities(im, rates):
         reading.notice(
@@ -61,6 +75,15 @@ def read_hazard(reading: Reading) -> Dataset:
     site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
     asked = IntensityMeasure.mentioned(reading.choices.imt)
     return hazard_dataset(im, rates, chosen.measure.over(asked), meaning + site)
+
+
+def _mark_used(reading: Reading, taken: list[Candidate]) -> None:
+    """For the preview: the rows and columns of the curves that are taken."""
+    reading.data_rows = sorted({row for own in taken for row in own.rows}) or reading.data_rows
+    if used := {column for own in taken for column in own.columns}:
+        reading.assigned |= {
+            role: [c for c in reading.assigned.get(role, []) if c in used] for role in ("im", "rate")
+        }
 
 
 def _like_probabilities(im: FloatArray, values: FloatArray) -> bool:
@@ -84,81 +107,6 @@ def _candidates(reading: Reading, file: str) -> list[Candidate]:
     if not own and not reading.choices.sheet and (rintc := r2r.rintc_grids(content)):
         return [r2r.rintc_hazard(reading, rintc[0])]
     return from_table(reading, reading.sheet(content, "Hazard"))
-
-
-def _choose(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
-    choices = reading.choices
-    sites, types = (list(dict.fromkeys(values)) for values in zip(*((c.site, c.imt) for c in curves)))
-    if len(sites) > 1:
-        reading.offer("site", sites)
-    if len(types) > 1:
-        reading.offer("imt", types)
-    if (choices.site or 1) > len(sites) or (choices.site is None and len(sites) > 1):
-        raise AmbiguousInput(
-            f"{file} holds {counted(len(sites), 'site')}. Choose the site (--site), from 1 to {len(sites)}.",
-            "site",
-        )
-    kind = _type(reading, {c.imt: c.measure for c in curves}, file)
-    curves = [c for c in curves if c.site == sites[(choices.site or 1) - 1] and c.imt == kind]
-    means = [curve for curve in curves if curve.statistic == "mean"] or curves
-    if len(means) != 1:
-        raise InputError(
-            f"{file} holds {len(means)} curves for this site and IM type, and no one mean. Export the mean "
-            "curve."
-        )
-    if means[0].statistic == "std":
-        raise InputError(
-            f"{file} holds the standard deviation of the hazard, not the hazard. Export the mean curve."
-        )
-    taken = f"{file}: the curve taken is the '{means[0].statistic}' one."
-    if means[0].statistic.startswith(("quantile", "max")):
-        effect = "A failure rate takes the mean hazard, from which this can differ by a factor of 2 or more."
-        reading.notice(caution("Not the mean hazard", taken, effect, "Load the mean curve."))
-    elif len(curves) > 1 or means[0].statistic not in ("", "mean"):
-        reading.notice(taken)
-    return means[0]
-
-
-def _type(reading: Reading, types: dict[str, IntensityMeasure], file: str) -> str:
-    choices, first = reading.choices, next(iter(types))
-    if list(types) == [""]:
-        return first
-    if choices.imt:
-        asked = IntensityMeasure.parse(choices.imt).code or choices.imt
-        fitting = [kind for kind, own in types.items() if not own.differs(IntensityMeasure.parse(asked))]
-        same = [kind for kind in types if kind.lower() == asked.lower()]
-        if same or (len(fitting) == 1 and IntensityMeasure.parse(asked).kind):
-            return (same or fitting)[0]
-        raise AmbiguousInput(
-            f"{file} has no curve for {choices.imt}. Choose the IM type (--imt): {listed(types, 12)}.", "imt"
-        )
-    periods = {kind: own.period for kind, own in types.items() if own.period is not None}
-    if (wanted := choices.period) is not None and periods:
-        nearest = min(periods, key=lambda kind: abs(periods[kind] - wanted))
-        reading.offer("period")
-        taken = f"{file}: the curve of {nearest} is taken, as the nearest to the period {wanted:g} s."
-        effect = period_effect(periods[nearest], wanted)
-        far = types[nearest].differs(IntensityMeasure.spectral(wanted))
-        advice = "Load a hazard curve of that period."
-        reading.notice(caution("Hazard of another period", taken, effect, advice) if far else taken)
-        return nearest
-    if len(types) > 1:
-        reading.offer("period")
-        raise AmbiguousInput(
-            f"{file} holds curves for {listed(types, 12)}. Choose the IM type (--imt) or the period "
-            "(--period).",
-            "imt",
-        )
-    return first
-
-
-def period_effect(one: float, other: float) -> str:
-    """How far a hazard of one period puts the rate at another off, where λ falls as IM⁻³ and Sa as 1/T."""
-    ratio = max(one, other) / (min(one, other) or 1e-9)
-    return (
-        "The rate can be off by a factor of "
-        f"{f'about {number(ratio**3, 2)}' if ratio < 2.15 else '10 or more'}."
-    )
 
 
 def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str) -> tuple[FloatArray, str]:

@@ -1,4 +1,4 @@
-"""The hazard curves in a table: a column pair, several periods, or a row for each site."""
+"""The hazard curves in a table: a column pair, several periods, or several curves one under the other."""
 
 import re
 from collections.abc import Sequence
@@ -7,115 +7,25 @@ from functools import partial
 
 import numpy as np
 
-from fragilis.arrays import floats
 from fragilis.errors import InputError
-from fragilis.files.choices import HazardKind
-from fragilis.files.hazard.candidates import Candidate, Points, of_format
+from fragilis.files.hazard import keys
+from fragilis.files.hazard.by_row import curves_by_row, with_site_header
+from fragilis.files.hazard.candidates import KINDS, Candidate, Points, kind_of, years_in
 from fragilis.files.reading import Reading
-from fragilis.files.table import cells, roles
+from fragilis.files.table import accounting, headers, roles
 from fragilis.files.table.blocks import Block, find_blocks, merged
 from fragilis.files.table.grid import Grid
-from fragilis.files.table.labels import find_label
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.files.table.preamble import without_counts
+from fragilis.hazard.intensity import IntensityMeasure
 
-_KINDS: dict[HazardKind, str] = {
-    "return-period": r"return|ritorno|^t ?r(?![a-z])|^rp(?![a-z])",
-    "probability": r"prob|poe|^pr?\s*[(\[]|^p ?(exc|vr)|^p$",
-    "rate": r"rate|λ|lambda|lamda|maf|freq|tasso|afe(?![a-z])|annual|1/y|exceed",
-}
-_VALUE = "|".join(_KINDS.values())
+_VALUE = "|".join(KINDS.values())
 _STATISTIC = r"quantile|percentil|fractil|median|^rlz|\d\s*(%|th)$|^[pq] ?\d\d$"
-_LEVEL = re.compile(r"(?:(.+?)[-~_])??(\d*\.?\d+(?:[eEdD][-+]?\d+)?)")
-
-
-def kind_of(header: str) -> HazardKind | None:
-    """Exceedance within a span of years is a probability, whatever it is called."""
-    spanned = _years(header) not in (None, 1) and not re.search(
-        r"rate|λ|lam|maf|freq|tasso|return|ritorno|^t ?r", header, re.I
-    )
-    if spanned or re.fullmatch(r"p ?e|p ?e? ?\d+", header, re.I):
-        return "probability"
-    return next(
-        (kind for kind, pattern in _KINDS.items() if re.search(pattern, header.replace("_", " "), re.I)), None
-    )
-
-
-def _years(text: str) -> float | None:
-    found = re.search(
-        r"investigation_?\s?time\W+(\d+[.,]?\d*)|(?<![\d./])(\d+[.,]?\d*)[\s_-]*(?:y(?:ea)?r?s?|anni)(?![a-z])",
-        text,
-        re.I,
-    )
-    if found:
-        return cells.number(found[1] or found[2])
-    return 1.0 if re.search(r"annu[ao]", text, re.I) else None
 
 
 def _column_pair(block: Block, im: int, values: int) -> Points:
     block = block.filled([im, values])
     levels, numbers = block.complete(im, "the IM"), block.matrix([values])[:, 0]
     return Points(levels, numbers, lambda index: block.grid.place(int(block.rows[index])))
-
-
-def _row_per_site(block: Block) -> list[Candidate]:
-    """OpenQuake and nshmp-haz: the levels stand in the header, after the site's coordinates."""
-    if not block.matching(r"^(lon|lat)\w*$|^poe-"):
-        return []
-    groups: dict[str, dict[int, float]] = {}
-    for column in block.columns:
-        found = _LEVEL.fullmatch(block.name(column).translate(str.maketrans(",−", ".-", " ")))
-        if found and (found[1] is None or re.search("poe", found[1], re.I) or _named(found[1]).kind):
-            groups.setdefault(found[1] or "", {})[column] = cells.number(found[2]) or 0.0
-    for prefix, levels in groups.items():
-        listed = floats(list(levels.values()))
-        if _named(prefix).kind and listed.max() < 1 and (listed.size < 4 or np.all(np.diff(listed) < 0)):
-            raise InputError(
-                f"{block.grid.name} looks like a hazard map: IMs at a few probabilities. Export the "
-                "hazard curves instead."
-            )
-    grid, place = block.grid, block.matching(r"^(name|site|custom site id|lon\w*|lat\w*)$")
-    stated = re.search(r"imt\W+([\w(.)]+)", block.title, re.I)
-    statistic = re.search(
-        r"quantile[-\w.]*|rlz-\d+|mean|(?<![a-z])(std|max)(?![a-z])", f"{block.title} {grid.file}"
-    )
-
-    named = _named(stated[1] if stated else grid.file)
-    measures = {prefix: of_format(_named(prefix).over(named).code) for prefix in groups}
-
-    def points(row: int, levels: dict[int, float]) -> Points:
-        columns = list(levels)
-        return Points(
-            floats(list(levels.values())),
-            grid.numbers(np.array([row]), columns)[0],
-            lambda i: grid.place(row, columns[i]),
-        )
-
-    return [
-        Candidate(
-            partial(points, row, levels),
-            f"{index + 1}: {', '.join(grid.text(row, column) for column in place)}",
-            measures[prefix],
-            statistic[0] if statistic else "",
-            "probability" if prefix or "investigation_time" in block.title else None,
-            _years(block.title),
-        )
-        for prefix, levels in groups.items()
-        for index, row in enumerate(block.rows.tolist())
-        if len(levels) > 1
-    ]
-
-
-def _named(text: str) -> IntensityMeasure:
-    """The IM that a text names well enough to tell one curve from another."""
-    found = IntensityMeasure.mentioned(text)
-    return found if found.is_complete or found.kind == "AvgSA" else UNKNOWN
-
-
-def _period_in(header: str) -> IntensityMeasure:
-    value = None if "%" in header else cells.number(header)
-    return (
-        _named(header) if value is None else IntensityMeasure.spectral(value) if 0 <= value <= 20 else UNKNOWN
-    )
 
 
 def _all_named(measures: Sequence[IntensityMeasure]) -> bool:
@@ -125,22 +35,22 @@ def _all_named(measures: Sequence[IntensityMeasure]) -> bool:
 def _several_periods(block: Block) -> list[tuple[int, int, IntensityMeasure]]:
     """The IM column, the value column and the IM type of each curve, if the table has several."""
     columns = block.numeric
-    types = [_period_in(block.name(column)) for column in columns]
+    types = [keys.period_in(block.name(column)) for column in columns]
     if len(columns) < 3:
         return []
-    shared_values = block.matching(_VALUE, columns[:1]) and not block.matching(roles.IM, columns[:1])
+    shared_values = block.matching(_VALUE, columns[:1]) and not block.matching(headers.IM, columns[:1])
     if len(columns) % 2 == 0 and not (shared_values and all(t.kind for t in types[1:])):
         odd, even = (block.grid.values_at(block.rows, columns[start::2]) for start in (0, 1))
         if not (np.diff(odd, axis=0) <= 0).any() and np.nanmax(np.diff(even, axis=0), initial=0) >= 0:
             paired = [types[index].over(types[index + 1]) for index in range(0, len(columns), 2)]
             titled = [
-                _named(part)
+                keys.named(part)
                 for part in re.findall(r"SA\s*\([^)]*\)|PGA|T\w*\s*[=:]\s*[\d.,]*\d", block.title, re.I)
             ]
             paired = paired if all(t.kind for t in paired) and len({t.code for t in paired}) > 1 else titled
             rising = (np.nansum(np.diff(even, axis=0), axis=0) > 0).all()
             if len({t.code for t in paired}) == len(columns) // 2 and (
-                not rising or block.matching(_KINDS["return-period"])
+                not rising or block.matching(KINDS["return-period"])
             ):
                 return list(zip(columns[::2], columns[1::2], paired))
     if not _all_named(types[1:]):
@@ -153,10 +63,10 @@ def _several_periods(block: Block) -> list[tuple[int, int, IntensityMeasure]]:
 def _find_pair(reading: Reading, block: Block) -> roles.Assigned:
     columns = block.numeric
     values = block.matching(_VALUE + r"|^mean$", columns)
-    im = [column for column in block.matching(roles.IM, columns) if column not in values]
+    im = [column for column in block.matching(headers.IM, columns) if column not in values]
     if len(columns) == 2:
         first_im, first_value = (
-            re.search(p, block.header_line, re.I) for p in (roles.IM.replace("^", r"\b"), _VALUE)
+            re.search(p, block.header_line, re.I) for p in (headers.IM.replace("^", r"\b"), _VALUE)
         )
         told = not block.names and first_im and first_value and first_value.start() < first_im.start()
         swapped = told or values == columns[:1] or (im == columns[1:] and columns[1] not in values)
@@ -181,7 +91,10 @@ def _candidate(block: Block, im: int, values: int, named: IntensityMeasure) -> C
     measure = measure.over(named)
     return Candidate(
         partial(_column_pair, block, im, values),
+        rows=block.rows.tolist(),
+        columns=[im, values],
         measure=replace(measure, name=""),
+        statistic=keys.statistic_of(block.name(values)) if keys.is_quantile(block.name(values)) else "",
         kind=kind_of(header)
         or (
             "probability"
@@ -189,52 +102,63 @@ def _candidate(block: Block, im: int, values: int, named: IntensityMeasure) -> C
             and not re.search("rate|frequen", block.title, re.I)
             else None
         ),
-        years=_years(header) or _years(block.title),
+        years=years_in(header) or years_in(block.title),
         in_percent=bool(re.search(r"[(\[]\s*%(?! ?g)", header))
         and "%" not in block.grid.text(int(block.rows[0]), values),
     )
 
 
-def _with_site_header(grid: Grid) -> Grid:
-    """The IM levels beside a site's coordinates are a header, however few sites follow."""
-    latitude = find_label(grid, "lat(itude)?")
-    if latitude is None or find_label(grid, r"lon\w*") != (latitude[0], latitude[1] - 1):
-        return grid
-    kinds, row = grid.kinds.copy(), latitude[0]
-    kinds[row, kinds[row] == cells.NUMBER] = cells.TEXT
-    return replace(grid, kinds=kinds)
+def _parts_curves(block: Block, column: int, found: roles.Assigned) -> bool:
+    """Curves stand one under the other, or share their levels. A label strewn over one does neither."""
+    groups = block.groups(column)
+    values = [c for c in block.numeric if not any(c in own for own in found.values())]
+    is_stacked = (groups[1:] != groups[:-1]).sum() < block.count(column)
+    return bool(is_stacked or any(block.count(c) <= groups.size / 2 for c in values))
+
+
+def _keyed(key: keys.Key, curve: Candidate) -> Candidate:
+    measure = key.measure.over(curve.measure)
+    return replace(curve, site=key.site, measure=measure, statistic=key.statistic or curve.statistic)
 
 
 def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
-    grid = _with_site_header(grid)
+    grid = with_site_header(without_counts(reading, grid))
     blocks = find_blocks(reading, grid)
-    types = [_named(block.title).over(_named(block.header_line)) for block in blocks]
+    types = [keys.named(block.title).over(keys.named(block.header_line)) for block in blocks]
     if not (len(blocks) > 1 and _all_named(types)):
-        blocks, types = [merged(reading, blocks)], [_named(blocks[0].header_line).over(types[0])]
-    block = blocks[0]
+        blocks, types = [merged(reading, blocks)], [keys.named(blocks[0].header_line).over(types[0])]
+    blocks = [accounting.narrowed(reading, block) for block in blocks]
     reading.data_rows = [row for each in blocks for row in each.rows.tolist()]
-    if len(blocks) == 1 and not reading.choices.columns:
-        if by_site := _row_per_site(block):
-            return by_site
-        spread = Block(grid, block.rows, [*block.columns, *block.others], [], block.names, block.title)
-        if curves := _several_periods(spread) or _several_periods(block):
-            return [_candidate(block, *curve) for curve in curves]
-    if len(block.numeric) < 2 and not reading.choices.columns:
+    block, is_free = blocks[0], len(blocks) == 1 and not roles.names_any(reading, "im")
+    if is_free and (by_row := curves_by_row(reading, block)):
+        return by_row
+    found = keys.find(block, [c for c in block.columns if block.count(c) <= block.rows.size / 2])
+    found = {role: [c for c in own if _parts_curves(block, c, found)] for role, own in found.items()}
+    block = replace(block, apart=block.apart.union(*found.values()))
+    spread = replace(block, columns=[*block.columns, *block.others], others=[])
+    is_free = is_free and not roles.names_any(reading, "rate")
+    curves = (_several_periods(spread) or _several_periods(block)) if is_free else []
+    if curves:
+        found |= {"im": sorted({im for im, *_ in curves}), "rate": sorted({own for _, own, _ in curves})}
+    elif len(block.numeric) < 2 and not reading.choices.columns:
         for column in (c for c in block.columns if c not in block.numeric and block.rows.size < 3):
             block.matrix([column])
         raise InputError(
             f"{grid.name} has one column of numbers. A hazard curve needs two: IM and annual rate."
         )
-    assigned = roles.assign(
-        reading,
-        block,
-        {"im": "IM", "rate": "hazard values"},
-        ["im", "rate"],
-        lambda: _find_pair(reading, block),
-    )
-    roles.note_unused(reading, block, assigned)
-    if len(blocks) == 1:
-        types = [block.measure(assigned["im"][0]).over(types[0])]
+    else:
+        found |= _find_pair(reading, block)
+    labels = {"im": "IM", "rate": "hazard values", **keys.ROLES}
+    assigned = roles.assign(reading, block, labels, ["im", "rate"], lambda: found)
+    accounting.account(reading, block, assigned)
+    im, rate = assigned["im"][0], assigned["rate"][0]
+    if len(blocks) > 1:
+        parts = [(each, [(im, rate, kind)]) for each, kind in zip(blocks, types)]
+    else:
+        parts = [(block, curves or [(im, rate, block.measure(im).over(types[0]))])]
     return [
-        _candidate(each, assigned["im"][0], assigned["rate"][0], kind) for each, kind in zip(blocks, types)
+        _keyed(key, _candidate(own, *curve))
+        for each, columns in parts
+        for key, own in keys.split(each, assigned)
+        for curve in columns
     ]

@@ -44,7 +44,7 @@ def test_the_nearest_of_several_periods_is_taken_and_named(write, text):
     with pytest.raises(InputError, match="--period"):
         read_hazard(write("h.txt", text))
     with pytest.warns(UserWarning, match=r"SA\(1.0\) is taken"):
-        hazard = read_hazard(write("h.txt", text), period=0.9)
+        hazard = read_hazard(write("h.txt", text), period=1.1)
     assert np.array([hazard.im, hazard.rate]) == pytest.approx(np.array([IM, RATES]))
 
 

@@ -1,0 +1,114 @@
+"""Which of a file's hazard curves is taken: the site, the IM type and the statistic."""
+
+from fragilis.errors import AmbiguousInput, InputError
+from fragilis.files.hazard.candidates import Candidate
+from fragilis.files.reading import Reading
+from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.notices import caution
+from fragilis.wording import counted, listed, number
+
+_WIDEST_STEP = 3.0
+
+
+def choose(reading: Reading, curves: list[Candidate], file: str) -> tuple[list[Candidate], float]:
+    """One curve, or the two on either side of the period that is wanted; and that period."""
+    choices = reading.choices
+    sites, types = (list(dict.fromkeys(values)) for values in zip(*((c.site, c.imt) for c in curves)))
+    if len(sites) > 1:
+        reading.offer("site", sites)
+    if len(types) > 1:
+        reading.offer("imt", types)
+    if (choices.site or 1) > len(sites) or (choices.site is None and len(sites) > 1):
+        raise AmbiguousInput(
+            f"{file} holds {counted(len(sites), 'site')}. Choose the site (--site), from 1 to {len(sites)}.",
+            "site",
+        )
+    curves = [curve for curve in curves if curve.site == sites[(choices.site or 1) - 1]]
+    measures = {curve.imt: curve.measure for curve in curves}
+    wanted = (IntensityMeasure.parse(choices.imt).period if choices.imt else choices.period) or 0.0
+    kinds = _around(reading, measures, wanted, file) or [_type(reading, measures, file)]
+    return [_mean(reading, [curve for curve in curves if curve.imt == kind], file) for kind in kinds], wanted
+
+
+def _around(reading: Reading, types: dict[str, IntensityMeasure], wanted: float, file: str) -> list[str]:
+    """The IM types on either side of a period that the file lacks."""
+    periods = {own.period: kind for kind, own in types.items() if own.period}
+    below, above = [p for p in periods if p < wanted], [p for p in periods if p > wanted]
+    if not (below and above) or any(
+        not types[k].differs(IntensityMeasure.spectral(wanted)) for k in periods.values()
+    ):
+        return []
+    reading.offer("period")
+    low, high = max(below), min(above)
+    taken = (
+        f"{file}: the curve at {wanted:g} s is interpolated between those of {periods[low]} and "
+        f"{periods[high]}."
+    )
+    effect = (
+        "The spectrum may bend between periods so far apart, which can put the rate off by a factor of 2."
+    )
+    doubt = caution("Hazard of another period", taken, effect, "Load a hazard curve of that period.")
+    reading.notice(doubt if high > _WIDEST_STEP * low else taken)
+    return [periods[low], periods[high]]
+
+
+def _mean(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
+    means = [curve for curve in curves if curve.statistic == "mean"] or curves
+    if len(means) != 1:
+        raise InputError(
+            f"{file} holds {len(means)} curves for this site and IM type, and no one mean. Export the mean "
+            f"curve, or choose the rows of one {reading.flag('rows COLUMN=VALUE')}."
+        )
+    if means[0].statistic == "std":
+        raise InputError(
+            f"{file} holds the standard deviation of the hazard, not the hazard. Export the mean curve."
+        )
+    taken = f"{file}: the curve taken is the '{means[0].statistic}' one."
+    if means[0].statistic.startswith(("quantile", "max")):
+        effect = "A failure rate takes the mean hazard, from which this can differ by a factor of 2 or more."
+        reading.notice(caution("Not the mean hazard", taken, effect, "Load the mean curve."))
+    elif len(curves) > 1 or means[0].statistic not in ("", "mean"):
+        reading.notice(taken)
+    return means[0]
+
+
+def _type(reading: Reading, types: dict[str, IntensityMeasure], file: str) -> str:
+    choices, first = reading.choices, next(iter(types))
+    if list(types) == [""]:
+        return first
+    if choices.imt:
+        asked = IntensityMeasure.parse(choices.imt).code or choices.imt
+        fitting = [kind for kind, own in types.items() if not own.differs(IntensityMeasure.parse(asked))]
+        same = [kind for kind in types if kind.lower() == asked.lower()]
+        if same or (len(fitting) == 1 and IntensityMeasure.parse(asked).kind):
+            return (same or fitting)[0]
+        raise AmbiguousInput(
+            f"{file} has no curve for {choices.imt}. Choose the IM type (--imt): {listed(types, 12)}.", "imt"
+        )
+    periods = {kind: own.period for kind, own in types.items() if own.period is not None}
+    if (wanted := choices.period) is not None and periods:
+        nearest = min(periods, key=lambda kind: abs(periods[kind] - wanted))
+        reading.offer("period")
+        taken = f"{file}: the curve of {nearest} is taken, as the nearest to the period {wanted:g} s."
+        effect = period_effect(periods[nearest], wanted)
+        far = types[nearest].differs(IntensityMeasure.spectral(wanted))
+        advice = "Load a hazard curve of that period."
+        reading.notice(caution("Hazard of another period", taken, effect, advice) if far else taken)
+        return nearest
+    if len(types) > 1:
+        reading.offer("period")
+        raise AmbiguousInput(
+            f"{file} holds curves for {listed(types, 12)}. Choose the IM type (--imt) or the period "
+            "(--period).",
+            "imt",
+        )
+    return first
+
+
+def period_effect(one: float, other: float) -> str:
+    """How far a hazard of one period puts the rate at another off, where λ falls as IM⁻³ and Sa as 1/T."""
+    ratio = max(one, other) / (min(one, other) or 1e-9)
+    return (
+        "The rate can be off by a factor of "
+        f"{f'about {number(ratio**3, 2)}' if ratio < 2.15 else '10 or more'}."
+    )
