@@ -6,10 +6,11 @@ from fragilis.arrays import Cells, floats
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
-from fragilis.files.responses import runs
-from fragilis.files.table import cells, roles
+from fragilis.files.responses import collapses, runs, story_drifts
+from fragilis.files.responses.opening import opened
+from fragilis.files.responses.survey import refuse_survey
+from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block, find_table
-from fragilis.files.table.labels import take_labelled
 from fragilis.tables import Table
 
 _ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude", "distance": "distance"}
@@ -28,26 +29,32 @@ def _find(block: Block) -> roles.Assigned:
             :1
         ],
     }
+    found |= collapses.find_flags(block, found["record"])
     taken = [column for columns in found.values() for column in columns]
     columns = [column for column in block.numeric if column not in taken]
-    edp = block.matching(roles.EDP, columns)
-    im = [column for column in block.matching(roles.IM, columns) if column not in edp]
-    rest = [column for column in columns if column not in edp + im]
-    if len(columns) == 2:
+    edp = block.matching(headers.EDP, columns)
+    im = [column for column in block.matching(headers.IM, columns) if column not in edp]
+    rest = [column for column in columns if column not in edp + im and block.count(column) > 1]
+    if len(columns) == 2 and len(edp) < 2 and len(im) < 2:
         swapped = im == columns[1:] or edp == columns[:1]
         return found | {"im": [columns[swapped]], "edp": [columns[not swapped]]}
-    others = block.without(r"^scale|^sf$|^(yield|collaps)\w*", rest)
+    others = block.without(rf"^(yield|collaps)\w*|^weight|{headers.HARMLESS}", rest)
     return found | {"im": im + others if edp else im, "edp": edp or (others if len(others) == 1 else [])}
 
 
 def read_cloud(reading: Reading) -> Dataset:
-    grid, _, labelled = take_labelled(reading.table_grid("Cloud"))
-    block, collapsed = runs.without_flag(reading, find_table(reading, grid))
+    grid, _, labelled = opened(reading, reading.table_grid("Cloud", story_drifts.SHEET))
+    if (header := story_drifts.find_header(grid)) is not None:
+        table, measure = story_drifts.read_story_drifts(reading, grid, header, "Cloud")
+        return runs.dataset("cloud", runs.marked(reading, table), measure)
+    block = accounting.narrowed(reading, find_table(reading, grid))
+    refuse_survey(reading, block)
     if len(block.numeric) < 2:
         raise InputError(f"{grid.name} has one column of numbers. A cloud needs two: IM and EDP.")
-    assigned = roles.assign(reading, block, _ROLES, ["im", "edp"], lambda: _find(block))
-    roles.note_unused(reading, block, assigned)
+    assigned = roles.assign(reading, block, _ROLES | collapses.ROLES, ["im", "edp"], lambda: _find(block))
+    accounting.account(reading, block, assigned)
     block = block.filled(assigned["im"] + assigned["edp"])
+    levels = block.positive(assigned["im"][0], "the IM")
     reserved = [runs.RECORD, runs.MAGNITUDE, runs.DISTANCE]
     names = (
         block.labels(assigned["im"] + assigned["edp"], reserved)
@@ -56,11 +63,13 @@ def read_cloud(reading: Reading) -> Dataset:
     )
     measures, responses = names[: len(assigned["im"])], names[len(assigned["im"]) :]
     columns: dict[str, Cells] = (
-        {runs.RECORD: block.texts(assigned["record"][0])} if assigned["record"] else {}
+        {runs.RECORD: tuple(runs.record_names(block, assigned["record"][0], levels))}
+        if assigned["record"]
+        else {}
     )
     columns |= {name: block.positive(column, "the IM") for name, column in zip(measures, assigned["im"])}
     edps = runs.responses(grid, block.rows, assigned["edp"])
-    edps[runs.is_collapse(edps) | np.isin(block.rows, collapsed)[:, None]] = np.nan
+    edps[runs.is_collapse(edps) | collapses.flagged(reading, block, assigned)[:, None]] = np.nan
     columns |= dict(zip(responses, edps.T))
     empty = (grid.kinds[block.rows][:, assigned["edp"]] == cells.EMPTY).any(axis=-1)
     runs.note_collapses(reading, grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))
@@ -71,6 +80,6 @@ def read_cloud(reading: Reading) -> Dataset:
         known = [labelled.over(block.measure(assigned["im"][0]))]
     else:
         known = [block.measure(column) for column in assigned["im"]]
-    return Dataset.of(
-        "cloud", Table("Cloud", columns, lines=floats(block.rows + 1)), measures=dict(zip(measures, known))
-    )
+    table = Table("Cloud", columns, lines=floats(block.rows + 1))
+    table = collapses.with_marked_values(reading, table, measures[0], responses)
+    return Dataset.of("cloud", table, measures=dict(zip(measures, known)))

@@ -1,6 +1,5 @@
 """Reads IDA curves: run by run, as a matrix with shared IM levels, or as a column pair for each record."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,60 +9,65 @@ from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
-from fragilis.files.responses import r2r, runs
-from fragilis.files.table import cells, roles
+from fragilis.files.responses import collapses, r2r, runs, story_drifts
+from fragilis.files.responses.levels import levels_in_header, read_levels, with_named_corner
+from fragilis.files.responses.opening import opened
+from fragilis.files.responses.survey import refuse_survey
+from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block, find_table
 from fragilis.files.table.grid import Grid
-from fragilis.files.table.labels import take_labelled
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table, stacked
 
 
 def read_ida(reading: Reading) -> Dataset:
-    levels, of_levels = _levels(reading) if reading.choices.levels else (None, UNKNOWN)
-    grid, _, labelled = take_labelled(reading.table_grid("IDA"))
-    table, measure = _curves(reading, grid, levels)
-    return runs.dataset("ida", table, labelled.over(of_levels).over(measure))
+    grid, _, labelled = opened(reading, reading.table_grid("IDA", story_drifts.SHEET))
+    if (header := story_drifts.find_header(grid)) is not None:
+        table, measure = story_drifts.read_story_drifts(reading, grid, header, "IDA curves")
+    else:
+        path = reading.choices.levels
+        levels, of_levels = read_levels(reading, Path(path)) if path else (None, UNKNOWN)
+        table, measure = _curves(reading, grid, levels)
+        measure = of_levels.over(measure)
+    records = set(table.texts(runs.RECORD))
+    if len(records) == 1:
+        raise InputError(
+            f"{grid.name} holds one IDA curve, of a single record, and a fragility needs several. Put the "
+            "curves of all records in one table, with a column that names the record."
+        )
+    if len(records) == len(table):
+        raise AmbiguousInput(
+            f"{grid.name}: the record's name differs on every row, so each curve would be one single run. "
+            "Name the column that holds the record (--columns record=NAME), or load the table as a cloud.",
+            "columns",
+        )
+    table = runs.marked(reading, table, are_curves=True)
+    return runs.dataset("ida", table, labelled.over(measure))
 
 
 def _curves(reading: Reading, grid: Grid, levels: FloatArray | None) -> tuple[Table, IntensityMeasure]:
-    reading.offer("layout", ["long", "matrix", "pairs"])
+    reading.offer("layout", ["long", "matrix", "columns", "pairs"])
     reading.offer("levels")
-    grid, level_row = r2r.with_level_headers(grid) if levels is None else (grid, None)
-    if level_row and reading.choices.layout in (None, "matrix") and _records_run_down(grid, *level_row):
-        found = r2r.stripe_columns(reading, grid, *level_row)
+    grid, corner = levels_in_header(reading, grid, "matrix") if levels is None else (grid, None)
+    if corner:
+        reading.layout, found = "columns", r2r.stripe_columns(reading, grid, *corner)
         table = runs.matrix_runs("IDA curves", found.im, found.records, {runs.EDP: found.edp})
         return table, found.measure
-    block = find_table(reading, grid)
+    block = find_table(reading, with_named_corner(grid) if levels is None else grid)
     if grid.sheet is None:
         block = replace(block, columns=sorted([*block.columns, *block.others]), others=[])
+    block = accounting.narrowed(reading, block)
+    refuse_survey(reading, block)
     if len(block.numeric) < 2:
         raise InputError(
             f"{grid.name} has one column of numbers. IDA curves need IM and EDP values of several records."
         )
-    layout = reading.choices.layout or ("matrix" if levels is not None else _layout(reading, block))
-    if layout == "long":
+    reading.layout = reading.choices.layout or ("matrix" if levels is not None else _layout(reading, block))
+    if reading.layout == "long":
         return runs.long_runs(reading, block, "IDA curves", is_ida=True)
-    if layout == "pairs":
+    if reading.layout == "pairs":
         return _pairs(reading, block)
-    return _matrix(reading, block, levels), block.measure(block.numeric[0]) if levels is None else UNKNOWN
-
-
-def _records_run_down(grid: Grid, row: int, label: int) -> bool:
-    """Under a label such as 'IM', numbers are the levels, and the header then numbers the records."""
-    numbered = np.isfinite(grid.values[row + 1 :, label]).any()
-    return not (numbered and re.search(roles.IM, grid.text(row, label), re.I))
-
-
-def _levels(reading: Reading) -> tuple[FloatArray, IntensityMeasure]:
-    grid = reading.grids(Path(reading.choices.levels), one_column=True)[0]
-    block = find_table(reading, grid, least=1)
-    values = block.matrix(block.numeric)
-    if min(values.shape) > 1 or not (
-        np.all(np.diff(values.ravel()) > 0) and values.min() >= 0 and np.isfinite(values).all()
-    ):
-        raise InputError(f"{grid.name} must hold one row or one column of rising IM levels. Correct it.")
-    return values.ravel(), block.measure(block.numeric[0])
+    return _matrix(reading, block, levels)
 
 
 def _rises(block: Block, column: int) -> bool:
@@ -75,9 +79,15 @@ def _layout(reading: Reading, block: Block) -> str:
     columns = block.numeric
     first = block.grid.values[block.rows, columns[0]]
     counts_records = not (first[np.isfinite(first)] % 1).any() and np.unique(first).size < first.size
-    if reading.choices.columns or runs.record_column(block) or (len(columns) > 2 and counts_records):
+    is_told = roles.names_any(reading, "record", "im", "edp", *collapses.ROLES) or block.matching(
+        headers.RECORD
+    )
+    repeats = block.count(columns[0]) < np.isfinite(first).sum()
+    if is_told or (repeats and runs.record_column(block)) or (len(columns) > 2 and counts_records):
         return "long"
-    measures = block.matching(roles.IM, columns)
+    measures = block.matching(headers.IM, columns)
+    if len(measures) == 1 and (measures != columns[:1] or repeats):
+        return "long"
     if len(columns) % 2 or len(measures) == 1:
         return "matrix"
     if measures in (columns[::2], columns[1::2]):
@@ -120,25 +130,28 @@ def _ask(block: Block) -> str:
     )
 
 
-def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> Table:
+def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> tuple[Table, IntensityMeasure]:
     grid, columns, rows = block.grid, block.numeric, block.rows
+    first = columns[:1] if levels is None else []
+    assigned = runs.matrix_columns(reading, block, first, columns[len(first) :])
+    columns, measure = assigned["edp"], UNKNOWN
     if levels is None:
-        told = reading.choices.layout or block.matching(roles.IM, columns[:1])
-        if not (told or (_rises(block, columns[0]) and _stands_out(block))):
+        im = assigned["im"][0]
+        told = reading.choices.layout or block.matching(headers.IM, [im])
+        if not (told or (_rises(block, im) and _stands_out(block))):
             raise AmbiguousInput(
                 f"{grid.name}: the first column does not look like IM levels. Give the file that holds them "
                 "(--levels), or confirm the matrix layout (--layout matrix).",
                 "levels",
             )
-        levels, columns = block.complete(columns[0], "the IM"), columns[1:]
-        block.require(levels >= 0, block.numeric[0], "the IM is negative", "Correct it.")
+        levels, measure = block.complete(im, "the IM"), block.measure(im)
+        block.require(levels >= 0, im, "the IM is negative", "Correct it.")
     elif rows.size < levels.size != len(columns) and rows[-1] < rows[0] + levels.size <= len(grid.texts):
         rows = np.arange(rows[0], rows[0] + levels.size)
-    for column in (c for c in block.columns if c > columns[0] and c not in columns):
-        block.matrix([column])
-    columns = block.records(columns)
-    roles.note_unused(reading, block, {"all": [block.numeric[0], *columns]})
-    edp = runs.storey_responses(grid, rows, columns, zero_is_fine=True)
+    for column in (c for c in block.columns if c > columns[0] and not block.is_numeric(c)):
+        if (grid.kinds[block.rows, column] == cells.NUMBER).any():
+            block.matrix([column])
+    edp, lines = runs.storey_responses(grid, rows, columns), rows[:, None] + 1
     records = (
         block.labels(columns)
         if all(block.name(column) for column in columns)
@@ -150,9 +163,9 @@ def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> Table:
                 f"{grid.name} has {rows.size} rows and {len(columns)} columns of results, but there are "
                 f"{levels.size} IM levels. Give one row or column for each level."
             )
-        edp, records = edp.swapaxes(0, 1), runs.numbered(rows.size)
-    table = runs.matrix_runs("IDA curves", levels, records, runs.by_storey(runs.EDP, edp))
-    return table.take(np.arange(len(table)).reshape(levels.size, -1).T.ravel())
+        edp, records, lines = edp.swapaxes(0, 1), runs.numbered(rows.size), rows + 1
+    table = runs.matrix_runs("IDA curves", levels, records, runs.by_storey(runs.EDP, edp), lines)
+    return table.take(np.arange(len(table)).reshape(levels.size, -1).T.ravel()), measure
 
 
 def _pairs(reading: Reading, block: Block) -> tuple[Table, IntensityMeasure]:
@@ -163,15 +176,17 @@ def _pairs(reading: Reading, block: Block) -> tuple[Table, IntensityMeasure]:
             f"{block.grid.name} has {len(columns)} columns of numbers, so they are not pairs of IM and EDP. "
             "Complete them."
         )
-    roles.note_unused(reading, block, {"all": columns})
-    swapped = bool(block.matching(roles.IM, columns[1:2])) and not block.matching(roles.IM, columns[:1])
-    for index, (im, edp) in enumerate(zip(columns[swapped::2], columns[not swapped :: 2])):
+    swapped = bool(block.matching(headers.IM, columns[1:2])) and not block.matching(headers.IM, columns[:1])
+    assigned = runs.matrix_columns(reading, block, columns[swapped::2], columns[not swapped :: 2])
+    if len(assigned["im"]) != len(assigned["edp"]):
+        raise roles.ask(reading, block, "each record needs one column of IMs and one of EDPs")
+    for index, (im, edp) in enumerate(zip(assigned["im"], assigned["edp"])):
         own = block.filled([im, edp])
         padding = np.isnan(own.grid.values[own.rows][:, [im, edp]]) & (
             own.grid.kinds[own.rows][:, [im, edp]] <= cells.NUMBER
         )
         own = replace(own, rows=own.rows[~padding.all(axis=-1)])
-        values = runs.storey_responses(own.grid, own.rows, [edp], zero_is_fine=True)[:, 0]
+        values = runs.storey_responses(own.grid, own.rows, [edp])[:, 0]
         levels = own.complete(im, "the IM")
         own.require(levels >= 0, im, "the IM is negative", "Correct it.")
         tables.append(
@@ -179,5 +194,5 @@ def _pairs(reading: Reading, block: Block) -> tuple[Table, IntensityMeasure]:
                 "IDA curves", [str(index + 1)] * levels.size, levels, runs.by_storey(runs.EDP, values)
             )
         )
-    measures = [block.measure(column) for column in columns[swapped::2]]
+    measures = [block.measure(column) for column in assigned["im"]]
     return stacked(tables), runs.one_measure(block.grid.name, measures)

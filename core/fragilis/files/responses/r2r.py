@@ -12,18 +12,12 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import runs
-from fragilis.files.table import cells, roles
-from fragilis.files.table.blocks import is_summary
+from fragilis.files.table import accounting, cells, flags, headers, roles
+from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard.intensity import UNITS, IntensityMeasure
+from fragilis.hazard.intensity import IntensityMeasure
 
-_UNIT = "|".join(f"(?:{unit.spelled})" for unit in UNITS.values())
-_LEVEL_HEADER = re.compile(
-    rf"(?:sa|pg[av]|im)\s*(?:\([^)]*\))?\s*=\s*(\d*[.,]?\d+)\s*(?:{_UNIT})?|"
-    rf"(?:sa|pg[av]|im)?[ _]?(\d*[.,]?\d+) ?(?:{_UNIT})",
-    re.I,
-)
 _RETURN_PERIOD = re.compile(r"T_?r\s*=?\s*(\d[\d.,' ]*)", re.I)
 
 
@@ -39,61 +33,20 @@ class StripeColumns:
     measure: IntensityMeasure
 
 
-def _numbers_records(grid: Grid, row: int, label: int) -> bool:
-    """Whether a header such as 'IM 1 2 3' numbers the records, with the IM levels down the first column."""
-
-    def counts(values: FloatArray) -> bool:
-        values = values[np.isfinite(values)]
-        return bool(values.size and values[0] in (0, 1) and np.all(np.diff(values) == 1))
-
-    down = grid.values[row + 1 :, label]
-    return bool(
-        np.isfinite(down).any()
-        and not counts(down)
-        and (counts(grid.values[row]) or (down[np.isfinite(down)] % 1).any())
-    )
-
-
-def find_level_row(grid: Grid) -> tuple[int, int] | None:
-    """The label of a row such as 'IM 0.2 0.3 0.4' that comes before all other rows of numbers."""
-    for row in range(min(len(grid.texts), 60)):
-        filled = np.flatnonzero(grid.kinds[row])
-        if (grid.kinds[row] == cells.NUMBER).sum() >= 2:
-            label = int(filled[0])
-            worded = re.search(f"{roles.IM}|{roles.RECORD}", grid.text(row, label), re.I)
-            is_label = grid.kinds[row, label] == cells.TEXT and worded
-            return (row, label) if is_label and not _numbers_records(grid, row, label) else None
-    return None
-
-
-def with_level_headers(grid: Grid) -> tuple[Grid, tuple[int, int] | None]:
-    """Headers such as 'Sa=0.2g' turned into numbers, and the place before a row of IM levels, if any."""
-    for row in range(int(np.argmax((grid.kinds == cells.NUMBER).any(axis=-1)))):
-        found = {
-            c: match[1] or match[2]
-            for c, text in enumerate(grid.texts[row])
-            if (match := _LEVEL_HEADER.fullmatch(text.replace("²", "2")))
-        }
-        if (
-            len(found) > 1
-            and len(found) >= np.count_nonzero(grid.kinds[row]) - 1
-            and len(set(found.values())) == len(found)
-        ):
-            kinds, values = grid.kinds.copy(), grid.values.copy()
-            kinds[row, list(found)], values[row, list(found)] = (
-                cells.NUMBER,
-                [cells.number(t) for t in found.values()],
-            )
-            return replace(grid, kinds=kinds, values=values), (row, min(found) - 1)
-    return grid, find_level_row(grid)
-
-
 def stripe_columns(
     reading: Reading, grid: Grid, row: int, label: int, end: int | None = None
 ) -> StripeColumns:
     """The records run on while the first column counts or names them, or the stripes hold numbers."""
     reading.grid = grid
     columns = [c for c in range(label + 1, end or grid.kinds.shape[1]) if grid.kinds[row, c]]
+    beside = [
+        c for c in columns if grid.kinds[row, c] == cells.TEXT and not cells.looks_damaged(grid.text(row, c))
+    ]
+    columns = [column for column in columns if column not in beside]
+    if not columns:
+        raise InputError(
+            f"{grid.place(row)} holds no IM levels. Fill them in, or choose another layout (--layout)."
+        )
     im = grid.numbers(np.array([row]), columns)[0]
     for column, level in zip(columns, im):
         if not 0 < level < np.inf or (im == level).sum() > 1:
@@ -108,6 +61,8 @@ def stripe_columns(
             reading.notice(
                 f"{grid.place(below)} ('{grid.text(below, label)}') is no record, and is not read."
             )
+            continue
+        if not rows and (kinds == cells.TEXT).all():
             continue
         worded = (
             kinds.any() and np.isin(kinds, (cells.EMPTY, cells.TEXT)).all() and not grid.text(below, label)
@@ -125,17 +80,41 @@ def stripe_columns(
             r for r in range(rows[0], len(grid.texts)) if r in rows or (r < rows[-1] and grid.text(r, label))
         ]
     for stray in (
-        c for c in range(label + 1, columns[-1] + 2) if c not in columns and c < (end or grid.kinds.shape[1])
+        c
+        for c in range(label + 1, columns[-1] + 2)
+        if c not in columns + beside and c < (end or grid.kinds.shape[1])
     ):
         if (grid.kinds[rows, stray] == cells.NUMBER).any():
             raise InputError(
                 f"{grid.place(row, stray)} is empty, but results stand under it. Fill in the stripe's IM."
             )
+    if not end:
+        rows, columns = _accounted(reading, grid, row, label, rows, columns)
+        im = grid.values[row, columns]
     reading.data_rows = [row, *rows]
     edp = runs.responses(grid, np.array(rows), columns).T
     runs.note_collapses(reading, grid.name, int((grid.kinds_at(rows, columns) == cells.EMPTY).sum()))
-    records = [grid.text(r, label) or str(i + 1) for i, r in enumerate(rows)]
+    record = (reading.assigned.get("record") or [label])[0]
+    records = [grid.text(r, record) or str(i + 1) for i, r in enumerate(rows)]
     return StripeColumns(row, columns, im, records, edp, _measure(grid, row, label, columns))
+
+
+def _accounted(
+    reading: Reading, grid: Grid, row: int, label: int, rows: list[int], columns: list[int]
+) -> tuple[list[int], list[int]]:
+    """The rows and the stripes that are read, once the columns beside them are known to be harmless."""
+    names = {column: headers.narrow(text) for column, text in enumerate(grid.texts[row]) if text}
+    every = [c for c in range(grid.kinds.shape[1]) if c in names or c <= label]
+    block = accounting.narrowed(reading, Block(grid, np.array(rows), every, [], names))
+    before = [c for c in block.columns if c <= label and c not in block.apart and not flags.is_flag(block, c)]
+    found = {"record": (block.matching(headers.RECORD, before) or before)[-1:], "edp": columns}
+    assigned = roles.assign(
+        reading, block, {"record": "record", "edp": "a stripe's EDP"}, ["edp"], lambda: found
+    )
+    accounting.account(reading, block, assigned)
+    if odd := [column for column in assigned["edp"] if column not in columns]:
+        raise roles.ask(reading, block, f"the column '{block.label(odd[0])}' has no IM level in its header")
+    return block.rows.tolist(), assigned["edp"]
 
 
 def _measure(grid: Grid, row: int, label: int, columns: list[int]) -> IntensityMeasure:

@@ -1,5 +1,6 @@
 """The table of analyses that stripes, clouds and IDA curves share: a row for each run."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -7,15 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragilis.arrays import FloatArray, IntArray, floats
-from fragilis.errors import InputError
+from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
-from fragilis.files.table import cells, roles
+from fragilis.files.responses import collapses
+from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table
-from fragilis.wording import counted
+from fragilis.wording import counted, listed
 
 RECORD, IM, EDP = "Record", "IM", "EDP"
 MAGNITUDE, DISTANCE = "Magnitude", "Distance (km)"
@@ -48,11 +50,12 @@ def numbered(count: int) -> list[str]:
     return [str(index + 1) for index in range(count)]
 
 
-def responses(grid: Grid, rows: IntArray, columns: Sequence[int], zero_is_fine: bool = False) -> FloatArray:
-    """EDP cells, which are positive or stand for a collapse."""
+def responses(grid: Grid, rows: IntArray, columns: Sequence[int]) -> FloatArray:
+    """EDP cells. One negative whole number may stand for a collapse, and is asked about later."""
     values = grid.numbers(rows, columns)
-    bad = ~is_collapse(values) & ((values < 0) if zero_is_fine else (values <= 0))
-    for row, column in np.argwhere(bad)[:1]:
+    bad = ~is_collapse(values) & (values < 0)
+    if np.unique(values[bad]).size > 1 or (values[bad] % 1).any():
+        row, column = np.argwhere(bad)[0]
         raise InputError(
             f"{grid.place(int(rows[row]), columns[column])}: the response is {values[row, column]:g}, and "
             "must be positive. Give its absolute peak, or leave the cell empty or write -1 for a collapse."
@@ -60,19 +63,17 @@ def responses(grid: Grid, rows: IntArray, columns: Sequence[int], zero_is_fine: 
     return values
 
 
-def storey_responses(
-    grid: Grid, rows: IntArray, columns: Sequence[int], zero_is_fine: bool = False
-) -> FloatArray:
+def storey_responses(grid: Grid, rows: IntArray, columns: Sequence[int]) -> FloatArray:
     """Rows by columns by storeys, since a cell may hold a list of storey values."""
     kinds = grid.kinds_at(rows, list(columns))
     places = [(r, c, int(rows[r]), columns[c]) for r, c in np.argwhere(kinds == cells.LIST).tolist()]
     if not places:
-        return responses(grid, rows, columns, zero_is_fine)[..., None]
+        return responses(grid, rows, columns)[..., None]
     lists = [cells.listed_numbers(grid.text(row, column)) or [] for *_, row, column in places]
     plain = Grid(
         grid.file, grid.sheet, grid.texts, np.where(grid.kinds == cells.LIST, 0, grid.kinds), grid.values
     )
-    values = np.repeat(responses(plain, rows, columns, zero_is_fine)[..., None], len(lists[0]), axis=-1)
+    values = np.repeat(responses(plain, rows, columns)[..., None], len(lists[0]), axis=-1)
     for (r, c, row, column), storeys in zip(places, lists):
         if len(storeys) != len(lists[0]):
             raise InputError(
@@ -93,79 +94,135 @@ def note_collapses(reading: Reading, place: str, count: int) -> None:
         reading.notice(f"{place}: {counted(count, 'empty or missing value')} counted as collapse.")
 
 
-def without_flag(reading: Reading, block: Block) -> tuple[Block, IntArray]:
-    """The block without a yes-or-no column named Collapse or Converged, and the rows that collapsed."""
-    answers = dict.fromkeys(("1", "1.0", "true", "vero", "yes", "y", "si", "sì"), True)
-    answers |= dict.fromkeys(("0", "0.0", "false", "falso", "no", "n"), False)
-    for column in block.matching(r"^(is |has )?(collaps|collass|(non?.?|not )?converg)\w*( flag)?\??$"):
-        texts = [text.lower() for text in block.texts(column)]
-        if set(texts) <= answers.keys() and len(set(block.numeric) - {column}) > 1:
-            marked = np.array([answers[text] for text in texts])
-            collapsed = ~marked if block.matching("^(is |has )?converg", [column]) else marked
-            reading.notice(
-                f"{block.grid.name}: the column '{block.name(column)}' marks "
-                f"{counted(int(collapsed.sum()), 'run')} as collapse."
-            )
-            return replace(block, columns=[c for c in block.columns if c != column]), block.rows[collapsed]
-    return block, block.rows[:0]
-
-
 def record_column(block: Block) -> list[int]:
-    worded = [c for c in block.columns if not block.is_numeric(c) and block.grid.kinds[block.rows, c].any()]
-    return (block.matching(roles.RECORD) or worded)[:1]
+    """By its header. Else a column of many names, each of which comes again, but once at each IM."""
+    if named := block.matching(headers.RECORD):
+        im = block.matching(headers.IM, block.numeric)[:1]
+        most = max(block.count(column, *im) for column in named)
+        return sorted((c for c in named if block.count(c, *im) == most), key=block.count)[:1]
+    im = block.matching(headers.IM, block.numeric)[:1] or block.numeric[:1]
+    return [
+        column
+        for column in block.without(headers.LABEL, block.columns)
+        if not block.is_numeric(column)
+        and (5 if block.name(column) or column else 2) <= block.count(column) < block.rows.size
+        and block.count(column, *im) > 0.9 * block.rows.size
+    ][:1]
+
+
+def record_names(block: Block, column: int, im: FloatArray) -> list[str]:
+    """Where each row has its own name and that holds its IM, as GM1_Sa0.2 does, the record is the rest."""
+    names = list(block.texts(column))
+    if len(set(names)) < len(names):
+        return names
+    stems = []
+    for name, level in zip(names, im.tolist()):
+        numbers = re.finditer(r"\d+(?:[.,p]\d+)?", name)
+        own = [found for found in numbers if cells.number(found[0].replace("p", ".")) == level]
+        if not own:
+            return names
+        stems.append(
+            re.sub(r"(?i)[\W_]*(sa|pga|im)?[\W_]*$", "", name[: own[-1].start()]) + name[own[-1].end() :]
+        )
+    return stems if all(stems) else names
 
 
 def find_long(block: Block) -> roles.Assigned:
     """Record, IM and EDP columns by their headers, or else in that order."""
     record = record_column(block)
+    marks = collapses.find_flags(block, record)
+    taken = [*record, *(column for own in marks.values() for column in own)]
     columns = [
         column
         for column in block.columns
-        if column not in record
+        if column not in taken
         and (
             column in block.numeric or (block.name(column) and not block.grid.kinds[block.rows, column].any())
         )
     ]
-    edp = block.matching(roles.EDP, columns)
-    im = [column for column in block.matching(roles.IM, columns) if column not in edp][:1]
-    if (
-        not record
-        and not im
-        and len(columns) > 2
-        and not (block.grid.values[block.rows, columns[0]] % 1).any()
-    ):
-        record, columns = columns[:1], columns[1:]
-    im = im or [column for column in columns if column not in edp][:1] or columns[:1]
-    return {"record": record, "im": im, "edp": [column for column in edp or columns if column not in im]}
+    edp = block.matching(headers.EDP, columns)
+    im = [column for column in block.matching(headers.IM, columns) if column not in edp]
+    im = sorted(im, key=lambda c: (block.is_numbering(c), block.count(c) == block.rows.size))[:1]
+    if not record and len(columns) > 2 and not (block.grid.values[block.rows, columns[0]] % 1).any():
+        others = [column for column in columns[1:] if column not in edp][:1]
+        if columns[0] not in im + edp and block.count(columns[0], *(im or others)) > 0.9 * block.rows.size:
+            record, columns = columns[:1], columns[1:]
+    plain = block.without(headers.HARMLESS, [column for column in columns if column not in edp + im])
+    im = im or plain[:1] or block.matching(r"scal|^sf\b|^sd\b", columns)[:1]
+    return marks | {
+        "record": record,
+        "im": im,
+        "edp": [column for column in edp or plain if column not in im],
+    }
 
 
 def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[Table, IntensityMeasure]:
     """A table with a row for each run, and its IM."""
-    labels = {"record": "record", "im": "IM", "edp": "EDP"}
-    block, collapsed = without_flag(reading, block)
-    assigned = roles.assign(
-        reading, block, labels, ["record", "im", "edp"][not is_ida :], lambda: find_long(block)
-    )
-    roles.note_unused(reading, block, assigned)
+    labels = {"record": "record", "im": "IM", "edp": "EDP", **collapses.ROLES}
+    assigned = roles.assign(reading, block, labels, ["im", "edp"], lambda: find_long(block))
     column = assigned["im"][0]
+    if is_ida and not assigned["record"] and block.count(column) < block.rows.size:
+        raise roles.ask(reading, block, "it is not clear which column holds the record")
+    accounting.account(reading, block, assigned)
     block = block.filled([column, *assigned["edp"]])
     im = block.complete(column, "the IM") if is_ida else block.positive(column, "the IM")
     block.require(im >= 0, column, "the IM is negative", "Correct it, or delete the row.")
     edps: dict[str, FloatArray] = {}
     for label, edp in zip(block.labels(assigned["edp"], [RECORD, IM]), assigned["edp"]):
         label = label if block.name(edp) or len(assigned["edp"]) > 1 else EDP
-        edps |= by_storey(label, storey_responses(block.grid, block.rows, [edp], is_ida)[:, 0])
+        edps |= by_storey(label, storey_responses(block.grid, block.rows, [edp])[:, 0])
     empty = ~block.grid.kinds_at(block.rows, assigned["edp"]).all(axis=-1)
     note_collapses(reading, block.grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))
-    records = list(block.texts(assigned["record"][0])) if assigned["record"] else [""] * im.size
-    if is_ida:
+    records = record_names(block, assigned["record"][0], im) if assigned["record"] else [""] * im.size
+    if is_ida and assigned["record"]:
         block.require(
             np.array([bool(records[0])]), assigned["record"][0], "the record has no name", "Name it."
         )
         for row in range(1, len(records)):
             records[row] = records[row] or records[row - 1]
-    edps = {key: np.where(np.isin(block.rows, collapsed), np.nan, edp) for key, edp in edps.items()}
+    collapsed = collapses.flagged(reading, block, assigned)
+    edps = {key: np.where(collapsed, np.nan, edp) for key, edp in edps.items()}
     return replace(runs_table(name, records, im, edps), lines=floats(block.rows + 1)), block.measure(column)
+
+
+def _are_quantities(block: Block, columns: Sequence[int]) -> bool:
+    """Whether the headers name storeys or different responses, where they should name records."""
+    kinds = {found[0].lower() for c in columns if (found := re.search(headers.EDP, block.name(c), re.I))}
+    of_storeys = block.matching(r"store?y ?\d|floor ?\d|piano ?\d|node", columns)
+    are_few_drifts = len(columns) <= 6 and len(block.matching(r"^(drift|idr) ?(\d+|[xy])$", columns)) > 1
+    return (
+        len(kinds) > 1
+        or (
+            len(of_storeys) > 1
+            and len(set(map(block.name, of_storeys))) > 1
+            and not block.matching(r"\b(gm|rec|rsn|eq)", columns)
+        )
+        or are_few_drifts
+    )
+
+
+def matrix_columns(reading: Reading, block: Block, im: Sequence[int], edp: Sequence[int]) -> roles.Assigned:
+    """Of a table with a column for each record, or a pair of columns."""
+    found = {"im": list(im), "edp": [column for column in block.records(edp) if column not in block.apart]}
+    if len(im) < 2 and not reading.choices.layout and _are_quantities(block, found["edp"]):
+        raise AmbiguousInput(
+            f"{block.grid.name}: the columns {listed(map(block.label, found['edp']), 3)} seem to be "
+            "responses of one single record at each IM, and not of one record each. Put all records in one "
+            "table, with a column that names them; or if each column is a record, choose that layout "
+            "(--layout).",
+            "layout",
+        )
+    labels = {"im": "IM", "edp": "a record's EDP"}
+    assigned = roles.assign(reading, block, labels, [role for role in labels if found[role]], lambda: found)
+    accounting.account(reading, block, assigned)
+    return assigned
+
+
+def marked(reading: Reading, table: Table, are_curves: bool = False) -> Table:
+    names = [name for name in table.numeric_names() if name != IM]
+    return collapses.with_marked_values(
+        reading, table, IM, names, table.texts(RECORD) if are_curves else None
+    )
 
 
 def dataset(kind: str, table: Table, measure: IntensityMeasure) -> Dataset:

@@ -10,11 +10,13 @@ from fragilis.arrays import floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, named
-from fragilis.files.responses import r2r, runs
-from fragilis.files.table import cells, roles
+from fragilis.files.responses import collapses, r2r, runs, story_drifts
+from fragilis.files.responses.levels import levels_in_header, with_named_corner
+from fragilis.files.responses.opening import opened
+from fragilis.files.responses.survey import refuse_survey
+from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block, find_table
 from fragilis.files.table.grid import Grid
-from fragilis.files.table.labels import take_labelled
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table, stacked
 from fragilis.wording import counted, listed
@@ -33,37 +35,41 @@ _LEVEL = re.compile(r"(?<![a-z])(?:sa|pga|im)\w*?\s*(?:\([^)]*\))?\s*[=:_]?\s*(\
 
 
 def read_stripes(reading: Reading) -> Dataset:
-    if len(reading.paths) > 1 or reading.path.is_dir():
-        return _from_folder(reading)
-    grids, layout = reading.grids(reading.path), str(reading.choices.layout or "")
+    data = _from_folder(reading) if len(reading.paths) > 1 or reading.path.is_dir() else _from_file(reading)
+    if data.kind == "counts":
+        return data
+    return replace(data, tables={data.table.name: runs.marked(reading, data.table)})
+
+
+def _from_file(reading: Reading) -> Dataset:
+    grids = reading.grids(reading.path)
     rintc = r2r.rintc_grids(grids)
     if rintc and not (reading.choices.sheet or any(grid.has_numbers for grid in named(grids, "EDP_based"))):
         return r2r.read_rintc(reading, rintc)
-    chosen = reading.sheet(grids, "EDP_based", *(str(grid.sheet) for grid in rintc[:1]))
+    chosen = reading.sheet(grids, "EDP_based", story_drifts.SHEET, *(str(grid.sheet) for grid in rintc[:1]))
     if chosen in rintc:
         return r2r.read_rintc(reading, rintc)
+    if (header := story_drifts.find_header(chosen)) is not None:
+        return runs.dataset("stripes", *story_drifts.read_story_drifts(reading, chosen, header, "Stripes"))
     reading.offer("layout", ["rows", "columns", "long", "counts"])
-    grid, numbers, labelled = take_labelled(chosen)
-    grid, level_row = r2r.with_level_headers(grid) if layout in ("", "columns") else (grid, None)
-    if layout == "columns" or level_row:
-        first = int(np.argmax((grid.kinds == cells.NUMBER).sum(axis=-1) > 1))
-        found = r2r.stripe_columns(
-            reading, grid, *(level_row or (first, int(np.argmax(grid.kinds[first] == cells.NUMBER)) - 1))
-        )
-        data = runs.dataset(
-            "stripes",
-            runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp}),
-            found.measure,
-        )
+    grid, numbers, labelled = opened(reading, chosen)
+    grid, corner = levels_in_header(reading, grid, "rows")
+    if corner:
+        reading.layout, found = "columns", r2r.stripe_columns(reading, grid, *corner)
+        table = runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp})
+        data = runs.dataset("stripes", table, found.measure)
     else:
-        block = find_table(reading, grid)
-        layout = layout or _layout(reading, block)
-        if layout == "long":
+        block = accounting.narrowed(reading, find_table(reading, with_named_corner(grid)))
+        refuse_survey(reading, block)
+        reading.layout = reading.choices.layout or _layout(reading, block)
+        if reading.layout == "long":
             data = runs.dataset("stripes", *runs.long_runs(reading, block, "Stripes", is_ida=False))
         else:
-            data = _counts(reading, block) if layout == "counts" else _by_rows(reading, block)
+            data = _counts(reading, block) if reading.layout == "counts" else _by_rows(reading, block)
     is_numbered = (
-        layout != "long" and data.kind == "stripes" and all(map(str.isdecimal, data.table.texts(runs.RECORD)))
+        reading.layout != "long"
+        and data.kind == "stripes"
+        and all(map(str.isdecimal, data.table.texts(runs.RECORD)))
     )
     data = replace(data, names_records=not is_numbered)
     total = {"total_records": numbers["total_records"]} if numbers.get("total_records") else {}
@@ -71,50 +77,63 @@ def read_stripes(reading: Reading) -> Dataset:
 
 
 def _layout(reading: Reading, block: Block) -> str:
-    if reading.choices.columns:
-        return "counts" if re.search(r"(failures|analyses)\s*=", reading.choices.columns, re.I) else "long"
+    if roles.names_any(reading, "failures", "analyses"):
+        return "counts"
+    if roles.names_any(reading, "edp", "record", *collapses.ROLES):
+        return "long"
     if len(block.numeric) < 2:
         raise InputError(
             f"{block.grid.name} has one column of numbers. Stripes need an IM and then its results in each "
             "row."
         )
-    im = (runs.find_long(block)["im"] or block.numeric)[0]
+    im = (roles.stated(reading, block).get("im") or runs.find_long(block)["im"] or block.numeric)[0]
     values = block.grid.values_at(block.rows, [column for column in block.numeric if column != im])
     whole = np.all(np.isnan(values) | ((np.round(values) == values) & (values >= 0)))
-    if not block.matching(roles.EDP) and (whole or (block.matching(_FAILURES) and block.matching(_ANALYSES))):
+    if not block.matching(headers.EDP) and (
+        whole or (block.matching(_FAILURES) and block.matching(_ANALYSES))
+    ):
         return "counts"
     if block.matching(_FAILURES) and whole:
         return "counts"
     repeats = np.unique(block.grid.values[block.rows, im]).size < block.rows.size
-    return (
-        "long"
-        if repeats and (len(block.numeric) <= 3 or all(block.name(c) for c in block.numeric))
-        else "rows"
-    )
+    is_headed = all(block.name(column) for column in block.numeric)
+    if (
+        is_headed
+        and block.matching(headers.EDP)
+        and (im != block.numeric[0] or not runs.find_long(block)["im"])
+    ):
+        return "long"
+    return "long" if repeats and (len(block.numeric) <= 3 or is_headed) else "rows"
+
+
+def _holds_words(block: Block, column: int) -> bool:
+    """A word among numbers is a damaged one, which is refused by its place."""
+    kinds = block.grid.kinds[block.rows, column]
+    return bool((kinds == cells.TEXT).any() and not (kinds == cells.NUMBER).any() and block.name(column))
 
 
 def _by_rows(reading: Reading, block: Block) -> Dataset:
     """R2R-EU's text format. A short row is filled up with collapses."""
-    grid, first = block.grid, block.numeric[0]
-    if block.matching(roles.IM, block.numeric[1:]) and not block.matching(roles.IM, [first]):
+    grid, first = block.grid, (roles.stated(reading, block).get("im") or block.numeric)[0]
+    if block.matching(headers.IM, block.numeric[1:]) and not block.matching(headers.IM, [first]):
         raise AmbiguousInput(
             f"{grid.name}: in a row for each stripe the IM comes first, and here it does not. Move its "
             "column, or choose another layout (--layout).",
             "layout",
         )
     later = (
-        range(first + 1, grid.kinds.shape[1])
+        list(range(first + 1, grid.kinds.shape[1]))
         if grid.sheet is None
         else [c for c in block.columns if c > first]
     )
+    later = [c for c in later if not _holds_words(block, c)]
     used = [column for column in later if grid.kinds[block.rows, column].any()]
     if not used:
         raise InputError(f"{grid.name} has IM levels but no results beside them. Add the EDP values.")
     columns = [
         column for column in later if column in used or (used[0] < column < used[-1] and block.name(column))
     ]
-    columns = block.records(columns)
-    roles.note_unused(reading, block, {"all": [first, *columns]})
+    columns = runs.matrix_columns(reading, block, [first], columns)["edp"]
     im, across = block.positive(first, "the IM"), grid.values[block.rows[0], [first, *columns]]
     unordered = np.any(np.diff(im) < 0) and (np.any(np.diff(im) > 0) or im[0] > 5 * im[1])
     if unordered and np.all(np.diff(across) > 0) and not (reading.choices.layout or block.names):
@@ -155,7 +174,7 @@ def _find_counts(block: Block) -> roles.Assigned:
     if len(block.numeric) < 2:
         return {}
     uncounted = block.without(f"{_FAILURES}|{_ANALYSES}|return|ritorno", block.numeric)
-    im = (block.matching(roles.IM, uncounted) or uncounted or block.numeric)[:1]
+    im = (block.matching(headers.IM, uncounted) or uncounted or block.numeric)[:1]
     rest = block.without(
         _DERIVED + r"|(no[tn]?|without)[ -]collap|surviv", [c for c in block.numeric if c not in im]
     )
@@ -171,7 +190,15 @@ def _find_counts(block: Block) -> roles.Assigned:
 def _counts(reading: Reading, block: Block) -> Dataset:
     labels = {"im": "IM", "analyses": "number of analyses", "failures": "number of failures"}
     assigned = roles.assign(reading, block, labels, ["im", "failures"], lambda: _find_counts(block))
-    roles.note_unused(reading, block, assigned)
+    accounting.account(reading, block, assigned)
+    is_listed = block.count(assigned["im"][0]) < block.rows.size or block.rows.size > 100
+    if is_listed and not (assigned["analyses"] or reading.choices.layout):
+        raise AmbiguousInput(
+            f"{block.grid.name} has a whole number for each of many rows, as a damage survey has a grade "
+            "for each building. Choose the workflow Damage survey (fragilis survey), or confirm that they "
+            "count failures (--layout counts).",
+            "layout",
+        )
     block = block.filled([*assigned["im"], *assigned["failures"]])
     for column in assigned["analyses"][:1]:
         if (idle := block.matrix([column])[:, 0] == 0).any():
