@@ -136,6 +136,43 @@ def lognormal_fit(im_at_failure: FloatArray, of: RecordOf | None = None) -> Fit:
     return _with_records(fit, of or _own_records(size), partial(by_moments, im_at_failure, 1))
 
 
+def censored_fit(im_at_failure: FloatArray, limits: FloatArray, of: RecordOf | None = None) -> Fit:
+    """Each survivor was run up to its own limit. Replicates resample the records."""
+    check_sample(im_at_failure)
+    low, high = np.append(im_at_failure, limits), np.append(im_at_failure, np.full(limits.size, np.inf))
+    fitted = censored.by_likelihood(low, high)
+    if not fitted.has_answer:
+        raise InputError(
+            "The records that fail do so at one IM, so no dispersion can be fitted. Add records."
+        )
+    fit = Fit(fitted, cost=4 * low.size, posterior=partial(censored.plausible, low, high, fitted))
+    return _with_records(fit, of or _own_records(low.size), partial(censored.by_likelihood, low, high))
+
+
+def product_limit_fit(im_at_failure: FloatArray, limits: FloatArray, of: RecordOf | None = None) -> Fit:
+    """The counted fragility of Kaplan and Meier (1958), in which a survivor counts up to its own limit."""
+    check_sample(im_at_failure)
+    order = np.argsort(im := np.append(im_at_failure, limits), kind="stable")
+    records, record = of or _own_records(im.size)
+    fails, steps = order < im_at_failure.size, np.append(im[order], np.inf)
+
+    def counted(weights: FloatArray) -> Empirical:
+        own = weights[..., record][..., order]
+        at_risk = np.cumsum(own[..., ::-1], axis=-1)[..., ::-1]
+        standing = np.cumprod(1 - own * fails / np.maximum(at_risk, 1e-300), axis=-1)
+        return Empirical(steps, floats(-np.diff(standing, axis=-1, prepend=1.0, append=0.0)))
+
+    curve = counted(np.ones(len(records)))
+    notices = never_failing(round(float(curve.weights[-1]) * im.size), im.size)
+    return Fit(
+        curve,
+        cost=4 * im.size,
+        notices=notices,
+        records=records,
+        refit=lambda weights: all_answered(counted(weights), weights),
+    )
+
+
 def truncated_fit(
     im_at_failure: FloatArray, total: int, im_max: float | None, of: RecordOf | None = None
 ) -> Fit:

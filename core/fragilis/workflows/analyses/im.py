@@ -6,11 +6,11 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
+from fragilis.arrays import BoolArray, FloatArray
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
-from fragilis.files.responses.capacities import AT_FAILURE, read_capacities
+from fragilis.files.responses.capacities import AT_FAILURE, CENSORED, read_capacities
 from fragilis.fragility import capacities
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit, Records
@@ -89,8 +89,26 @@ def _samples(data: Dataset, options: ImOptions) -> dict[str, FloatArray]:
             "must be a positive number",
         )
         values = values[data.table.kept_rows()]
-        samples[name] = values[~np.isnan(values)]
+        samples[name] = values[~np.isnan(values) & ~_is_censored(data)]
     return samples
+
+
+def _is_censored(data: Dataset) -> BoolArray:
+    """Of the rows that are analysed."""
+    table = data.table
+    marks = (
+        [text.lower() for text in table.texts(CENSORED)] if CENSORED in table.columns else [""] * len(table)
+    )
+    checked(table, CENSORED, np.isin(marks, ("yes", "no", "")), "must be yes or no")
+    return np.asarray(np.isin(marks, "yes")[table.kept_rows()])
+
+
+def _limits(data: Dataset, options: ImOptions) -> FloatArray:
+    """The last IM of each record that had not failed, where the table gives any."""
+    values = data.table.kept().numbers(data.table.numeric_names()[0])
+    limits = values[_is_censored(data) & ~np.isnan(values)]
+    others = max(_total(data, options) - int((~np.isnan(values)).sum()), 0) if limits.size else 0
+    return np.append(limits, np.full(others, options.im_max or np.nanmax(values, initial=0)))
 
 
 def _measure(data: Dataset, options: ImOptions) -> IntensityMeasure:
@@ -129,8 +147,13 @@ def _records(data: Dataset, column: str, total: int, options: ImOptions) -> capa
         is_sorted = np.all(steps >= 0) or np.all(steps <= 0)
         own = tuple(f"{index} of {values.sum()!r}" for index in range(total))
         return (Records(own, are_named=False), np.arange(total)) if is_sorted else None
-    failed = ~np.isnan(table.numbers(column))
-    found = [*names[failed], *names[~failed], *(f"survivor {index}" for index in range(total))][:total]
+    failed, censored = ~np.isnan(table.numbers(column)), _is_censored(data)
+    found = [
+        *names[failed & ~censored],
+        *names[failed & censored],
+        *names[~failed],
+        *(f"survivor {index}" for index in range(total)),
+    ][:total]
     if options.shared_records == "no" or len(set(found)) < max(3, total / 20):
         found = [name if found.count(name) == 1 else f"{name} ({index})" for index, name in enumerate(found)]
     labels, record = np.unique(found, return_inverse=True)
@@ -147,6 +170,9 @@ def _total(data: Dataset, options: ImOptions) -> int:
             f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total "
             "(--total-records), or leave it empty."
         )
+    if not total and _is_censored(data).any():
+        values = data.table.kept().numbers(data.table.numeric_names()[0])
+        return int((~np.isnan(values)).sum())
     return total - len(data.table.left_out) if total else 0
 
 
@@ -169,8 +195,24 @@ def _closed_form(method: str, size: int, fit: Fit, setting: Setting) -> tuple[No
 
 
 def _target(
-    name: str, sample: FloatArray, total: int, options: ImOptions, of: capacities.RecordOf | None = None
+    name: str,
+    sample: FloatArray,
+    total: int,
+    options: ImOptions,
+    limits: FloatArray,
+    of: capacities.RecordOf | None = None,
 ) -> Target:
+    if limits.size:
+        steps = partial(capacities.product_limit_fit, sample, limits, of)
+        if options.method == "empirical":
+            return Target(None, steps, name)
+        fit, levels = partial(capacities.censored_fit, sample, limits, of), np.sort(sample)
+        return Target(
+            None,
+            fit,
+            name,
+            overlay=lambda: [f.points(levels, steps().fragility.probability(levels), "Counted")],
+        )
     overlay = partial(counted_steps, sample, total)
     if options.method == "empirical":
         return Target(None, partial(capacities.empirical_fit, sample, total - sample.size, of), name)
@@ -192,15 +234,16 @@ def _target(
     )
 
 
-def _histogram(samples: dict[str, FloatArray], total: int, options: ImOptions, im_name: str) -> Figure:
-    series = []
+def _histogram(data: Dataset, options: ImOptions) -> Figure:
+    samples, total, series = _samples(data, options), _total(data, options), []
+    im_name, limits = options.measure(_measure(data, options)).label, _limits(data, options)
     for index, (name, sample) in enumerate(samples.items()):
         if sample.size == 0:
             continue
         counts, edges = np.histogram(sample, int(np.clip(np.sqrt(sample.size) + 2, 4, 30)))
         series.append(f.bars(edges, counts, name if len(samples) > 1 else "Records", index))
         try:
-            fitted = _target(name, sample, max(total, sample.size), options).fit().fragility
+            fitted = _target(name, sample, max(total, sample.size), options, limits).fit().fragility
         except InputError:
             continue
         if isinstance(fitted, Lognormal):
@@ -221,7 +264,7 @@ def _histogram(samples: dict[str, FloatArray], total: int, options: ImOptions, i
 def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     data = inputs["capacities"]
     samples, total = _samples(data, options), _total(data, options)
-    every, im_name = np.concatenate(list(samples.values())), options.measure(_measure(data, options)).label
+    every, limits = np.concatenate(list(samples.values())), _limits(data, options)
     capacities.check_sample(every)
     sizes = [sample.size for sample in samples.values()]
     records = {
@@ -266,14 +309,15 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
                 s,
                 max(total, s.size),
                 options,
+                limits,
                 records[name],
             )
             for name, s in samples.items()
         ],
         _measure(data, options),
-        (float(every.min()), float(max(every.max(), options.im_max or 0))),
+        (float(every.min()), float(max(every.max(), *limits, options.im_max or 0))),
         count or max(total, *sizes),
-        lambda: [_histogram(samples, total, options, im_name)],
+        lambda: [_histogram(data, options)],
         notices=notices,
         states=options.states(_offered(inputs, options)),
         trial="im empirical"
@@ -285,17 +329,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
 
 
 def preview(inputs: Inputs, options: ImOptions) -> Preview:
-    data = inputs["capacities"]
-    return Preview(
-        [
-            _histogram(
-                _samples(data, options),
-                _total(data, options),
-                options,
-                options.measure(_measure(data, options)).label,
-            )
-        ]
-    )
+    return Preview([_histogram(inputs["capacities"], options)])
 
 
 def _context(inputs: Inputs) -> Context:
@@ -304,7 +338,7 @@ def _context(inputs: Inputs) -> Context:
     defaults = {key: f"{value:g}" for key, value in data.numbers.items()} | data.texts if data else {}
     facts = {
         "columns": len(names) > 1,
-        "truncated": "total_records" in defaults,
+        "truncated": "total_records" in defaults or (data is not None and CENSORED in data.table.columns),
         "runs": data is not None and runs.RECORD in data.table.columns,
         "methods": True,
         "sampled": True,
@@ -314,7 +348,9 @@ def _context(inputs: Inputs) -> Context:
 
 def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
     entry, data = declared(ImOptions)["method"], inputs["capacities"]
-    complete = _total(data, options) <= len(data.table.kept()) and not options.beta_modelling
+    complete = _total(data, options) <= len(data.table.kept()) and not (
+        options.beta_modelling or _is_censored(data).any()
+    )
     return {
         entry.choice_name(m): {"method": m}
         for m in entry.choices
@@ -323,10 +359,12 @@ def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
 
 
 def _describe(data: Dataset) -> str:
+    censored = data.table.texts(CENSORED).count("yes") if CENSORED in data.table.columns else 0
     total, columns = data.numbers.get("total_records"), len(data.table.numeric_names())
     return (
-        counted(len(data.table), "IM")
+        counted(len(data.table) - censored, "IM")
         + " at failure"
+        + (f", {censored:,} censored" if censored else "")
         + (f", of {total:g} records" if total else "")
         + (f", in {columns} columns" if columns > 1 else "")
     )
@@ -345,6 +383,7 @@ WORKFLOW = Workflow(
             read_capacities,
             _describe,
             ("capacities",),
+            ("sheet", "columns", "rows"),
             blank=slots.blank("capacities", "Capacities", AT_FAILURE),
             states_im=True,
         ),
