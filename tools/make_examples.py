@@ -11,7 +11,7 @@ from fragilis.loss.exposure import positions
 from fragilis.project.cases import Case, solved
 from fragilis.report.models import vulnerability_nrml
 from fragilis.workflows.registry import WORKFLOWS
-from tools.workbooks import Rows, pushover_workbook, results_workbook
+from tools.workbooks import Rows, pushover_workbook, results_workbook, survey_workbook
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "resources" / "examples"
@@ -89,6 +89,19 @@ def responses(generator: np.random.Generator) -> dict[str, Rows]:
         "Cloud": [(row[0], row[3]) for row in cloud],
         "IDA": [[*row[:2], max(row[2:])] for row in ida],
     }
+
+
+def survey(generator: np.random.Generator) -> Rows:
+    """Buildings of one class, whose grades have medians of 0.12, 0.25, 0.45 and 0.8 g."""
+    pga = np.clip(generator.lognormal(np.log(0.25), 0.65, 800), 0.03, 1.3)
+    strength = generator.lognormal(0, 0.6, pga.size)
+    grades = np.searchsorted([0.12, 0.25, 0.45, 0.8], pga / strength).tolist()
+    rows = [[f"B{index + 1}", im, grade] for index, (im, grade) in enumerate(zip(rounded(pga, 3), grades))]
+    write("synthetic_survey.csv", ["Building", "PGA (g)", "Damage grade"], rows)
+    levels = np.geomspace(0.005, 3, 24)
+    rates = 2e-5 * np.exp(-3.1 * np.log(levels) - 0.27 * np.log(levels) ** 2)
+    write("synthetic_hazard_pga.txt", ["PGA (g)", "Annual rate"], zip(rounded(levels), rounded(rates)))
+    return rows
 
 
 def records(generator: np.random.Generator) -> None:
@@ -225,6 +238,8 @@ def main() -> None:
     generator, templates = np.random.default_rng(2026), ROOT / "templates"
     templates.mkdir(exist_ok=True)
     results_workbook(responses(generator), IM).save(templates / "results_filled.xlsx")
+    survey_workbook(survey(np.random.default_rng(2009))).save(templates / "survey_filled.xlsx")
+    survey_workbook(()).save(templates / "survey_blank.xlsx")
     results_workbook({}, "").save(templates / "results_blank.xlsx")
     pushover_workbook({}).save(templates / "pushover_blank.xlsx")
     for path in (templates / "pushover_filled.xlsx", EXAMPLES / "synthetic_frame.xlsx"):

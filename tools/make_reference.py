@@ -51,7 +51,7 @@ def _of_workflow(workflow: Workflow) -> str:
 def pages() -> dict[Path, str]:
     """Each page as it should be: its own text, and the generated part after its last heading."""
     reading = (
-        "These settle how a file is read, as the import preview does. For a second input, the first two\n"
+        "These settle how a file is read, as the import preview does. For a second input, the first three\n"
         "carry its name, as in `--hazard-sheet`.\n\n"
     )
     tables = {name: _of_workflow(workflow) for name, workflow in WORKFLOWS.items()}

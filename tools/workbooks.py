@@ -153,3 +153,20 @@ def pushover_workbook(data: Mapping[str, Rows]) -> Any:
     for name, (_, header) in _PUSHOVER.items():
         _table(book[name], header, data.get(name, ()))
     return book
+
+
+def survey_workbook(rows: Rows) -> Any:
+    notes = [
+        "Fill in Survey, save, and drop the file on the Fragilis window. Take buildings of one class, and "
+        "keep the undamaged ones.",
+        "For counts by IM, replace the header by the IM, DS0, DS1 and so on, and give the number in each "
+        "grade.",
+    ]
+    sheets = {
+        "Survey": "One building in each row: the IM at its site, and its damage grade, with 0 for none.",
+        "Hazard": f"Optional. {_RESULTS['Hazard']}",
+    }
+    book = _book("Fragilis: damage survey", notes + [_SYNTHETIC] * bool(rows), sheets)
+    _table(book["Survey"], ["Building", "PGA (g)", "Damage grade"], rows)
+    _table(book["Hazard"], ["PGA (g)", "Annual rate"], ())
+    return book

@@ -1,6 +1,7 @@
 """What a dropped file is likely to hold."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +10,12 @@ from fragilis.errors import InputError
 from fragilis.files.capacity import opensees, rmtk
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.records.accelerograms import looks_like_record
-from fragilis.files.responses import r2r, runs
-from fragilis.files.table import roles
+from fragilis.files.responses import r2r, runs, story_drifts
+from fragilis.files.responses.survey import is_survey
+from fragilis.files.table import flags, headers
 from fragilis.files.table.blocks import Block, find_blocks
 from fragilis.files.table.grid import Grid
+from fragilis.files.table.preamble import without_counts
 from fragilis.files.table.text import encoding_of, lines_of, text_grid
 
 _SHEETS = {
@@ -20,13 +23,15 @@ _SHEETS = {
     "EDP_based": "stripes",
     "Cloud": "cloud",
     "IDA": "ida",
+    "Survey": "survey",
+    story_drifts.SHEET: "ida",
     "Pushover": "capacity",
 }
 _SHEETS |= {"Idealised curve": "capacity", "Exposure": "exposure"}
 _MARKS = {
     "fragility": "<fragilityModel",
     "vulnerability": "<vulnerabilityModel",
-    "hazard": r"<hazardCurves|\"response\"\s*:|investigation_time|poe-|lon.{1,3}lat.{1,3}\d",
+    "hazard": r"<hazardCurves|\"response\"\s*:|investigation_time|poe ?-|:float32|lon.{1,3}lat.{1,3}\d",
     "exposure": "taxonomy",
     "fields": "gmv_|median_",
     "sites": r"site_id.{1,3}lon",
@@ -85,7 +90,12 @@ def _of_file(path: Path) -> str | None:
 
 
 def _of_grid(reading: Reading, grid: Grid) -> str | None:
-    block: Block = find_blocks(reading, grid)[0]
+    if story_drifts.find_header(grid) is not None:
+        return "ida"
+    block: Block = find_blocks(reading, without_counts(reading, grid))[0]
+    if is_survey(block):
+        return "survey"
+    block = replace(block, columns=[c for c in block.columns if not flags.is_flag(block, c)] or block.columns)
     values = grid.values_at(block.rows, block.numeric)
     if block.matching(r"(?<![a-z])rate|λ|lambda|maf|poe|return|ritorno") or re.search(
         r"\brate\b", block.header_line, re.I
@@ -97,12 +107,13 @@ def _of_grid(reading: Reading, grid: Grid) -> str | None:
         return None if (values < 0).any() else "capacities"
     if (
         runs.record_column(block)
-        and len(set(names := block.texts(runs.record_column(block)[0]))) < len(names) / 2
+        and len(set(names := runs.record_names(block, runs.record_column(block)[0], values[:, 0])))
+        < len(names) / 2
     ):
         return "ida"
     rising = bool(np.all(np.diff(values[:, 0]) > 0))
     if values.shape[1] > 2:
-        measures = block.matching(roles.IM, block.numeric)
+        measures = block.matching(headers.IM, block.numeric)
         return (
             "cloud"
             if len(measures) > 1 or (measures and not rising)

@@ -1,7 +1,7 @@
 """The ordered GLM: one slope and a cut for each damage state, so that the curves cannot cross."""
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -64,6 +64,39 @@ def _fit(x: FloatArray, counts: FloatArray, link: Link, start: FloatArray) -> Fl
     return maximise(objective, np.tile(start, (counts.shape[0], 1)), np.flatnonzero(solvable))
 
 
+class OrderedModel:
+    """The fit to ``counts`` of damage states, from 'none' up, by IMs. Its points are (cuts..., slope)."""
+
+    def __init__(self, im: FloatArray, counts: FloatArray, link: Link) -> None:
+        self._centre, self._counts = np.log(im).mean(), counts
+        self._link: Link = link
+        self.x = floats(np.log(im) - self._centre)
+        start = np.append(np.linspace(0.5, -0.5, len(counts) - 1), 0.0)
+        self.best: FloatArray = _fit(self.x, counts[None], link, start)[0]
+        self.rises = bool(self.best[-1] > 0)
+        self.cost = self.x.size * len(counts) ** 2 + INTEGRATION_POINTS
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        """Of each state at each IM."""
+        reached = links.probability(self._link, self.best[:-1, None] + self.best[-1] * self.x)
+        return floats(np.maximum(-np.diff(reached, axis=0, prepend=1.0, append=0.0), 0))
+
+    def fitted(self, counts: FloatArray) -> FloatArray:
+        return _fit(self.x, counts, self._link, self.best)
+
+    def line(self, point: FloatArray, state: int) -> Line:
+        return Line(floats(point[..., state] - point[..., -1] * self._centre), floats(point[..., -1]))
+
+    @cached_property
+    def _sampled(self) -> FloatArray:
+        points, weights = _plausible(self.x, self._counts, self._link, self.best)
+        return points[posterior.equally_likely(weights, 2 * posterior.POINTS)]
+
+    def plausible(self, state: int) -> Plausible:
+        return Plausible(self.line(self._sampled, state).fragility(self._link))
+
+
 def ordered_fits(
     cloud: Cloud,
     thresholds: Sequence[float],
@@ -88,36 +121,22 @@ def ordered_fits(
                 f"No run has an EDP between the thresholds {low:g} and {high:g}, so the ordered GLM cannot "
                 "tell them apart. Remove one, or choose the regression."
             )
-    centre = np.log(im).mean()
-    x = np.log(im) - centre
-    best = _fit(x, counts[None], link, np.append(np.linspace(0.5, -0.5, len(chances)), 0.0))[0]
-    if not best[-1] > 0:
+    model = OrderedModel(im, counts, link)
+    if not model.rises:
         raise InputError(
             "The damage states do not overlap in IM, or do not rise with it, so the ordered GLM has no "
             "finite answer. Add runs, or choose the regression."
         )
 
-    def line(point: FloatArray, state: int) -> Line:
-        return Line(floats(point[..., state] - point[..., -1] * centre), floats(point[..., -1]))
-
     def refit(state: int, weights: FloatArray) -> Refitted:
-        return line(_fit(x, weights[:, None, record] * counts, link, best), state).refitted(link)
+        return model.line(model.fitted(weights[:, None, record] * counts), state).refitted(link)
 
-    sampled = cache(lambda: _plausible(x, counts, link, best))
-
-    def plausible(state: int) -> Plausible:
-        points, weights = sampled()
-        return Plausible(
-            line(points[posterior.equally_likely(weights, 2 * posterior.POINTS)], state).fragility(link)
-        )
-
-    cost = x.size * counts.shape[0] ** 2 + INTEGRATION_POINTS
     return {
         t: cloud.fit(
-            line(best, state).fragility(link),
+            model.line(model.best, state).fragility(link),
             partial(refit, state),
-            cost,
-            None if beta_capacity else partial(plausible, state),
+            model.cost,
+            None if beta_capacity else partial(model.plausible, state),
         )
         for state, t in enumerate(chances)
     }

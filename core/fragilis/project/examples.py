@@ -15,6 +15,8 @@ from fragilis.workflows.registry import workflow_named
 TEMPLATES = {
     "results_blank.xlsx": "Results workbook, blank",
     "results_filled.xlsx": "Results workbook, filled",
+    "survey_blank.xlsx": "Survey workbook, blank",
+    "survey_filled.xlsx": "Survey workbook, filled",
     "pushover_blank.xlsx": "Pushover workbook, blank",
     "pushover_filled.xlsx": "Pushover workbook, filled",
 }

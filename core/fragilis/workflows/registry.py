@@ -1,7 +1,7 @@
 """The workflows. A new one is a module with a ``WORKFLOW``, and its name in this list."""
 
 from fragilis.errors import InputError
-from fragilis.workflows.analyses import im, known, spectrum
+from fragilis.workflows.analyses import im, known, spectrum, survey
 from fragilis.workflows.analyses.cloud import workflow as cloud
 from fragilis.workflows.analyses.edp import workflow as edp
 from fragilis.workflows.analyses.fracas import workflow as fracas
@@ -12,7 +12,7 @@ from fragilis.workflows.definition import Workflow
 
 WORKFLOWS: dict[str, Workflow] = {
     module.WORKFLOW.name: module.WORKFLOW
-    for module in (im, edp, cloud, ida, known, fracas, pushover, portfolio, spectrum)
+    for module in (im, edp, cloud, ida, survey, known, fracas, pushover, portfolio, spectrum)
 }
 
 

@@ -50,6 +50,12 @@ def in_order(workflow, order, write):
         rows = [listed(["A", "B", "C"]), *(listed([0.3 * k, 0.6 * k, 1.1 * k]) for k in (0.7, 0.9, 1.2, 1.5))]
         path = write("states.csv", "\n".join(",".join(map(str, row)) for row in rows))
         return solved(from_settings(WORKFLOWS["im"], {"capacities": path, "hazard": SITE, **losses}))
+    if workflow == "survey":
+        bins = [("DS1", 9, 20, 15), ("DS2", 2, 9, 16), ("DS3", 1, 3, 12)]
+        rows = zip(("IM", 0.2, 0.5, 1), ("DS0", 38, 18, 7), *listed(bins))
+        path = write("bins.csv", "\n".join(",".join(map(str, row)) for row in rows))
+        losses = {"loss_ratios": RATIOS, "loss_deviations": DEVIATIONS}
+        return solved(from_settings(WORKFLOWS["survey"], {"survey": path, "hazard": SITE, **losses}))
     case = example(EXAMPLE_OF.get(workflow, workflow))
     own = (
         {"median": listed((0.3, 0.6, 1.1)), "beta": listed((0.3, 0.4, 0.5))}

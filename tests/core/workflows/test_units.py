@@ -56,6 +56,8 @@ def responses_in(folder, workflow, unit):
     runs = [(f"R{j}", im * factor, DRIFTS[i, j]) for j in range(12) for i, im in enumerate(LEVELS)]
     if workflow == "im":
         return {"capacities": table(path, label, 0.02 * factor * LEVELS[2] / DRIFTS[2][:, None])}
+    if workflow == "survey":
+        return {"survey": table(path, f"{label},DS", [(im, int(edp > 0.02)) for _, im, edp in runs])}
     if workflow == "known":
         return {"median": 0.8 * factor, "beta": 0.4, "im_name": label}
     if workflow in ("edp", "cloud", "ida"):

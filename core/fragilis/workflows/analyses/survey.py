@@ -1,0 +1,227 @@
+"""Fragility from a survey of the damage after an earthquake."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+from fragilis.arrays import floats
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.responses import runs
+from fragilis.files.responses.survey import BUILDINGS, GRADE, MOST_GRADES, read_survey
+from fragilis.fragility.curves import Fragility
+from fragilis.fragility.links import Link
+from fragilis.fragility.survey import OrderedSurvey, Survey, separate_fit
+from fragilis.notices import Notice, caution, note
+from fragilis.options import Option, declared
+from fragilis.progress import Progress
+from fragilis.tables import Table
+from fragilis.wording import counted, listed, number
+from fragilis.workflows import figures as f
+from fragilis.workflows import slots
+from fragilis.workflows.analyses import responses
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import Offered
+from fragilis.workflows.shared_options import SampledOptions
+
+_MOST_LEVELS, _GROUPS_SHOWN = 600, 12
+
+
+class SurveyOptions(SampledOptions):
+    method: Annotated[
+        Literal["ordered", "separate"],
+        Option(
+            "Method",
+            "One dispersion for all grades, so that the curves cannot cross, or a fit of each grade by "
+            "itself.",
+            names={"ordered": "Ordered fit", "separate": "A GLM for each grade"},
+        ),
+    ] = "ordered"
+    link: Annotated[Link, Option("Link", "The link function. Probit gives lognormal curves.")] = "probit"
+
+
+def _survey(data: Dataset) -> tuple[Survey, list[str]]:
+    """The counts, and the name of each grade."""
+    table = data.table
+    names = [name for name in table.numeric_names() if name != runs.IM]
+    for name in names:
+        values, most = table.numbers(name), MOST_GRADES if name == GRADE else 1e9
+        good = (values >= 0) & (values < most) & (np.round(values) == values)
+        responses.checked(table, name, good, f"must be a whole number from 0 to {most - 1:,.0f}")
+    im, table = responses.intensities(table), table.kept()
+    if GRADE in names:
+        grades = table.numbers(GRADE)
+        named, highest = data.texts.get("grades", "").splitlines(), int(data.table.numbers(GRADE).max())
+        names = [*named, *(f"DS{grade}" for grade in range(len(named), min(highest, MOST_GRADES - 1) + 1))]
+        each = table.numbers(BUILDINGS) if BUILDINGS in table.columns else 1
+        counts = floats((grades == np.arange(len(names))[:, None]) * each)
+    else:
+        counts = floats([table.numbers(name) for name in names])
+    survey = Survey.of(im, counts)
+    if len(names) < 2 or survey.im.size < 2:
+        raise InputError("A survey needs damaged buildings, and buildings at two or more IMs. Add them.")
+    return survey, names
+
+
+def _remembered(data: Dataset) -> tuple[Survey, list[str]]:
+    return data.remembered(("survey",), lambda: _survey(data))
+
+
+def _offered(inputs: Inputs, options: SurveyOptions) -> Offered:
+    return Offered.named(_remembered(inputs["survey"])[1][1:]) if "survey" in inputs else Offered(fixed=True)
+
+
+def _shares(survey: Survey, grade: int) -> list[Series]:
+    shown = survey.in_groups(_GROUPS_SHOWN)
+    return [f.points(shown.im, shown.reaching(grade) / shown.buildings, "Counted")]
+
+
+def _figure(survey: Survey, names: list[str], im_name: str) -> Figure:
+    shown, series = survey.in_groups(_GROUPS_SHOWN), []
+    for grade, name in list(enumerate(names))[1:]:
+        share = shown.reaching(grade) / shown.buildings
+        series += [
+            f.line(shown.im, share, "", grade - 1, style="dashed"),
+            f.points(shown.im, share, name, grade - 1),
+        ]
+    return Figure(
+        "response",
+        "Observed damage",
+        im_name,
+        "Share at or above",
+        tuple(series),
+        y_range=(0, 1.05),
+        legend="lower right",
+    )
+
+
+def _goodness(survey: Survey, grade: int, curve: Fragility) -> str:
+    from scipy.special import chdtrc
+
+    square, freedom = survey.scatter(grade, curve)
+    return f"χ² = {number(square)}, p = {number(float(chdtrc(freedom, square)), 2)}" if freedom > 0 else ""
+
+
+def _misfit(
+    survey: Survey, grade: int, curve: Fragility, rate_of: Callable[[Fragility], float]
+) -> list[Notice]:
+    from scipy.special import chdtrc
+
+    square, freedom = survey.scatter(grade, curve)
+    if freedom < 1 or chdtrc(freedom, square) > 1e-3:
+        return []
+    cause = "The shares scatter about the curve more than those of independent, like buildings would."
+    effect = (
+        f"The interval is about {np.sqrt(square / freedom):.1f} times too narrow, and the curve may not fit."
+    )
+    return [
+        caution("Interval too narrow", cause, effect, "Check the IMs, and fit each class of building apart.")
+    ]
+
+
+def _notices(survey: Survey, names: list[str]) -> list[Notice]:
+    notices, totals = [], survey.counts.sum(axis=-1)
+    if not totals[0]:
+        notices.append(
+            caution(
+                "No undamaged buildings",
+                "The survey has no building in grade 0, and may have left the undamaged ones out.",
+                "If so, every curve is too high, at weak shaking by a factor of several.",
+                "Add them, or number the grades from 0 for no damage.",
+            )
+        )
+    if vacant := [name for name, total in zip(names[1:-1], totals[1:-1]) if not total]:
+        notices.append(note(f"No building is in {listed(vacant)}, whose curve is that of the next grade."))
+    if survey.im.size > _MOST_LEVELS:
+        step = np.ptp(np.log(survey.im)) / _MOST_LEVELS
+        notices.append(note(f"IMs within {100 * step:.2g}% of each other are fitted at their mean."))
+    return notices
+
+
+def analyse(inputs: Inputs, options: SurveyOptions, progress: Progress) -> Analysis:
+    data, link = inputs["survey"], options.link
+    whole, names = _remembered(data)
+    survey, shown = whole.in_steps(_MOST_LEVELS), whole.in_groups(_GROUPS_SHOWN)
+    ordered = OrderedSurvey(survey, link)
+    targets = [
+        Target(
+            None,
+            partial(ordered.fit, grade)
+            if options.method == "ordered"
+            else partial(separate_fit, survey, grade, link),
+            names[grade],
+            overlay=partial(_shares, whole, grade),
+            goodness=partial(_goodness, survey, grade),
+            check=partial(_misfit, survey, grade),
+        )
+        for grade in range(1, len(names))
+    ]
+    return Analysis(
+        f"Damage survey: {declared(SurveyOptions)['method'].choice_name(options.method)}, {link}",
+        "McCullagh (1980); Minas (2018), section 2.7",
+        targets,
+        data.measure,
+        (float(whole.im[0]), float(whole.im[-1])),
+        int(whole.buildings.sum()),
+        lambda: [_figure(whole, names, options.measure(data.measure).label)],
+        tables=lambda: [Table("Buildings in each grade", {"IM": shown.im, **dict(zip(names, shown.counts))})],
+        notices=_notices(whole, names),
+        states=options.states(_offered(inputs, options)),
+        trial="cloud ordered" if options.method == "ordered" else f"cloud glm {link}",
+    )
+
+
+def preview(inputs: Inputs, options: SurveyOptions) -> Preview:
+    data = inputs["survey"]
+    return Preview([_figure(*_remembered(data), options.measure(data.measure).label)])
+
+
+def _methods(inputs: Inputs, options: SurveyOptions) -> dict[str, dict[str, Any]]:
+    entry = declared(SurveyOptions)["method"]
+    return {
+        f"{entry.choice_name(method)}, {link}": {"method": method, "link": link}
+        for method in entry.choices
+        for link in declared(SurveyOptions)["link"].choices
+    }
+
+
+def _describe(data: Dataset) -> str:
+    try:
+        survey, names = _remembered(data)
+    except InputError:
+        return counted(len(data.table), "row")
+    return (
+        f"{counted(int(survey.buildings.sum()), 'building')} at {counted(survey.im.size, 'IM')}, in "
+        f"{len(names)} grades"
+    )
+
+
+WORKFLOW = Workflow(
+    "survey",
+    "Damage survey",
+    "Fragility and failure rate from the damage grades that were observed after an earthquake.",
+    SurveyOptions,
+    (
+        Slot(
+            "survey",
+            "Survey",
+            "A row per building with its IM and grade, or a row per IM with the number in each grade from "
+            "DS0 on.",
+            read_survey,
+            _describe,
+            ("survey",),
+            ("sheet", "layout", "columns", "rows"),
+            slots.blank("survey", "Survey", runs.IM, GRADE),
+            states_im=True,
+        ),
+        slots.HAZARD,
+    ),
+    analyse,
+    preview,
+    context=lambda inputs: Context({"methods": True, "sampled": True}),
+    methods=_methods,
+    offered=_offered,
+)
