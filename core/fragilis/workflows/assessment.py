@@ -46,6 +46,7 @@ def assess(
     if data := inputs.get("hazard"):
         (hazard, cleaned), of_hazard = hazard_curve(data, measure), hazard_measure(data)
         notices += [*cleaned, *matching.corrected("The hazard curve is", data.measure, of_hazard)]
+        notices += matching.hazard_out_of_range(hazard_curve(data)[0], of_hazard)
         notices += matching.against_hazard(measure, of_hazard, analysis) if analysis.targets else []
     setting, fits = setting_of(options, hazard), _fits(analysis, options)
     table = analysis.states or options.states(_offered_by(analysis))

@@ -11,14 +11,14 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.responses import runs
 from fragilis.notices import Notice, Remedy, caution
 from fragilis.tables import Table
-from fragilis.wording import listed
+from fragilis.wording import counted, listed
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Series
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 
 
 def _stem(name: str) -> str:
-    return re.sub(r"[\s_]*\d+(\s*\(.*\))?$", "", name)
+    return re.sub(r"([\s_]*\d+|(?<=[A-Z]-)\d+-\d+)(\s*\(.*\))?$", "", name)
 
 
 def patterns(names: Sequence[str]) -> list[str]:
@@ -120,6 +120,31 @@ def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[Notice]:
     remedy = Remedy(label, {"threshold": ", ".join(f"{factor * value:.10g}" for value in thresholds)})
     effect = "If so, the threshold is off by a factor of 100, and the result means nothing."
     return [caution("Percent against a ratio", cause, effect, "Give both in the same unit.", remedy)]
+
+
+def wild_runs(im: FloatArray, edp: FloatArray) -> list[int]:
+    """Those whose response, for its IM, is over 100 times the usual one, as 35 among drifts of 0.02."""
+    real = np.isfinite(edp) & (edp > 0) & (im > 0)
+    if real.sum() < 5:
+        return []
+    relative = np.where(real, edp, 0) / np.where(real, im, 1)
+    is_wild = (relative > 100 * np.median(relative[real])) & (edp > 20 * np.quantile(edp[real], 0.75))
+    return np.flatnonzero(is_wild).tolist()
+
+
+def out_of_proportion(
+    places: str, edp: FloatArray, wild: Sequence[int], advice: str, remedy: Remedy
+) -> Notice:
+    usual = float(np.median(edp[np.isfinite(edp)]))
+    cause = (
+        f"{places}: a response of {edp[wild[0]]:.3g} stands among ones of about {usual:.2g}, as no "
+        "structure gives."
+    )
+    effect = (
+        f"If a slip or another unit is the cause, {counted(len(wild), 'run')} of {edp.size:,} may fail "
+        "falsely."
+    )
+    return caution("Response out of proportion", cause, effect, advice, remedy)
 
 
 def threshold_lines(rows: Sequence[LimitStateRow], vertical: bool = False) -> list[Series]:

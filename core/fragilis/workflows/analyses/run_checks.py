@@ -17,6 +17,7 @@ from fragilis.fragility.sharing import likeness
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.options import GIVEN, Option
 from fragilis.wording import compared, counted, listed
+from fragilis.workflows.analyses.responses import out_of_proportion, wild_runs
 
 Strays = Annotated[
     Literal["keep", "collapse", "leave-out"],
@@ -28,6 +29,9 @@ Strays = Annotated[
     ),
 ]
 _SHARE = Remedy("Resample whole records", {"shared_records": "yes"})
+_COLLAPSE = Remedy("Count it as a collapse", {"strays": "collapse"})
+_LEAVE_OUT = Remedy("Leave it out", {"strays": "leave-out"})
+_STRAY_ADVICE = "Count it as a collapse, or leave it out (--strays)."
 _STEERS = 1.5
 
 
@@ -53,23 +57,26 @@ class Runs:
     def steering(
         self, refit: Callable[["Runs"], Fit], curve: Fragility, rate_of: Callable[[Fragility], float]
     ) -> list[Notice]:
-        """A caution if the strays change the rate by much."""
+        """A caution if the strays change the rate by much, or are no responses at all."""
         if not self.strays:
             return []
         try:
             own, other = rate_of(curve), rate_of(refit(self.without_strays()).fragility)
         except InputError:
-            return []
+            own = other = 1.0
         if max(own, other) < _STEERS * min(own, other):
-            return []
+            if not (wild := wild_runs(self.im, self.edp)):
+                return []
+            doubt = out_of_proportion(self.places, self.edp, wild, _STRAY_ADVICE, _COLLAPSE)
+            return [replace(doubt, other_remedy=_LEAVE_OUT)]
         doubt = caution(
             "A run steers the fit",
             f"{self.places}: the response lies far off the others, and steers the fit alone.",
             f"If it is false, the rate is {compared(own, other)}.",
-            "Count it as a collapse, or leave it out (--strays).",
-            Remedy("Count it as a collapse", {"strays": "collapse"}),
+            _STRAY_ADVICE,
+            _COLLAPSE,
         )
-        return [replace(doubt, other_remedy=Remedy("Leave it out", {"strays": "leave-out"}))]
+        return [replace(doubt, other_remedy=_LEAVE_OUT)]
 
 
 def _positions(im: FloatArray) -> tuple[str, ...]:
@@ -116,7 +123,8 @@ def checked_runs(data: Dataset, im: FloatArray, edp: FloatArray, shared: str, st
     names = table.kept().texts(runs.RECORD) if runs.RECORD in table.columns else ("",)
     are_named = data.names_records and "" not in names and len(set(names)) > 1
     names = names if are_named else _positions(im)
-    far, rows = stray_runs(im, edp), table.kept_rows()
+    wild, rows = wild_runs(im, edp), table.kept_rows()
+    far = sorted({*stray_runs(im, edp), *wild})
     places = f"{data.label}, {listed(dict.fromkeys(table.place(rows[index]) for index in far))}"
     is_shared, notices = sharing(im, edp, names, are_named, shared)
     found = Runs(im, edp, tuple(names), are_named, is_shared, tuple(notices), tuple(far), places)

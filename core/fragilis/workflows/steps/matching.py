@@ -2,14 +2,17 @@
 
 from dataclasses import replace
 
-from fragilis.files.hazard.curves import period_effect
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.files.choices import UNIT_NAMES
+from fragilis.files.hazard.choosing import period_effect
+from fragilis.hazard.curve import HazardCurve
+from fragilis.hazard.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.wording import number
 from fragilis.workflows.definition import Analysis
 from fragilis.workflows.shared_options import FragilityOptions
 
 OTHER_IM = "Hazard of another IM"
+_MOST_G = 30.0
 _FAR_OFF = "The rate is not valid: it can be off by a factor of 10 or more."
 
 
@@ -17,7 +20,9 @@ def measure_of(analysis: Analysis, options: FragilityOptions) -> tuple[Intensity
     """The fragility's IM. Values that were computed here have a known unit, whatever they are called."""
     given, stated = analysis.measure, options.measure(analysis.measure)
     if not analysis.is_computed:
-        return stated, corrected("The responses are", given, stated)
+        top = analysis.analysed[1] if analysis.analysed else 0.0
+        doubts = out_of_range("The responses reach", top, stated, "im_unit", "")
+        return stated, [*corrected("The responses are", given, stated), *doubts]
     if stated.quantity != given.quantity:
         return given, [
             note(f"The IM is computed as {given.described}, so the name {stated.label} is not used.")
@@ -36,6 +41,33 @@ def measure_of(analysis: Analysis, options: FragilityOptions) -> tuple[Intensity
             caution("IM renamed", cause, _effect(given, stated), "Compute that IM instead.", remedy)
         )
     return replace(stated, unit=given.unit), notices
+
+
+def out_of_range(
+    subject: str, top: float, measure: IntensityMeasure, option: str, input: str
+) -> list[Notice]:
+    """No ground motion reaches 30 g, so such a number is in another unit."""
+    if measure.unit != "g" or top <= _MOST_G:
+        return []
+    unit = "%g" if top < 300 else "cm/s2"
+    cause = f"{subject} an IM of {number(top)} g, which no earthquake gives."
+    effect = "If the values are in m/s², %g or cm/s², every IM is 10 to 1,000 times too high."
+    remedy = Remedy(f"They are in {UNIT_NAMES[unit]}", {option: unit}, input)
+    return [
+        caution(
+            "IM out of range",
+            cause,
+            effect,
+            f"Correct it, or its unit (--{option.replace('_', '-')}).",
+            remedy,
+        )
+    ]
+
+
+def hazard_out_of_range(curve: HazardCurve, measure: IntensityMeasure) -> list[Notice]:
+    """A curve may go on to any level, but not at a rate of once in 100,000 years."""
+    top = float(curve.im[curve.rate >= 1e-5].max(initial=0))
+    return out_of_range("The hazard curve reaches", top, measure, "hazard_unit", "hazard")
 
 
 def corrected(subject: str, given: IntensityMeasure, stated: IntensityMeasure) -> list[Notice]:
@@ -60,6 +92,10 @@ def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
         advice = "Use the same IM for both, or correct the one that is misnamed (--hazard-im, --im-name)."
         return [caution(OTHER_IM, cause, _effect(own, hazard), advice, analysis.to_match(hazard))]
     notices = []
+    if own == CASE_SCALE:
+        cause = "The IM is the number in each load case's name, which may only be a factor on the record."
+        advice = "Give each record's IM (--levels), or if the number is the IM, state which (--im-name)."
+        return [caution("Scale factor as IM", cause, _FAR_OFF, advice)]
     if hazard.factor_to(own) != 1:
         notices.append(note(f"The hazard curve is converted from {hazard.symbol} to {own.symbol}."))
     stated = own if own.unit else hazard

@@ -214,6 +214,7 @@ WORKFLOW = Workflow(
             read_cloud,
             _describe,
             ("cloud",),
+            ("sheet", "columns", "rows", "collapse_value", "load_case", "levels"),
             blank=slots.blank("cloud", "Cloud", runs.IM, runs.EDP),
             states_im=True,
         ),

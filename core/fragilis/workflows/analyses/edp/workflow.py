@@ -281,7 +281,7 @@ WORKFLOW = Workflow(
             read_stripes,
             _describe,
             ("stripes", "counts"),
-            ("sheet", "layout", "columns"),
+            ("sheet", "layout", "columns", "rows", "collapse_value", "load_case", "levels"),
             slots.blank("stripes", "Stripes", runs.RECORD, runs.IM, runs.EDP),
             many=True,
             states_im=True,

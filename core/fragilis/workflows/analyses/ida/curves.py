@@ -12,6 +12,7 @@ from fragilis.fragility import ida
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.notices import Notice, Remedy
 from fragilis.wording import listed
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.options import IdaOptions
@@ -47,6 +48,21 @@ def curves_of(
         return curves, columns, curves.fractiles(floats([0.16, 0.5, 0.84]))
 
     return data.remembered(("curves", tuple(columns), options.ends), build)
+
+
+def wild_notices(data: Dataset, columns: Sequence[str]) -> list[Notice]:
+    im, edp = (
+        responses.intensities(data.table, zero_is_fine=True),
+        responses.demands(data.table, columns, True),
+    )
+    if not (wild := responses.wild_runs(im, edp := edp.max(axis=-1))):
+        return []
+    rows, real = data.table.kept_rows(), np.delete(edp, wild)
+    places = f"{data.label}, {listed(dict.fromkeys(data.table.place(rows[run]) for run in wild))}"
+    mark = f">{np.sqrt(real[np.isfinite(real)].max() * edp[wild].min()):.2g}"
+    advice = f"Correct it, or say that a collapse is written as {mark} (--collapse-value '{mark}')."
+    remedy = Remedy("Say what marks a collapse…", input="curves")
+    return [responses.out_of_proportion(places, edp, wild, advice, remedy)]
 
 
 def offered(inputs: Inputs, options: IdaOptions) -> Offered:

@@ -23,7 +23,14 @@ from fragilis.tables import Table
 from fragilis.wording import compared, counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, edp_columns, fit_of, offered
+from fragilis.workflows.analyses.ida.curves import (
+    capacity_of,
+    curves_of,
+    edp_columns,
+    fit_of,
+    offered,
+    wild_notices,
+)
 from fragilis.workflows.analyses.ida.figures import curves_figure, modes_figure, overlay
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import capacity_goodness
@@ -121,6 +128,7 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         figures,
         tables=tables,
         notices=_odd_curves(curves)
+        + wild_notices(data, columns)
         + responses.unit_notices(
             curves.edp.max(axis=-1)[:, : max(2, curves.edp.shape[1] // 4)], options.threshold
         ),
@@ -172,8 +180,8 @@ WORKFLOW = Workflow(
             "sheet IDA.",
             read_ida,
             _describe,
-            ("ida",),
-            ("sheet", "layout", "columns", "levels"),
+            ("ida", "matrix and levels"),
+            ("sheet", "layout", "columns", "rows", "collapse_value", "load_case", "levels"),
             slots.blank("ida", "IDA curves", runs.RECORD, runs.IM, runs.EDP),
             states_im=True,
         ),
