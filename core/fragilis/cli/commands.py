@@ -105,8 +105,15 @@ def _new_cases(workflow: Workflow, settings: dict[str, Any]) -> list[Case]:
         raise InputError(f"No file is given. Name the file of each case after 'fragilis {workflow.name}'.")
     shared: dict[str, Loaded] = {}
     return [
-        from_settings(workflow, ({HAZARD.name: hazard} if hazard else {}) | own | {main.name: path}, shared)
-        for path, hazard in batch_paths(workflow, [Path(name) for name in settings["files"]])
+        from_settings(
+            workflow,
+            ({HAZARD.name: hazard} if hazard else {})
+            | ({"levels": str(levels)} if levels else {})
+            | own
+            | {main.name: path},
+            shared,
+        )
+        for path, hazard, levels in batch_paths(workflow, [Path(name) for name in settings["files"]])
     ]
 
 

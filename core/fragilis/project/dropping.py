@@ -6,13 +6,14 @@ from pathlib import Path
 
 from fragilis.files.guess import guess
 from fragilis.files.reading import files_in
+from fragilis.files.responses.levels import level_files
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case
 from fragilis.project.loading import unstated
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS
 
-RESPONSES = ("capacities", "stripes", "counts", "cloud", "ida")
+RESPONSES = ("capacities", "stripes", "counts", "cloud", "ida", "survey")
 UNKNOWN = ""
 Groups = dict[str, list[Path]]
 _FOR_ONE_KIND = {"hazard": "edp", "records": "spectrum", "capacity": "fracas"}
@@ -28,9 +29,12 @@ class Placed:
 def sorted_by_kind(paths: Sequence[Path], progress: Progress = SILENT) -> Groups:
     """A folder of cases has the kind of its first results."""
     groups: Groups = {}
+    levels = level_files(paths)
     for index, path in enumerate(paths):
         progress(index / len(paths), f"Looking at {path.name}")
         kind = guess(path)
+        if path in levels.values() or (path in levels and kind != "hazard"):
+            kind = "matrix and levels"
         if kind == "batch":
             kind = next(
                 (inner for inner in map(guess, files_in(path)[:20]) if inner not in (None, "hazard")), None

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from fragilis.errors import AmbiguousInput, Cancelled, InputError
-from fragilis.files.choices import STATED, Choices
+from fragilis.files.choices import OF_COLUMNS, STATED, Choices
 from fragilis.files.dataset import Dataset
 from fragilis.files.guess import guess
 from fragilis.files.hazard.curves import hazard_measure
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
+from fragilis.files.responses.levels import level_files
 from fragilis.notices import Notice, note
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, unexpected
@@ -155,10 +156,10 @@ def _attempt(slot: Slot, reading: Reading) -> Loaded:
 
 
 def choice_names(workflow: Workflow, slot: Slot) -> dict[str, str]:
-    """The setting for each of an input's choices. A second input's sheet and columns carry its name."""
+    """The setting for each of an input's choices. A second input's sheet, columns and rows carry its name."""
     first = slot is workflow.slots[0] or slot.instead == workflow.slots[0].name
     return {
-        (choice if first or choice not in ("sheet", "columns") else f"{slot.name}_{choice}"): choice
+        (choice if first or choice not in ("sheet", "columns", "rows") else f"{slot.name}_{choice}"): choice
         for choice in slot.choices
     }
 
@@ -207,7 +208,14 @@ def case_name(path: Path) -> str:
     return path.resolve().name if path.is_dir() else path.stem
 
 
-def batch_paths(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, Path | None]]:
+def batch_paths(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, Path | None, Path | None]]:
+    """Each case's file, with its own hazard file and its file of IM levels, if it has them."""
+    found = _with_hazards(workflow, paths)
+    levels = level_files([path for path, _ in found]) if workflow.name == "ida" else {}
+    return [(path, hazard, levels.get(path)) for path, hazard in found if path not in levels.values()]
+
+
+def _with_hazards(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, Path | None]]:
     """Each case's file, and its own hazard file if it has one.
 
     A folder is a batch, unless it is one case's data. In it 'frame_hazard.txt' belongs to 'frame.txt',
@@ -238,12 +246,40 @@ def batch_paths(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, P
     return found
 
 
+def _read_like(old: Dataset | None, slot: Slot, path: Path, levels: Path | None) -> Loaded:
+    """With the choices of an earlier file. Those about its columns hold only for a file with its header."""
+    choices = (old.choices if old else Choices()).changed({"levels": str(levels.resolve())} if levels else {})
+    loaded, general = read_slot(slot, [path], choices), choices.changed(dict.fromkeys(OF_COLUMNS))
+    if (
+        old is None
+        or general == choices
+        or loaded.reading.header == old.texts.get("header", loaded.reading.header)
+    ):
+        return loaded
+    return read_slot(slot, [path], general, earlier=loaded.reading)
+
+
+def answered_alike(answered: Loaded, cases: Sequence[Case], progress: Progress = SILENT) -> dict[int, Loaded]:
+    """By case: the files that wait for an answer, read with this one where they have the same header."""
+    found, slot = {}, answered.slot
+    for index, case in enumerate(cases):
+        problem = case.problems.get(slot.name)
+        if slot in case.workflow.slots and problem and problem.choice and problem.paths:
+            progress(index / len(cases), f"Reading {case.name}")
+            choices = answered.reading.choices.changed(
+                {"levels": problem.choices.levels} if problem.choices.levels else {}
+            )
+            loaded = read_slot(slot, [Path(path) for path in problem.paths], choices)
+            if loaded.data and loaded.reading.header == answered.reading.header:
+                found[case.key] = loaded
+    return found
+
+
 def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILENT) -> list[Case]:
     """A case for each file, with the template's options and its other inputs."""
     slot, cases = template.workflow.slots[0], []
     hazards: dict[Path, Loaded] = {}
     old, shared = template.inputs.get(slot.name), template.inputs.get(HAZARD.name)
-    choices = old.choices if old else Choices()
     blank = replace(
         template.with_input(slot.name, None).with_input(slot.instead, None), last_run=None, note=""
     )
@@ -251,9 +287,9 @@ def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILEN
     if old and shared and shared.paths == old.paths:
         blank = blank.with_input(HAZARD.name, None)
     members = batch_paths(template.workflow, paths)
-    for index, (path, hazard) in enumerate(members):
+    for index, (path, hazard, levels) in enumerate(members):
         progress(index / len(members), f"Reading {path.name}")
-        loaded, case = read_slot(slot, [path], choices), blank.copy(case_name(path))
+        loaded, case = _read_like(old, slot, path, levels), blank.copy(case_name(path))
         if hazard or loaded.hazard:
             case = case.with_input(HAZARD.name, None)
         if hazard and not loaded.hazard:
