@@ -14,7 +14,7 @@ from fragilis.progress import Progress
 from fragilis.project.cases import Case
 from fragilis.project.dropping import RESPONSES, Groups, awaits_data, place, sorted_by_kind
 from fragilis.project.examples import Example
-from fragilis.project.loading import Loaded, case_name, load_batch, read_pasted, read_slot
+from fragilis.project.loading import Loaded, answered_alike, case_name, load_batch, read_pasted, read_slot
 from fragilis.wording import listed
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.shared_options import UNSTATED
@@ -67,12 +67,26 @@ class Importer(QObject):
         self._submit(lambda progress: read_slot(slot, paths, choices or Choices(), progress), done)
 
     def _open_preview(self, key: int, loaded: Loaded) -> None:
-        if self.dialog is None:
+        if self.dialog is None and (case := self._session.case(key)):
             self.dialog = ImportPreview(
-                self._window, self._workers, loaded, lambda chosen: self.apply(key, chosen)
+                self._window, self._workers, case, loaded, lambda chosen: self._answered(key, chosen)
             )
             self.dialog.finished.connect(lambda _: setattr(self, "dialog", None))
             self.dialog.open()
+
+    def _answered(self, key: int, loaded: Loaded) -> None:
+        """The answer serves the other cases whose files wait for one, where they have the same header."""
+        self.apply(key, loaded)
+        waiting = [case for case in self._session.cases if case.key != key and case.problems]
+
+        def done(found: dict[int, Loaded]) -> None:
+            cases = [own.into(case) for other, own in found.items() if (case := self._session.case(other))]
+            if cases:
+                self._session.update("Read the like files", cases)
+                self.told.emit(f"The same choices were used for {listed(case.name for case in cases)}.")
+
+        if waiting:
+            self._submit(lambda progress: answered_alike(loaded, waiting, progress), done)
 
     def apply(self, key: int, loaded: Loaded) -> None:
         case = self._session.case(key)
@@ -105,6 +119,9 @@ class Importer(QObject):
         def done(cases: list[Case]) -> None:
             present = self._session.case(template.key)
             self._session.add("Add cases", cases, template.key if present and awaits_data(present) else 0)
+            first = template.workflow.slots[0]
+            for case in [c for c in cases if first.name in c.problems and c.problems[first.name].choice][:1]:
+                self.again(case, first, preview=True)
 
         self._submit(lambda progress: load_batch(template, paths, progress), done)
 

@@ -34,7 +34,7 @@ def test_the_preview_opens_only_for_what_is_ambiguous(user, write):
     assert user.window.importer.dialog is None
     user.load("hazard", write("sites.csv", "lon,lat,PGA-0.1,PGA-1.5\n10,45,0.5,0.01\n11,46,0.2,0.002\n"))
     dialog = user.window.importer.dialog
-    assert not dialog.load.isEnabled() and dialog.table.item(2, 2).text() == "0.2"
+    assert not dialog.load.isEnabled() and dialog.table.item(3, 2).text() == "0.2"
     pick(dialog.controls["site"], 2)
     user.settle()
     QTest.keyClicks(dialog.controls["years"], "50")

@@ -1,77 +1,92 @@
-"""Shows a file's grid as it was understood, and takes the choices that settle how it is read."""
+"""Shows a file as it was understood, and takes the choices that settle how it is read."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QFileDialog,
     QFormLayout,
+    QHBoxLayout,
     QPushButton,
-    QTableWidget,
-    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 from fragilis.errors import InputError
 from fragilis.files.choices import Choices
-from fragilis.files.table.grid import column_letter
 from fragilis.options import declared
+from fragilis.project.cases import Case
 from fragilis.project.loading import Loaded, read_slot
+from fragilis.project.previewing import answer_name, figure_of, understood, with_role
 from fragilis.wording import without_flags
+from fragilis.workflows.figures import Figure
 from fragilis_app import theme
+from fragilis_app.dialogs.file_grid import FileGrid
 from fragilis_app.panels.fields import Choice, Field
+from fragilis_app.plots.pane import Pane
 from fragilis_app.workers import Job, Workers
 
-_ROWS, _COLUMNS = 150, 60
+_PAUSE_MS = 300
+_RESET: dict[str, dict[str, str]] = {
+    "period": {"imt": ""},
+    "sheet": {"columns": "", "rows": ""},
+    "layout": {"columns": ""},
+}
+_HINT = "Cells in grey are not used. Choose above each column what it holds."
 
 
 class ImportPreview(QDialog):
     def __init__(
-        self, parent: QWidget, workers: Workers, loaded: Loaded, accept: Callable[[Loaded], object]
+        self,
+        parent: QWidget,
+        workers: Workers,
+        case: Case,
+        loaded: Loaded,
+        accept: Callable[[Loaded], object],
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import preview: {loaded.reading.paths[0].name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(860, 540)
-        self._workers, self._loaded, self._choices = workers, loaded, loaded.reading.choices
-        self._job: Job | None = None
+        self.resize(1120 if loaded.slot.states_im else 860, 600)
+        self._workers, self._case = workers, case
+        self._loaded, self._choices = loaded, loaded.reading.choices
+        self._jobs: list[Job] = []
+        self._is_refused = False
+        self._offered: dict[str, list[str]] = {}
         self.controls: dict[str, QWidget] = {}
-        self.roles: list[QComboBox] = []
-        self.message, self.table, self._form = theme.label(wrap=True), QTableWidget(), QFormLayout()
-        self.table.setAccessibleName("The file's cells")
-        self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.table.setTabKeyNavigation(False)
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.message, self.table, self.plot = theme.label(wrap=True), FileGrid(), Pane()
+        self._form, side, middle, layout = QFormLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.load = buttons.addButton("Load", QDialogButtonBox.ButtonRole.AcceptRole)
-        layout = QVBoxLayout(self)
+        side.addWidget(self.table, 1)
+        side.addWidget(theme.label(_HINT, "quiet", wrap=True))
+        middle.addLayout(side, 5)
+        middle.addWidget(self.plot, 3)
         layout.addWidget(self.message)
         layout.addLayout(self._form)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(
-            theme.label(
-                "Rows in grey are not data. Choose above each column what it holds, where that is offered.",
-                "quiet",
-                wrap=True,
-            )
-        )
+        layout.addLayout(middle, 1)
         layout.addWidget(buttons)
+        self.plot.setVisible(loaded.slot.states_im)
+        self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.table.assigned.connect(self._assign)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self.accepted.connect(lambda: accept(self._loaded))
         self.finished.connect(self._cancel)
         self._show(loaded)
 
+    @property
+    def roles(self) -> list[QComboBox]:
+        return self.table.roles
+
     def _cancel(self) -> None:
-        if self._job:
-            self._job.cancelled = True
+        while self._jobs:
+            self._jobs.pop().cancelled = True
 
     def _say(self, text: str, is_ready: bool) -> None:
         self.message.setText(without_flags(text))
@@ -79,118 +94,98 @@ class ImportPreview(QDialog):
         self.load.setEnabled(is_ready)
 
     def choose(self, name: str, value: Any) -> None:
-        others = {"period": {"imt": ""}, "sheet": {"columns": ""}, "layout": {"columns": ""}}.get(name, {})
+        self._read({name: value, **_RESET.get(name, {})})
+
+    def _assign(self, column: int, role: str) -> None:
+        self._read(with_role(self._loaded, column, role))
+
+    def _read(self, changes: Mapping[str, Any]) -> None:
+        self._cancel()
         try:
-            self._choices = choices = self._choices.changed({name: value, **others})
+            self._choices = choices = self._choices.changed(changes)
         except InputError as error:
+            self._is_refused = True
             self._say(str(error), False)
             return
-        self._cancel()
+        self._is_refused = False
         self.load.setEnabled(False)
         slot, reading = self._loaded.slot, self._loaded.reading
-        self._job = self._workers.submit(
-            "files",
-            Job(lambda progress: read_slot(slot, reading.paths, choices, progress, reading), self._show),
-        )
+        job = Job(lambda progress: read_slot(slot, reading.paths, choices, progress, reading), self._show)
+        self._jobs.append(self._workers.submit("files", job))
 
     def _show(self, loaded: Loaded) -> None:
         self._loaded, reading = loaded, loaded.reading
-        if loaded.data and reading.question:
-            self._say(loaded.data.notices[0].text, False)
+        if loaded.problem:
+            self._say(loaded.problem.message, False)
         elif loaded.data:
             self._say(
-                " ".join(
-                    [
-                        f"Understood as: {loaded.slot.describe(loaded.data)}.",
-                        *(n.text for n in loaded.data.notices[:3]),
-                    ]
-                ),
-                True,
+                loaded.data.notices[0].text if reading.question else understood(loaded), not reading.question
             )
-        elif loaded.problem:
-            self._say(loaded.problem.message, False)
-        asked = {*reading.offers, loaded.problem.choice if loaded.problem else ""} - {"columns"}
-        for name in (name for name in loaded.slot.choices if name in asked and name not in self.controls):
-            self.controls[name] = self._control(name, reading.offers.get(name, []))
-            self._form.addRow(declared(Choices)[name].option.label, self.controls[name])
-            if name in (reading.question, loaded.problem and loaded.problem.choice):
-                self.controls[name].setFocus()
-        self._show_grid()
+        question = loaded.problem.choice if loaded.problem else reading.question
+        for name in (
+            name for name in loaded.slot.choices if name in {*reading.offers, question} - {"columns"}
+        ):
+            self._offer(name, reading.offers.get(name, []))
+        if question in self.controls:
+            self.controls[question].setFocus()
+        self.table.setVisible(reading.grid is not None)
+        self.table.show_reading(reading)
+        if loaded.slot.states_im:
+            case = self._case
+            self._jobs.append(
+                self._workers.submit("files", Job(lambda _: figure_of(case, loaded), self._draw))
+            )
+
+    def _draw(self, figure: Figure) -> None:
+        self.plot.show_figure(figure, afresh=True)
+
+    def _offer(self, name: str, offered: list[str]) -> None:
+        """A list of answers stays once it is answered, and gives way to that of the next question."""
+        if name in self.controls and (not offered or offered == self._offered[name]):
+            control = self.controls[name]
+            if isinstance(control, QComboBox):
+                control.setCurrentIndex(max(control.findData(getattr(self._choices, name)), 0))
+            return
+        row = self._form.rowCount()
+        if name in self.controls:
+            row = list(self.controls).index(name)
+            self._form.removeRow(row)
+        self.controls[name], self._offered[name] = self._control(name, offered), offered
+        self.controls[name].setMaximumWidth(420)
+        self._form.insertRow(row, declared(Choices)[name].option.label, self.controls[name])
+
+    def _choose_file(self, name: str) -> None:
+        folder = str(self._loaded.reading.paths[0].parent)
+        self.choose(name, QFileDialog.getOpenFileName(self, declared(Choices)[name].option.label, folder)[0])
 
     def _control(self, name: str, offered: list[str]) -> QWidget:
         entry, value = declared(Choices)[name], getattr(self._choices, name)
         if name == "levels":
             button = QPushButton("Choose…", autoDefault=False)
-            button.clicked.connect(
-                lambda: self.choose(
-                    name,
-                    QFileDialog.getOpenFileName(
-                        self, entry.option.label, str(self._loaded.reading.paths[0].parent)
-                    )[0],
-                )
-            )
+            button.clicked.connect(partial(self._choose_file, name))
             return button
         if not offered:
             field = Field(entry, self)
             field.show_value(value, afresh=True)
-            field.entered.connect(self.choose)
+            field.entered.connect(partial(self._entered, field))
+            if field.line:
+                pause = QTimer(field.line, singleShot=True, interval=_PAUSE_MS)
+                pause.timeout.connect(field.commit)
+                field.line.textEdited.connect(lambda: pause.start())
             return field.widget
         choice = Choice()
-        choice.addItem(entry.option.empty.capitalize() or "Choose…", None)
+        choice.addItem(entry.option.empty[:1].upper() + entry.option.empty[1:] or "Choose…", None)
         for index, text in enumerate(offered):
-            choice.addItem(
-                entry.choice_name(text) if entry.choices else text, index + 1 if name == "site" else text
-            )
+            choice.addItem(answer_name(name, text), index + 1 if name == "site" else text)
         choice.setCurrentIndex(max(choice.findData(value), 0))
         choice.activated.connect(lambda: self.choose(name, choice.currentData()))
         return choice
 
-    def _show_grid(self) -> None:
-        reading = self._loaded.reading
-        grid, offset, data_rows = reading.grid, int(bool(reading.roles)), set(reading.data_rows[:_ROWS])
-        rows, columns = (min(len(grid.texts), _ROWS), min(grid.kinds.shape[1], _COLUMNS)) if grid else (0, 0)
-        self.table.setVisible(grid is not None)
-        if len(self.roles) != columns * offset or (
-            self.roles and self.roles[0].count() != len(reading.roles) + 1
-        ):
-            self.table.clear()
-            self.roles = []
-        self.table.setRowCount(rows + offset)
-        self.table.setColumnCount(columns)
-        self.table.setVerticalHeaderLabels(["Holds"] * offset + [str(row + 1) for row in range(rows)])
-        self.table.setHorizontalHeaderLabels(
-            [column_letter(c) if grid and grid.sheet else str(c + 1) for c in range(columns)]
-        )
-        for row in range(rows):
-            for column in range(columns):
-                item = QTableWidgetItem(
-                    grid.text(row, column) or grid.comments.get(row, "") * (column == 0) if grid else ""
-                )
-                if row not in data_rows:
-                    item.setForeground(QColor(theme.colours().quiet))
-                    item.setBackground(QColor(theme.colours().window))
-                self.table.setItem(row + offset, column, item)
-        for column in range(columns * offset):
-            if column == len(self.roles):
-                self.roles.append(choice := Choice())
-                choice.setAccessibleName(f"What column {column + 1} holds")
-                for role, label in {"": "not used", **reading.roles}.items():
-                    choice.addItem(label, role)
-                choice.activated.connect(partial(self._assign, column))
-                self.table.setCellWidget(0, column, choice)
-                self.table.setColumnWidth(column, 150)
-            own = next((role for role, found in reading.assigned.items() if column in found), "")
-            self.roles[column].setCurrentIndex(max(self.roles[column].findData(own), 0))
-
-    def _assign(self, changed: int, index: int) -> None:
-        """A role that takes one column moves from the column that had it."""
-        role = self.roles[changed].currentData()
-        takes_many = role in ("floor", "edp", "failures") or (
-            role == "im" and self._loaded.slot.name in ("cloud", "capacities")
-        )
-        chosen = {
-            c: box.currentData()
-            for c, box in enumerate(self.roles)
-            if c == changed or takes_many or box.currentData() != role
-        }
-        self.choose("columns", ",".join(f"{own}={column + 1}" for column, own in chosen.items() if own))
+    def _entered(self, field: Field, name: str, value: Any) -> None:
+        """Leaving a field whose text is taken already must not read again, or the click on Load is lost."""
+        try:
+            is_taken = field.line and field.entry.parsed(value) == getattr(self._choices, name)
+        except InputError:
+            is_taken = False
+        if not is_taken or self._is_refused:
+            self.choose(name, value)
