@@ -17,7 +17,9 @@ from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
 from fragilis.hazard.intensity import IntensityMeasure
 
-_LEVEL = re.compile(r"(?:(.+?) ?[-~_] ?)??(\d*\.?\d+(?:[eEdD][-+]?\d+)?)(?::float\d*| ?([(\[]?[a-z%]\S*))?")
+_LEVEL = re.compile(
+    r"(?:(.+?)(?: ?[-~_] ?| ))??(\d*\.?\d+(?:[eEdD][-+]?\d+)?)(?::float\d*| ?([(\[]?[a-z%]\S*))?"
+)
 _PROBABILITY = re.compile("poe|prob", re.I)
 
 

@@ -321,6 +321,8 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
 
     if len(above) > 1 and spans(above[-2]) and _are_units(list(filled(above[-1]).values())):
         units = filled(above.pop())
+    if len(above) > 1 and _same_width(grid, above[-2], first):
+        _refuse_damaged(block, above[-1], body[0])
     header: dict[int, str] = {}
     if (
         above
@@ -371,6 +373,20 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
     ]
     title = headers.narrow(" ".join([*comments, *(grid.line(row) for row in above)]))
     return replace(block, columns=columns, names=names, title=title, header_line=line)
+
+
+def _refuse_damaged(block: Block, row: int, column: int) -> None:
+    """The first row under a header is no second header if, but for one cell, it is like those below."""
+    grid, first = block.grid, int(block.rows[0])
+    others = [c for c in block.columns if c != column and grid.kinds[first, c]]
+    is_like = all(grid.kinds[row, c] == grid.kinds[first, c] for c in others) and any(
+        grid.kinds[row, c] == cells.NUMBER or grid.text(row, c) in block.texts(c) for c in others
+    )
+    text = grid.text(row, column)
+    if is_like and not (is_summary(text) or re.search(f"{headers.IM}|{headers.RECORD}", text, re.I)):
+        if text:
+            raise grid.refusal(row, column)
+        raise InputError(f"{grid.place(row, column)} is empty. Fill it in, or delete the row.")
 
 
 def _are_units(texts: list[str]) -> bool:

@@ -38,7 +38,7 @@ def without_counts(reading: Reading, grid: Grid) -> Grid:
             return replace(
                 grid, kinds=kinds, texts=[*texts_left, *grid.texts[top[-1] + 1 :]], comments=comments
             )
-        is_bare = not (grid.kinds[top] == cells.TEXT).any()
+        is_bare = numbers[top[0], : len(texts)].all() and np.count_nonzero(grid.kinds[top]) == len(texts)
         if size == 1 and is_bare and is_short and (below % 1).any() and _breaks_order(grid, top, rest):
             raise InputError(
                 f"{grid.place(int(top[0]))} ('{grid.line(top[0])[:40]}') looks like a line of counts, but "

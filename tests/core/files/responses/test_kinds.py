@@ -202,3 +202,11 @@ def test_each_censored_capacity_counts_up_to_its_own_im(write):
         == steps.quantiles[np.argmax(steps.probabilities >= 0.5 - 1e-9)]
     )
     assert state_of("im", TRIALS / "censored_capacities.csv", *HAZARD)["rate_interval"]
+
+
+@pytest.mark.parametrize("cell", ["n/a", "about 0.9", ""])
+def test_a_damaged_first_row_does_not_displace_the_header(write, cell):
+    path = write(
+        "c.csv", f"Record,IM,censored\nGM0,{cell},False\nGM1,0.5,True\nGM2,0.7,False\nGM3,0.6,False\n"
+    )
+    assert "line 2, column 2" in refusal("im", path)
