@@ -13,7 +13,8 @@ from fragilis.files.records.accelerograms import looks_like_record
 from fragilis.files.responses import r2r, runs, story_drifts
 from fragilis.files.responses.survey import is_survey
 from fragilis.files.table import flags, headers
-from fragilis.files.table.blocks import Block, find_blocks
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_blocks
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
 from fragilis.files.table.text import encoding_of, lines_of, text_grid

@@ -11,7 +11,7 @@ from fragilis.errors import InputError
 from fragilis.files.capacity import buildings
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
-from fragilis.files.table.blocks import find_table
+from fragilis.files.table.finding import find_table
 from fragilis.wording import counted, listed
 
 _REACTIONS = re.compile(r"react|rbase|base.?shear", re.I)

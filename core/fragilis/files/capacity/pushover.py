@@ -13,7 +13,8 @@ from fragilis.files.capacity import opensees, rmtk
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, files_in, named, plain
 from fragilis.files.table import roles
-from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.notices import caution
 from fragilis.tables import Table

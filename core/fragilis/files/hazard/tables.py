@@ -13,7 +13,8 @@ from fragilis.files.hazard.by_row import curves_by_row, with_site_header
 from fragilis.files.hazard.candidates import KINDS, Candidate, Points, kind_of, years_in
 from fragilis.files.reading import Reading
 from fragilis.files.table import accounting, headers, roles
-from fragilis.files.table.blocks import Block, find_blocks, merged
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_blocks, merged
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
 from fragilis.hazard.intensity import IntensityMeasure

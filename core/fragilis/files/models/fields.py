@@ -17,7 +17,8 @@ from fragilis.files.dataset import Dataset, Source
 from fragilis.files.models.portfolio import EVENT, EVENT_ID, SITE, SITE_ID, YEAR, YEAR_COLUMN, identifiers
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles, text
-from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_table
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table

@@ -9,7 +9,8 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.table import roles
-from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_table
 from fragilis.tables import Table
 
 ASSET, LON, LAT, CLASS, NUMBER, VALUE = "Asset", "Longitude", "Latitude", "Class", "Number", "Value"

@@ -12,7 +12,7 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
 from fragilis.files.table import cells
-from fragilis.files.table.blocks import find_table
+from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import lines_of, text_grid
 from fragilis.motions.record import Record

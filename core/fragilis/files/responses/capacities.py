@@ -11,7 +11,8 @@ from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.responses.survey import refuse_survey
 from fragilis.files.table import accounting, cells, flags, headers, roles
-from fragilis.files.table.blocks import Block, find_table, is_summary
+from fragilis.files.table.blocks import Block, is_summary
+from fragilis.files.table.finding import find_table
 from fragilis.files.table.labels import take_labelled
 from fragilis.files.table.preamble import without_counts
 from fragilis.hazard.intensity import IntensityMeasure

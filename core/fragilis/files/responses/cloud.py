@@ -10,7 +10,8 @@ from fragilis.files.responses import collapses, runs, story_drifts
 from fragilis.files.responses.opening import opened
 from fragilis.files.responses.survey import refuse_survey
 from fragilis.files.table import accounting, cells, headers, roles
-from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_table
 from fragilis.tables import Table
 
 _ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude", "distance": "distance"}

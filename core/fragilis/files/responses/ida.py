@@ -14,7 +14,8 @@ from fragilis.files.responses.levels import levels_in_header, read_levels, with_
 from fragilis.files.responses.opening import opened
 from fragilis.files.responses.survey import refuse_survey
 from fragilis.files.table import accounting, cells, headers, roles
-from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table, stacked

@@ -12,7 +12,7 @@ from fragilis.arrays import FloatArray
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.reading import Reading, named
 from fragilis.files.table import cells, headers
-from fragilis.files.table.blocks import find_table
+from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
 from fragilis.hazard.intensity import UNITS, IntensityMeasure

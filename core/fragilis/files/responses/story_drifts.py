@@ -11,7 +11,8 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.reading import Reading, plain
 from fragilis.files.responses import runs
 from fragilis.files.table import accounting, cells, headers, roles
-from fragilis.files.table.blocks import Block, find_table
+from fragilis.files.table.blocks import Block
+from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
 from fragilis.hazard.intensity import CASE_SCALE, IntensityMeasure

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,13 +19,10 @@ from fragilis.fragility.cloud import (
     regression_fit,
     regression_sums,
 )
-from fragilis.fragility.covariance import Covariance
 from fragilis.fragility.fit import Fit
-from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import ordered_fits
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import Notice, Remedy, caution, note
-from fragilis.options import Option, declared
 from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.cornell import PowerHazard, cornell_rate, cornell_uncertainty
@@ -34,64 +31,21 @@ from fragilis.tables import Cell, Table
 from fragilis.wording import counted
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.cloud.options import (
+    METHOD,
+    CloudMethod,
+    CloudModelOptions,
+)
 from fragilis.workflows.analyses.run_checks import Runs
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates
-from fragilis.workflows.shared_options import ThresholdOptions
 
-CloudMethod = Literal["auto", "cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator"]
-METHOD = Option(
-    "Method",
-    "The model that turns the cloud into a fragility. The automatic one counts collapses where there are "
-    "any.",
-    names={
-        "auto": "Automatic",
-        "cornell": "Cornell's closed form",
-        "regression": "Regression (least squares)",
-        "collapse": "Regression with collapses",
-        "bilinear": "Bilinear regression",
-        "glm": "GLM",
-        "ordered": "Ordered GLM",
-        "emulator": "Bayesian emulator",
-    },
-)
-Alpha = Annotated[
-    float,
-    Option(
-        "α of INp",
-        "The weight of the spectral shape in INp = Sa (Sa,avg / Sa)^α.",
-        least=0,
-        most=1,
-        when={"im": ("INp", "inp")},
-    ),
-]
 _REFERENCES = {
     "cornell": "Iervolino (2017), eq. 16 to 19",
     "collapse": "Bakalis and Vamvatsikos (2018), eq. 13",
     "emulator": "Minas (2018), chapter 6",
 }
-
-
-class CloudModelOptions(ThresholdOptions):
-    method: Annotated[CloudMethod, METHOD] = "auto"
-    link: Annotated[
-        Link, Option("Link", "The link function of the binomial model.", when={"method": ("glm", "ordered")})
-    ] = "probit"
-    covariance: Annotated[
-        Covariance,
-        Option(
-            "Covariance",
-            "The covariance model of the Gaussian process.",
-            names={"matern": "Matérn"},
-            when={"method": ("emulator",)},
-        ),
-    ] = "gaussian"
-
-    def applies(self, name: str, facts: Mapping[str, object]) -> bool:
-        """Cornell's closed form draws nothing."""
-        idle = name in ("replicates", "seed") and self.method == "cornell" and not self.compare
-        return super().applies(name, facts) and not idle
 
 
 Own = TypeVar("Own", bound=CloudModelOptions)
@@ -388,15 +342,3 @@ def trainer(
         return replace(found, cloud=cloud) if found.cloud.records != cloud.records else found
 
     return trained
-
-
-def cloud_methods(options: CloudModelOptions) -> dict[str, dict[str, Any]]:
-    methods: dict[str, dict[str, Any]] = {}
-    for method in declared(CloudModelOptions)["method"].choices:
-        if method == "glm":
-            methods |= {
-                f"GLM, {link}": {"method": method, "link": link} for link in ("probit", "logit", "cloglog")
-            }
-        elif method != "auto" and (method != "ordered" or len(options.threshold) > 1):
-            methods[METHOD.names[method]] = {"method": method}
-    return methods

@@ -20,15 +20,8 @@ from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.cloud.models import (
-    Alpha,
-    CloudModel,
-    CloudModelOptions,
-    cloud_methods,
-    cloud_of,
-    resolved,
-    trainer,
-)
+from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_of, resolved, trainer
+from fragilis.workflows.analyses.cloud.options import Alpha, CloudModelOptions, cloud_methods
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.run_checks import Strays, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fragilis.capacity.idealise import Shape, UltimateRule, YieldRule
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.capacity_options import CapacityOptions
-from fragilis.workflows.analyses.cloud.models import Alpha, CloudModelOptions
+from fragilis.workflows.analyses.cloud.options import Alpha, CloudModelOptions
 from fragilis.workflows.analyses.spectrum import RecordShown
 
 Measure = Literal["sa", "pga", "pgv", "pgd", "sa-fixed", "sa-avg", "cordova", "inp"]

@@ -25,7 +25,8 @@ from fragilis.workflows.analyses.capacity_input import (
     capacity_data,
     misfit_cells,
 )
-from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_methods, resolved, trainer
+from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
+from fragilis.workflows.analyses.cloud.options import cloud_methods
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series
