@@ -1,6 +1,7 @@
 """The curves that a hazard file holds, before one is chosen."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,7 @@ from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 
 KINDS: dict[HazardKind, str] = {
     "return-period": r"return|ritorno|^t ?r(?![a-z])|^rp(?![a-z])|重现期|再現期間",
-    "probability": r"prob|poe|^pr?\s*[(\[]|^p ?(exc|vr)|^p$|概率|確率",
+    "probability": r"prob|poe|^aep|^pr?\s*[(\[]|^p ?(exc|vr)|^p$|概率|確率",
     "rate": r"rate|λ|lambda|lamda|maf|freq|tasso|afe(?![a-z])|annual|1/y|exceed|频率|頻度|超越率",
 }
 
@@ -28,8 +29,8 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """One curve of a file. Its points are read only if it is chosen. In a table, its values lie in ``rows``
-    and ``columns``.
+    """One curve of a file. Its points are read only if it is chosen. ``scale`` is the factor that their
+    header states. In a table, its values lie in ``rows`` and ``columns``.
     """
 
     points: Callable[[], Points]
@@ -38,7 +39,7 @@ class Candidate:
     statistic: str = ""
     kind: HazardKind | None = None
     years: float | None = None
-    in_percent: bool = False
+    scale: float = 1.0
     rows: Sequence[int] = ()
     columns: Sequence[int] = ()
 
@@ -82,4 +83,15 @@ def years_in(text: str) -> float | None:
     )
     if found:
         return cells.number(found[1] or found[2])
-    return 1.0 if re.search(r"annu[ao]|^apoe|^年", text, re.I) else None
+    return 1.0 if re.search(r"annu[ao]|^apoe|^aep|^年", text, re.I) else None
+
+
+def scale_in(header: str) -> float:
+    """Of a header such as 'AEP (%)', 'MAF (×10⁻⁴)' or 'Rate per 1000 years'."""
+    text = unicodedata.normalize("NFKC", re.sub("(?<=10)(?=[⁰¹²³⁴-⁹⁻])", "^", header)).replace("−", "-")
+    if power := re.search(r"(?:[x×*(\[]\s*)(?:1e|10\^\(?|10(?=-))[-+]?(\d+)", text, re.I):
+        return float(10.0 ** -int(power[1]))
+    factor = re.search(r"[x×*]\s*(10+)\b|(?:per|/)\s*(10+)[ -]?y", text.replace(",", ""), re.I)
+    if factor and (factor[1] or kind_of(header) == "rate"):
+        return 1 / float(factor[1] or factor[2])
+    return 0.01 if re.search(r"[(\[]\s*%(?! ?g)|\bin (%|percent)", text) else 1.0

@@ -122,6 +122,9 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
             f"{points.place(int(index))}: the hazard value is missing or negative. Correct it, or delete "
             "the level."
         )
+    if chosen.scale != 1 and kind != "return-period":
+        reading.notice(f"{file}: the hazard values are multiplied by {chosen.scale:g}, as their header says.")
+        values = values * chosen.scale
     if kind != "probability":
         if choices.years:
             reading.notice(f"{file}: the time span is not used, since the values are not probabilities.")
@@ -137,7 +140,6 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
         reading.notice(
             f"{file} states a time span of {chosen.years:g} years, but {years:g} are used, as you chose."
         )
-    values = values / 100 if chosen.in_percent else values
     for index in np.flatnonzero(values > 1)[:1]:
         raise AmbiguousInput(
             f"{points.place(int(index))}: {values[index]:g} is no probability. Write percentages as ratios, "

@@ -10,7 +10,7 @@ import numpy as np
 from fragilis.errors import InputError
 from fragilis.files.hazard import keys
 from fragilis.files.hazard.by_row import curves_by_row, with_site_header
-from fragilis.files.hazard.candidates import KINDS, Candidate, Points, kind_of, years_in
+from fragilis.files.hazard.candidates import KINDS, Candidate, Points, kind_of, scale_in, years_in
 from fragilis.files.reading import Reading
 from fragilis.files.table import accounting, headers, roles
 from fragilis.files.table.blocks import Block
@@ -63,7 +63,7 @@ def _several_periods(block: Block) -> list[tuple[int, int, IntensityMeasure]]:
 
 def _find_pair(reading: Reading, block: Block) -> roles.Assigned:
     columns = block.numeric
-    values = block.matching(_VALUE + r"|^mean$", columns)
+    values = block.matching(_VALUE + r"|^(mean|total)$", columns)
     im = [column for column in block.matching(headers.IM, columns) if column not in values]
     if len(columns) == 2:
         first_im, first_value = (
@@ -73,7 +73,13 @@ def _find_pair(reading: Reading, block: Block) -> roles.Assigned:
         swapped = told or values == columns[:1] or (im == columns[1:] and columns[1] not in values)
         return {"im": [columns[bool(swapped)]], "rate": [columns[not swapped]]}
     plain = block.without(_STATISTIC + r"|predict|fit", values)
-    plain = block.matching(r"^mean$|\bmean\b(?! annual)|media\b", plain) or plain
+    known = f"{_VALUE}|{_STATISTIC}|predict|fit|std|sigma|cov|lower|upper|min|max"
+    rivals = [
+        c for c in block.without(known, columns) if np.all(np.diff(block.grid.values[block.rows, c]) < 0)
+    ]
+    if rivals and not block.matching(r"\b(mean|total)\b(?! annual)", plain):
+        return {"im": im[:1]}
+    plain = block.matching(r"\btotal\b|^mean$|\bmean\b(?! annual)|media\b", plain) or plain
     best = [
         c
         for kind in ("rate", "probability", "return-period")
@@ -104,8 +110,7 @@ def _candidate(block: Block, im: int, values: int, named: IntensityMeasure) -> C
             else None
         ),
         years=years_in(header) or years_in(block.title),
-        in_percent=bool(re.search(r"[(\[]\s*%(?! ?g)", header))
-        and "%" not in block.grid.text(int(block.rows[0]), values),
+        scale=1.0 if "%" in block.grid.text(int(block.rows[0]), values) else scale_in(header),
     )
 
 
@@ -124,7 +129,7 @@ def _keyed(key: keys.Key, curve: Candidate) -> Candidate:
 
 def from_table(reading: Reading, grid: Grid) -> list[Candidate]:
     grid = with_site_header(without_counts(reading, grid))
-    blocks = find_blocks(reading, grid)
+    blocks = find_blocks(reading, grid, has_summaries=False)
     types = [keys.named(block.title).over(keys.named(block.header_line)) for block in blocks]
     if not (len(blocks) > 1 and _all_named(types)):
         blocks, types = [merged(reading, blocks)], [keys.named(blocks[0].header_line).over(types[0])]

@@ -103,3 +103,21 @@ def test_east_asian_headers(write):
     hazard = read_hazard(write("h.csv", "PGA（cm／s²）,50年超越概率\n100,0.5\n400,0.02\n"))
     assert (hazard.imt, hazard.unit) == ("PGA", "cm/s2")
     assert hazard.rate == pytest.approx(-np.log([0.5, 0.98]) / 50)
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [("Annual rate (%)", 100), ("Rate (x1e-3)", 1e3), ("MAF (×10⁻⁴)", 1e4), ("Rate per 1000 years", 1e3)],
+)
+def test_a_factor_in_the_header_is_applied(write, header, factor):
+    hazard = read_hazard(write("h.csv", lines(f"Sa, g,{header}", [[0.1, 0.01 * factor], [1, 1e-4 * factor]])))
+    assert (hazard.unit, hazard.rate) == ("g", pytest.approx([0.01, 1e-4]))
+
+
+def test_the_total_and_the_mean_are_taken_wherever_they_stand(write):
+    columns = "Sa,Fault rate,Grid,{}\n0.1,0.004,0.006,0.01\n1,4e-5,6e-5,1e-4\n"
+    rows = "statistic,Sa,rate\nmedian,0.1,0.008\nmedian,1,8e-5\nmean,0.1,0.01\nmean,1,1e-4\n"
+    for text in (columns.format("Total"), rows):
+        assert read_hazard(write("h.csv", text)).rate.tolist() == [0.01, 1e-4]
+    with pytest.raises(InputError, match="which column"):
+        read_hazard(write("h.csv", columns.format("Slab")))
