@@ -122,7 +122,7 @@ def test_load_cases_are_typed(user, write):
 def test_one_answer_serves_the_like_files_of_a_batch_and_is_saved(user, write, tmp_path):
     unlike = write(
         "c.csv",
-        text([["Record", "Sa", "Drift", "Soil"], *([*row, "ab"[i < 30]] for i, row in enumerate(LONG))]),
+        text([["Record", "Sa", "Drift", "Retrofit"], *([*row, "ab"[i < 30]] for i, row in enumerate(LONG))]),
     )
     user.act("new_ida")
     user.drop(two_buildings(write, "a.csv"), two_buildings(write), unlike)

@@ -211,7 +211,7 @@ def case_name(path: Path) -> str:
 def batch_paths(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path, Path | None, Path | None]]:
     """Each case's file, with its own hazard file and its file of IM levels, if it has them."""
     found = _with_hazards(workflow, paths)
-    levels = level_files([path for path, _ in found]) if workflow.name == "ida" else {}
+    levels = level_files([path for path, _ in found]) if workflow.name in ("ida", "edp") else {}
     return [(path, hazard, levels.get(path)) for path, hazard in found if path not in levels.values()]
 
 

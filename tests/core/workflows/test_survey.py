@@ -75,6 +75,13 @@ def test_counts_in_any_arrangement_give_one_fit(write):
     )
 
 
+def test_a_column_that_may_count_buildings_is_asked_about(write):
+    im, *counts = BINS.to_numpy().T
+    path = written(write, "PGA,Grade,Cases", np.tile(im, 4), np.repeat(range(4), im.size), np.ravel(counts))
+    assert "number=Cases" in refusal("survey", path)
+    assert medians(path, "--columns", "number=Cases") == medians(TRIALS / "survey_bins.csv")
+
+
 def test_numbers_that_reach_each_grade_are_not_taken_for_those_in_it(write):
     im, *counts = BINS.to_numpy().T
     reaching = np.cumsum(counts[::-1], axis=0)[::-1]

@@ -59,7 +59,7 @@ def read_capacities(reading: Reading) -> Dataset:
         assigned = roles.assign(reading, block, _ROLES, ["im"], lambda: _find(block))
         accounting.account(reading, block, assigned)
         columns = assigned["im"]
-        block = block.filled(columns)
+        block = runs.without_summaries(reading, block, assigned).filled(columns)
         names = block.labels(columns, [runs.RECORD]) if len(columns) > 1 else [AT_FAILURE]
         named: dict[str, Cells] = (
             {runs.RECORD: block.texts(assigned["record"][0])} if assigned["record"] else {}
@@ -86,13 +86,16 @@ def _find(block: Block) -> roles.Assigned:
         role: [c for c in block.matching(name) if flags.is_flag(block, c)] for role, name in _FLAGS.items()
     }
     columns = [c for c in block.numeric if not flags.is_flag(block, c) and not is_summary(block.name(c))]
-    named = block.matching(f"{headers.IM}|{_STATE}", columns)
+    named = block.without("unscaled", block.matching(f"{headers.IM}|{_STATE}", columns))
     columns = [
         c
         for c in columns
         if c in named or not block.matching(f"{headers.RECORD}|{headers.HARMLESS}| id$", [c])
     ]
     columns = columns or block.numeric
+    if measures := block.without(headers.EDP, block.matching(headers.IM, columns)):
+        columns = [c for c in columns if c in measures or not block.matching(headers.EDP, [c])]
+        named = [column for column in named if column in columns]
     if len(columns) == 2 and block.is_index(columns[0]):
         columns = columns[1:]
     is_mixed = block.matching(headers.IM, columns) and len(named) < len(columns)
@@ -131,6 +134,11 @@ def _checked(block: Block, columns: list[int]) -> FloatArray:
             "Correct it; if the record never failed, delete it and give the total number of records "
             "(--total-records)."
         )
+        is_mark = np.isin(column_values, (999, 9999, 99999)) & (
+            column_values > 30 * np.fmin.reduce(column_values)
+        )
+        way_out_of_mark = "If the record never failed, give its last IM and mark it in a column Censored."
+        block.require(~is_mark, column, "this is a placeholder, and no IM", way_out_of_mark)
         block.require(
             empty | ((column_values > 0) & np.isfinite(column_values)),
             column,

@@ -48,13 +48,17 @@ def read_cloud(reading: Reading) -> Dataset:
     if (header := story_drifts.find_header(grid)) is not None:
         table, measure = story_drifts.read_story_drifts(reading, grid, header, "Cloud")
         return runs.dataset("cloud", runs.marked(reading, table), measure)
+    if reading.choices.levels:
+        raise InputError(
+            f"{grid.name} is no ETABS table, so a file of IMs (--levels) does not apply. Leave it out."
+        )
     block = accounting.narrowed(reading, find_table(reading, grid))
     refuse_survey(reading, block)
     if len(block.numeric) < 2:
         raise InputError(f"{grid.name} has one column of numbers. A cloud needs two: IM and EDP.")
     assigned = roles.assign(reading, block, _ROLES | collapses.ROLES, ["im", "edp"], lambda: _find(block))
     accounting.account(reading, block, assigned)
-    block = block.filled(assigned["im"] + assigned["edp"])
+    block = runs.without_summaries(reading, block, assigned).filled(assigned["im"] + assigned["edp"])
     levels = block.positive(assigned["im"][0], "the IM")
     reserved = [runs.RECORD, runs.MAGNITUDE, runs.DISTANCE]
     names = (

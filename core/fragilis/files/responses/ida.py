@@ -26,10 +26,7 @@ def read_ida(reading: Reading) -> Dataset:
     if (header := story_drifts.find_header(grid)) is not None:
         table, measure = story_drifts.read_story_drifts(reading, grid, header, "IDA curves")
     else:
-        path = reading.choices.levels
-        levels, of_levels = read_levels(reading, Path(path)) if path else (None, UNKNOWN)
-        table, measure = _curves(reading, grid, levels)
-        measure = of_levels.over(measure)
+        table, measure = read_curves(reading, grid)
     records = set(table.texts(runs.RECORD))
     if len(records) == 1:
         raise InputError(
@@ -44,6 +41,13 @@ def read_ida(reading: Reading) -> Dataset:
         )
     table = runs.marked(reading, table, are_curves=True)
     return runs.dataset("ida", table, labelled.over(measure))
+
+
+def read_curves(reading: Reading, grid: Grid) -> tuple[Table, IntensityMeasure]:
+    path = reading.choices.levels
+    levels, of_levels = read_levels(reading, Path(path)) if path else (None, UNKNOWN)
+    table, measure = _curves(reading, grid, levels)
+    return table, of_levels.over(measure)
 
 
 def _curves(reading: Reading, grid: Grid, levels: FloatArray | None) -> tuple[Table, IntensityMeasure]:

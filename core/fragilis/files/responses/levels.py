@@ -20,9 +20,10 @@ from fragilis.hazard.intensity import UNITS, IntensityMeasure
 # The row of the levels, and the column before them.
 Corner = tuple[int, int]
 _UNIT = "|".join(f"(?:{unit.spelled})" for unit in UNITS.values())
+_NAME = r"(?:sa|pg[av]|im)\s*(?:\([^)]*\))?"
 _LEVEL_HEADER = re.compile(
-    rf"(?:sa|pg[av]|im)\s*(?:\([^)]*\))?\s*=\s*(\d*[.,]?\d+)\s*(?:\(?(?:{_UNIT})\)?)?|"
-    rf"(?:sa|pg[av]|im)?[ _]?(\d*[.,]?\d+) ?\(?(?:{_UNIT})\)?",
+    rf"(?P<name>{_NAME})?\s*(?P<sign>[=:_-])?\s*(?P<level>\d*[.,]?\d+)\s*(?P<unit>\(?(?:{_UNIT})\)?)?"
+    rf"(?: \({_NAME}\))?",
     re.I,
 )
 _MOST_LEVEL_BYTES = 100_000
@@ -41,7 +42,14 @@ def levels_in_header(reading: Reading, grid: Grid, down: str) -> tuple[Grid, Cor
         return grid, corner
     if layout == "columns":
         row = int(np.argmax((grid.kinds == cells.NUMBER).sum(axis=-1) > 1))
-        return grid, (row, int(np.argmax(grid.kinds[row] == cells.NUMBER)) - 1)
+        corner = row, int(np.argmax(grid.kinds[row] == cells.NUMBER)) - 1
+        is_headed = row and (grid.kinds[row - 1, corner[1] + 1 :] == cells.TEXT).all()
+        if is_headed and _numbers_as_header(grid) is None:
+            raise InputError(
+                f"{grid.place(row - 1)} gives no IM levels. Write each column's level in its header, as in "
+                "Sa=0.2g."
+            )
+        return grid, corner
     if (corner := _numbers_as_header(grid)) is None:
         return grid, None
     are_levels = _are_levels(grid, *corner)
@@ -68,17 +76,24 @@ def with_named_corner(grid: Grid) -> Grid:
     return replace(grid, kinds=kinds, texts=texts)
 
 
+def without_level(header: str) -> str:
+    """What a header such as 'Sa_0.2 g' says of the IM."""
+    text = headers.narrow(header).replace("²", "2")
+    found = _LEVEL_HEADER.fullmatch(text)
+    return f"{found['name'] or ''} {text[found.end('level') :]}" if found else header
+
+
 def _worded_levels(grid: Grid) -> tuple[Grid, Corner | None]:
+    """With no unit and no '=', Sa0.2 may name a period, beside a column of responses, and IM2 a stripe."""
     for row in range(int(np.argmax((grid.kinds == cells.NUMBER).any(axis=-1)))):
-        found = {
-            c: match[1] or match[2]
-            for c, text in enumerate(grid.texts[row])
-            if (match := _LEVEL_HEADER.fullmatch(headers.narrow(text).replace("²", "2")))
-        }
-        if len(set(found.values())) == len(found) > 1:
+        texts = [headers.narrow(text).replace("²", "2") for text in grid.texts[row]]
+        found = {c: match for c, text in enumerate(texts) if (match := _LEVEL_HEADER.fullmatch(text))}
+        levels = [cells.number(match["level"]) or 0.0 for match in found.values()]
+        is_plain = all(match["unit"] or match["sign"] == "=" for match in found.values())
+        is_doubted = any(re.search(headers.EDP, text, re.I) for text in texts) or set(np.diff(levels)) == {1}
+        if len(set(levels)) == len(levels) > 1 and (is_plain or not is_doubted):
             kinds, values = grid.kinds.copy(), grid.values.copy()
-            kinds[row, list(found)] = cells.NUMBER
-            values[row, list(found)] = [cells.number(text) for text in found.values()]
+            kinds[row, list(found)], values[row, list(found)] = cells.NUMBER, levels
             return replace(grid, kinds=kinds, values=values), (row, min(found) - 1)
     return grid, None
 

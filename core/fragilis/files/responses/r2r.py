@@ -12,6 +12,7 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import runs
+from fragilis.files.responses.levels import without_level
 from fragilis.files.table import accounting, cells, flags, headers, roles
 from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
@@ -121,7 +122,8 @@ def _measure(grid: Grid, row: int, label: int, columns: list[int]) -> IntensityM
     """By the label before the levels, the levels' own headers such as 'Sa=0.2g', and the lines above."""
     above = [*(text for line, text in grid.comments.items() if line < row), *map(grid.line, range(row))]
     own, header = (
-        replace(IntensityMeasure.parse(grid.text(row, column)), name="") for column in (label, columns[0])
+        replace(IntensityMeasure.parse(without_level(grid.text(row, column))), name="")
+        for column in (label, columns[0])
     )
     return own.over(header).over(IntensityMeasure.mentioned(" ".join(above)))
 

@@ -13,13 +13,16 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses
 from fragilis.files.table import accounting, cells, headers, roles
-from fragilis.files.table.blocks import Block
+from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.tables import Table
 from fragilis.wording import counted, listed
 
 RECORD, IM, EDP = "Record", "IM", "EDP"
+# Headers that may as well name buildings or runs.
+_VAGUE = r"^(file|name|run)"
+_LEVEL_NAME = re.compile(r"[\W_]*(sa|pga|im)?[\W_]*$", re.I)
 MAGNITUDE, DISTANCE = "Magnitude", "Distance (km)"
 
 
@@ -96,8 +99,10 @@ def note_collapses(reading: Reading, place: str, count: int) -> None:
 
 def record_column(block: Block) -> list[int]:
     """By its header. Else a column of many names, each of which comes again, but once at each IM."""
-    if named := block.matching(headers.RECORD):
+    vague = [c for c in block.matching(_VAGUE) if block.count(c) < min(5, block.rows.size / 6)]
+    if named := [column for column in block.matching(headers.RECORD) if column not in vague]:
         im = block.matching(headers.IM, block.numeric)[:1]
+        named = block.without(_VAGUE, named) or named
         most = max(block.count(column, *im) for column in named)
         return sorted((c for c in named if block.count(c, *im) == most), key=block.count)[:1]
     im = block.matching(headers.IM, block.numeric)[:1] or block.numeric[:1]
@@ -115,16 +120,16 @@ def record_names(block: Block, column: int, im: FloatArray) -> list[str]:
     names = list(block.texts(column))
     if len(set(names)) < len(names):
         return names
-    stems = []
-    for name, level in zip(names, im.tolist()):
-        numbers = re.finditer(r"\d+(?:[.,p]\d+)?", name)
-        own = [found for found in numbers if cells.number(found[0].replace("p", ".")) == level]
-        if not own:
-            return names
-        stems.append(
-            re.sub(r"(?i)[\W_]*(sa|pga|im)?[\W_]*$", "", name[: own[-1].start()]) + name[own[-1].end() :]
-        )
-    return stems if all(stems) else names
+    numbers = [list(re.finditer(r"\d+(?:[.,p]\d+)?", name)) for name in names]
+    for place in range(-1, -1 - min(map(len, numbers), default=0), -1):
+        own = [found[place] for found in numbers]
+        if [cells.number(found[0].replace("p", ".")) for found in own] == im.tolist():
+            stems = [
+                _LEVEL_NAME.sub("", found.string[: found.start()]) + found.string[found.end() :]
+                for found in own
+            ]
+            return stems if all(stems) else names
+    return names
 
 
 def find_long(block: Block) -> roles.Assigned:
@@ -149,11 +154,27 @@ def find_long(block: Block) -> roles.Assigned:
             record, columns = columns[:1], columns[1:]
     plain = block.without(headers.HARMLESS, [column for column in columns if column not in edp + im])
     im = im or plain[:1] or block.matching(r"scal|^sf\b|^sd\b", columns)[:1]
+    edp = edp or block.without(headers.IM, plain)
     return marks | {
         "record": record,
         "im": im,
-        "edp": [column for column in edp or plain if column not in im],
+        "edp": [column for column in edp if column not in im],
     }
+
+
+def without_summaries(reading: Reading, block: Block, assigned: roles.Assigned) -> Block:
+    """Without the rows whose record is named such as 'Mean'."""
+    names = block.texts(assigned["record"][0]) if assigned["record"] else ()
+    summaries = {name for name in set(names) if is_summary(name)}
+    if not summaries or summaries == set(names):
+        return block
+    found = np.isin(names, list(summaries))
+    reading.notice(
+        f"{block.grid.place(int(block.rows[found.argmax()]))}: {counted(int(found.sum()), 'row')} named "
+        f"{listed(sorted(summaries))} sum up the records, and are not read."
+    )
+    reading.data_rows = block.rows[~found].tolist()
+    return replace(block, rows=block.rows[~found])
 
 
 def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[Table, IntensityMeasure]:
@@ -162,9 +183,9 @@ def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[
     assigned = roles.assign(reading, block, labels, ["im", "edp"], lambda: find_long(block))
     column = assigned["im"][0]
     if is_ida and not assigned["record"] and block.count(column) < block.rows.size:
-        raise roles.ask(reading, block, "it is not clear which column holds the record")
+        raise roles.ask(reading, block, "it is not clear which column holds the record", "record")
     accounting.account(reading, block, assigned)
-    block = block.filled([column, *assigned["edp"]])
+    block = without_summaries(reading, block, assigned).filled([column, *assigned["edp"]])
     im = block.complete(column, "the IM") if is_ida else block.positive(column, "the IM")
     block.require(im >= 0, column, "the IM is negative", "Correct it, or delete the row.")
     edps: dict[str, FloatArray] = {}
@@ -186,7 +207,9 @@ def long_runs(reading: Reading, block: Block, name: str, is_ida: bool) -> tuple[
 
 
 def _are_quantities(block: Block, columns: Sequence[int]) -> bool:
-    """Whether the headers name storeys or different responses, where they should name records."""
+    """Whether the headers name storeys, IMs or different responses, where they should name records."""
+    if columns and len(block.without(headers.EDP, block.matching(headers.IM, columns))) == len(columns):
+        return True
     kinds = {found[0].lower() for c in columns if (found := re.search(headers.EDP, block.name(c), re.I))}
     of_storeys = block.matching(r"store?y ?\d|floor ?\d|piano ?\d|node", columns)
     are_few_drifts = len(columns) <= 6 and len(block.matching(r"^(drift|idr) ?(\d+|[xy])$", columns)) > 1
@@ -203,7 +226,14 @@ def _are_quantities(block: Block, columns: Sequence[int]) -> bool:
 
 def matrix_columns(reading: Reading, block: Block, im: Sequence[int], edp: Sequence[int]) -> roles.Assigned:
     """Of a table with a column for each record, or a pair of columns."""
-    found = {"im": list(im), "edp": [column for column in block.records(edp) if column not in block.apart]}
+    found = {
+        "im": list(im),
+        "edp": [
+            c
+            for c in block.records(edp)
+            if c not in block.apart and not (c == edp[0] and block.is_index(c) and not im)
+        ],
+    }
     if len(im) < 2 and not reading.choices.layout and _are_quantities(block, found["edp"]):
         raise AmbiguousInput(
             f"{block.grid.name}: the columns {listed(map(block.label, found['edp']), 3)} seem to be "

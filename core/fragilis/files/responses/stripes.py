@@ -8,6 +8,7 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
+from fragilis.files.responses.ida import read_curves
 from fragilis.files.responses.levels import levels_in_header, with_named_corner
 from fragilis.files.responses.opening import opened
 from fragilis.files.responses.stripe_folder import read_folder
@@ -49,8 +50,12 @@ def _from_file(reading: Reading) -> Dataset:
         return runs.dataset("stripes", *story_drifts.read_story_drifts(reading, chosen, header, "Stripes"))
     reading.offer("layout", ["rows", "columns", "long", "counts"])
     grid, numbers, labelled = opened(reading, chosen)
-    grid, corner = levels_in_header(reading, grid, "rows")
-    if corner:
+    reading.offer("levels")
+    grid, corner = (grid, None) if reading.choices.levels else levels_in_header(reading, grid, "rows")
+    if reading.choices.levels:
+        table, measure = read_curves(reading, grid)
+        data = runs.dataset("stripes", replace(table, name="Stripes"), measure)
+    elif corner:
         reading.layout, found = "columns", r2r.stripe_columns(reading, grid, *corner)
         table = runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp})
         data = runs.dataset("stripes", table, found.measure)
@@ -135,7 +140,7 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     if unordered and np.all(np.diff(across) > 0) and not (reading.choices.layout or block.names):
         raise AmbiguousInput(
             f"{grid.name}: the first row rises as IM levels do, and the first column does not. Choose the "
-            "layout (--layout columns or rows).",
+            "layout (--layout columns or rows), or give the file that holds the levels (--levels).",
             "layout",
         )
     once = np.isin(np.arange(im.size), np.unique(im, return_index=True)[1])

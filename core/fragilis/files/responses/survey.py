@@ -46,13 +46,16 @@ _WORDS = (
     "(total )?collaps(ed?)|crollo|倒塌",
 )
 _NUMBER = (
-    r"^(n|num|number|count|total|totale|buildings|edifici|(n|no\.?|num|number|total) (of )?(b\w*|edifici))$"
+    r"^(n|num|number|count|total|totale|buildings|edifici|qty|quantity|freq\w*|棟数|栋数|"
+    r"(n|no\.?|num|number|total) (of )?(b\w*|edifici))$"
 )
 
 
 def rank(text: str) -> float | None:
     """The place of a grade's name on its scale, with 0 for no damage."""
     text = re.sub(r"[\s_]+", " ", headers.narrow(text)).strip().lower()
+    if len(text) == 1 and text.isdecimal():
+        return float(text)
     if found := _NUMBERED.match(text):
         return float(found[1]) if not text[found.end() :][:1].isdigit() else None
     spelled = (index for index, words in enumerate(_WORDS) if re.fullmatch(f"({words})( damage)?", text))
@@ -80,7 +83,7 @@ def _named_grades(block: Block) -> list[int]:
 
 def is_survey(block: Block) -> bool:
     """Whether the header or the counts show that the table cannot be one of analyses."""
-    if bins := _grade_columns(block):
+    if (bins := _grade_columns(block)) and not block.name(bins[0]).isdecimal():
         counts = block.grid.values_at(block.rows, bins)
         is_whole = not (np.nan_to_num(counts) % 1).any()
         return is_whole and (rank(block.name(bins[0])) == 0 or bool((np.diff(counts) > 0).any()))
@@ -98,7 +101,7 @@ def refuse_survey(reading: Reading, block: Block) -> None:
 def _find(block: Block) -> roles.Assigned:
     bins = _grade_columns(block)
     grade = [] if bins else _named_grades(block)
-    number = block.matching(_NUMBER, block.numeric)[:1]
+    number = [column for column in block.matching(_NUMBER, block.numeric) if not block.is_index(column)][:1]
     rest = [column for column in block.numeric if column not in bins + grade + number]
     im = block.matching(headers.IM, rest)
     if (
@@ -187,7 +190,7 @@ def read_survey(reading: Reading) -> Dataset:
     if roles.names_any(reading, "grade", "bin"):
         assigned["bin" if roles.names_any(reading, "grade") else "grade"] = []
     if not assigned["grade"] and len(assigned["bin"]) < 2:
-        raise roles.ask(reading, block, "it is not clear which column holds the damage grade")
+        raise roles.ask(reading, block, "it is not clear which column holds the damage grade", "grade")
     accounting.account(reading, block, assigned)
     im, needed = assigned["im"][0], assigned["im"][:1] + assigned["grade"][:1]
     blank = (grid.kinds_at(block.rows, needed) <= cells.NUMBER) & np.array(

@@ -1,6 +1,7 @@
 """Every column has a role or is knowingly ignored. One that could change the answer is asked about."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -87,7 +88,7 @@ def _chosen_rows(reading: Reading, block: Block) -> Block:
 def _handle(block: Block, column: int) -> str:
     """How a flag names the column."""
     name = block.name(column)
-    is_plain = re.fullmatch(r"[^\W\d][\w ]*", name) and roles.columns_named(block, name) == [column]
+    is_plain = re.fullmatch(r"[^\W\d]\w*", name) and roles.columns_named(block, name) == [column]
     return name if is_plain else str(column + 1)
 
 
@@ -119,6 +120,10 @@ def _bearing(block: Block, column: int, assigned: roles.Assigned) -> str:
     marks = [own for role in _MARKS for own in assigned.get(role, [])]
     if count > 1 and any(_follows(block, column, mark) for mark in marks):
         return ""
+    im, record = assigned.get("im", [])[:1], assigned.get("record", [])[:1]
+    repeats_runs = record and im and block.count(*im, *record) < block.count(*im, *record, column)
+    if record and not repeats_runs and block.matching(headers.OF_A_RUN, [column]):
+        return ""
     has_gaps = not block.grid.kinds[block.rows, column].all()
     if flags.is_flag(block, column) and len(flags.distinct(block, column)) > 1:
         return _FLAG
@@ -129,7 +134,10 @@ def _bearing(block: Block, column: int, assigned: roles.Assigned) -> str:
     ):
         return _STATUS
     if count <= 1:
-        is_mark = has_gaps and words and not block.grid.kinds[block.rows[0], column] and name
+        is_repeated = np.count_nonzero(block.grid.kinds[block.rows, column]) > 1
+        is_mark = (
+            has_gaps and words and (is_repeated or (name and not block.grid.kinds[block.rows[0], column]))
+        )
         return _FLAG if is_mark and not block.matching(headers.HARMLESS, [column]) else ""
     if block.matching(r"^(weights?|peso|count|freq\w*|(number|no\.?) of \w+)$", [column]):
         return "may weigh the rows"
@@ -137,10 +145,12 @@ def _bearing(block: Block, column: int, assigned: roles.Assigned) -> str:
         words or count < size
     ):
         return _GROUPS
+    grade = assigned.get("grade", [])[:1]
+    is_tally = grade and not assigned["number"] and block.count(*im) < size == block.count(*im, *grade)
+    if is_tally and _is_whole(block, column) and not block.is_index(column):
+        return "may weigh the rows"
     if count > 0.75 * size or is_summary(name):
         return ""
-    im, record = assigned.get("im", [])[:1], assigned.get("record", [])[:1]
-    repeats_runs = record and im and block.count(*im, *record) < block.count(*im, *record, column)
     if column in block.apart or repeats_runs:
         return _GROUPS
     if block.matching(headers.HARMLESS, [column]) or _counts_runs(block, column):
@@ -160,6 +170,14 @@ def _is_unlike(block: Block, column: int, peers: Sequence[int]) -> bool:
     return not np.isin(values, block.grid.values_at(block.rows, [c for c in peers if c != column])).any()
 
 
+def _is_named_apart(block: Block, column: int, peers: Sequence[int]) -> bool:
+    """Whether it has no number in its name, beside five or more such as GM1, GM2 that nearly all have."""
+    if re.search(r"\d", block.name(column)) or not block.name(column):
+        return False
+    stems = Counter(re.sub(r"\d+", "0", block.name(c)) for c in peers if re.search(r"\d", block.name(c)))
+    return max(stems.values(), default=0) >= max(5, 0.7 * len(peers))
+
+
 def _misplaced(block: Block, column: int, role: str, peers: Sequence[int], im: Sequence[int]) -> str:
     """How a column that was taken for values, by its place alone, looks like something else."""
     count, size = block.count(column), block.rows.size
@@ -174,6 +192,8 @@ def _misplaced(block: Block, column: int, role: str, peers: Sequence[int], im: S
         is_named = block.matching(r"collaps|collass|fail|exceed|\d|complete|extensive", [column])
         return _FLAG if is_odd and flags.is_flag(block, column) and count > 1 and not is_named else ""
     is_named = block.matching(f"{headers.IM}|{headers.EDP}", [column])
+    if role == "edp" and not is_named and _is_named_apart(block, column, peers):
+        return "is not named as the records are"
     if len(peers) > 1 and not is_named and _is_unlike(block, column, peers):
         return "holds one or two values only, as a label does"
     if len(peers) < 2 or not _is_whole(block, column) or all(_is_whole(block, c) for c in peers):
@@ -214,7 +234,7 @@ def account(reading: Reading, block: Block, assigned: roles.Assigned) -> None:
 
 def _question(reading: Reading, block: Block, column: int, bearing: str) -> AmbiguousInput:
     handle, values = _handle(block, column), list(dict.fromkeys(block.groups(column).tolist()))
-    reading.asked = column
+    reading.asked, was = column, reading.assigned
     reading.assigned = {role: [c for c in own if c != column] for role, own in reading.assigned.items()}
     _offer_rows(reading, block, column, list(filter(None, reading.choices.rows.split(";"))))
     ways = []
@@ -222,13 +242,16 @@ def _question(reading: Reading, block: Block, column: int, bearing: str) -> Ambi
         example = reading.flag(f"columns {fitting[0]}={handle}")
         ways += [f"say what it holds {example}"] * (
             bearing in (_FLAG, _STATUS)
-            or len(values) == 2
+            or (len(values) == 2 and column not in block.apart)
             or bool(block.matching("stat|code|flag", [column]))
         )
-    ways += [
-        f"choose the rows of one value {reading.flag(f'rows {handle}={values[0]}')}",
-        f"or ignore it, to take all rows alike {reading.flag(f'columns ignore={handle}')}",
-    ]
+    if "number" in reading.roles and _is_whole(block, column):
+        ways.append(f"say that it counts buildings {reading.flag(f'columns number={handle}')}")
+    if 1 < len(values) < block.rows.size:
+        ways.append(f"choose the rows of one value {reading.flag(f'rows {handle}={values[0]}')}")
+    if (role := next((r for r, own in was.items() if column in own), "")) and not ways:
+        ways.append(f"confirm its role, with all columns that have it {reading.flag(f'columns {role}=...')}")
+    ways.append(f"{'or ' * bool(ways)}ignore it {reading.flag(f'columns ignore={handle}')}")
     advice = ", ".join(ways)
     return AmbiguousInput(
         f"{block.grid.name}: the column '{block.label(column)}' {bearing} "

@@ -21,6 +21,10 @@ _SUMMARY = re.compile(
     r"dispers\w*|sigma|beta|[σβ]|cov|max|min|m(ax|ass|in)im\w*|count|\d\d ?(%|th)( \w+ile)?",
     re.I,
 )
+_NO_RECORD = (
+    r"^(mean|median|average|avg|std|sigma|mu|max|min|p ?\d\d|sf|scale|n|prob\w*|return|tr)(?![a-z\d])|^p ?\(|"
+    r"\brate\b|平均"
+)
 _TRAILING_UNIT = re.compile(r"(?<=\S) [(\[][^()\[\]]*[)\]]$")
 _INDEX = re.compile(r"|index|idx|n|no|nr|id|row|unnamed\d*")
 
@@ -131,8 +135,8 @@ class Block:
 
     def records(self, columns: Sequence[int]) -> list[int]:
         """These columns, without a few such as 'Mean' that sum the others up."""
-        kept = [column for column in columns if not is_summary(self.name(column))]
-        return kept if len(kept) > 1 else list(columns)
+        kept = [c for c in self.without(_NO_RECORD, columns) if not is_summary(self.name(c))]
+        return kept if len(kept) > max(1, len(columns) / 3) else list(columns)
 
     def filled(self, columns: Sequence[int]) -> "Block":
         """Without the rows in which all of these columns are empty."""

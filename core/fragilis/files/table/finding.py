@@ -58,10 +58,11 @@ def _with_labels_as_words(grid: Grid) -> Grid:
     return grid if kinds is grid.kinds else replace(grid, kinds=kinds)
 
 
-def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
+def find_blocks(reading: Reading, grid: Grid, least: int = 2, has_summaries: bool = True) -> list[Block]:
     """Each run of data rows under its own heading.
 
-    The table has at least ``least`` columns, if the grid does.
+    The table has at least ``least`` columns, if the grid does. With ``has_summaries``, it ends at a row
+    such as 'Mean' near its foot.
     """
     reading.grid = grid = _with_labels_as_words(grid)
     numeric = (grid.kinds > cells.EMPTY) & (grid.kinds < cells.TEXT)
@@ -101,13 +102,19 @@ def find_blocks(reading: Reading, grid: Grid, least: int = 2) -> list[Block]:
                 and _is_title(grid, run[0])
             ):
                 run = run[1:]
-            while run.size > 1 and anchor and is_summary(grid.text(run[-1], columns[0])):
-                run = run[:-1]
+            run = run[: _foot(grid, run, columns[0]) if anchor and has_summaries else None]
             blocks.append(_headed(reading, Block(grid, run, columns, others, {}), start, body, bool(blocks)))
             start = int(run[-1]) + 1
     for row in start + np.flatnonzero(grid.kinds[start:, columns].any(axis=-1)):
         _skip(reading, grid, int(row), body, numbers[row] > 0 and numbers[row] + texts[row] == width)
     return blocks
+
+
+def _foot(grid: Grid, rows: IntArray, column: int) -> int | None:
+    """Where the summaries start. A label that comes again is that of a group of rows, and of no summary."""
+    labels = [grid.text(row, column) for row in rows]
+    foot = range(max(len(labels) - 12, 1), len(labels))
+    return next((i for i in foot if is_summary(labels[i]) and labels.count(labels[i]) == 1), None)
 
 
 def _is_title(grid: Grid, row: int) -> bool:
@@ -184,6 +191,8 @@ def _headed(reading: Reading, block: Block, start: int, body: list[int], later: 
     for row in above:
         _skip(reading, grid, row, body, not header and row == above[-1] and spans(row) and len(body) > 1)
     line, width = " ".join(header.values()), max(len(grid.texts[row]) for row in block.rows[:200])
+    if grid.delimiter == "," and len(header) > width > 1:
+        header = _with_units_joined(header, width)
     if grid.delimiter == " " and (len(header) > width > 1 or 3 < len(header) < width - 1):
         header = {}  # It is a title, or its names hold spaces, so they cannot be matched with the columns.
     elif grid.delimiter == " " and len(header) == width - 1 > 1 and not block.is_numeric(0):
@@ -210,6 +219,14 @@ def _refuse_damaged(block: Block, row: int, column: int) -> None:
         if text:
             raise grid.refusal(row, column)
         raise InputError(f"{grid.place(row, column)} is empty. Fill it in, or delete the row.")
+
+
+def _with_units_joined(header: dict[int, str], width: int) -> dict[int, str]:
+    """A header such as 'Sa, g' that is not quoted falls into two cells."""
+    names: list[str] = []
+    for cell in header.values():
+        names = [*names[:-1], f"{names[-1]} ({cell})"] if names and _are_units([cell]) else [*names, cell]
+    return dict(enumerate(names)) if len(names) == width else header
 
 
 def _are_units(texts: list[str]) -> bool:

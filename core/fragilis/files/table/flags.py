@@ -22,7 +22,7 @@ def distinct(block: Block, column: int) -> set[str]:
 def is_flag(block: Block, column: int) -> bool:
     values = block.grid.values[block.rows, column]
     return not ((values != 0) & (values != 1) & ~np.isnan(values)).any() and (
-        {""} != distinct(block, column) <= _YES | _NO
+        distinct(block, column) not in ({""}, {"x", "y"}) and distinct(block, column) <= _YES | _NO
     )
 
 

@@ -32,6 +32,11 @@ HARMLESS = (
     r"scal|^sf\b|seed|^(step|run|iter\w*|index|idx|id|no|nr|rsn|#)\W*$|address|surveyor|inspector"
 )
 
+# Harmless where the table names its records, and these tell no two runs apart.
+OF_A_RUN = (
+    r"soil|site class|mechanism|fault|pulse|region|analyst|critical|governing|failure mode|damage state"
+)
+
 _WIDE = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SQUARED = {
     code: unicodedata.normalize("NFKC", chr(code)).replace("∕", "/") for code in range(0x3371, 0x33E0)

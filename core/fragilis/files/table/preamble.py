@@ -16,6 +16,14 @@ def without_counts(reading: Reading, grid: Grid) -> Grid:
     """A line of a few whole numbers is a header if they count the rows, columns or values under it."""
     numbers = grid.kinds == cells.NUMBER
     rows = np.flatnonzero(numbers.any(axis=-1))
+    first = grid.values[rows[0]][numbers[rows[0]]] if rows.size > 1 else np.empty(0)
+    if (
+        first.size > 3
+        and numbers[rows[0], 0]
+        and np.array_equal(first, np.arange(first.size))
+        and not grid.kinds[: rows[0]].any()
+    ):
+        return _as_header(reading, grid, rows[:1], "numbers the columns")
     for size in range(min(_MOST_LINES, rows.size - 2), 0, -1):
         top, rest = rows[:size], rows[size:]
         texts = [grid.text(row, column) for row in top for column in np.flatnonzero(numbers[row]).tolist()]
@@ -28,16 +36,7 @@ def without_counts(reading: Reading, grid: Grid) -> Grid:
         is_short = numbers[top].sum(axis=-1).max() < usual
         stands_out = is_short or ((below % 1).any() and _breaks_order(grid, top, rest))
         if stands_out and counts & lengths and counts <= lengths | {width, width - 1, width / 2, 1}:
-            reading.notice(
-                f"{grid.place(int(top[0]))} ('{grid.line(top[0])[:40]}') counts the data under it."
-            )
-            kinds = grid.kinds.copy()
-            kinds[top] = cells.EMPTY
-            texts_left = [[] if row in top else line for row, line in enumerate(grid.texts[: top[-1] + 1])]
-            comments = grid.comments | {int(row): grid.line(row) for row in top}
-            return replace(
-                grid, kinds=kinds, texts=[*texts_left, *grid.texts[top[-1] + 1 :]], comments=comments
-            )
+            return _as_header(reading, grid, top, "counts the data under it")
         is_bare = numbers[top[0], : len(texts)].all() and np.count_nonzero(grid.kinds[top]) == len(texts)
         if size == 1 and is_bare and is_short and (below % 1).any() and _breaks_order(grid, top, rest):
             raise InputError(
@@ -46,6 +45,15 @@ def without_counts(reading: Reading, grid: Grid) -> Grid:
                 "whole, and delete that line."
             )
     return grid
+
+
+def _as_header(reading: Reading, grid: Grid, top: np.ndarray, what: str) -> Grid:
+    reading.notice(f"{grid.place(int(top[0]))} ('{grid.line(top[0])[:40]}') {what}.")
+    kinds = grid.kinds.copy()
+    kinds[top] = cells.EMPTY
+    above = [[] if row in top else line for row, line in enumerate(grid.texts[: top[-1] + 1])]
+    comments = grid.comments | {int(row): grid.line(row) for row in top}
+    return replace(grid, kinds=kinds, texts=[*above, *grid.texts[top[-1] + 1 :]], comments=comments)
 
 
 def _distinct(grid: Grid, rows: np.ndarray) -> list[int]:

@@ -72,13 +72,16 @@ def assign(
     reading.assigned = assigned
     if lacking:
         raise ask(
-            reading, block, f"it is not clear which column holds the {listed(roles[r] for r in lacking)}"
+            reading,
+            block,
+            f"it is not clear which column holds the {listed(roles[r] for r in lacking)}",
+            *lacking,
         )
     return assigned
 
 
-def ask(reading: Reading, block: Block, cause: str) -> AmbiguousInput:
-    example = ",".join(f"{role}={index + 1}" for index, role in enumerate(list(reading.roles)[:3] or ["im"]))
+def ask(reading: Reading, block: Block, cause: str, *lacking: str) -> AmbiguousInput:
+    example = ",".join(f"{role}=N" for role in lacking or list(reading.roles)[:2] or ["im"])
     return AmbiguousInput(
         f"{block.grid.name}: {cause}. Its columns are {listed((block.label(c) for c in block.columns), 8)}. "
         f"Assign the columns {reading.flag('columns ' + example)}.",

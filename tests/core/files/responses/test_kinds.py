@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from tests.core.files.forms import workbook
-from tests.core.files.table.test_accounting import AT, BY_LEVEL, DRIFTS, LEVELS, LONG, NAMES
+from tests.core.files.table.test_accounting import AT, BY_LEVEL, BY_RECORD, DRIFTS, LEVELS, LONG, NAMES
 from tests.support import EXAMPLES, TRIALS, case_of, cases_of, refusal, state_of
 
 # By a plain loop: the geometric mean of the IMs at which the curves cross 0.02.
@@ -96,7 +96,7 @@ def test_whole_numbers_in_a_header_are_levels_or_records_by_one_rule(write, work
 
 def test_run_names_that_hold_their_level_give_their_records(write):
     path = write(
-        "n.csv", text([["Record", "Sa", "Drift"], *([f"{r}_Sa{im}", im, edp] for r, im, edp in LONG)])
+        "n.csv", text([["Record", "Sa", "Drift"], *([f"Sa{im}_{r}", im, edp] for r, im, edp in LONG)])
     )
     assert median("ida", path, *AT) == pytest.approx(MEDIAN)
     path = write(
@@ -210,3 +210,57 @@ def test_a_damaged_first_row_does_not_displace_the_header(write, cell):
         "c.csv", f"Record,IM,censored\nGM0,{cell},False\nGM1,0.5,True\nGM2,0.7,False\nGM3,0.6,False\n"
     )
     assert "line 2, column 2" in refusal("im", path)
+
+
+@pytest.mark.parametrize("form", ["Sa_{}", "IM{}", "Sa(T1)_{}", "{} g (Sa)", "Sa(1.0s) {}g", "PGA-{}"])
+def test_levels_in_a_header_are_written_in_many_ways(write, form):
+    path = write("h.csv", text([["Record", *map(form.format, LEVELS)], *BY_RECORD]))
+    assert median("ida", path, *AT) == pytest.approx(MEDIAN)
+    assert not any("SA(0.2)" in notice for notice in case_of("edp", path, *AT, *HAZARD)["notices"])
+
+
+def test_columns_that_name_no_levels_are_not_read_as_stripes(write):
+    path = write("h.csv", text([["Record", *(f"IM{index}" for index in range(1, 7))], *BY_RECORD]))
+    assert refusal("edp", path, *AT) and "no IM levels" in refusal("edp", path, *AT, "--layout", "columns")
+
+
+def test_the_row_and_column_numbers_of_a_data_frame_are_no_responses(write):
+    levels = ["--levels", write("im.csv", text(LEVELS[:, None]))]
+    for rows in ([range(10), *DRIFTS.T], [[index, *row] for index, row in enumerate(DRIFTS.T)]):
+        assert median("ida", write("m.csv", text(rows)), *levels, *AT) == pytest.approx(MEDIAN)
+
+
+def test_stripes_take_a_file_of_levels(write):
+    found = median(
+        "edp", write("m.csv", text(DRIFTS)), "--levels", write("im.csv", text(LEVELS[:, None])), *AT
+    )
+    assert found == median("edp", write("plain.txt", text(BY_LEVEL, " ")), *AT)
+
+
+@pytest.mark.parametrize("name", ["SF", "P(collapse)", "Annual rate", "Mean+1SD", "sigma_ln", "Envelope"])
+def test_a_column_beside_a_matrix_is_no_record(write, name):
+    path = write("m.csv", text([["Sa", *NAMES, name], *([*row, row[0] / 3] for row in BY_LEVEL)]))
+    more = ["--columns", "ignore=Envelope"] * (name == "Envelope")
+    assert median("ida", path, *AT, *more) == pytest.approx(MEDIAN)
+    assert not more or "not named as the records" in refusal("ida", path, *AT)
+
+
+def test_all_that_follows_a_summary_is_no_capacity(write):
+    path = write("c.csv", "Record,Sa\na,0.5\nb,1\nc,2\nDispersion,0.69\nSCT,1.1\n")
+    assert median("im", path) == pytest.approx(1)
+
+
+def test_buildings_under_the_header_name_are_no_records(write):
+    rows = [[name, *row] for name in ("Frame A", "Frame B") for row in LONG]
+    assert "'Name'" in refusal("cloud", write("c.csv", text([["Name", "Record", "Sa", "Drift"], *rows])), *AT)
+
+
+@pytest.mark.parametrize("workflow", ["edp", "ida", "cloud"])
+def test_rows_of_means_are_no_record(write, workflow):
+    header, means = ["Record", "Sa", "Drift"], [["Mean", *pair] for pair in zip(LEVELS, DRIFTS.mean(axis=0))]
+    expected = state_of(workflow, write("plain.csv", text([header, *LONG])), *AT)
+    assert state_of(workflow, write("means.csv", text([header, *means, *LONG])), *AT) == expected
+
+
+def test_9999_is_no_capacity(write):
+    assert "placeholder" in refusal("im", write("c.txt", "0.5\n0.7\n9999\n0.9\n"))

@@ -161,11 +161,13 @@ def long_table(write, name, cells):
 
 
 def test_a_question_names_the_column_and_the_flags(write):
-    path = long_table(write, "Soil", ["soft"] * 30 + ["rock"] * 30)
+    path = long_table(write, "Retrofit", ["soft"] * 30 + ["rock"] * 30)
     message = refusal("edp", path, *AT)
-    assert all(part in message for part in ("'Soil'", "soft and rock", "--rows Soil=soft", "ignore=Soil"))
-    assert "soft and rock" in refusal("edp", path, *AT, "--rows", "Soil=clay")
-    assert case_of("edp", path, *AT, "--columns", "ignore=Soil")["limit_states"][0]["median"] > 0
+    assert all(
+        part in message for part in ("'Retrofit'", "soft and rock", "--rows Retrofit=soft", "ignore=Retrofit")
+    )
+    assert "soft and rock" in refusal("edp", path, *AT, "--rows", "Retrofit=clay")
+    assert case_of("edp", path, *AT, "--columns", "ignore=Retrofit")["limit_states"][0]["median"] > 0
 
 
 @pytest.mark.parametrize(
