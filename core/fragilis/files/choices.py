@@ -46,9 +46,9 @@ class Choices(Options):
     load_case: Annotated[
         str,
         Option(
-            "Load cases",
-            "Which load cases of an ETABS table to read, with * for any text.",
-            empty="all time histories",
+            "Load case",
+            "Which load case of an ETABS table to read. For time histories, * stands for any text.",
+            empty="all that suit",
         ),
     ] = ""
     site: Annotated[
@@ -127,14 +127,15 @@ class Choices(Options):
     ] = ""
     function: Annotated[str, Option("Function", "Which of the file's fragility functions to take.")] = ""
     unit: Annotated[
-        Literal["g", "m/s2", "cm/s2"] | None,
+        Literal["g", "m/s2", "cm/s2", "mm/s2"] | None,
         Option(
             "Unit",
             "The unit of accelerograms in plain columns.",
-            names={"g": "g", "m/s2": "m/s²", "cm/s2": "cm/s²"},
+            names={"g": "g", "m/s2": "m/s²", "cm/s2": "cm/s²", "mm/s2": "mm/s²"},
             empty="as the file says",
         ),
     ] = None
     dt: Annotated[
-        float | None, Option("Time step", "The step of accelerograms in one column.", "s", above=0, most=0.5)
+        float | None,
+        Option("Time step", "The step of accelerograms that state none.", "s", above=0, most=0.5),
     ] = None

@@ -56,7 +56,7 @@ def stated_units(length: str, force: str = "", mass: str = "") -> dict[str, str]
         key: unit
         for key, (header, units) in known.items()
         for unit in units
-        if re.search(rf"[(\[_]\s*{unit}(s|ch|ches)?\s*([)\]]|$)", header, re.I)
+        if re.search(rf"[(\[_]\s*{unit}{'?' * (unit == 'lbf')}(s|ch|ches)?\s*([)\]]|$)", header, re.I)
     }
 
 

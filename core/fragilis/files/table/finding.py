@@ -17,7 +17,7 @@ from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.wording import counted
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cmk]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kg|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a|unitless|ratio|text|none",
+    r"[(\[].*[)\]]|[-–%]|g|s|sec|[cmk]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kgf?|tonf?|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a|unitless|ratio|text|none",
     re.I,
 )
 

@@ -106,6 +106,10 @@ def _delimiter(lines: list[str], one_column: bool) -> str:
     ] or sample
     present = [d for d in "\t;,|，；" if 2 * sum(d in line for line in numeric) >= len(numeric)]
     scores = {d: _score(numeric, d) for d in [*present, " "]}
+    commas = {line.count(",") for line in sample[-3:]}
+    is_headed = any({line.count(",")} == commas and not re.search(r"\d", line) for line in sample[:10])
+    if is_headed and min(commas) > 1 and not any(mark in sample[-1] for mark in "\t;"):
+        return ","
     for strong in "\t;":
         widths = {line.count(strong) for line in numeric[-20:]}
         if (

@@ -81,7 +81,7 @@ class CapacityOptions(Options):
         ),
     ] = None
     force_unit: Annotated[
-        Literal["kN", "N", "MN", "kip", "lbf"] | None,
+        Literal["kN", "N", "MN", "kip", "lbf", "kgf", "tonf"] | None,
         Option(
             "Force unit",
             "Of the base shear.",
