@@ -56,10 +56,11 @@ HAZARD = Slot(
 PUSHOVER = Slot(
     "pushover",
     "Pushover",
-    "Pushover tables, the Excel template, an RMTK folder, or OpenSees recorder files.",
+    "Pushover tables, ETABS or SAP2000 exports, the Excel template, RMTK files, or OpenSees recorders.",
     read_pushover,
     _describe_capacity,
     ("capacity",),
+    ("sheet", "columns", "rows", "load_case"),
     blank=blank("capacity", buildings.PUSHOVER, buildings.BUILDING, buildings.ROOF, buildings.SHEAR),
     many=True,
     instead="backbone",
@@ -71,6 +72,7 @@ BACKBONE = Slot(
     read_backbone,
     _describe_capacity,
     ("capacity",),
+    ("sheet", "columns", "rows"),
     blank=blank("capacity", buildings.BACKBONE, buildings.BUILDING, buildings.SD, buildings.SA),
     required=False,
     many=True,
@@ -79,10 +81,10 @@ BACKBONE = Slot(
 RECORDS = Slot(
     "records",
     "Records",
-    "Accelerograms, as files or a folder.",
+    "Accelerograms, as files, a folder or a zip.",
     read_records,
     _describe_records,
     ("records",),
-    ("unit", "dt"),
+    ("columns", "unit", "dt"),
     many=True,
 )

@@ -1,70 +1,155 @@
-"""Reads accelerograms: PEER, ESM and ITACA, K-NET and KiK-net, and plain columns."""
+"""Reads a set of accelerograms into a table, whatever the format of each."""
 
 import re
-from collections.abc import Sequence
-from pathlib import Path
+from collections import Counter
+from dataclasses import replace
 
-import numpy as np
-
-from fragilis.arrays import FloatArray, floats
+from fragilis.arrays import Cells, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
+from fragilis.files.records import columns, labelled, networks
+from fragilis.files.records.channels import OTHER_SUFFIXES, Channel
+from fragilis.files.records.folders import Member, Steps, listed_steps, members_of
 from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
-from fragilis.files.table import cells
-from fragilis.files.table.finding import find_table
-from fragilis.files.table.grid import Grid
-from fragilis.files.table.text import lines_of, text_grid
+from fragilis.files.table.text import lines_of
 from fragilis.motions.record import Record
-from fragilis.notices import caution
+from fragilis.notices import Remedy, caution
 from fragilis.tables import Table
-from fragilis.units import ACCELERATION_IN_G
-from fragilis.wording import percent
+from fragilis.wording import counted, listed
 
-STEP = "Step (s)"
-_NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
-_RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.,])")
-_UNITS = {
-    "cm/s2": r"cm/s(ec)?(\^?2|²|/s|\*\*2)|\bgals?\b",
-    "m/s2": r"(?<![a-z])m/s(ec)?(\^?2|²|/s|\*\*2)",
-    "g": r"units?( of|:) g\b|[(\[]g[)\]]",
-}
-_OTHER_KINDS = {"spectrum": r"spectr", "velocity": r"veloc", "displacement": r"displac"}
-_SUFFIXES = {".vt2": "velocity", ".dt2": "displacement", ".vel": "velocity", ".dis": "displacement"}
+STEP, WHY_LEFT_OUT, VERTICAL = "Step (s)", "Left out because", "vertical component"
+_FORMATS = (
+    networks.read_cesmd,
+    networks.read_cosmos,
+    networks.read_smc,
+    networks.read_geonet,
+    labelled.read_peer,
+    labelled.read_esm,
+    labelled.read_knet,
+)
+_ASK = Remedy("Say how to read it…", input="records")
+
+
+def _channels(reading: Reading, member: Member, step: float | None) -> list[Channel]:
+    if not isinstance(content := member.content(), str):
+        return [columns.read_grid(reading, reading.sheet(content), step)]
+    lines = lines_of(content)
+    known = next(filter(None, (read(reading, member.name, lines) for read in _FORMATS)), None)
+    return known or [columns.read_text(reading, member.name, lines, step)]
+
+
+def _wanted(reading: Reading, members: list[Member], steps: Steps) -> list[Member]:
+    """Without the lists of steps, and the files that come with records but are none."""
+    others = [
+        m for m in members if m.name[-4:].lower() in OTHER_SUFFIXES or "searchresults" in m.name.lower()
+    ]
+    prefixes = tuple(own.name.split("_")[0] + "_" for own in steps.lists if "_" in own.name)
+    if steps.of and not any(member.name.startswith(prefixes) for member in steps.of):
+        others += [m for m in members if m.name.startswith(prefixes) and m not in steps.lists]
+    skipped = {*others, *steps.lists}
+    if not (wanted := [member for member in members if member not in skipped]):
+        return members
+    if others:
+        reading.notice(
+            f"{counted(len(others), 'file')} with no accelerations not read: "
+            f"{listed((m.name for m in others), 3)}."
+        )
+    if steps.of:
+        reading.notice(f"The time steps are those of {listed((member.name for member in steps.lists), 3)}.")
+    return wanted
 
 
 def read_records(reading: Reading) -> Dataset:
-    """A record that cannot be read is named in a notice, and the rest go on."""
-    files, rows, arrays, errors = reading.files(), [], {}, {}
-    for index, path in enumerate(files):
-        reading.progress(index / len(files), f"Reading {path.name}")
+    """A file that cannot be read is named, and the rest go on. Vertical components are left out."""
+    every = members_of(reading)
+    steps = listed_steps(reading, every)
+    members, errors = _wanted(reading, every, steps), dict[Member, InputError]()
+    found: dict[str, tuple[Record, Channel, Member]] = {}
+    shown: tuple[Reading, bool] | None = None
+    for index, member in enumerate(members):
+        reading.progress(index / len(members), f"Reading {member.name}")
+        reading.grid = None
         try:
-            record, magnitude, distance = _read_record(reading, path)
+            found |= _named(member, _channels(reading, member, steps.of.get(member)), found)
         except InputError as error:
-            errors[path] = error
-        else:
-            if record.pga > 5:
-                reading.notice(
-                    caution(
-                        "Unit of a record",
-                        f"{path.name} has a PGA of {record.pga:.3g} g, more than any earthquake's.",
-                        "If it is in m/s² or cm/s², it is read 10 or 1,000 times too strong.",
-                        "Check its unit.",
-                    )
-                )
-            name = record.name if record.name not in arrays else f"{record.name} ({index + 1})"
-            arrays[name] = record.acceleration
-            rows.append((name, record.dt, record.duration, record.pga, magnitude, distance))
-    if not rows:
+            errors[member] = error.with_traceback(None)
+        asks = isinstance(errors.get(member), AmbiguousInput)
+        if reading.grid is not None and (shown is None or asks > shown[1]):
+            shown = replace(reading), asks
+    if shown:
+        seen = shown[0]
+        reading.grid, reading.assigned, reading.data_rows = seen.grid, seen.assigned, seen.data_rows
+    if not found:
         raise min(errors.values(), key=lambda error: not isinstance(error, AmbiguousInput))
-    suffixes = {path.suffix.lower() for path in files if path not in errors}
-    for path, problem in errors.items():
-        cause, effect = f"Left out: {problem}", f"The result rests on {len(rows):,} records without it."
-        is_record = path.suffix.lower() in suffixes and path.stem.lower() != "readme"
-        reading.notice(caution("Record not read", cause, effect, "") if is_record else cause)
-    names, *numbers = zip(*rows)
-    columns = dict(zip([STEP, "Length (s)", "PGA (g)", MAGNITUDE, DISTANCE], map(floats, numbers)))
-    return Dataset.of("records", Table("Records", {RECORD: names, **columns}), arrays=arrays)
+    return replace(_dataset(reading, found), texts=_unread(reading, errors, found))
+
+
+def _named(
+    member: Member, channels: list[Channel], taken: dict[str, tuple[Record, Channel, Member]]
+) -> dict[str, tuple[Record, Channel, Member]]:
+    found: dict[str, tuple[Record, Channel, Member]] = {}
+    for index, channel in enumerate(channels):
+        name = f"{member.name} {channel.component or index + 1}" if len(channels) > 1 else member.name
+        name = f"{name} ({len(taken) + index + 1})" if name in taken or name in found else name
+        found[name] = Record(name, channel.dt, channel.values), channel, member
+    return found
+
+
+def _unread(
+    reading: Reading, errors: dict[Member, InputError], found: dict[str, tuple[Record, Channel, Member]]
+) -> dict[str, str]:
+    """A file that ends as the records do was meant to be one, and its loss is a caution."""
+    endings, lost = {member.name.rpartition(".")[2].lower() for *_, member in found.values()}, []
+    for member, problem in errors.items():
+        cause, effect = f"Left out: {problem}", f"The result rests on {len(found):,} records without it."
+        asks = isinstance(problem, AmbiguousInput) and problem.option in ("unit", "dt")
+        if (asks or member.name.rpartition(".")[2].lower() in endings) and member.stem.lower() != "readme":
+            reading.notice(
+                caution(
+                    "Record not read",
+                    cause,
+                    effect,
+                    "",
+                    _ASK if isinstance(problem, AmbiguousInput) else None,
+                )
+            )
+            lost.append(f"{member.name}\t{' '.join(str(problem).split())}")
+        else:
+            reading.notice(cause)
+    return {"unread": "\n".join(lost)} if lost else {}
+
+
+def _dataset(reading: Reading, found: dict[str, tuple[Record, Channel, Member]]) -> Dataset:
+    records, channels, members = zip(*found.values())
+    vertical = [channel.is_vertical(member.name) for channel, member in zip(channels, members)]
+    left_out = frozenset() if all(vertical) else frozenset(row for row, own in enumerate(vertical) if own)
+    if left_out:
+        names = listed((records[row].name for row in sorted(left_out)), 3)
+        reading.notice(f"{counted(len(left_out), VERTICAL)} left out of a building's analysis: {names}.")
+    typed = Counter(channel.values.size for channel in channels if channel.has_typed_step)
+    if len(typed) > 1:
+        cause = (
+            f"One time step, {reading.choices.dt:g} s, is given to {typed.total():,} records of different "
+            "lengths."
+        )
+        effect = "Where a record's own step is another, its periods are off by that factor."
+        reading.notice(
+            caution(
+                "One step for all", cause, effect, "Put a table of each file's name and step beside them."
+            )
+        )
+    cells: dict[str, Cells] = {RECORD: tuple(found)}
+    cells |= {WHY_LEFT_OUT: tuple(VERTICAL * own for own in vertical)} if any(vertical) else {}
+    cells |= {
+        STEP: floats([record.dt for record in records]),
+        "Length (s)": floats([record.duration for record in records]),
+        "PGA (g)": floats([record.pga for record in records]),
+        MAGNITUDE: floats([channel.magnitude for channel in channels]),
+        DISTANCE: floats([channel.distance for channel in channels]),
+    }
+    arrays = {record.name: record.acceleration for record in records}
+    return Dataset.of("records", Table("Records", cells, left_out), arrays=arrays)
 
 
 def records_of(data: Dataset) -> list[Record]:
@@ -79,175 +164,5 @@ def records_of(data: Dataset) -> list[Record]:
 
 
 def looks_like_record(head: str) -> bool:
-    return bool(re.search(r"NPTS|SAMPLING_INTERVAL_S|DATA_TYPE\s*:|Scale Factor|Time Increment", head, re.I))
-
-
-def _refuse_other_kinds(file: str, description: str, suffix: str = "") -> None:
-    kinds = [kind for kind, pattern in _OTHER_KINDS.items() if re.search(pattern, description, re.I)]
-    if kind := next(iter(kinds), _SUFFIXES.get(suffix.lower())):
-        raise InputError(
-            f"{file} holds a {kind}, not an acceleration history. Choose the record's acceleration file."
-        )
-
-
-def _unit(reading: Reading, file: str, text: str) -> float:
-    stated = next((unit for unit, pattern in _UNITS.items() if re.search(pattern, text, re.I)), None)
-    if stated is None:
-        reading.offer("unit")
-    elif reading.choices.unit not in (None, stated):
-        reading.notice(f"{file} states its unit as {stated}, which is used.")
-    if not (unit := stated or reading.choices.unit):
-        raise AmbiguousInput(
-            f"{file} does not state its unit. Give the unit (--unit): g, m/s2 or cm/s2.", "unit"
-        )
-    return ACCELERATION_IN_G[unit]
-
-
-def _header_number(head: str, label: str) -> float:
-    """NaN where the header has none."""
-    found = re.search(rf"(?:{label})[ \t]*[:=]?[ \t]*({_NUMBER})", head, re.I)
-    return (cells.number(found[1].rstrip(",")) or np.nan) if found else np.nan
-
-
-def _values(
-    reading: Reading, file: str, lines: Sequence[str], start: int, promised: float, exact: bool = True
-) -> FloatArray:
-    """The numbers from a line on. Text may follow them, but not stand among them."""
-    values: list[float | None] = []
-    for index in range(start, len(lines)):
-        parts = lines[index].split()
-        try:
-            values.extend([float(part) for part in parts])
-            continue
-        except ValueError:
-            line = lines[index].replace("−", "-").replace(";", " ")
-            # Beside decimal points a comma parts the values; without them it is the decimal mark.
-            parts = _RUN_TOGETHER.sub(" ", line.replace(",", " ") if "." in line else line).split()
-        row = [cells.number(part.rstrip(",")) for part in parts]
-        good = row.index(None) if None in row else len(row)
-        values.extend(row[:good])
-        if good < len(row) and len(values) < promised:
-            raise InputError(
-                f"{file}, line {index + 1}: '{parts[good][:20]}' comes after only {len(values):,} of the "
-                f"{promised:,.0f} values that the header promises. Download the record again."
-            )
-        if good < len(row):
-            break
-    if not len(values) >= promised:
-        raise InputError(
-            f"{file} has {len(values):,} values, fewer than the {promised:,.0f} that its header promises. "
-            "It is cut short: download it again."
-        )
-    if exact and any(values[int(promised) :]):
-        cause = (
-            f"{file} has more values than the {promised:,.0f} that its header states; the rest are not read."
-        )
-        lost = 1 - promised / len(values)
-        effect, advice = f"That leaves out {percent(lost)} of the record.", "Correct the header's count."
-        reading.notice(caution("Record cut short", cause, effect, advice) if lost > 0.05 else cause)
-    return floats(values[: int(promised)] if exact else values)
-
-
-def _first_data_line(lines: Sequence[str], after: int = 0) -> int:
-    return next(
-        (
-            i
-            for i in range(after, len(lines))
-            if re.match(r"\s*[-+−]?[.,]?\d", lines[i]) and ":" not in lines[i]
-        ),
-        len(lines),
-    )
-
-
-def _read_record(reading: Reading, path: Path) -> tuple[Record, float, float]:
-    content, file = reading.content(path), path.name
-    if not isinstance(content, str):
-        return _plain(reading, reading.sheet(content), path), np.nan, np.nan
-    lines = lines_of(content)
-    head = "\n".join(lines[:120])
-    magnitude = distance = np.nan
-    if peer := next((i + 1 for i, line in enumerate(lines[:12]) if re.search(r"NPTS.*DT", line, re.I)), 0):
-        described = " ".join(
-            line for line in lines[:peer] if re.search("units|time (series|history)", line, re.I)
-        )
-        _refuse_other_kinds(file, described, path.suffix)
-        count, dt = _header_number(lines[peer - 1], "NPTS"), _header_number(lines[peer - 1], "DT")
-        if np.isnan(count + dt) and (
-            old := re.match(rf"\s*(\d+)(?:,\s*|[\s;]+)({_NUMBER})", lines[peer - 1])
-        ):
-            count, dt = float(old[1]), cells.number(old[2]) or np.nan
-        start, factor = peer, _unit(reading, file, described)
-    elif found := re.search(
-        r"^(DATA_TYPE\s*:.*|Accel\w* time series.*|\w+ (time series|spectr).*)", head, re.I | re.M
-    ):
-        _refuse_other_kinds(file, found[0])
-        count = _header_number(head, r"NDATA|Number of Data")
-        dt = _header_number(head, r"SAMPLING_INTERVAL_S|Time Increment \(s\)")
-        unit = re.search(r"^UNITS\s*:.*", head, re.I | re.M)
-        start, factor = (
-            _first_data_line(lines, head[: found.end()].count("\n")),
-            _unit(reading, file, (unit or found)[0]),
-        )
-        magnitude, distance = (
-            _header_number(head, "MAGNITUDE_W"),
-            _header_number(head, "EPICENTRAL_DISTANCE_KM"),
-        )
-    elif scale := re.search(rf"Scale Factor\s+({_NUMBER})\s*\(gal\)\s*/\s*([1-9]\d*)", head, re.I):
-        dt, start = (
-            1 / _header_number(head, r"Sampling Freq\(Hz\)"),
-            _first_data_line(lines, head[: scale.end()].count("\n")),
-        )
-        count = np.round(_header_number(head, r"Duration Time\(s\)") / dt)
-        factor = (cells.number(scale[1]) or 0) / float(scale[2]) * ACCELERATION_IN_G["cm/s2"]
-        magnitude = _header_number(head, r"Mag\.")
-    else:
-        return (
-            _plain(reading, text_grid(content, file, reading.notice, one_column=True), path),
-            np.nan,
-            np.nan,
-        )
-    if not (np.isfinite(count + dt) and count > 0):
-        raise InputError(
-            f"{file}: its header does not give the number of values and the time step. Download it again."
-        )
-    in_counts = not peer and not found
-    values = _values(reading, file, lines, start, count, exact=not in_counts)
-    return (
-        Record(path.name, dt, (values - values.mean() if in_counts else values) * factor),
-        magnitude,
-        distance,
-    )
-
-
-def _plain(reading: Reading, grid: Grid, path: Path) -> Record:
-    block, file = find_table(reading, grid, least=1), path.name
-    columns = block.numeric
-    _refuse_other_kinds(
-        file, "spectrum" if block.matching("^period") else block.name(columns[-1]), path.suffix
-    )
-    if len(columns) > 2:
-        raise InputError(
-            f"{file} has {len(columns)} columns and no header that is known. Keep acceleration alone, or "
-            "time and acceleration."
-        )
-    if block.matching(r"^t(ime|empo)?\b", columns[1:]):
-        columns = columns[::-1]
-    values = block.complete(columns[-1], "the acceleration")
-    if len(columns) == 1:
-        reading.offer("dt")
-    factor = _unit(reading, file, f"{block.title} {block.name(columns[-1]) or block.header_line}")
-    if len(columns) == 2 and values.size > 1:
-        times = block.complete(columns[0], "the time")
-        dt = float(f"{(times[-1] - times[0]) / (times.size - 1):.9g}")
-        even = np.abs(np.diff(times, prepend=times[0] - dt) - dt) <= 0.25 * dt
-        block.require(
-            even,
-            columns[0],
-            "the times do not rise in equal steps",
-            "Resample the record, or check that this column is time.",
-        )
-        if reading.choices.dt and abs(reading.choices.dt / dt - 1) > 1e-3:
-            reading.notice(f"{file} has its own time step of {dt:g} s, which is used.")
-    elif not (dt := reading.choices.dt or np.nan_to_num(_header_number(block.title, r"\bdt"))):
-        raise AmbiguousInput(f"{file} has one column and no time step. Give the step (--dt).", "dt")
-    return Record(file, float(dt), values * factor)
+    marks = r"NPTS|SAMPLING.INTERVAL|DATA_TYPE\s*:|Scale Factor\s+\d+\(gal|Time Increment"
+    return bool(re.search(f"{marks}|Sample ?Rate|DE MUESTREO|{networks.MARKS}", head, re.I))

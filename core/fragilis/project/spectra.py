@@ -1,0 +1,43 @@
+"""On the command line each record of a set is a case of its own."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from fragilis.files.records.accelerograms import VERTICAL
+from fragilis.files.responses.runs import RECORD
+from fragilis.project.cases import Case, Problem
+from fragilis.project.loading import from_settings
+from fragilis.workflows.definition import Workflow
+
+
+def case_per_record(workflow: Workflow, paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
+    """Vertical components have spectra too. A file that cannot be read is a case with its problem."""
+    whole = from_settings(workflow, {**settings, "records": paths})
+    if (data := whole.inputs.get("records")) is None:
+        return (
+            [whole]
+            if len(paths) == 1
+            else [case for p in paths for case in case_per_record(workflow, [p], settings)]
+        )
+    names, cases = data.table.texts(RECORD), []
+    general = [
+        n for n in data.notices if VERTICAL not in n.text and not n.text.startswith(("Left out", "Also"))
+    ]
+    about = [{name for name in names if name in notice.text} for notice in general]
+    for row, name in enumerate(names):
+        own = replace(
+            data,
+            tables={data.table.name: replace(data.table.take([row]), left_out=frozenset())},
+            arrays={name: data.arrays[name]},
+            notices=tuple(notice for notice, of in zip(general, about) if name in of or not of),
+            sources=tuple(source for source in data.sources if name.startswith(source.name)) or data.sources,
+        )
+        file, gap, component = name.partition(" ") if "." in name.partition(" ")[0] else (name, "", "")
+        cases.append(whole.with_input("records", own).copy(Path(file).stem + gap + component))
+    for line in data.texts.get("unread", "").splitlines():
+        name, _, message = line.partition("\t")
+        failed = whole.with_input("records", None).copy(Path(name).stem)
+        cases.append(replace(failed, problems={"records": Problem(message)}))
+    return cases
