@@ -10,6 +10,7 @@ from typing import Any
 
 from fragilis.cli.parser import build_parser
 from fragilis.errors import InputError
+from fragilis.files.capacity.pushover import are_one_pushover
 from fragilis.notices import note
 from fragilis.options import declared, flags
 from fragilis.project import overview, storage
@@ -17,6 +18,7 @@ from fragilis.project.cases import Case, solved
 from fragilis.project.examples import TEMPLATES, copy_template, example_named, examples
 from fragilis.project.loading import Loaded, batch_paths, choice_names, from_settings
 from fragilis.project.ratios import RateRatio, rate_ratio
+from fragilis.project.spectra import case_per_record
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
 from fragilis.report.text import one_line, table_text, terminal_text
@@ -103,6 +105,11 @@ def _new_cases(workflow: Workflow, settings: dict[str, Any]) -> list[Case]:
         return [from_settings(workflow, own)]
     if not settings["files"]:
         raise InputError(f"No file is given. Name the file of each case after 'fragilis {workflow.name}'.")
+    paths = [Path(name) for name in settings["files"]]
+    if workflow.name == "spectrum":
+        return case_per_record(workflow, paths, own)
+    if workflow.name == "pushover" and are_one_pushover(paths):
+        return [from_settings(workflow, own | {main.name: paths})]
     shared: dict[str, Loaded] = {}
     return [
         from_settings(
@@ -113,7 +120,7 @@ def _new_cases(workflow: Workflow, settings: dict[str, Any]) -> list[Case]:
             | {main.name: path},
             shared,
         )
-        for path, hazard, levels in batch_paths(workflow, [Path(name) for name in settings["files"]])
+        for path, hazard, levels in batch_paths(workflow, paths)
     ]
 
 

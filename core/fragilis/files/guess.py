@@ -1,15 +1,19 @@
 """What a dropped file is likely to hold."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fragilis.errors import InputError
-from fragilis.files.capacity import opensees, rmtk
-from fragilis.files.reading import Reading, files_in, named
+from fragilis.files.capacity import etabs, rmtk, rmtk_curves
+from fragilis.files.capacity.pushover import are_one_pushover, files_of
+from fragilis.files.reading import Reading, named
 from fragilis.files.records.accelerograms import looks_like_record
+from fragilis.files.records.channels import OTHER_SUFFIXES
+from fragilis.files.records.folders import is_zip, listed_steps, members_of
 from fragilis.files.responses import r2r, runs, story_drifts
 from fragilis.files.responses.survey import is_survey
 from fragilis.files.table import flags, headers
@@ -55,13 +59,17 @@ def _head(path: Path) -> str:
 
 
 def _of_folder(path: Path) -> str | None:
-    files = files_in(path)
+    files = files_of(path)
     if not files:
         return None
-    if any(file.stem.lower() == rmtk.PARAMETERS for file in files) or opensees.is_recorder_set(files):
+    if any(file.stem.lower() == rmtk.PARAMETERS for file in files) or are_one_pushover(files):
         return "capacity"
-    heads = [_head(file)[:6000] for file in files[:5]]
-    if any(map(looks_like_record, heads)):
+    heads = [_head(file)[:6000] for file in [*files[:5], *files[-3:]] if file.suffix.lower() != ".xlsx"]
+    if (
+        any(map(looks_like_record, heads))
+        or has_listed_steps(files)
+        or (len(files) > 1 and _of_file_or_none(files[len(files) // 2]) == "records")
+    ):
         return "records"
     by_name = (
         sum(bool(re.search(r"(sa|pga|im)[_ =-]?\d+[.p]\d", file.stem, re.I)) for file in files)
@@ -71,13 +79,38 @@ def _of_folder(path: Path) -> str | None:
     return "stripes" if by_name or by_cell else "batch"
 
 
+def _of_file_or_none(path: Path) -> str | None:
+    return guess(path) if path.suffix.lower() != ".xlsx" else None
+
+
+def has_listed_steps(files: Sequence[Path]) -> bool:
+    """Whether some of the files give the time steps of the others, which are then records."""
+    try:
+        reading = Reading([path for path in files if path.is_file()])
+        return len(reading.paths) > 1 and bool(listed_steps(reading, members_of(reading)).of)
+    except (InputError, OSError):
+        return False
+
+
+def _is_pushover(grid: Grid) -> bool:
+    block = etabs.table_in(grid)
+    is_table = block is not None and (
+        etabs.is_curve(block) or etabs.holds_forces(block) or etabs.holds_displacements(block)
+    )
+    return is_table or rmtk_curves.is_curves_table(grid)
+
+
 def _of_file(path: Path) -> str | None:
+    if is_zip(path) or path.suffix.lower() in OTHER_SUFFIXES or "searchresults" in path.name.lower():
+        return "records"
     reading = Reading([path])
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         grids = [grid for grid in reading.grids(path) if grid.has_numbers]
         kinds = ["stripes"] * bool(r2r.rintc_grids(grids)) + [
             k for name, k in _SHEETS.items() if named(grids, name)
         ]
+        if any(map(_is_pushover, grids)) and not _has_histories(grids):
+            return "capacity"
         return kinds[0] if kinds else _of_grid(reading, grids[0]) if grids else None
     head = _head(path)
     if looks_like_record(head[:6000]):
@@ -90,9 +123,19 @@ def _of_file(path: Path) -> str | None:
     )
 
 
+def _has_histories(grids: Sequence[Grid]) -> bool:
+    """Whether an ETABS workbook has the drifts of cases that are not exported step by step."""
+    drifts = [grid for grid in grids if story_drifts.find_header(grid) is not None]
+    return bool(drifts) and not any(
+        "step by step" in drifts[0].line(row).lower() for row in range(len(drifts[0].texts))
+    )
+
+
 def _of_grid(reading: Reading, grid: Grid) -> str | None:
     if story_drifts.find_header(grid) is not None:
         return "ida"
+    if _is_pushover(grid):
+        return "capacity"
     block: Block = find_blocks(reading, without_counts(reading, grid))[0]
     if is_survey(block):
         return "survey"
@@ -104,6 +147,13 @@ def _of_grid(reading: Reading, grid: Grid) -> str | None:
         return "hazard"
     if block.matching("shear|taglio") or (block.matching(r"^sd\b") and block.matching(r"^sa\b")):
         return "capacity"
+    if (
+        values.size > 200
+        and np.mean(values[:, -1] < 0) > 0.25
+        and np.mean(values[:, -1] > 0) > 0.25
+        and not (values == -1).any()
+    ):
+        return "records"
     if min(values.shape) <= 1:
         return None if (values < 0).any() else "capacities"
     if (

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fragilis.files.guess import guess
+from fragilis.files.capacity.opensees import is_recorder_set
+from fragilis.files.guess import guess, has_listed_steps
 from fragilis.files.reading import files_in
 from fragilis.files.responses.levels import level_files
 from fragilis.progress import SILENT, Progress
@@ -29,6 +30,12 @@ class Placed:
 def sorted_by_kind(paths: Sequence[Path], progress: Progress = SILENT) -> Groups:
     """A folder of cases has the kind of its first results."""
     groups: Groups = {}
+    if is_recorder_set(paths):
+        return {"capacity": list(paths)}
+    if has_listed_steps(paths):
+        files = [path for path in paths if path.is_file()]
+        others = [path for path in paths if path not in files or guess(path) == "capacity"]
+        return sorted_by_kind(others, progress) | {"records": [path for path in files if path not in others]}
     levels = level_files(paths)
     for index, path in enumerate(paths):
         progress(index / len(paths), f"Looking at {path.name}")

@@ -223,7 +223,7 @@ def _with_hazards(workflow: Workflow, paths: Sequence[Path]) -> list[tuple[Path,
     """
     found: list[tuple[Path, Path | None]] = []
     for path in paths:
-        if not path.is_dir() or (workflow.name != "spectrum" and guess(path) in workflow.slots[0].kinds):
+        if not path.is_dir() or guess(path) in workflow.slots[0].kinds:
             found.append((path, None))
             continue
         members = [

@@ -16,13 +16,38 @@ from fragilis.wording import counted, listed
 
 _REACTIONS = re.compile(r"react|rbase|base.?shear", re.I)
 _DISPLACEMENTS = re.compile(r"disp|dfree|floor|level|roof|stor", re.I)
+_OTHERS = re.compile(
+    r"drift|acc|(?<!le)vel|force|(?<![a-z])ele|eigen|mode(?!l)|rot|defo|strain|stress|envelope|shear|mass",
+    re.I,
+)
+_NO_RECORDERS = (".xlsx", ".tcl", ".py", ".m", ".png", ".pdf", ".jpg", ".fig", ".mat")
+
+
+def _recorders(files: Sequence[Path], pattern: re.Pattern[str]) -> list[Path]:
+    return [p for p in files if pattern.search(p.stem) and p.suffix.lower() not in _NO_RECORDERS]
+
+
+def _floor_files(files: Sequence[Path]) -> list[Path]:
+    """Those named as displacements, or else as floors, unless they are named as another quantity too."""
+    found = [
+        p
+        for p in _recorders(files, _DISPLACEMENTS)
+        if not (_REACTIONS.search(p.stem) or _OTHERS.search(p.stem))
+    ]
+    return sorted(
+        [p for p in found if "disp" in p.stem.lower()] or found, key=lambda path: "roof" in path.stem.lower()
+    )
+
+
+def has_both(files: Sequence[Path]) -> bool:
+    return bool(_recorders(files, _REACTIONS) and _floor_files(files))
 
 
 def is_recorder_set(files: Sequence[Path]) -> bool:
-    return (
-        len(files) > 1
-        and any(_REACTIONS.search(p.stem) for p in files)
-        and any(p.suffix.lower() == ".out" for p in files)
+    reactions = _recorders(files, _REACTIONS)
+    return bool(
+        reactions
+        and (_floor_files(files) or (len(files) > 1 and any(p.suffix.lower() == ".out" for p in files)))
     )
 
 
@@ -67,9 +92,10 @@ def _in_directions(row: FloatArray) -> bool:
 
 
 def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
-    reactions = [path for path in files if _REACTIONS.search(path.stem)]
-    floors = [path for path in files if path not in reactions and _DISPLACEMENTS.search(path.stem)]
-    floors.sort(key=lambda path: "roof" in path.stem.lower())
+    reactions, floors = _recorders(files, _REACTIONS), _floor_files(files)
+    reactions = [
+        path for path in reactions if not re.search("vert|moment|axial", path.stem, re.I)
+    ] or reactions
     if len(reactions) > 1 and any(re.search(r"(^|[\W_])[yz]|[yz]$", path.stem, re.I) for path in reactions):
         raise InputError(
             f"{listed(p.name for p in reactions)} hold reactions in several directions. Choose only the "

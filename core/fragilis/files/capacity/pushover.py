@@ -1,6 +1,7 @@
 """Reads capacity: pushover tables, Sd-Sa backbones, the Excel template, and RMTK or OpenSees folders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,19 +10,20 @@ import numpy as np
 from fragilis.arrays import Cells, FloatArray
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
-from fragilis.files.capacity import opensees, rmtk
+from fragilis.files.capacity import etabs, opensees, rmtk, rmtk_curves
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, files_in, named, plain
-from fragilis.files.table import roles
+from fragilis.files.table import accounting, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.notices import caution
 from fragilis.tables import Table
 from fragilis.units import G
+from fragilis.wording import listed
 
 _SHEAR = r"shear|taglio|force|forza|^v ?b?(ase)?\b|reaction|^f ?b?\b"
-_NOT_FLOORS = r"^step|^time|^passo|^building|^load"
+_NOT_FLOORS = f"^step|^time|^passo|^building|^load|hinge|^(?=..)({etabs.HINGES})"
 _SHEETS = {
     b.BUILDINGS: {b.PERIOD: r"^t ?1|period", b.GAMMA: r"gamma|γ|^g1", b.WEIGHT: "weight"},
     b.STOREYS: {b.HEIGHT: "height", b.MASS: "mass", b.SHAPE: "shape|mode"},
@@ -37,17 +39,18 @@ def read_pushover(reading: Reading) -> Dataset:
     folders = [path for path in reading.paths if path.is_dir()]
     if len(folders) > 1:
         return _population(
-            [_from_files(reading, files_in(folder), folder.name) for folder in folders], folders
+            [_from_files(reading, files_of(folder), folder.name) for folder in folders], folders
         )
-    return _from_files(reading, reading.files(), reading.paths[0].name if folders else "1")
+    files = files_of(folders[0]) if len(reading.paths) == len(folders) else []
+    return _from_files(reading, files or reading.files(), reading.paths[0].name if folders else "1")
 
 
 def read_backbone(reading: Reading) -> Dataset:
     """Each file is a building's Sd and Sa."""
     files = reading.files()
     parts = [
-        _backbone(reading, find_table(reading, reading.sheet(reading.grids(path), b.BACKBONE)))
-        for path in files
+        _exported(reading, grids) or _backbone(reading, find_table(reading, reading.sheet(grids, b.BACKBONE)))
+        for grids in map(reading.grids, files)
     ]
     return _population(parts, files)
 
@@ -67,7 +70,56 @@ def _from_files(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
         )
     if opensees.is_recorder_set(files):
         return opensees.read_recorders(reading, files, name)
-    return _population([_from_file(reading, path) for path in files], files)
+    grids = {path: reading.grids(path) for path in files}
+    if tables := _tables_to_join(grids):
+        if unread := [path.name for path in files if not any(table.grid in grids[path] for table in tables)]:
+            reading.notice(f"{listed(unread)}: no table of forces or displacements, and not read.")
+        return etabs.read_tables(reading, tables)
+    return _population([_from_file(reading, path, grids[path]) for path in files], files)
+
+
+def _tables_to_join(grids: Mapping[Path, Sequence[Grid]]) -> list[Block]:
+    """ETABS's tables, where one file has the forces and another the displacements."""
+    tables = [[block for grid in own if (block := etabs.table_in(grid))] for own in grids.values()]
+    has = {(any(map(etabs.holds_forces, own)), any(map(etabs.holds_displacements, own))) for own in tables}
+    wanted = [t for own in tables for t in own if etabs.holds_forces(t) or etabs.holds_displacements(t)]
+    return wanted if {(True, False), (False, True)} <= has else []
+
+
+def are_one_pushover(files: Sequence[Path]) -> bool:
+    """Whether the files are parts of one analysis: OpenSees's recorders, or ETABS's tables."""
+    if opensees.is_recorder_set(files):
+        return True
+    if not 1 < len(files) <= 8:
+        return False
+    grids, reading = {}, Reading(files)
+    for path in files:
+        with suppress(InputError):
+            grids[path] = reading.grids(path)
+    return bool(_tables_to_join(grids))
+
+
+def files_of(folder: Path) -> list[Path]:
+    """With those of its folders, if recorders are sorted into such."""
+    own = files_in(folder)
+    inner = [files_in(path) for path in sorted(folder.iterdir()) if path.is_dir()]
+    every = [*own, *(file for files in inner for file in files)]
+    is_spread = opensees.is_recorder_set(every) and not any(map(opensees.has_both, [own, *inner]))
+    return every if is_spread else own
+
+
+def _exported(reading: Reading, grids: Sequence[Grid]) -> Dataset | None:
+    """The layouts of other programs. ETABS's tables give the floors too, and so come before its curve."""
+    wanted = plain(reading.choices.sheet)
+    grids = [grid for grid in grids if not wanted or plain(grid.sheet or "") == wanted]
+    for grid in filter(rmtk_curves.is_curves_table, grids):
+        return rmtk_curves.read_curves_table(reading, grid)
+    blocks = [block for grid in grids if (block := etabs.table_in(grid))]
+    curves = {block.grid: block for block in blocks if etabs.is_curve(block)}
+    has = [any(map(holds, blocks)) for holds in (etabs.holds_forces, etabs.holds_displacements)]
+    if all(has) or (any(has) and not curves):
+        return etabs.read_tables(reading, blocks)
+    return etabs.read_curve(reading, curves[reading.sheet(list(curves))]) if curves else None
 
 
 def _population(parts: Sequence[Dataset], paths: Sequence[Path]) -> Dataset:
@@ -90,8 +142,9 @@ def _population(parts: Sequence[Dataset], paths: Sequence[Path]) -> Dataset:
     return b.capacity_dataset(tables, parts[0].texts)
 
 
-def _from_file(reading: Reading, path: Path) -> Dataset:
-    grids = reading.grids(path)
+def _from_file(reading: Reading, path: Path, grids: Sequence[Grid]) -> Dataset:
+    if exported := _exported(reading, grids):
+        return exported
     sheets = {name: grid for name in _SHEETS for grid in named(grids, name) if grid.has_numbers}
     tables: list[Table] = []
     units: dict[str, str] = {}
@@ -159,8 +212,9 @@ def _find(reading: Reading, block: Block) -> roles.Assigned:
 
 def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, str]]:
     labels = {"shear": "base shear", "floor": "floor displacement", "building": "building"}
+    block = accounting.narrowed(reading, block)
     assigned = roles.assign(reading, block, labels, ["shear", "floor"], lambda: _find(reading, block))
-    roles.note_unused(reading, block, assigned)
+    accounting.account(reading, block, assigned)
     block = block.filled([*assigned["shear"], *assigned["floor"]])
     names, tables = np.array(_names(block, assigned["building"])), []
     for name in dict.fromkeys(names.tolist()):
@@ -195,8 +249,9 @@ def _backbone(reading: Reading, block: Block) -> Dataset:
         swapped = bool(block.matching(r"^sa\b", block.numeric[:1]))
         return {"sd": [block.numeric[swapped]], "sa": [block.numeric[not swapped]]}
 
+    block = accounting.narrowed(reading, block)
     assigned = roles.assign(reading, block, {"sd": "Sd", "sa": "Sa"}, ["sd", "sa"], find)
-    roles.note_unused(reading, block, assigned)
+    accounting.account(reading, block, assigned)
     first, second = assigned["sd"][0], assigned["sa"][0]
     block = block.filled([first, second])
     sd, sa = block.complete(first, "Sd"), block.complete(second, "Sa")
