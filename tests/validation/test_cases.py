@@ -33,7 +33,9 @@ def test_case(case, monkeypatch):
     if status or "refuses" in case:
         assert status == 2 and has_any(case.get("refuses") or case.get("or_refuses", ()), [err]), err
         return
-    (found,) = json.loads(out)["cases"]
+    every = json.loads(out)["cases"]
+    assert len(every) == case.get("count", 1)
+    found = next(own for own in every if case.get("case", "") in own["name"])
     assert set(found["cautions"]) <= set(found["notices"])
     assert has_any(case["warns"], found["cautions"]) if "warns" in case else True
     assert found["cautions"] == [] or not case.get("calm")

@@ -6,6 +6,7 @@ from typing import Any
 from fragilis.files.capacity.buildings import BUILDING
 from fragilis.project.cases import Case
 from fragilis.tables import Table
+from fragilis.workflows.analyses.capacity_as_read import AS_READ
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.result import LimitState, Result
 
@@ -30,6 +31,10 @@ _LISTS = {
             "p_distance": "p, distance",
             "relative_sufficiency": "Relative sufficiency (bits)",
         },
+    ),
+    "buildings": (
+        AS_READ,
+        {"name": BUILDING, "period": "Period (s)", "peak_sa": "Peak Sa (g)", "peak_shear": "Peak shear (kN)"},
     ),
     "classes": (
         "Loss by class",

@@ -19,6 +19,7 @@ from fragilis.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.wording import counted, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_options import CapacityOptions, Point, Storey
+from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
 from fragilis.workflows.limit_states import LimitStateRow, Offered
@@ -176,9 +177,10 @@ def _building(
             gamma,
         )
     ready = source == b.IDEALISED or (spectral and steps.sum() <= 4)
+    odd = [] if any(notice.title == ODD_HEIGHTS for notice in notices) else capacity_notices(pushover)
     has_raw = source != b.PUSHOVER and b.PUSHOVER in rows.tables
     storeys = _building(data, rows, options, prefer_idealised=False).pushover if has_raw else pushover
-    return Building(rows.name, pushover, storeys, rows, metres, ready, spectral, tuple(notices))
+    return Building(rows.name, pushover, storeys, rows, metres, ready, spectral, (*notices, *odd))
 
 
 def manual_backbone(points: Sequence[Point], most: int) -> Backbone:

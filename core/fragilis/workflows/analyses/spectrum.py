@@ -17,6 +17,7 @@ from fragilis.units import G
 from fragilis.wording import number
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
+from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import Headline, Result
@@ -150,6 +151,7 @@ def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Res
         ),
         _figures(data, options, progress.between(0.5, 1)),
         (table, Table("Records", listing)),
+        notices=tuple(record_notices(data, shakes_building=False)),
     )
 
 

@@ -28,12 +28,13 @@ from fragilis.workflows.analyses.capacity_input import (
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
+from fragilis.workflows.analyses.plausibility import IMPLAUSIBLE, ODD_RECORD
 from fragilis.workflows.definition import Inputs
 from fragilis.workflows.limit_states import LimitStates, Offered
 
 _FAR_PERIOD = "Period far from T1"
 # The cautions that hold for the runs themselves, whatever is fitted to them.
-ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS, POOR_FIT)
+ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS, POOR_FIT, IMPLAUSIBLE, ODD_RECORD)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,17 +45,16 @@ class Population:
     weights: FloatArray
 
     @property
+    def periods(self) -> list[float]:
+        """Each T1: as given, or else the idealised curve's."""
+        return [
+            c.building.pushover.given_period or o.period for c, o in zip(self.capacities, self.oscillators)
+        ]
+
+    @property
     def period(self) -> float:
-        """The weighted mean T1, at which all IMs are taken: as given, or else the idealised curve's."""
-        return float(
-            np.average(
-                [
-                    c.building.pushover.given_period or o.period
-                    for c, o in zip(self.capacities, self.oscillators)
-                ],
-                weights=self.weights,
-            )
-        )
+        """The weighted mean T1, at which all IMs are taken."""
+        return float(np.average(self.periods, weights=self.weights))
 
 
 def capacities_of(data: Dataset, options: FracasOptions) -> list[Capacity]:

@@ -20,6 +20,7 @@ from fragilis.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
 from fragilis.wording import counted, percent
 from fragilis.workflows import slots
+from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
     capacity_context,
     capacity_data,
@@ -39,6 +40,7 @@ from fragilis.workflows.analyses.fracas.population import (
     population_of,
     threshold_scales,
 )
+from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
@@ -146,7 +148,11 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             why=[*why, *[note(text)] * bool(own)],
         )
         analysis = model.analysis("FRACAS", must_be_reached=True) if thresholds else analysis
-    notices = [*capacity_notices(population, thresholds, options), *analysis.notices]
+    notices = [
+        *record_notices(records, shakes_building=True),
+        *capacity_notices(population, thresholds, options),
+        *analysis.notices,
+    ]
     elastic = float(np.mean(table.numbers("Ductility")[kept] <= 1)) if kept.any() else 0.0
     if thresholds and elastic > 0.5:
         notices.insert(
@@ -210,6 +216,12 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             *(model.table() if model else []),
             *ranked()[0],
             *_tables(population, records, *measures["sa"]),
+            peaks_table(
+                capacity_data(inputs),
+                options,
+                [own.building for own in population.capacities],
+                population.periods,
+            ),
             table,
         ],
         notices=notices,
@@ -229,7 +241,7 @@ def preview(inputs: Inputs, options: FracasOptions) -> Preview:
             figures.append(capacity_figure(capacities_of(data, options), options))
             period = population_of(data, options).period
         except InputError as error:
-            figures.append(placeholder("response" if figures else "capacity", str(error)))
+            figures = [*(figures or [raw_figure(data)]), placeholder("response", str(error))]
     if records := inputs.get("records"):
         figures += [
             spectra_figure(records, options.record, 0.05, period),

@@ -22,6 +22,7 @@ from fragilis.tables import Cell, Table
 from fragilis.wording import compared, counted, listed, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
+from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
     POOR_FIT,
     capacity_context,
@@ -44,6 +45,7 @@ from fragilis.workflows.analyses.pushover.model import (
 )
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.limit_states import LimitStates
+from fragilis.workflows.steps.panes import placeholder
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
 _REFERENCES = {
@@ -205,6 +207,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         ]
         return [
             Table.from_rows("Buildings", rows),
+            peaks_table(capacity_data(inputs), options, buildings, [model.period for model in models]),
             *([Table.from_rows("Fragility of each building", each)] if len(models) > 1 else []),
         ]
 
@@ -251,6 +254,13 @@ def _spectrum(inputs: Inputs) -> FloatArray:
     return shape
 
 
+def _preview(inputs: Inputs, options: PushoverOptions) -> Preview:
+    try:
+        return Preview(figures_of(inputs, options))
+    except InputError as error:
+        return Preview([raw_figure(capacity_data(inputs)), placeholder("ida", str(error))])
+
+
 def _methods(inputs: Inputs, options: PushoverOptions) -> dict[str, dict[str, Any]]:
     entry = declared(PushoverOptions)["method"]
     return {entry.choice_name(method): {"method": method} for method in entry.choices}
@@ -277,7 +287,7 @@ WORKFLOW = Workflow(
         ),
     ),
     analyse,
-    lambda inputs, options: Preview(figures_of(inputs, options)),
+    _preview,
     _PANES,
     lambda inputs: capacity_context(inputs, {"methods": True}),
     _methods,

@@ -1,0 +1,97 @@
+"""Records and capacity curves that are unlike any real one, and the unit that is the likely cause."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fragilis.capacity.pushover import Pushover
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.files.records.accelerograms import VERTICAL, WHY_LEFT_OUT, records_of
+from fragilis.motions.record import Record
+from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.wording import counted, listed, number
+
+IMPLAUSIBLE, ODD_RECORD = "Implausible capacity", "Unit of a record"
+_READ_AGAIN = Remedy("Say how to read it…", input="records")
+
+
+def _fault(record: Record) -> tuple[str, str] | None:
+    """What is far from real, and its likely cause."""
+    if record.pga > 4.5:
+        unit = "m/s²" if record.pga < 25 else "cm/s²" if record.pga < 2500 else "mm/s² or counts"
+        return "a PGA far above any earthquake's", f"The likely unit is {unit}, and it is read as g"
+    if record.pga < 5e-4:
+        return "a PGA too weak to be felt", "The likely unit is g or m/s², and it is read as cm/s²"
+    if record.dt > 0.05 or record.duration > 1500:
+        return (
+            "a step or a duration far above any record's",
+            "The likely unit of the step is ms, or it is ten times too long",
+        )
+    if record.dt < 4e-4 or (record.duration < 1.5 and record.acceleration.size > 300):
+        return (
+            "a step or a duration far below any record's",
+            "The step is likely in another unit than seconds",
+        )
+    return None
+
+
+def record_notices(data: Dataset, shakes_building: bool) -> list[Notice]:
+    groups: dict[tuple[str, str], list[Record]] = {}
+    for record in records_of(data):
+        if fault := _fault(record):
+            groups.setdefault(fault, []).append(record)
+    notices = [
+        caution(
+            ODD_RECORD,
+            f"{listed((record.name for record in own), 3)}: {what}.",
+            f"The first has a PGA of {number(own[0].pga)} g, and lasts {number(own[0].duration)} s in steps "
+            f"of {own[0].dt:g} s. {cause}, which would make its results meaningless.",
+            "Check its unit and step (--unit, --dt).",
+            _READ_AGAIN,
+        )
+        for (what, cause), own in groups.items()
+    ]
+    kept = data.table.kept()
+    vertical = (
+        kept.texts(WHY_LEFT_OUT).count(VERTICAL) if shakes_building and WHY_LEFT_OUT in kept.columns else 0
+    )
+    if vertical:
+        cause = f"The building is shaken sideways by {counted(vertical, VERTICAL)}."
+        effect = "They have less at long periods than horizontal ones, which can bias the fragility."
+        doubt = caution("Vertical components", cause, effect, "Load the horizontal components.")
+        notices.append(doubt if vertical == len(kept) else note(cause))
+    return notices
+
+
+def _oddities(pushover: Pushover) -> Sequence[str]:
+    reach, found = float(pushover.roof.max()), []
+    if not 2e-4 < reach < 8:
+        found.append(f"it reaches a displacement of {number(reach)} m")
+    if pushover.heights is not None and not 2e-4 < (drift := reach / float(np.sum(pushover.heights))) < 0.3:
+        found.append(f"its roof drift reaches {number(100 * drift)}%")
+    if (
+        pushover.roof.size > 1
+        and pushover.shear[-1] / reach > 2 * (pushover.shear / pushover.roof)[: pushover.roof.size // 2].max()
+    ):
+        found.append("it stiffens as it goes")
+    try:
+        sd, sa = pushover.spectral()
+    except InputError:
+        return found
+    if not 0.01 < sa.max() < 5:
+        found.append(f"it carries an Sa of {number(float(sa.max()))} g")
+    if not 0.03 < (period := float(2 * np.pi * np.sqrt((sd / np.maximum(sa, 1e-12)).min() / 9.81))) < 6:
+        found.append(f"its period is {number(period)} s")
+    return found
+
+
+def capacity_notices(pushover: Pushover) -> list[Notice]:
+    if not (found := _oddities(pushover)):
+        return []
+    effect = (
+        f"{listed(found).capitalize().replace(' sa ', ' Sa ')}. If a unit or a column is wrong, the result "
+        "means nothing."
+    )
+    advice = "Check the units, and that displacement and force are not swapped (--columns)."
+    return [caution(IMPLAUSIBLE, "The capacity curve is not plausible for a building.", effect, advice)]
