@@ -51,6 +51,12 @@ class FileGrid(QTableWidget):
         self.setHorizontalHeaderLabels(
             [column_letter(c) if grid.sheet else str(c + 1) for c in range(columns)]
         )
+        self.clearSpans()
+        first = min(reading.data_rows or [0])
+        for index, row in enumerate(self.lines):
+            is_title = row in grid.comments or (row < first and not any(grid.texts[row][1:]))
+            if is_title and columns > 1:
+                self.setSpan(index + offset, 0, 1, columns)
         role_of = {column: role for role, own in reading.assigned.items() for column in own}
         for column in range(columns):
             is_used = not offset or column in role_of or column == reading.asked

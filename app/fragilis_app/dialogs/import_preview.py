@@ -22,7 +22,7 @@ from fragilis.files.choices import Choices
 from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.project.loading import Loaded, read_slot
-from fragilis.project.previewing import answer_name, figure_of, understood, with_role
+from fragilis.project.previewing import answer_name, figure_of, is_drawn, understood, with_role
 from fragilis.wording import without_flags
 from fragilis.workflows.figures import Figure
 from fragilis_app import theme
@@ -52,7 +52,7 @@ class ImportPreview(QDialog):
         super().__init__(parent)
         self.setWindowTitle(f"Import preview: {loaded.reading.paths[0].name}")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(1120 if loaded.slot.states_im else 860, 600)
+        self.resize(1120 if is_drawn(loaded.slot) else 860, 600)
         self._workers, self._case = workers, case
         self._loaded, self._choices = loaded, loaded.reading.choices
         self._jobs: list[Job] = []
@@ -71,7 +71,7 @@ class ImportPreview(QDialog):
         layout.addLayout(self._form)
         layout.addLayout(middle, 1)
         layout.addWidget(buttons)
-        self.plot.setVisible(loaded.slot.states_im)
+        self.plot.setVisible(is_drawn(loaded.slot))
         self.plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.table.assigned.connect(self._assign)
         buttons.accepted.connect(self.accept)
@@ -130,7 +130,7 @@ class ImportPreview(QDialog):
             self.controls[question].setFocus()
         self.table.setVisible(reading.grid is not None)
         self.table.show_reading(reading)
-        if loaded.slot.states_im:
+        if is_drawn(loaded.slot):
             case = self._case
             self._jobs.append(
                 self._workers.submit("files", Job(lambda _: figure_of(case, loaded), self._draw))

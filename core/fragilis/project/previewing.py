@@ -2,10 +2,14 @@
 
 from fragilis.files.choices import Choices
 from fragilis.files.hazard.curves import hazard_measure
+from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses.collapses import NONE
 from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.project.loading import Loaded
+from fragilis.workflows.analyses.capacity_as_read import raw_figure
+from fragilis.workflows.analyses.spectrum import history_figure
+from fragilis.workflows.definition import Slot
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.running import preview
 from fragilis.workflows.slots import HAZARD
@@ -28,10 +32,18 @@ def understood(loaded: Loaded) -> str:
     return " ".join([text, *(notice.text for notice in data.notices[:3]), *more])
 
 
+def is_drawn(slot: Slot) -> bool:
+    return slot.states_im or slot.kinds[0] in ("records", "capacity")
+
+
 def figure_of(case: Case, loaded: Loaded) -> Figure:
     """The input as the case would draw it."""
     if loaded.data is None:
         return Figure("waiting", "As understood", message="The data is drawn here once it can be read.")
+    if loaded.data.kind == "records":
+        return history_figure(records_of(loaded.data)[0])
+    if loaded.data.kind == "capacity":
+        return raw_figure(loaded.data)
     case = loaded.into(case)
     inputs = {loaded.slot.name: loaded.data}
     figures = preview(case.workflow, inputs, case.options).figures
