@@ -24,7 +24,8 @@ _NO_RECORDERS = (".xlsx", ".tcl", ".py", ".m", ".png", ".pdf", ".jpg", ".fig", "
 
 
 def _recorders(files: Sequence[Path], pattern: re.Pattern[str]) -> list[Path]:
-    return [p for p in files if pattern.search(p.stem) and p.suffix.lower() not in _NO_RECORDERS]
+    found = [p for p in files if pattern.search(p.stem) and p.suffix.lower() not in _NO_RECORDERS]
+    return [path for path in found if "grav" not in path.stem.lower()] or found
 
 
 def _floor_files(files: Sequence[Path]) -> list[Path]:

@@ -19,11 +19,12 @@ from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.notices import caution
 from fragilis.tables import Table
-from fragilis.units import G
+from fragilis.units import LENGTH_IN_M, G
 from fragilis.wording import listed
 
 _SHEAR = r"shear|taglio|force|forza|^v ?b?(ase)?\b|reaction|^f ?b?\b"
 _NOT_FLOORS = f"^step|^time|^passo|^building|^load|hinge|^(?=..)({etabs.HINGES})"
+_NO_FLOOR = r"drift|shear|force|moment|^s[ad]\b|%|^v ?/|stiff|ratio|period|energy|ductil|[(\[](kn|kips?|g)\b"
 _SHEETS = {
     b.BUILDINGS: {b.PERIOD: r"^t ?1|period", b.GAMMA: r"gamma|γ|^g1", b.WEIGHT: "weight"},
     b.STOREYS: {b.HEIGHT: "height", b.MASS: "mass", b.SHAPE: "shape|mode"},
@@ -195,7 +196,12 @@ def _straightness(values: FloatArray) -> float:
 def _find(reading: Reading, block: Block) -> roles.Assigned:
     building = block.matching("^building")[:1]
     columns = block.without(_NOT_FLOORS, block.numeric)
-    shear = block.matching(_SHEAR, columns)[:1]
+    shear = block.without("moment|axial|/", block.matching(_SHEAR, columns))
+    shear = block.matching(r"base|^vb?\b|reaction", shear) or shear
+    if len(shear) > 1:
+        return {"building": building}
+    moves = [c for c in block.without(_NO_FLOOR, columns) if c not in shear]
+    columns = [column for column in columns if column in shear + moves] if shear and moves else columns
     if not shear and len(columns) == 2:
         first, second = (_straightness(block.grid.values[block.rows, column]) for column in columns)
         shear = columns[1:] if first > second or block.matching(r"displ|roof|spost", columns[:1]) else []
@@ -210,6 +216,12 @@ def _find(reading: Reading, block: Block) -> roles.Assigned:
     }
 
 
+def _in_unit_of(block: Block, column: int, other: int) -> float:
+    """The factor between two columns' lengths, where both state their unit."""
+    own, wanted = (b.stated_units(block.name(c)).get("length_unit") for c in (column, other))
+    return LENGTH_IN_M[own] / LENGTH_IN_M[wanted] if own and wanted else 1.0
+
+
 def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, str]]:
     labels = {"shear": "base shear", "floor": "floor displacement", "building": "building"}
     block = accounting.narrowed(reading, block)
@@ -222,7 +234,9 @@ def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, s
         used = [
             column for column in assigned["floor"] if block.grid.kinds[own.rows, column].any()
         ] or assigned["floor"]
-        floors = np.column_stack([own.complete(column, "the displacement") for column in used])
+        floors = np.column_stack(
+            [own.complete(c, "the displacement") * _in_unit_of(block, c, assigned["floor"][-1]) for c in used]
+        )
         if np.abs(floors[:, 0]).max() > 1.2 * np.abs(floors[:, -1]).max():
             floors = floors[:, ::-1]
             reading.notice(

@@ -65,6 +65,8 @@ def record_notices(data: Dataset, shakes_building: bool) -> list[Notice]:
 
 
 def _oddities(pushover: Pushover) -> Sequence[str]:
+    if pushover.roof.size == 0:
+        return []
     reach, found = float(pushover.roof.max()), []
     if not 2e-4 < reach < 8:
         found.append(f"it reaches a displacement of {number(reach)} m")

@@ -165,3 +165,27 @@ def test_a_second_load_case_in_a_plain_table_is_asked_about(write):
         ]
         == 2000
     )
+
+
+@pytest.mark.parametrize("other", ["V/W", "Drift (%)", "Axial force (kN)", "Wall shear (kN)", "Sa (g)"])
+def test_named_displacements_outrank_other_columns_and_share_the_roof_s_unit(write, other):
+    rows = zip(SHEAR / 7 + 1, 0.6 * ROOF, ROOF / 10, SHEAR)
+    found, units = pushover(
+        write("p.csv", lines([other, "Floor 1 (mm)", "Roof (cm)", "Base shear (kN)"], *rows))
+    )
+    assert (
+        found == [pytest.approx(own) for own in (SHEAR, 0.06 * ROOF, ROOF / 10)]
+        and units["length_unit"] == "cm"
+    )
+
+
+def test_a_curve_that_never_advances_is_refused(write):
+    path = write("p.csv", lines(["Roof (mm)", "Base shear (kN)"], *([5, v] for v in SHEAR)))
+    assert refusal("pushover", path, *MODAL, "--threshold", 50)
+
+
+def test_floors_of_any_name_are_kept_beside_the_roof(write):
+    found, _ = pushover(
+        write("p.csv", lines(["Base shear (kN)", "L1", "Roof (mm)"], *zip(SHEAR, 0.6 * ROOF, ROOF)))
+    )
+    assert found == [pytest.approx(own) for own in (SHEAR, 0.6 * ROOF, ROOF)]
