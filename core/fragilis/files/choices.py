@@ -127,11 +127,11 @@ class Choices(Options):
     ] = ""
     function: Annotated[str, Option("Function", "Which of the file's fragility functions to take.")] = ""
     unit: Annotated[
-        Literal["g", "m/s2", "cm/s2", "mm/s2"] | None,
+        Literal["g", "m/s2", "cm/s2", "mm/s2", "in/s2"] | None,
         Option(
             "Unit",
             "The unit of accelerograms in plain columns.",
-            names={"g": "g", "m/s2": "m/s²", "cm/s2": "cm/s²", "mm/s2": "mm/s²"},
+            names={"g": "g", "m/s2": "m/s²", "cm/s2": "cm/s²", "mm/s2": "mm/s²", "in/s2": "in/s²"},
             empty="as the file says",
         ),
     ] = None

@@ -18,14 +18,15 @@ NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.,])")
 _PER_SQUARE = r"/s(ec)?(\^?2|²|/s(ec)?|\*\*2)"
 _UNITS = {
-    "cm/s2": rf"cm{_PER_SQUARE}|\bgals?\b",
+    "cm/s2": rf"cm{_PER_SQUARE}|(?<![a-z])gals?\b",
     "mm/s2": rf"mm{_PER_SQUARE}",
+    "in/s2": rf"in{_PER_SQUARE}",
     "m/s2": rf"(?<![a-z])m{_PER_SQUARE}",
     "g": r"units?( of|:| ?=) ?g\b(?!/)|[(\[]g[)\]]|\bin g\b(?!/)",
 }
 _OTHER_KINDS = {"spectrum": r"spectr", "velocity": r"veloc", "displacement": r"displac"}
 OTHER_SUFFIXES = {".vt2": "velocity", ".dt2": "displacement", ".vel": "velocity", ".dis": "displacement"}
-_VERTICAL = r"up|dwn|down|ver|vert\w*|vrt|u-?d\d?|v|z|[hbe][nhgl]z"
+_VERTICAL = r"up|dwn|down|ver|vert\w*|vrt|vt|upp|u-?d\d?|v|z|[hbe][nhgl]z"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +42,13 @@ class Channel:
 
     def is_vertical(self, file: str) -> bool:
         """By the header. Where that gives no compass direction either, by the file's name."""
-        if re.fullmatch(rf"\W*({_VERTICAL}|u)\W*", self.component, re.I):
+        if re.fullmatch(rf"\W*({_VERTICAL}|u|v\d|[a-z]{{2}}z)\W*", self.component, re.I):
             return True
         if re.search(r"^\d+( deg\w*)?$|^[NS]\d\d[EW]$", self.component, re.I):
             return False
         stem = re.sub(r"\.(?!ud)\w{1,4}$", "", file, flags=re.I)
-        return bool(re.search(rf"([-_.\d]({_VERTICAL})|dwn)$|[._][hbe][nhgl]z[._]", stem, re.I))
+        by_name = rf"((?<!scaled)(?<!scale)[-_.\d]({_VERTICAL}|(?-i:V\d))|dwn)$|[._][hbe][nhgl]z[._]"
+        return bool(re.search(by_name, stem, re.I))
 
 
 def refuse_other_kinds(file: str, description: str) -> None:
@@ -58,10 +60,11 @@ def refuse_other_kinds(file: str, description: str) -> None:
 
 
 def unit_in(text: str) -> str | None:
-    """The one unit of a header, or of its lines that speak of units."""
+    """The one unit of a header, or of its lines that speak of units. One with a factor is not plain."""
     for part in ("\n".join(re.findall(r".*\b\w*(?:unit|unidad|birim).*", text, re.I)), text):
         if len(found := [unit for unit, pattern in _UNITS.items() if re.search(pattern, part, re.I)]) == 1:
-            return found[0]
+            has_factor = re.search(rf"(?:{_UNITS[found[0]]}|\bg)\)? *[x×*/] *\d", part, re.I)
+            return None if has_factor else found[0]
     return None
 
 
@@ -72,7 +75,9 @@ def factor_to_g(reading: Reading, file: str, stated: str | None) -> float:
         reading.notice(f"{file} states its unit as {stated}, which is used.")
     if not (unit := stated or reading.choices.unit):
         raise AmbiguousInput(
-            f"{file} does not state its unit. Give the unit (--unit): g, m/s2, cm/s2 or mm/s2.", "unit"
+            f"{file} does not state its unit plainly. Give the unit (--unit): g, m/s2, cm/s2, mm/s2 or "
+            "in/s2.",
+            "unit",
         )
     return ACCELERATION_IN_G[unit]
 

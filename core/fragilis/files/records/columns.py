@@ -23,6 +23,9 @@ _STEP = r"\bdt|time ?step|sampl\w* (?:interval|period)|intervalo de muestreo|tim
 _RATE = r"sampl\w* ?(?:rate|freq\w*)"
 _LABEL_END = r"(?:[^:=\n]{0,30}(?=:)|[^:=\n\d]{0,12}(?<![a-z](?=\d)))"
 _COUNT = r"no\.? of (?:data|points|samples)|number of (?:data|points|samples)|npts"
+_COMPONENT = re.compile(
+    r"\b(?:comp|component\w*|orientation|direction|channel)[ \t]*[:= ][ \t]*([\w-]+)", re.I
+)
 _RUN = 12
 
 
@@ -35,14 +38,12 @@ def _body_start(lines: Sequence[str]) -> int:
     return start if words > 2 or (words and sum(is_data[:start]) < first) else first
 
 
-def _count_and_step(lines: Sequence[str], row: int) -> tuple[int, float] | None:
+def _count_and_step(line: str, below: str) -> tuple[int, float] | None:
     """No time or acceleration is a whole number of ten or more, so such a first line is a header."""
-    if not (found := _COUNT_AND_STEP.fullmatch(lines[row])):
+    if not (found := _COUNT_AND_STEP.fullmatch(line)):
         return None
     count, dt = int(found[1]), cells.number(found[2].rstrip(",")) or 0.0
-    following = cells.number(
-        next(iter(re.split(r"[\s;]+|,(?=\S*\.)", "".join(lines[row + 1 : row + 2]).strip())), "x") or "x"
-    )
+    following = cells.number(next(iter(re.split(r"[\s;]+|,(?=\S*\.)", below.strip())), "x") or "x")
     is_time = following is not None and count < following <= count + 1
     return (count, dt) if count >= 10 and 0 < dt <= 0.5 and not is_time else None
 
@@ -55,9 +56,14 @@ def read_text(reading: Reading, file: str, lines: list[str], step: float | None)
         header_number(head, f"(?:{_COUNT}){_LABEL_END}"),
         header_number(head, f"(?:{_STEP}){_LABEL_END}"),
     )
-    dt = dt if np.isfinite(dt) else 1 / header_number(head, f"(?:{_RATE}){_LABEL_END}")
-    if stated := _count_and_step(lines, start):
-        (count, dt), start = stated, start + 1
+    dt /= 1000 if re.search(rf"(?:{_STEP})[^\n,;]{{0,25}}(?<![a-z])ms(ec)?\b", head, re.I) else 1
+    dt = dt if 0 < dt <= 0.5 else 1 / header_number(head, f"(?:{_RATE}){_LABEL_END}")
+    size = 2 if lines[start].strip().isdecimal() else 1
+    if stated := _count_and_step(" ".join(lines[start : start + size]), "".join(lines[start + size :][:1])):
+        if size == 1 or stated[0] == sum(len(line.split()) for line in lines[start + size :]):
+            (count, dt), start = stated, start + size
+        else:
+            stated = None
     if stated or start > 4:
         body[:start] = [f"# {line.lstrip('#')}" if line.strip() else "" for line in lines[:start]]
     if re.search(r"\.\d+(?:[eEdD][-+]?\d+)?[-+]\d*\.\d", "\n".join(lines[start : start + 200])):
@@ -144,4 +150,5 @@ def read_grid(
         )
     if own and typed and abs(typed / own - 1) > 1e-3:
         reading.notice(f"{file} has its own time step of {own:g} s, which is used.")
-    return Channel(own or typed or 0.0, values * factor, name, has_typed_step=not own)
+    said = _COMPONENT.search(head) if len(block.numeric) <= len(columns) + len(assigned["time"]) else None
+    return Channel(own or typed or 0.0, values * factor, said[1] if said else name, has_typed_step=not own)

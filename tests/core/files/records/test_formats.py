@@ -231,3 +231,32 @@ def test_reading_reports_progress_and_can_be_stopped():
     with pytest.raises(Cancelled):
         read_slot(RECORDS, [TRIALS / "peer_download.zip"], Choices(), Progress(report))
     assert seen == sorted(seen) and 0.5 < seen[-1] < 0.7
+
+
+@pytest.mark.parametrize("head", ["dt = 10 ms", "Sampling interval (ms): 10", "43\n0.01"])
+def test_a_step_in_milliseconds_or_under_the_count(write, head):
+    case = case_of("spectrum", write("r.txt", f"{head}\n{fields(GAL, '9.2f', 1)}"), "--unit", "cm/s2")
+    assert (case["points"], case["dt"]) == (43, 0.01)
+
+
+def test_a_unit_with_a_factor_is_asked_about(write):
+    assert "--unit" in refusal(
+        "spectrum", write("r.txt", f"Units: cm/s2 x 10\ndt = 0.01\n{fields(GAL, '9.2f', 1)}")
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "head", "is_vertical"),
+    [
+        ("b", "Orientation: Vertical", True),
+        ("b", "COMP V2", True),
+        ("STA-VT", "", True),
+        ("b_scaled_up", "", False),
+        ("DENVER", "", False),
+        ("b_v2", "", False),
+    ],
+)
+def test_a_vertical_is_known_by_its_header_or_its_name(write, name, head, is_vertical):
+    body = f"dt = 0.01\n{fields(GAL, '9.2f', 1)}"
+    data = read(write("a.txt", body), write(f"{name}.txt", f"{head}\n{body}"), unit="cm/s2").data
+    assert bool(data.table.left_out) == is_vertical
