@@ -41,10 +41,10 @@ def narrowed(reading: Reading, block: Block) -> Block:
         and not any(column in own for own in given.values())
     ]
     reading.data_rows = block.rows.tolist()
-    return replace(block, apart=frozenset(labels), stated=shared_measure(block))
+    return replace(block, apart=frozenset(labels), stated=_shared_measure(block))
 
 
-def shared_measure(block: Block) -> IntensityMeasure:
+def _shared_measure(block: Block) -> IntensityMeasure:
     found = UNKNOWN
     for column in (c for c in block.columns if not block.is_numeric(c) and block.count(c) == 1):
         text = next(filter(None, block.texts(column)), "")
@@ -205,7 +205,7 @@ def _misplaced(block: Block, column: int, role: str, peers: Sequence[int], im: S
 
 def account(reading: Reading, block: Block, assigned: roles.Assigned) -> None:
     """Asks about the first column that could change the answer, and has no role or a doubtful one."""
-    chosen = {column for columns in roles.stated(reading, block).values() for column in columns}
+    chosen = {column for columns in reading.stated.values() for column in columns}
     role_of = {column: role for role, columns in assigned.items() for column in columns}
     beside = [c for c in block.others if block.grid.kinds[block.rows, c].all()]
     for column in (column for column in [*block.columns, *beside] if column not in chosen):
@@ -229,7 +229,16 @@ def account(reading: Reading, block: Block, assigned: roles.Assigned) -> None:
                 f"{reading.flag('columns im=N')}.",
                 "columns",
             )
-    roles.note_unused(reading, block, assigned)
+    _note_unused(reading, block, {*role_of, *chosen})
+
+
+def _note_unused(reading: Reading, block: Block, used: set[int]) -> None:
+    """Names the columns of numbers that have no role, and that the user did not set aside."""
+    empty = [c for c in block.columns if block.name(c) and not block.grid.kinds[block.rows, c].any()]
+    if unused := [block.label(c) for c in [*block.numeric, *empty, *block.others] if c not in used]:
+        reading.notice(
+            f"{block.grid.name}: {listed(unused, 4)} {'is' if len(unused) == 1 else 'are'} not used."
+        )
 
 
 def _question(reading: Reading, block: Block, column: int, bearing: str) -> AmbiguousInput:

@@ -87,13 +87,3 @@ def ask(reading: Reading, block: Block, cause: str, *lacking: str) -> AmbiguousI
         f"Assign the columns {reading.flag('columns ' + example)}.",
         "columns",
     )
-
-
-def note_unused(reading: Reading, block: Block, assigned: Assigned) -> None:
-    """Names the columns of numbers that have no role, and that the user did not set aside."""
-    used = {c for columns in (*assigned.values(), *stated(reading, block).values()) for c in columns}
-    empty = [c for c in block.columns if block.name(c) and not block.grid.kinds[block.rows, c].any()]
-    if unused := [block.label(c) for c in [*block.numeric, *empty, *block.others] if c not in used]:
-        reading.notice(
-            f"{block.grid.name}: {listed(unused, 4)} {'is' if len(unused) == 1 else 'are'} not used."
-        )
