@@ -12,7 +12,7 @@ from fragilis.files.capacity import etabs, rmtk, rmtk_curves
 from fragilis.files.capacity.pushover import are_one_pushover, files_of
 from fragilis.files.reading import Reading, named
 from fragilis.files.records.accelerograms import looks_like_record
-from fragilis.files.records.channels import OTHER_SUFFIXES
+from fragilis.files.records.channels import is_companion
 from fragilis.files.records.folders import is_zip, listed_steps, members_of
 from fragilis.files.responses import r2r, runs, story_drifts
 from fragilis.files.responses.survey import is_survey
@@ -64,11 +64,12 @@ def _of_folder(path: Path) -> str | None:
         return None
     if any(file.stem.lower() == rmtk.PARAMETERS for file in files) or are_one_pushover(files):
         return "capacity"
+    middle = files[len(files) // 2]
     heads = [_head(file)[:6000] for file in [*files[:5], *files[-3:]] if file.suffix.lower() != ".xlsx"]
     if (
         any(map(looks_like_record, heads))
         or has_listed_steps(files)
-        or (len(files) > 1 and _of_file_or_none(files[len(files) // 2]) == "records")
+        or (len(files) > 1 and middle.suffix.lower() != ".xlsx" and guess(middle) == "records")
     ):
         return "records"
     by_name = (
@@ -77,10 +78,6 @@ def _of_folder(path: Path) -> str | None:
     )
     by_cell = any(re.search(r"^\W*(sa|pga|im)(\([^)]*\))?\s*=", head, re.I | re.M) for head in heads)
     return "stripes" if by_name or by_cell else "batch"
-
-
-def _of_file_or_none(path: Path) -> str | None:
-    return guess(path) if path.suffix.lower() != ".xlsx" else None
 
 
 def has_listed_steps(files: Sequence[Path]) -> bool:
@@ -101,7 +98,7 @@ def _is_pushover(grid: Grid) -> bool:
 
 
 def _of_file(path: Path) -> str | None:
-    if is_zip(path) or path.suffix.lower() in OTHER_SUFFIXES or "searchresults" in path.name.lower():
+    if is_zip(path) or is_companion(path.name):
         return "records"
     reading = Reading([path])
     if path.suffix.lower() in (".xlsx", ".xlsm"):

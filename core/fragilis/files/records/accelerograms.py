@@ -9,7 +9,7 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.records import columns, labelled, networks
-from fragilis.files.records.channels import OTHER_SUFFIXES, Channel
+from fragilis.files.records.channels import Channel, is_companion
 from fragilis.files.records.folders import Member, Steps, listed_steps, members_of
 from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
 from fragilis.files.table.text import lines_of
@@ -41,9 +41,7 @@ def _channels(reading: Reading, member: Member, step: float | None) -> list[Chan
 
 def _wanted(reading: Reading, members: list[Member], steps: Steps) -> list[Member]:
     """Without the lists of steps, and the files that come with records but are none."""
-    others = [
-        m for m in members if m.name[-4:].lower() in OTHER_SUFFIXES or "searchresults" in m.name.lower()
-    ]
+    others = [member for member in members if is_companion(member.name)]
     prefixes = tuple(own.name.split("_")[0] + "_" for own in steps.lists if "_" in own.name)
     if steps.of and not any(member.name.startswith(prefixes) for member in steps.of):
         others += [m for m in members if m.name.startswith(prefixes) and m not in steps.lists]

@@ -25,7 +25,7 @@ _UNITS = {
     "g": r"units?( of|:| ?=) ?g\b(?!/)|[(\[]g[)\]]|\bin g\b(?!/)",
 }
 _OTHER_KINDS = {"spectrum": r"spectr", "velocity": r"veloc", "displacement": r"displac"}
-OTHER_SUFFIXES = {".vt2": "velocity", ".dt2": "displacement", ".vel": "velocity", ".dis": "displacement"}
+_OTHER_SUFFIXES = {".vt2": "velocity", ".dt2": "displacement", ".vel": "velocity", ".dis": "displacement"}
 _VERTICAL = r"up|dwn|down|ver|vert\w*|vrt|vt|upp|u-?d\d?|v|z|[hbe][nhgl]z"
 
 
@@ -51,9 +51,14 @@ class Channel:
         return bool(re.search(by_name, stem, re.I))
 
 
+def is_companion(file: str) -> bool:
+    """Whether a file of this name comes with a download's records, and is none."""
+    return file[-4:].lower() in _OTHER_SUFFIXES or "searchresults" in file.lower()
+
+
 def refuse_other_kinds(file: str, description: str) -> None:
     kinds = [kind for kind, pattern in _OTHER_KINDS.items() if re.search(pattern, description, re.I)]
-    if kind := next(iter(kinds), OTHER_SUFFIXES.get(file[-4:].lower())):
+    if kind := next(iter(kinds), _OTHER_SUFFIXES.get(file[-4:].lower())):
         raise InputError(
             f"{file} holds a {kind}, not an acceleration history. Choose the record's acceleration file."
         )

@@ -15,6 +15,7 @@ import numpy as np
 from fragilis.errors import InputError
 from fragilis.files.documents import parse_json
 from fragilis.files.reading import MOST_TABLE_BYTES, Reading
+from fragilis.files.records.channels import is_companion
 from fragilis.files.records.columns import even_step
 from fragilis.files.table import cells
 from fragilis.files.table.finding import find_table
@@ -122,7 +123,7 @@ def listed_steps(reading: Reading, members: Sequence[Member]) -> Steps:
     name_lists: dict[Member, list[Member | None]] = {}
     for member in members if len(members) > 1 else ():
         reading.progress(0.0, f"Looking at {member.name}")
-        if member.size > _MOST_LIST_BYTES or "searchresults" in member.name.lower():
+        if member.size > _MOST_LIST_BYTES or is_companion(member.name):
             continue
         with suppress(InputError):
             content = member.content()
