@@ -41,6 +41,8 @@ def _describe_records(data: Dataset) -> str:
     return f"{counted(len(data.table), 'record')}, steps of {steps} s"
 
 
+# How a table of runs is read.
+RUN_CHOICES = ("sheet", "layout", "columns", "rows", "collapse_value", "load_case", "levels")
 HAZARD = Slot(
     "hazard",
     "Hazard",

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -112,13 +113,13 @@ def read_curve(reading: Reading, block: Block) -> Dataset:
         reading.notice(
             f"{grid.place(end + int(later[0]))}: {counted(later.size, 'row')} below the table not read."
         )
-    block = Block(grid, block.rows[block.rows < end], block.columns, [], block.names)
+    block = replace(block, rows=block.rows[block.rows < end])
     if block.rows.size < 2:
         raise InputError(f"{grid.name} has fewer than two steps. Export the pushover curve again.")
     for column in block.matching(_CASE)[:1]:
         cases = block.groups(column)
         kept = cases == _chosen(reading, grid.name, list(dict.fromkeys(cases.tolist())))
-        block = Block(grid, block.rows[kept], block.columns, [], block.names)
+        block = replace(block, rows=block.rows[kept])
     block = accounting.narrowed(reading, block)
     labels = {"shear": "base shear", "floor": "roof displacement", "step": "step or count of hinges"}
     found = {
@@ -149,7 +150,7 @@ def _steps(block: Block) -> Steps:
 
 
 def _values(block: Block, rows: Sequence[int], column: int) -> FloatArray:
-    return Block(block.grid, np.array(rows), block.columns, [], block.names).complete(column, "the value")
+    return replace(block, rows=np.array(rows)).complete(column, "the value")
 
 
 def _storeys(block: Block, rows: Sequence[int]) -> dict[str, list[int]]:

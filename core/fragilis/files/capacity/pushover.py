@@ -23,8 +23,10 @@ from fragilis.units import LENGTH_IN_M, G
 from fragilis.wording import listed
 
 _SHEAR = r"shear|taglio|force|forza|^v ?b?(ase)?\b|reaction|^f ?b?\b"
-_NOT_FLOORS = f"^step|^time|^passo|^building|^load|hinge|^(?=..)({etabs.HINGES})"
-_NO_FLOOR = r"drift|shear|force|moment|^s[ad]\b|%|^v ?/|stiff|ratio|period|energy|ductil|[(\[](kn|kips?|g)\b"
+_COUNTERS = f"^step|^time|^passo|^building|^load|hinge|^(?=..)({etabs.HINGES})"
+_OTHER_QUANTITIES = (
+    r"drift|shear|force|moment|^s[ad]\b|%|^v ?/|stiff|ratio|period|energy|ductil|[(\[](kn|kips?|g)\b"
+)
 _SHEETS = {
     b.BUILDINGS: {b.PERIOD: r"^t ?1|period", b.GAMMA: r"gamma|γ|^g1", b.WEIGHT: "weight"},
     b.STOREYS: {b.HEIGHT: "height", b.MASS: "mass", b.SHAPE: "shape|mode"},
@@ -195,12 +197,12 @@ def _straightness(values: FloatArray) -> float:
 
 def _find(reading: Reading, block: Block) -> roles.Assigned:
     building = block.matching("^building")[:1]
-    columns = block.without(_NOT_FLOORS, block.numeric)
+    columns = block.without(_COUNTERS, block.numeric)
     shear = block.without("moment|axial|/", block.matching(_SHEAR, columns))
     shear = block.matching(r"base|^vb?\b|reaction", shear) or shear
     if len(shear) > 1:
         return {"building": building}
-    moves = [c for c in block.without(_NO_FLOOR, columns) if c not in shear]
+    moves = [c for c in block.without(_OTHER_QUANTITIES, columns) if c not in shear]
     columns = [column for column in columns if column in shear + moves] if shear and moves else columns
     if not shear and len(columns) == 2:
         first, second = (_straightness(block.grid.values[block.rows, column]) for column in columns)

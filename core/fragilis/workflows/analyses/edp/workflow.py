@@ -281,7 +281,7 @@ WORKFLOW = Workflow(
             read_stripes,
             _describe,
             ("stripes", "counts"),
-            ("sheet", "layout", "columns", "rows", "collapse_value", "load_case", "levels"),
+            slots.RUN_CHOICES,
             slots.blank("stripes", "Stripes", runs.RECORD, runs.IM, runs.EDP),
             many=True,
             states_im=True,

@@ -181,7 +181,7 @@ WORKFLOW = Workflow(
             read_ida,
             _describe,
             ("ida", "matrix and levels"),
-            ("sheet", "layout", "columns", "rows", "collapse_value", "load_case", "levels"),
+            slots.RUN_CHOICES,
             slots.blank("ida", "IDA curves", runs.RECORD, runs.IM, runs.EDP),
             states_im=True,
         ),
