@@ -52,7 +52,8 @@ class FileGrid(QTableWidget):
             [column_letter(c) if grid.sheet else str(c + 1) for c in range(columns)]
         )
         self.clearSpans()
-        first = min(reading.data_rows or [0])
+        used = set(reading.data_rows)
+        first = min(used, default=0)
         for index, row in enumerate(self.lines):
             is_title = row in grid.comments or (row < first and not any(grid.texts[row][1:]))
             if is_title and columns > 1:
@@ -60,14 +61,14 @@ class FileGrid(QTableWidget):
         role_of = {column: role for role, own in reading.assigned.items() for column in own}
         for column in range(columns):
             is_used = not offset or column in role_of or column == reading.asked
-            self._fill(grid, column, offset, set(reading.data_rows) if is_used else set())
+            self._fill(grid, column, offset, used if is_used else set())
             if offset:
                 self._show_role(reading, column, role_of.get(column, IGNORE))
         if reading.asked is not None and offset:
             self.scrollTo(self.model().index(0, reading.asked))
             self.roles[reading.asked].setFocus()
-        elif reading.data_rows and min(reading.data_rows) > 12 and min(reading.data_rows) in self.lines:
-            row = self.lines.index(min(reading.data_rows)) + offset
+        elif first > 12 and first in self.lines:
+            row = self.lines.index(first) + offset
             self.scrollTo(self.model().index(row, 0), QTableWidget.ScrollHint.PositionAtCenter)
 
     def _fill(self, grid: Grid, column: int, offset: int, used: set[int]) -> None:

@@ -111,7 +111,7 @@ class NoticesTab(QScrollArea):
         grid.setColumnStretch(1, 1)
         grid.setRowStretch(len(notices), 1)
         for row, notice in enumerate(notices):
-            grade = f"{SIGN} Caution" if notice.is_caution else "Note"
+            grade = f"{SIGN} {notice.grade}" if notice.is_caution else notice.grade
             grid.addWidget(theme.label(grade, "warning" if notice.is_caution else "quiet"), row, 0, top)
             self.texts.append(text := theme.label(without_flags(notice.text), wrap=True))
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
