@@ -8,7 +8,8 @@ import numpy as np
 
 from fragilis.files.choices import Choices
 from fragilis.files.records.accelerograms import records_of
-from fragilis.motions.oscillators import Oscillator, peak_displacements
+from fragilis.motions.oscillators import Oscillator
+from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectra
 from fragilis.project.loading import read_slot
 from fragilis.units import G

@@ -1,42 +1,87 @@
-"""Peak response of inelastic oscillators, by Newmark's linear acceleration method."""
+"""Inelastic oscillators: a backbone, damping and a hysteresis rule."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, IntArray, floats
+from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
-from fragilis.motions.record import Record
-from fragilis.progress import SILENT, Progress
-from fragilis.threads import in_order
 from fragilis.units import G
 
-STEPS_PER_PERIOD = 50
+Rule = Literal["kinematic", "peak-oriented", "pinching"]
+MOST_POINTS: dict[Rule, int] = {"kinematic": 3, "peak-oriented": 4, "pinching": 4}
+_STEEPEST_FALL = 50
+_FAR = 1e6
+
+
+@dataclass(frozen=True)
+class Hysteresis:
+    """The pinch point as shares of the target's displacement and force, and the force at which unloading
+    ends as a share of the third point's. The values are GEM's.
+    """
+
+    rule: Rule = "kinematic"
+    pinch_displacement: float = 0.5
+    pinch_force: float = 0.25
+    unloading_force: float = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Oscillator:
-    """Unit mass on a backbone of two or three points after the origin: Sd in m and Sa in g."""
+    """Unit mass on a backbone of two to four points after the origin: Sd in m and Sa in g."""
 
     sd: FloatArray
     sa: FloatArray
     damping: float = 0.05
+    hysteresis: Hysteresis = Hysteresis()
 
     def __post_init__(self) -> None:
+        if self.sd.size > (most := MOST_POINTS[self.hysteresis.rule]):
+            other = ", or choose the pinching or the peak-oriented rule (--hysteresis)" * (self.sd.size == 4)
+            raise self._refusal(
+                most, f"is one too many for the {self.hysteresis.rule} rule. Delete one{other}."
+            )
+        if self.sa[0] <= 0 or self.sa.min() < 0:
+            point = int(np.argmax(self.sa < 0)) * bool(self.sa[0] > 0)
+            raise self._refusal(point, "has no strength. Give it a positive Sa.")
         if not 0.02 <= self.period <= 20:
             raise InputError(
                 f"The idealised curve has a period of {self.period:.3g} s, outside 0.02 to 20 s. "
                 "Check the units of displacement, force and mass."
             )
-        if np.any(self.slopes >= 1) or np.any(self.slopes < -50):
-            raise InputError(
-                "After yield the backbone must be less stiff than before, and must not fall over 50 times as "
-                "steeply. Move its points."
-            )
+        for point, slope in enumerate(self.slopes.tolist(), start=1):
+            if not -_STEEPEST_FALL <= slope < 1:
+                raise self._refusal(
+                    point,
+                    f"ends a branch of {slope:.3g} times the initial stiffness. After yield the backbone "
+                    f"must be less stiff than before, and must not fall over {_STEEPEST_FALL} times as "
+                    "steeply. Move or delete a point.",
+                )
+        if self.hysteresis.rule == "pinching":
+            self._check_pinching()
 
-    @property
+    def _check_pinching(self) -> None:
+        """A path that is straight one way and pinched the other makes a loop that creates energy."""
+        force, own = self._corners[1], self.hysteresis
+        for held, weakest in ((force[2], int(force[:3].argmin())), (force[3], 2)):
+            if own.unloading_force * held > own.pinch_force * force[weakest] * (1 + 1e-9):
+                raise self._refusal(
+                    min(weakest, self.sd.size - 1),
+                    "is so weak that its pinch point lies under the force at which unloading ends, and the "
+                    "loops would create energy. Lower that force to "
+                    f"{own.pinch_force * force[weakest] / held:.2g} or less (--unloading-force), or choose "
+                    "the peak-oriented rule.",
+                )
+
+    def _refusal(self, point: int, fault: str) -> InputError:
+        return InputError(
+            f"Point {point + 1} of the backbone, at {self.sd[point]:.4g} m and {self.sa[point]:.4g} g, "
+            f"{fault}"
+        )
+
+    @cached_property
     def period(self) -> float:
         return float(2 * np.pi * np.sqrt(self.sd[0] / (self.sa[0] * G)))
 
@@ -46,60 +91,37 @@ class Oscillator:
         return floats(np.diff(self.sa / self.sa[0]) / np.diff(self.sd / self.sd[0]))
 
     @property
-    def shape(self) -> tuple[float, ...]:
-        """Ductility and force ratio of the middle and of the last point, and the two slopes up to them."""
-        mu, force = self.sd / self.sd[0], self.sa / self.sa[0]
-        return mu[1], force[1], mu[-1], force[-1], self.slopes[0], self.slopes[-1]
+    def key(self) -> tuple[bytes, bytes, float, Hysteresis]:
+        """The same for oscillators that respond alike."""
+        return self.sd.tobytes(), self.sa.tobytes(), self.damping, self.hysteresis
 
+    @cached_property
+    def kernel(self) -> str:
+        """The rule, with kinematic hardening told apart by what its backbone needs."""
+        if self.hysteresis.rule != "kinematic":
+            return self.hysteresis.rule
+        return "bilinear" if self.sd.size == 2 and self.slopes[0] >= 0 else "trilinear"
 
-def _blocks(motion: IntArray, steps: IntArray, kind: BoolArray, lanes: int) -> Iterator[IntArray]:
-    """Runs in blocks, longest first: those that share a motion together, and the leftovers pooled."""
-    for value in np.unique(kind):
-        runs = np.flatnonzero(kind == value)
-        runs = runs[np.lexsort((motion[runs], -steps[runs]))]
-        leftovers = []
-        for group in np.split(runs, np.flatnonzero(np.diff(motion[runs])) + 1):
-            whole = group.size if group.size % lanes > 0.7 * lanes else group.size - group.size % lanes
-            yield from (group[start : start + lanes] for start in range(0, whole, lanes))
-            leftovers.append(group[whole:])
-        pooled = np.concatenate(leftovers)
-        yield from (pooled[start : start + lanes] for start in range(0, pooled.size, lanes))
+    @property
+    def _corners(self) -> FloatArray:
+        """Four ductilities and their force ratios. A shorter backbone's last branch is cut in equal parts."""
+        corners = floats([self.sd / self.sd[0], self.sa / self.sa[0]])
+        if self.kernel == "trilinear":
+            return np.pad(corners, ((0, 0), (0, 4 - self.sd.size)), mode="edge")
+        return np.hstack([corners[:, :-2], np.linspace(corners[:, -2], corners[:, -1], 6 - self.sd.size).T])
 
+    @cached_property
+    def shape(self) -> FloatArray:
+        """ω, damping and strength, then the corners, then the pinching.
 
-def peak_displacements(
-    oscillators: Sequence[Oscillator],
-    records: Sequence[Record],
-    scales: FloatArray,
-    progress: Progress = SILENT,
-) -> FloatArray:
-    """Peak Sd in m, oscillators by records by scales. ``scales`` is broadcast to that shape."""
-    progress(0, "Integrating records; the first run also compiles")
-    from fragilis.motions.kernels import LANES, lane_rules, newmark_load, peak_ductilities
+        The force is level past the fourth corner, so a last branch that goes on rising has it far away.
+        """
+        corners, own = self._corners, self.hysteresis
+        unloaded = own.unloading_force * corners[1, 2:]
+        if self.kernel != "trilinear" and self.slopes[-1] > 0:
+            corners[:, 3] += _FAR * floats([1, self.slopes[-1]])
+        system = [2 * np.pi / self.period, self.damping, self.sa[0]]
+        return floats([*system, *corners.ravel(), own.pinch_displacement, own.pinch_force, *unloaded])
 
-    size = (len(oscillators), len(records), scales.shape[-1])
-    which, record = (np.repeat(index.ravel(), size[2]) for index in np.indices(size[:2]))
-    scale = np.broadcast_to(scales, size).ravel()
-    period, strength, reach = floats([(o.period, o.sa[0], o.sd[0]) for o in oscillators]).T
-    shapes = floats([(o.damping, *o.shape) for o in oscillators])
-    trilinear = np.array([o.sd.size > 2 or o.slopes[0] < 0 for o in oscillators])[which]
-    dt = floats([r.dt for r in records])[record]
-    substeps = np.ceil(STEPS_PER_PERIOD * dt / period[which] - 1e-9).astype(np.int64)
-    steps = np.array([r.acceleration.size - 1 for r in records], dtype=np.int64)[record] * substeps
-    steps += -steps % 4
-    motion = substeps * len(records) + record
-
-    theta, gain = 2 * np.pi * dt / substeps / period[which], scale / strength[which]
-
-    def integrate(runs: IntArray) -> tuple[IntArray, FloatArray]:
-        starts, lengths = np.diff(motion[runs], prepend=-1) != 0, steps[runs]
-        loads = [newmark_load(records[record[run]].acceleration, substeps[run]) for run in runs[starts]]
-        load = loads[0] if len(loads) == 1 else np.concatenate(loads)
-        rules = lane_rules(theta[runs], gain[runs], shapes[which[runs]])
-        return runs, peak_ductilities(load, np.cumsum(lengths * starts), lengths, rules, trilinear[runs[0]])
-
-    peaks, done = np.empty(scale.size), 0
-    for block, ductilities in in_order(integrate, _blocks(motion, steps, trilinear, LANES)):
-        peaks[block] = ductilities
-        done += block.size
-        progress(done / scale.size, "Integrating records")
-    return floats(peaks * reach[which]).reshape(size)
+    def force_at(self, sd: FloatArray) -> FloatArray:
+        return floats(np.interp(sd, np.append(0, self.sd), np.append(0, self.sa)))

@@ -19,7 +19,7 @@ class Record:
     acceleration: FloatArray
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "acceleration", np.ascontiguousarray(self.acceleration, dtype=np.float64))
+        object.__setattr__(self, "acceleration", np.require(self.acceleration, np.float64, ["C", "A", "W"]))
         if not 0 < self.dt <= 0.5:
             raise InputError(f"{self.name}: the time step is {self.dt:g} s. It must lie between 0 and 0.5 s.")
         if self.acceleration.ndim != 1 or self.acceleration.size < 2:

@@ -2,13 +2,15 @@
 
 import numpy as np
 import pytest
-from scipy import optimize, signal
+from scipy import signal
 
 from fragilis.motions.crossing import response_curves
-from fragilis.motions.oscillators import Oscillator, peak_displacements
+from fragilis.motions.oscillators import Oscillator
 from fragilis.motions.record import Record
+from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectrum
 from fragilis.units import G
+from tests.core.motions.plain import motion, scalar_peak
 
 BACKBONES = {
     "plastic": ([0.03, 0.3], [0.3, 0.3]),
@@ -17,44 +19,6 @@ BACKBONES = {
     "trilinear, softening": ([0.03, 0.08, 0.5], [0.3, 0.36, 0.2]),
     "trilinear, hardening": ([0.01, 0.04, 0.4], [0.3, 0.45, 0.5]),
 }
-
-
-def motion(seed, size=500, dt=0.02):
-    noise = signal.lfilter([1], [1, -0.8], np.random.default_rng(seed).standard_normal(size))
-    shaped = noise * np.sin(np.linspace(0, np.pi, size)) ** 2
-    return Record(f"r{seed}", dt, 0.4 * shaped / np.abs(shaped).max())
-
-
-def scalar_peak(oscillator, record, scale):
-    """Newmark's linear acceleration method in its textbook form, with each step solved by a root finder."""
-    d, f = oscillator.sd, oscillator.sa * G
-    stiffness = f[0] / d[0]
-    damping, rise = 2 * oscillator.damping * np.sqrt(stiffness), max((f[1] - f[0]) / (d[1] - d[0]), 0)
-    parts = int(np.ceil(50 * record.dt / oscillator.period))
-    h, steps = record.dt / parts, np.arange(record.acceleration.size)
-    ground = scale * G * np.interp(np.arange(steps[-1] * parts + 1) / parts, steps, record.acceleration)
-
-    def upper(x):
-        return np.interp(x, d, f) if x > d[0] else f[0] + rise * (x - d[0])
-
-    def advanced(new_a):
-        new_u = u + h * v + h * h * (2 * a + new_a) / 6
-        return (
-            new_u,
-            v + h * (a + new_a) / 2,
-            min(max(force + stiffness * (new_u - u), -upper(-new_u)), upper(new_u)),
-        )
-
-    def unbalanced(new_a, load):
-        _, new_v, new_force = advanced(new_a)
-        return new_a + damping * new_v + new_force + load
-
-    u = v = a = force = peak = 0.0
-    for load in ground[1:]:
-        new_a = optimize.brentq(unbalanced, -500, 500, args=(load,))
-        (u, v, force), a = advanced(new_a), new_a
-        peak = max(peak, abs(u))
-    return peak
 
 
 @pytest.mark.parametrize("name", BACKBONES)

@@ -18,7 +18,8 @@ from fragilis.fragility.im_choice import np_measure
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.motions import spectra
 from fragilis.motions.crossing import response_curves
-from fragilis.motions.oscillators import Oscillator, peak_displacements
+from fragilis.motions.oscillators import Oscillator
+from fragilis.motions.response import peak_displacements
 from fragilis.notices import Remedy
 from fragilis.progress import Progress
 from fragilis.tables import Table
