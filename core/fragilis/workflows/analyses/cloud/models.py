@@ -29,7 +29,6 @@ from fragilis.risk.cornell import PowerHazard, cornell_rate, cornell_uncertainty
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Cell, Table
 from fragilis.wording import counted
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.options import (
     METHOD,
@@ -38,7 +37,6 @@ from fragilis.workflows.analyses.cloud.options import (
 )
 from fragilis.workflows.analyses.run_checks import Runs
 from fragilis.workflows.definition import Analysis, Target
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 
 _REFERENCES = {
@@ -176,60 +174,6 @@ class CloudModel:
         except InputError:
             return None
 
-    def _model_series(self) -> list[Series]:
-        x = np.linspace(self.cloud.x.min(), self.cloud.x.max(), 80)
-        im, mean, method = np.exp(x), self.mean(x), self.options.method
-        if self.law is None or mean is None or method in ("glm", "ordered"):
-            return []
-        low, high = np.exp(self.law.prediction_band(x))
-        if method == "emulator":
-            edges, (lower, upper) = (
-                f.lines(im, [low, high]),
-                np.exp(self.trained(self.cloud).prediction_band(x)),
-            )
-            return [
-                f.band(im, lower, upper, "Emulator, 95% band", 5),
-                f.line(edges.x, edges.y, "Regression, 95% band", f.INK, style="dashed"),
-                f.line(im, np.exp(mean), "Emulator", f.INK),
-            ]
-        if method == "bilinear":
-            low, high = np.exp(mean + floats([[-1.96], [1.96]]) * self.two_lines.beta(x))
-        return [f.band(im, low, high, "95% band", f.GREY), f.line(im, np.exp(mean), "Regression", f.INK)]
-
-    def figures(self) -> list[Figure]:
-        cloud, converged = self.cloud, self.cloud.converged
-        series = [f.points(cloud.im[converged], cloud.edp[converged], "Runs", f.GREY), *self._model_series()]
-        if not converged.all():
-            top = 1.5 * max([cloud.edp[converged].max(initial=1e-9), *self.states.thresholds])
-            series.append(
-                f.points(
-                    cloud.im[~converged],
-                    np.full((~converged).sum(), top),
-                    f"Collapses: {(~converged).sum():,}",
-                    f.INK,
-                    style="cross",
-                )
-            )
-        series += responses.threshold_lines(self.states.rows)
-        figures = [
-            Figure(
-                "response",
-                "EDP against IM",
-                self.im_name,
-                self.edp_name,
-                tuple(series),
-                True,
-                True,
-                legend="lower right",
-            )
-        ]
-        if (mean := self.mean(cloud.x[converged])) is not None:
-            residuals = (f.points(cloud.im[converged], cloud.y[converged] - mean), f.hline(0.0))
-            figures.append(
-                Figure("residuals", "Residuals", self.im_name, "Residual of ln EDP", residuals, log_x=True)
-            )
-        return figures
-
     def table(self) -> list[Table]:
         if self.law is None or self.options.method in ("glm", "ordered"):
             return []
@@ -295,7 +239,6 @@ class CloudModel:
             self.measure,
             (float(self.cloud.im.min()), float(self.cloud.im.max())),
             self.cloud.records,
-            self.figures,
             tables=self.table,
             notices=self.notices() if self.states.thresholds else (),
             at_threshold=partial(self.target, must_be_reached=must_be_reached),

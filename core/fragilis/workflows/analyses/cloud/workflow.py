@@ -20,6 +20,7 @@ from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.cloud.figures import cloud_figures
 from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_of, resolved, trainer
 from fragilis.workflows.analyses.cloud.options import Alpha, CloudModelOptions, cloud_methods
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
@@ -156,7 +157,7 @@ def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analys
     ranked = cache(lambda: _ranking(data, options, model))
     return replace(
         model.analysis("Cloud"),
-        figures=lambda: model.figures() + ranked()[1],
+        figures=lambda: cloud_figures(model) + ranked()[1],
         tables=lambda: model.table() + ranked()[0],
         to_match=lambda hazard: _to_match(data, hazard),
     )
@@ -164,7 +165,7 @@ def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analys
 
 def preview(inputs: Inputs, options: CloudOptions) -> Preview:
     plain = options.changed({"method": "regression"}) if options.method == "emulator" else options
-    return Preview(_model(inputs["cloud"], plain, SILENT).figures()[:1])
+    return Preview(cloud_figures(_model(inputs["cloud"], plain, SILENT))[:1])
 
 
 def _context(inputs: Inputs) -> Context:

@@ -26,6 +26,7 @@ from fragilis.workflows.analyses.capacity_input import (
     capacity_data,
     misfit_cells,
 )
+from fragilis.workflows.analyses.cloud.figures import cloud_figures
 from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
 from fragilis.workflows.analyses.cloud.options import cloud_methods
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
@@ -197,7 +198,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             spectra_figure(records, options.record, 0.05, population.period),
         ]
         clouds = (
-            model.figures()
+            cloud_figures(model)
             if model
             else [placeholder("response", "There are fewer than three runs to plot.")]
         )
