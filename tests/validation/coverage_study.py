@@ -36,6 +36,7 @@ _CLOUD_METHODS = {
         for name in ("cornell", "regression", "collapse", "bilinear", "emulator")
     },
     **{f"cloud glm {link}": {"method": "glm", "link": link} for link in ("probit", "logit", "cloglog")},
+    "cloud censored": {"method": "censored", "censor": 1.25},
     "cloud ordered": {"method": "ordered", "threshold": [1, 1.8]},
 }
 # What stands before a comma is the name under which the product knows the method.

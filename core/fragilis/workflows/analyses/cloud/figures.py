@@ -32,7 +32,20 @@ def _model_series(model: CloudModel) -> list[Series]:
 
 def cloud_figures(model: CloudModel) -> list[Figure]:
     cloud, converged = model.cloud, model.cloud.converged
-    series = [f.points(cloud.im[converged], cloud.edp[converged], "Runs", f.GREY), *_model_series(model)]
+    is_censored = model.options.method == "censored"
+    fitted = (
+        converged & (cloud.edp >= model.bounds.floor) & (cloud.edp <= model.bounds.limit)
+        if is_censored
+        else converged
+    )
+    series = [f.points(cloud.im[fitted], cloud.edp[fitted], "Runs", f.GREY), *_model_series(model)]
+    if (unseen := converged & ~fitted).any():
+        series.insert(
+            0,
+            f.points(
+                cloud.im[unseen], cloud.edp[unseen], "Censored, or under the floor", f.GREY, style="cross"
+            ),
+        )
     if not converged.all():
         top = 1.5 * max([cloud.edp[converged].max(initial=1e-9), *model.states.thresholds])
         series.append(
@@ -57,8 +70,8 @@ def cloud_figures(model: CloudModel) -> list[Figure]:
             legend="lower right",
         )
     ]
-    if (mean := model.mean(cloud.x[converged])) is not None:
-        residuals = (f.points(cloud.im[converged], cloud.y[converged] - mean), f.hline(0.0))
+    if (mean := model.mean(cloud.x[fitted])) is not None:
+        residuals = (f.points(cloud.im[fitted], cloud.y[fitted] - mean), f.hline(0.0))
         figures.append(
             Figure("residuals", "Residuals", model.im_name, "Residual of ln EDP", residuals, log_x=True)
         )

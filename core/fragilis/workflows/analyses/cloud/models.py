@@ -10,6 +10,7 @@ import numpy as np
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.fragility import bilinear, emulator
+from fragilis.fragility.censored_cloud import CensoredCloud, Censoring
 from fragilis.fragility.cloud import (
     Cloud,
     PowerLaw,
@@ -30,6 +31,7 @@ from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Cell, Table
 from fragilis.wording import counted
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.cloud.censoring import bounds_notices, outside_bounds
 from fragilis.workflows.analyses.cloud.options import (
     METHOD,
     CloudMethod,
@@ -42,6 +44,7 @@ from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 _REFERENCES = {
     "cornell": "Iervolino (2017), eq. 16 to 19",
     "collapse": "Bakalis and Vamvatsikos (2018), eq. 13",
+    "censored": "Lallemant, Kiremidjian and Burton (2015)",
     "emulator": "Minas (2018), chapter 6",
 }
 
@@ -62,13 +65,24 @@ class CloudModel:
     scales: Mapping[float, FloatArray] = field(default_factory=dict)
     runs: Runs | None = None
     why: Sequence[Notice] = ()
+    censoring: Censoring | None = None
+
+    def _scale(self, threshold: float) -> FloatArray:
+        return self.scales[min(self.scales, key=lambda own: abs(np.log(own / threshold)))]
 
     def against(self, threshold: float) -> Cloud:
         """The runs against a threshold. Where each building has its own, its EDPs are scaled to this one."""
-        if not self.scales:
-            return self.cloud
-        nearest = min(self.scales, key=lambda own: abs(np.log(own / threshold)))
-        return replace(self.cloud, edp=self.cloud.edp * self.scales[nearest])
+        return replace(self.cloud, edp=self.cloud.edp * self._scale(threshold)) if self.scales else self.cloud
+
+    @cached_property
+    def bounds(self) -> Censoring:
+        """Of the censored regression."""
+        largest = float(self.cloud.edp[self.cloud.converged].max(initial=1e-300))
+        return self.censoring or Censoring(self.options.censor or largest, self.options.floor or 0.0)
+
+    @cached_property
+    def censored(self) -> CensoredCloud:
+        return self.bounds.of(self.cloud)
 
     @property
     def im_name(self) -> str:
@@ -77,7 +91,7 @@ class CloudModel:
     @cached_property
     def law(self) -> PowerLaw | None:
         try:
-            return power_law(self.cloud)
+            return self.censored.law if self.options.method == "censored" else power_law(self.cloud)
         except InputError:
             return None
 
@@ -98,6 +112,12 @@ class CloudModel:
         match options.method:
             case "collapse":
                 return collapse_fit(cloud, threshold, beta)
+            case "censored":
+                factors = self._scale(threshold) if self.scales else 1.0
+                fit = (self.bounds.of(self.cloud, factors) if self.scales else self.censored).fit(
+                    threshold, beta
+                )
+                return replace(fit, notices=outside_bounds(self.cloud, self.bounds, threshold / factors))
             case "bilinear":
                 return bilinear.bilinear_fit(
                     cloud, bilinear.bilinear_model(cloud) if self.scales else self.two_lines, threshold, beta
@@ -166,11 +186,9 @@ class CloudModel:
         try:
             if self.options.method == "bilinear":
                 return self.two_lines.mean(x)
-            return (
-                self.trained(self.cloud).mean(x)
-                if self.options.method == "emulator"
-                else power_law(self.cloud).mean(x)
-            )
+            if self.options.method == "emulator":
+                return self.trained(self.cloud).mean(x)
+            return self.law.mean(x) if self.law else None
         except InputError:
             return None
 
@@ -178,7 +196,7 @@ class CloudModel:
         if self.law is None or self.options.method in ("glm", "ordered"):
             return []
         row: dict[str, Cell] = {
-            "Converged runs": float(self.law.count),
+            "Runs seen" if self.options.method == "censored" else "Converged runs": float(self.law.count),
             "Intercept a": float(self.law.a),
             "Slope b": float(self.law.b),
             "βD": float(self.law.beta),
@@ -201,7 +219,9 @@ class CloudModel:
             *(self.runs.notices if self.runs else ()),
             *responses.unit_notices(cloud.edp, self.states.thresholds),
         ]
-        if (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
+        if method == "censored":
+            notices += bounds_notices(cloud, self.bounds)
+        elif (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
             notices.append(
                 caution(
                     "Collapses left out",

@@ -8,7 +8,9 @@ from fragilis.fragility.links import Link
 from fragilis.options import Option, declared
 from fragilis.workflows.shared_options import ThresholdOptions
 
-CloudMethod = Literal["auto", "cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator"]
+CloudMethod = Literal[
+    "auto", "cornell", "regression", "collapse", "bilinear", "glm", "ordered", "emulator", "censored"
+]
 
 
 METHOD = Option(
@@ -24,6 +26,8 @@ METHOD = Option(
         "glm": "GLM",
         "ordered": "Ordered GLM",
         "emulator": "Bayesian emulator",
+        "censored": "Censored regression",
+        "capacities": "Capacities, swept to collapse",
     },
 )
 
@@ -54,6 +58,27 @@ class CloudModelOptions(ThresholdOptions):
             when={"method": ("emulator",)},
         ),
     ] = "gaussian"
+    censor: Annotated[
+        float | None,
+        Option(
+            "Censor at",
+            "A collapse, or a run past this EDP, is only known to lie above it. By default that is "
+            "FRACAS's ultimate point, or a cloud's largest converged response.",
+            above=0,
+            when={"method": ("censored",)},
+            empty="where collapse begins",
+        ),
+    ] = None
+    floor: Annotated[
+        float | None,
+        Option(
+            "Floor",
+            "Runs under this EDP are dropped first, as GEM does. That selects on the response.",
+            least=0,
+            when={"method": ("censored",)},
+            empty="none",
+        ),
+    ] = None
 
     def applies(self, name: str, facts: Mapping[str, object]) -> bool:
         """Cornell's closed form draws nothing."""
@@ -63,7 +88,7 @@ class CloudModelOptions(ThresholdOptions):
 
 def cloud_methods(options: CloudModelOptions) -> dict[str, dict[str, Any]]:
     methods: dict[str, dict[str, Any]] = {}
-    for method in declared(CloudModelOptions)["method"].choices:
+    for method in declared(type(options))["method"].choices:
         if method == "glm":
             methods |= {
                 f"GLM, {link}": {"method": method, "link": link} for link in ("probit", "logit", "cloglog")

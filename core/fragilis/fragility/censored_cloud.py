@@ -1,0 +1,137 @@
+"""A cloud's line by maximum likelihood, where some responses are only known to lie above a value.
+
+This is Tobit regression, which Lallemant, Kiremidjian and Burton (2015) bring to fragility. In Olsen's (1978)
+parameters, (1, a, b)/σ, the likelihood is concave, so Newton's method finds its one maximum.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fragilis import normal
+from fragilis.arrays import FloatArray, IntArray, floats, ratio
+from fragilis.errors import InputError
+from fragilis.fragility import posterior
+from fragilis.fragility.cloud import Cloud, PowerLaw, regression_sums
+from fragilis.fragility.fit import Fit, Plausible, answered
+from fragilis.fragility.newton import maximise
+
+
+@dataclass(frozen=True, eq=False)
+class Censoring:
+    """For all runs or for each: the EDP past which a run is censored, and that under which it is dropped."""
+
+    limit: FloatArray | float
+    floor: FloatArray | float = 0.0
+
+    def of(self, cloud: Cloud, factors: FloatArray | float = 1.0) -> "CensoredCloud":
+        """``factors`` multiply the EDPs, and the limits with them."""
+        seen = replace(
+            cloud,
+            edp=np.where(cloud.edp > self.limit, np.inf, cloud.edp * factors),
+            weight=cloud.weight * (cloud.edp >= self.floor),
+        )
+        return CensoredCloud(seen, floats(np.broadcast_to(np.log(self.limit * factors), cloud.im.shape)))
+
+
+@dataclass(frozen=True, eq=False)
+class CensoredCloud:
+    """A run of ``cloud`` with no EDP has an ln EDP over its entry of ``above``."""
+
+    cloud: Cloud
+    above: FloatArray
+
+    @cached_property
+    def _sums(self) -> FloatArray:
+        return regression_sums(self.cloud)
+
+    @cached_property
+    def _hidden(self) -> tuple[FloatArray, IntArray, FloatArray]:
+        """(-ln limit, 1, ln IM), the record and the weight of the censored runs, with like ones merged."""
+        cloud, hidden = self.cloud, ~self.cloud.converged
+        runs = np.column_stack([-self.above, np.ones_like(cloud.x), cloud.x, cloud.record])[hidden]
+        kinds, kind = np.unique(runs, axis=0, return_inverse=True)
+        weights = np.bincount(kind.ravel(), np.broadcast_to(cloud.weight, hidden.shape)[hidden])
+        return kinds[:, :3], kinds[:, 3].astype(np.int64), floats(weights)
+
+    def _terms(self, point: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The log-likelihood, its gradient and its curvature, for rows of parameters and of weights."""
+        n, x, y, xx, xy, yy = (weights @ self._sums).T
+        squares = np.moveaxis(floats([[yy, -y, -xy], [-y, n, x], [-xy, x, xx]]), -1, 0)
+        pulled, (design, record, own) = (squares @ point[..., None])[..., 0], self._hidden
+        z, counts = point @ design.T, weights[:, record] * own
+        logs = normal.log_cdf(z)
+        mills = np.exp(-z * z / 2 - logs) / normal.ROOT_TWO_PI
+        value = n * np.log(point[:, 0]) - (point * pulled).sum(axis=-1) / 2 + (counts * logs).sum(axis=-1)
+        gradient = (counts * mills) @ design - pulled
+        products = (design[:, :, None] * design[:, None, :]).reshape(-1, 9)
+        curvature = squares + ((counts * mills * (z + mills)) @ products).reshape(-1, 3, 3)
+        gradient[:, 0] += n / point[:, 0]
+        curvature[:, 0, 0] += n / point[:, 0] ** 2
+        return value, gradient, curvature
+
+    def _solved(self, weights: FloatArray, start: FloatArray) -> FloatArray:
+        solvable = np.flatnonzero(PowerLaw.from_sums(weights @ self._sums).beta > 1e-6)
+        starts = np.tile(start, (len(weights), 1))
+        return maximise(lambda point, rows: self._terms(point, weights[rows]), starts, solvable)
+
+    @cached_property
+    def _seen(self) -> PowerLaw:
+        """Least squares on the runs that are seen, from which the search starts."""
+        law = PowerLaw.from_sums(self._sums.sum(axis=0))
+        if not law.beta > 1e-6:
+            raise InputError(
+                "The runs between the floor and the censoring limit are fewer than three, or have no "
+                "scatter, so no line can be fitted. Lower the floor (--floor), raise the limit (--censor), "
+                "or add runs."
+            )
+        return law
+
+    @cached_property
+    def _best(self) -> FloatArray:
+        seen = self._seen
+        start = floats([1.0, seen.a, seen.b]) / max(float(seen.beta), 0.1)
+        best = self._solved(np.ones((1, self.cloud.records)), start)[0]
+        if not best[2] > 1e-3 * best[0]:
+            raise InputError(
+                "EDP does not rise with IM, so no fragility follows. Check that the IM and EDP columns are "
+                "the right ones."
+            )
+        return floats(best)
+
+    def _law(self, point: FloatArray) -> PowerLaw:
+        precision, a, b = np.moveaxis(point, -1, 0)
+        return replace(self._seen, a=ratio(a, precision), b=ratio(b, precision), beta=ratio(1.0, precision))
+
+    @property
+    def law(self) -> PowerLaw:
+        return self._law(self._best)
+
+    @cached_property
+    def _plausible(self) -> tuple[PowerLaw, FloatArray]:
+        """The posterior under 1/σ and a rising line. In Olsen's parameters that prior is σ³."""
+        once = np.ones((1, self.cloud.records))
+
+        def log_density(points: FloatArray) -> FloatArray:
+            parts = np.array_split(points, len(points) * len(self._hidden[1]) // 200_000 + 1)
+            values = np.concatenate([self._terms(some, once)[0] for some in parts])
+            return np.where(points[:, 2] > 0, values - 3 * np.log(points[:, 0]), -np.inf)
+
+        covariance = np.linalg.inv(self._terms(self._best[None], once)[2][0])
+        points, weights = posterior.sample(log_density, self._best, covariance)
+        return self._law(points), weights
+
+    def fit(self, threshold: float, beta_capacity: float = 0.0) -> Fit:
+        def plausible() -> Plausible:
+            curves = self._plausible[0].lognormal(threshold, beta_capacity)
+            return Plausible(curves.found(), self._plausible[1][curves.has_answer])
+
+        return self.cloud.fit(
+            self.law.lognormal(threshold, beta_capacity),
+            lambda weights: answered(
+                self._law(self._solved(weights, self._best)).lognormal(threshold, beta_capacity)
+            ),
+            self.cloud.records + 4 * len(self._hidden[1]),
+            plausible,
+        )
