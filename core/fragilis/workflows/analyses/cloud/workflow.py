@@ -20,6 +20,7 @@ from fragilis.tables import Table
 from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
 from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_of, resolved, trainer
 from fragilis.workflows.analyses.cloud.options import Alpha, CloudModelOptions, cloud_methods
@@ -155,10 +156,11 @@ def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analys
     model = _model(data, options, progress)
     responses.require_states(model.states)
     ranked = cache(lambda: _ranking(data, options, model))
+    beside = cache(lambda: beside_regression(model, data.remembered))
     return replace(
         model.analysis("Cloud"),
-        figures=lambda: cloud_figures(model) + ranked()[1],
-        tables=lambda: model.table() + ranked()[0],
+        figures=lambda: cloud_figures(model) + beside()[1] + ranked()[1],
+        tables=lambda: model.table() + beside()[0] + ranked()[0],
         to_match=lambda hazard: _to_match(data, hazard),
     )
 
