@@ -14,12 +14,23 @@ from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
 RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names"
 STATES = "Limit states"
-# Minas (2018), Table 7-2.
-_THESIS: dict[str, Any] = {
-    "no_damage_loss": 0.003,
-    "no_damage_deviation": 0.033,
-    "loss_ratios": (0.218, 0.410, 0.781),
-    "loss_deviations": (0.158, 0.211, 0.142),
+_CONSEQUENCES: dict[str, dict[str, Any]] = {
+    # Minas (2018), Table 7-2.
+    "thesis": {
+        "no_damage_loss": 0.003,
+        "no_damage_deviation": 0.033,
+        "loss_ratios": (0.218, 0.410, 0.781),
+        "loss_deviations": (0.158, 0.211, 0.142),
+        "loss_scatter": "states",
+    },
+    # Martins and Silva (2021).
+    "gem": {
+        "no_damage_loss": 0.0,
+        "no_damage_deviation": 0.0,
+        "loss_ratios": (0.05, 0.2, 0.6, 1.0),
+        "loss_deviations": (),
+        "loss_scatter": "gem",
+    },
 }
 _NO_DAMAGE = {"loss_ratio": "no_damage_loss", "loss_deviation": "no_damage_deviation"}
 UNSTATED: dict[str, Any] = {"im_name": "", "im_unit": None}
@@ -140,14 +151,25 @@ class FragilityOptions(Options):
         ),
     ] = 0.0
     consequence: Annotated[
-        Literal["own", "thesis"],
+        Literal["own", "thesis", "gem"],
         Option(
             "Consequence model",
-            "A preset fills in the loss ratios of three limit states, where they can be edited.",
-            names={"own": "As in the table", "thesis": "Minas (2018), Table 7-2"},
+            "A preset fills in the loss ratios, where they can be edited: the thesis's of three limit "
+            "states, and GEM's of four.",
+            names={"own": "As in the table", "thesis": "Minas (2018), Table 7-2", "gem": "GEM"},
             section=LOSS,
         ),
     ] = "own"
+    loss_scatter: Annotated[
+        Literal["states", "gem"],
+        Option(
+            "Scatter of the loss",
+            "That of the damage states and their deviations, or GEM's, which follows from the mean loss "
+            "ratio.",
+            names={"states": "From the damage states", "gem": "GEM (Silva 2019)"},
+            section=LOSS,
+        ),
+    ] = "states"
     no_damage_loss: Annotated[
         float,
         Option(
@@ -261,11 +283,10 @@ class FragilityOptions(Options):
         """
         if "im" in changes and changes["im"] != getattr(self, "im", None):
             changes = {**UNSTATED, **changes}
-        if changes.get("consequence") == "thesis" and "limit_states" not in changes:
+        if (preset := _CONSEQUENCES.get(changes.get("consequence", ""))) and "limit_states" not in changes:
+            changes = {"loss_scatter": preset["loss_scatter"], **changes}
             for flag, lead in (("loss_ratios", "no_damage_loss"), ("loss_deviations", "no_damage_deviation")):
-                changes = (
-                    changes if flag in changes else {flag: _THESIS[flag], lead: _THESIS[lead], **changes}
-                )
+                changes = changes if flag in changes else {flag: preset[flag], lead: preset[lead], **changes}
         columns = {
             flag: name for flag, (table, name) in lists(type(self)).items() if table.name == "limit_states"
         }
@@ -278,9 +299,9 @@ class FragilityOptions(Options):
             )
         is_preset = all(
             sorted(new.value(n)) == sorted(v) if isinstance(v, tuple) else new.value(n) == v
-            for n, v in _THESIS.items()
+            for n, v in _CONSEQUENCES.get(new.consequence, {}).items()
         )
-        return new if is_preset or new.consequence == "own" else new.model_copy(update={"consequence": "own"})
+        return new if is_preset else new.model_copy(update={"consequence": "own"})
 
     def _with_list(self, name: str, typed: Any, offered: Offered, may_lead: bool) -> Self:
         """With ``may_lead``, a loss ratio more than there are limit states is that of no damage."""
@@ -300,7 +321,8 @@ class FragilityOptions(Options):
                     f"dispersion ({column.flag}) for each or for all."
                 )
             cells = cells * (own // len(cells))
-        if typed is _THESIS.get(column.name) and len(states.thresholds) == len(places) == len(cells):
+        is_preset = any(typed is preset.get(column.name) for preset in _CONSEQUENCES.values())
+        if is_preset and len(states.thresholds) == len(places) == len(cells):
             # A preset lists the damage states from the lightest up, in whichever order the rows stand.
             cells = tuple(cells[sorted(states.thresholds).index(value)] for value in states.thresholds)
         order = [*places, *(index for index in range(len(states.own)) if index not in places)]
