@@ -13,18 +13,39 @@ YieldRule = Literal["secant", "intersection", "deviation"]
 UltimateRule = Literal["drop", "last", "limit-state"]
 KEPT_STRENGTH = 0.8
 _SECANT_SHARE = 0.6
-_KEPT_STIFFNESS = 0.7
 
 
-def _yield_point(curve: Backbone, rule: YieldRule) -> tuple[float, float]:
+@dataclass(frozen=True)
+class Deviation:
+    """The share of the initial stiffness, or of the last step's, that the tangent has lost at yield."""
+
+    tolerance: float = 0.3
+    is_relative: bool = False
+
+
+_USUAL = Deviation()
+
+
+def _yield_point(curve: Backbone, rule: YieldRule, deviation: Deviation) -> tuple[float, float]:
     """Stiffness and strength."""
     reach, strength = curve.peak
     if rule != "deviation":
         return curve.secant(_SECANT_SHARE if rule == "secant" else ELASTIC_SHARE), strength
-    stiffness = curve.secant(ELASTIC_SHARE)
+    stiffness, kept = curve.secant(ELASTIC_SHARE), 1 - deviation.tolerance
+    if deviation.is_relative:
+        tangents = np.diff(curve.points[1]) / np.diff(curve.points[0])
+        bends = np.append(tangents[1:] < kept * tangents[:-1], False) & (curve.f >= ELASTIC_SHARE * strength)
+        if not (bends & (curve.d < reach)).any() and curve.secant(1.0) < kept * stiffness:
+            raise InputError(
+                f"Before its peak, no step of the pushover is {100 * deviation.tolerance:g}% less stiff "
+                "than the one before it. Lower the tolerance (--deviation), or measure it from the initial "
+                "stiffness (--deviation-from)."
+            )
+        first = int(np.argmax(bends | (curve.d >= reach)))
+        return float(curve.f[first] / curve.d[first]), float(curve.f[first])
     d = curve.first_at(ELASTIC_SHARE * strength) * (1 + np.arange(200) / 8)
     f = np.interp(np.minimum(d, reach), *curve.points)
-    first = int(np.argmax(np.diff(f) < _KEPT_STIFFNESS * stiffness * np.diff(d)))
+    first = int(np.argmax(np.diff(f) < kept * stiffness * np.diff(d)))
     return float(f[first] / min(d[first], reach)), float(f[first])
 
 
@@ -45,9 +66,16 @@ def _checked(d: list[float], f: list[float], name: str) -> Backbone:
     return Backbone(np.array(d), np.array(f))
 
 
-def idealise(curve: Backbone, shape: Shape, rule: YieldRule, ultimate: float, equal_energy: bool) -> Backbone:
+def idealise(
+    curve: Backbone,
+    shape: Shape,
+    rule: YieldRule,
+    ultimate: float,
+    equal_energy: bool,
+    deviation: Deviation = _USUAL,
+) -> Backbone:
     curve = curve.until(ultimate)
-    stiffness, strength = _yield_point(curve, rule)
+    stiffness, strength = _yield_point(curve, rule, deviation)
     peak = curve.peak[1]
     if shape == "trilinear":
         return _trilinear(curve, stiffness, strength, equal_energy)

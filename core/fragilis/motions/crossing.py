@@ -42,21 +42,24 @@ class ResponseCurves:
 
 
 def response_curves(
-    oscillator: Oscillator, records: Sequence[Record], points: int = 25, progress: Progress = SILENT
+    oscillator: Oscillator,
+    records: Sequence[Record],
+    points: int = 25,
+    elastic_points: int = 5,
+    progress: Progress = SILENT,
 ) -> ResponseCurves:
-    """Five analysis points up to yield, ``points`` after it, and every corner."""
+    """``elastic_points`` analysis points up to yield, ``points`` after it, and every corner."""
     corners = oscillator.sd
     sd = np.union1d(
-        np.append(np.arange(1, 5) / 5 * corners[0], corners), np.linspace(corners[0], corners[-1], points + 1)
+        np.append(np.arange(1, elastic_points) / elastic_points * corners[0], corners),
+        np.linspace(corners[0], corners[-1], points + 1),
     )
     at_yield = oscillator.sa[0] / spectra(records, [oscillator.period], oscillator.damping)
     factors = np.geomspace(1, 4 * corners[-1] / corners[0], 64 * max(2, points // 12))
     peaks = peak_displacements([oscillator], records, at_yield * factors, progress)[0]
     peaks[:, 0] = corners[0]
     reached = floats([_first_reached(np.append(0, factors), np.append(0, row), sd) for row in peaks])
-    return ResponseCurves(
-        sd, np.interp(sd, np.append(0, corners), np.append(0, oscillator.sa)), reached * at_yield
-    )
+    return ResponseCurves(sd, oscillator.force_at(sd), reached * at_yield)
 
 
 def _first_reached(scales: FloatArray, peaks: FloatArray, targets: FloatArray) -> FloatArray:
