@@ -137,3 +137,11 @@ def stacked(tables: Sequence[Table]) -> Table:
     starts = np.cumsum([0, *map(len, tables)]).tolist()
     left_out = frozenset(start + row for start, table in zip(starts, tables) for row in table.left_out)
     return Table(tables[0].name, columns, left_out, tables[0].bulk)
+
+
+def grouped(labels: Iterable[str]) -> dict[str, list[int]]:
+    """The rows of each label, in the order in which the labels first come."""
+    rows: dict[str, list[int]] = {}
+    for row, label in enumerate(labels):
+        rows.setdefault(label, []).append(row)
+    return rows

@@ -8,7 +8,7 @@ import numpy as np
 
 from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.files.dataset import Dataset
-from fragilis.tables import Table, stacked
+from fragilis.tables import Table, grouped, stacked
 from fragilis.units import FORCE_IN_KN, LENGTH_IN_M
 
 BUILDING, SHEAR, ROOF = "Building", "Base shear", "Roof displacement"
@@ -92,9 +92,10 @@ def building_rows(data: Dataset) -> list[BuildingRows]:
     parts: dict[str, dict[str, Table]] = {}
     for table in data.tables.values():
         kept = table.kept()
-        labels = np.array(kept.texts(BUILDING) if BUILDING in kept.columns else [""] * len(kept), dtype=str)
-        for name in dict.fromkeys(labels.tolist()):
-            parts.setdefault(name, {})[table.name] = kept.take(np.flatnonzero(labels == name))
+        for name, rows in grouped(
+            kept.texts(BUILDING) if BUILDING in kept.columns else [""] * len(kept)
+        ).items():
+            parts.setdefault(name, {})[table.name] = kept.take(rows)
     listing = data.tables.get(BUILDINGS)
     skipped = {listing.texts(BUILDING)[row] for row in listing.left_out} if listing else set()
     return [
