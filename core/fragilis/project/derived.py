@@ -16,8 +16,9 @@ from fragilis.notices import Notice
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import capacity_data
+from fragilis.workflows.analyses.fracas.limits import threshold_scales
 from fragilis.workflows.analyses.fracas.options import FracasOptions
-from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, population_of, threshold_scales
+from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, population_of
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.analyses.portfolio.result import FEW_EVENTS, SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS

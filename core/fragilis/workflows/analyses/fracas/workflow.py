@@ -32,14 +32,14 @@ from fragilis.workflows.analyses.cloud.options import cloud_methods
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series
+from fragilis.workflows.analyses.fracas.limits import offered, threshold_scales
+from fragilis.workflows.analyses.fracas.measures import measures_at, record_measures, to_match
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import (
     Population,
     capacities_of,
     capacity_notices,
-    offered,
     population_of,
-    threshold_scales,
 )
 from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
@@ -89,7 +89,7 @@ def _tables(population: Population, records: Dataset, name: str, sa: FloatArray)
 def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analysis:
     records, population = inputs["records"], population_of(capacity_data(inputs), options)
     motions, oscillators, edp_name = records_of(records), population.oscillators, population.edp
-    measures = fracas_runs.record_measures(records, population.period, options, progress.between(0, 0.05))
+    measures = record_measures(records, population.period, options, progress.between(0, 0.05))
     if options.im_levels:
         scales = floats(options.im_levels) / measures[options.scale_by][1][:, None]
     else:
@@ -119,7 +119,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         population.weights[of_building] > 0
     )
     edp = np.nan_to_num(table.numbers(edp_name)[kept], nan=np.inf)
-    known = fracas_runs.measures_at(population.period, options)
+    known = measures_at(population.period, options)
     states = options.states(offered(inputs, options))
     thresholds = states.thresholds
     shown, building = shown_record(records, options.record), min(options.building, len(oscillators)) - 1
@@ -210,7 +210,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         measure=known[options.im],
         measures={measure.label: measure for measure in known.values()},
         is_computed=True,
-        to_match=lambda hazard: fracas_runs.to_match(hazard, population.period, options),
+        to_match=lambda hazard: to_match(hazard, population.period, options),
         figures=figures,
         panes=_PANES,
         tables=lambda: [
@@ -249,7 +249,7 @@ def preview(inputs: Inputs, options: FracasOptions) -> Preview:
             history_figure(records_of(records)[shown_record(records, options.record)]),
         ]
         if period:
-            name, kept = fracas_runs.record_measures(records, period, options, SILENT)["sa"]
+            name, kept = record_measures(records, period, options, SILENT)["sa"]
             values = np.full(len(records.table), np.nan)
             values[records.table.kept_rows()] = kept
             columns["records"] = Table("Derived", {name: values})
@@ -269,5 +269,5 @@ WORKFLOW = Workflow(
     lambda inputs, options: cloud_methods(options),
     file_per_case=False,
     offered=offered,
-    measure=lambda inputs, options: fracas_runs.measures_at(options.t1, options)[options.im],
+    measure=lambda inputs, options: measures_at(options.t1, options)[options.im],
 )
