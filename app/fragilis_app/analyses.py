@@ -119,13 +119,10 @@ class Analyses(QObject):
             self.previewed.emit()
 
     def run_all(self, cases: Sequence[Case]) -> None:
-        def report(progress: Progress, text: str, fraction: float, own_text: str) -> None:
-            progress(fraction, text)
-
         def work(progress: Progress) -> None:
             for index, case in enumerate(cases):
                 text, start = f"Running case {index + 1:,} of {len(cases):,}", time.monotonic()
-                step = Progress(partial(report, progress, text)).step(index, len(cases))
+                step = progress.saying(text).step(index, len(cases))
                 step(0)
                 self.workers.post(
                     partial(self._accept_of_batch, case.key, run_case(case, step), time.monotonic() - start)

@@ -27,5 +27,9 @@ class Progress:
         """The progress of one of several equal steps."""
         return self.between(index / count, (index + 1) / count)
 
+    def saying(self, text: str) -> "Progress":
+        """The same progress under one text, whatever its steps say."""
+        return Progress(lambda fraction, _: self(fraction, text))
+
 
 SILENT = Progress()

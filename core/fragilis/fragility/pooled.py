@@ -1,0 +1,37 @@
+"""IM capacities of several buildings under the same records, as one fragility."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, IntArray
+from fragilis.errors import InputError
+from fragilis.fragility.curves import Empirical, Lognormal
+from fragilis.fragility.fit import Fit, Records
+
+
+def pooled(fit: Fit, records: Records, record: IntArray, weight: FloatArray) -> Fit:
+    """From a fit that takes each curve as a record of its own.
+
+    Curves count by ``weight``, 1 on average, and those of one record are resampled together.
+    """
+    refit, curve = fit.refit, fit.fragility
+    if refit is None:
+        raise TypeError("the fit cannot be repeated with weights")
+    if np.ptp(weight) > 1e-12:
+        batch, found = refit(weight[None])
+        if isinstance(batch, Empirical):
+            curve = replace(batch, weights=batch.weights[0])
+        elif isinstance(batch, Lognormal) and found.all():
+            curve = Lognormal(batch.eta[0], batch.beta[0])
+        else:
+            raise InputError(
+                "This fit cannot weigh the buildings. Fit their capacities by moments (--capacity-fit)."
+            )
+    return replace(
+        fit,
+        fragility=curve,
+        records=records,
+        refit=lambda weights: refit(weights[:, record] * weight),
+        posterior=None,
+    )
