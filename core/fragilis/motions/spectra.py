@@ -12,7 +12,9 @@ from fragilis.motions.record import Record
 from fragilis.progress import SILENT, Progress
 from fragilis.threads import in_order
 
+# As multiples of the period that names the average: the thesis's, and GEM's.
 AVERAGED_PERIODS = (1.0, 1.5, 2.0)
+GEM_PERIODS = np.linspace(0.2, 1.5, 10)
 _STEPS_PER_PERIOD = 40
 _MOST_SUBSTEPS = 64
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from fragilis.arrays import Cells
 from fragilis.files.capacity import buildings
-from fragilis.files.capacity.pushover import read_backbone, read_pushover
+from fragilis.files.capacity.pushover import read_backbone, read_pushover, read_spectrum
 from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.curves import describe_hazard, hazard_dataset, read_hazard
 from fragilis.files.records.accelerograms import STEP, read_records
@@ -89,4 +89,23 @@ RECORDS = Slot(
     ("records",),
     ("columns", "unit", "dt"),
     many=True,
+)
+
+
+def spectrum_slot(name: str, label: str, help: str) -> Slot:
+    table = blank("spectrum", "Spectrum", "Period (s)", buildings.SA)
+    return Slot(
+        name,
+        label,
+        help,
+        read_spectrum,
+        lambda data: counted(len(data.table), "period"),
+        ("spectrum",),
+        blank=table,
+        required=False,
+    )
+
+
+TARGET = spectrum_slot(
+    "target", "Target spectrum", "Period in s and Sa in g, to draw over the records' spectra."
 )

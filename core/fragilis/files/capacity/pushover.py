@@ -17,6 +17,7 @@ from fragilis.files.table import accounting, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
+from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import caution
 from fragilis.tables import Table
 from fragilis.units import LENGTH_IN_M, G
@@ -284,7 +285,7 @@ def _backbone(reading: Reading, block: Block) -> Dataset:
 
 
 def read_spectrum(reading: Reading) -> Dataset:
-    """A spectral shape: period and ordinate."""
+    """Period and Sa, in g if the header states a unit."""
     grid: Grid = reading.table_grid("Spectrum")
     block = find_table(reading, grid)
 
@@ -297,10 +298,11 @@ def read_spectrum(reading: Reading) -> Dataset:
         )
 
     assigned = roles.assign(reading, block, {"period": "period", "sa": "Sa"}, ["period", "sa"], find)
+    accounting.account(reading, block, assigned)
     periods = block.complete(assigned["period"][0], "the period")
     block.require(
         np.diff(periods, prepend=-1e-300) > 0, assigned["period"][0], "the periods must rise", "Sort them."
     )
-    return Dataset.of(
-        "spectrum", Table("Spectrum", {"Period (s)": periods, b.SA: block.positive(assigned["sa"][0], "Sa")})
-    )
+    stated = IntensityMeasure.parse(block.name(assigned["sa"][0]))
+    sa = block.positive(assigned["sa"][0], "Sa") * stated.factor_to(IntensityMeasure(unit="g"))
+    return Dataset.of("spectrum", Table("Spectrum", {"Period (s)": periods, b.SA: sa}))

@@ -10,7 +10,7 @@ from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses.runs import RECORD
 from fragilis.motions.record import Record
 from fragilis.motions.spectra import spectra
-from fragilis.options import Option, Options
+from fragilis.options import Option
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Table
 from fragilis.units import G
@@ -18,7 +18,8 @@ from fragilis.wording import number
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.plausibility import record_notices
-from fragilis.workflows.definition import Inputs, Preview, Workflow
+from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, Suite, TargetOptions, target_of
+from fragilis.workflows.definition import Context, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import Headline, Result
 from fragilis.workflows.steps.panes import TITLES
@@ -36,12 +37,23 @@ RecordShown = Annotated[
 ]
 
 
-class SpectrumOptions(Options):
+class SpectrumOptions(TargetOptions):
     periods: Annotated[
         tuple[float, ...],
         Option("Periods", "At which Sa is tabulated.", "s", least=0, most=100, empty="96 from 0.03 to 6 s"),
     ] = ()
     damping: Annotated[float, Option("Damping ratio", "Of the oscillator.", least=0, most=0.5)] = 0.05
+    t1: Annotated[
+        float | None,
+        Option(
+            "Period T1",
+            "Gives the records' peak-to-trough variability, and their match to the target.",
+            "s",
+            least=0.02,
+            most=20,
+            empty="none",
+        ),
+    ] = None
     record: RecordShown = 1
 
 
@@ -52,6 +64,11 @@ def ordinates(
     return data.remembered(
         ("spectra", periods.tobytes(), damping), lambda: spectra(records_of(data), periods, damping, progress)
     )
+
+
+def suite_of(data: Dataset, period: float, damping: float, target: FloatArray | None) -> Suite:
+    sa = ordinates(data, period * np.append(MATCHED, ELONGATIONS), damping)
+    return Suite(period, sa[:, : MATCHED.size], sa[:, MATCHED.size :], target)
 
 
 def shown_record(data: Dataset, row: int) -> int:
@@ -79,7 +96,12 @@ def history_figure(record: Record) -> Figure:
 
 
 def spectra_figure(
-    data: Dataset, row: int, damping: float, period: float | None = None, progress: Progress = SILENT
+    data: Dataset,
+    row: int,
+    damping: float,
+    period: float | None,
+    target: FloatArray | None,
+    progress: Progress = SILENT,
 ) -> Figure:
     sa, shown = ordinates(data, PLOTTED_PERIODS, damping, progress), shown_record(data, row)
     series = (
@@ -91,6 +113,14 @@ def spectra_figure(
         else []
     )
     series.append(f.line(PLOTTED_PERIODS, sa[shown], records_of(data)[shown].name[:28]))
+    if target is not None:
+        drawn = (target[0] >= PLOTTED_PERIODS[0]) & (target[0] <= PLOTTED_PERIODS[-1])
+        periods = np.union1d(
+            target[0, drawn],
+            PLOTTED_PERIODS[(target[0, 0] <= PLOTTED_PERIODS) & (target[0, -1] >= PLOTTED_PERIODS)],
+        )
+        series.append(f.line(periods, np.interp(periods, *target), "Target", 2))
+        series += [f.line(PLOTTED_PERIODS, sa.mean(axis=0), "Mean", f.INK, style="dashed")] * (len(sa) > 1)
     if period:
         series.append(f.vline(period, f"T1 = {number(period)} s", 1, style="dashed"))
     return Figure(
@@ -105,9 +135,10 @@ def spectra_figure(
     )
 
 
-def _figures(data: Dataset, options: SpectrumOptions, progress: Progress) -> tuple[Figure, ...]:
+def _figures(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> tuple[Figure, ...]:
+    data, target = inputs["records"], target_of(inputs, options, options.damping)
     records, shown = records_of(data), shown_record(data, options.record)
-    first = spectra_figure(data, options.record, options.damping, progress=progress)
+    first = spectra_figure(data, options.record, options.damping, options.t1, target, progress)
     sd = ordinates(data, PLOTTED_PERIODS, options.damping) * G * (PLOTTED_PERIODS / (2 * np.pi)) ** 2
     curves = (f.lines(PLOTTED_PERIODS, sd[:150]), f.line(PLOTTED_PERIODS, sd[shown]))
     peaks = (
@@ -119,6 +150,7 @@ def _figures(data: Dataset, options: SpectrumOptions, progress: Progress) -> tup
         first,
         Figure("displacements", "Displacement spectra", "Period T (s)", "Sd (m)", curves),
         Figure("table", TITLES["table"], "PGA (g)", "PGV (m/s)", peaks),
+        *(suite_of(data, options.t1, options.damping, target).figures() if options.t1 else ()),
     )
 
 
@@ -129,6 +161,7 @@ def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Res
         ordinates(data, periods, options.damping, progress.between(0, 0.5)),
         records[shown_record(data, options.record)],
     )
+    target = target_of(inputs, options, options.damping)
     listing: dict[str, Cells] = {
         RECORD: tuple(record.name for record in records),
         "Points": floats([record.acceleration.size for record in records]),
@@ -149,8 +182,12 @@ def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Res
             Headline("PGA", f"{number(shown.pga)} g", shown.name),
             Headline("Duration", f"{number(shown.duration)} s", f"step {shown.dt:g} s"),
         ),
-        _figures(data, options, progress.between(0.5, 1)),
-        (table, Table("Records", listing)),
+        _figures(inputs, options, progress.between(0.5, 1)),
+        (
+            table,
+            Table("Records", listing),
+            *(suite_of(data, options.t1, options.damping, target).tables() if options.t1 else ()),
+        ),
         notices=tuple(record_notices(data, shakes_building=False)),
     )
 
@@ -160,8 +197,9 @@ WORKFLOW = Workflow(
     "Response spectra",
     "Spectra and peak values of accelerograms.",
     SpectrumOptions,
-    (slots.RECORDS,),
+    (slots.RECORDS, slots.TARGET),
     analyse,
-    lambda inputs, options: Preview(_figures(inputs["records"], options, SILENT)),
+    lambda inputs, options: Preview(_figures(inputs, options, SILENT)),
     ("history", "spectra", "displacements", "table"),
+    lambda inputs: Context({"target": "target" in inputs}),
 )

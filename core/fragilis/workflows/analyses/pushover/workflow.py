@@ -11,7 +11,6 @@ from fragilis.capacity import classes, static
 from fragilis.capacity.idealise import ultimate_by_drop
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
-from fragilis.files.capacity.pushover import read_spectrum
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import IntensityMeasure
@@ -43,7 +42,8 @@ from fragilis.workflows.analyses.pushover.model import (
     offered,
     roof_at,
 )
-from fragilis.workflows.definition import Analysis, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.analyses.target_spectrum import spectrum_rows
+from fragilis.workflows.definition import Analysis, Inputs, Preview, Target, Workflow
 from fragilis.workflows.limit_states import LimitStates
 from fragilis.workflows.steps.panes import placeholder
 
@@ -244,14 +244,7 @@ def _to_match(hazard: IntensityMeasure) -> Remedy | None:
 
 
 def _spectrum(inputs: Inputs) -> FloatArray:
-    if "spectrum" not in inputs:
-        return classes.FAR_FIELD
-    shape = floats(list(inputs["spectrum"].table.kept().columns.values()))
-    if not (shape.size and np.all(shape[1] > 0) and np.all(np.diff(shape[0], prepend=-1e-9) > 0)):
-        raise InputError(
-            "The spectral shape needs rising periods and positive ordinates. Correct it in the Data tab."
-        )
-    return shape
+    return spectrum_rows(inputs["spectrum"]) if "spectrum" in inputs else classes.FAR_FIELD
 
 
 def _preview(inputs: Inputs, options: PushoverOptions) -> Preview:
@@ -275,15 +268,10 @@ WORKFLOW = Workflow(
         slots.PUSHOVER,
         slots.BACKBONE,
         slots.HAZARD,
-        Slot(
+        slots.spectrum_slot(
             "spectrum",
             "Spectral shape",
             "Period and Sa, for moving to the common period. The default is the FEMA P-695 far-field mean.",
-            read_spectrum,
-            lambda data: counted(len(data.table), "period"),
-            ("spectrum",),
-            blank=slots.blank("spectrum", "Spectrum", "Period (s)", b.SA),
-            required=False,
         ),
     ),
     analyse,

@@ -1,0 +1,126 @@
+"""The records against a target spectrum, and their peak-to-trough variability."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+
+from fragilis.arrays import Cells, FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.files.dataset import Dataset
+from fragilis.motions.suites import Ground, SpectrumType, eurocode_spectrum, peak_to_trough
+from fragilis.options import GIVEN, Option, Options
+from fragilis.tables import Table
+from fragilis.workflows import figures as f
+from fragilis.workflows.definition import Inputs
+from fragilis.workflows.figures import Figure
+
+_SECTION = "Target spectrum"
+# As multiples of T1: where Eurocode 8 asks for a match, and how far the period may lengthen.
+MATCHED, ELONGATIONS = np.geomspace(0.2, 2, 40), np.linspace(1, 3, 41)
+
+
+class TargetOptions(Options):
+    target_ag: Annotated[
+        float | None,
+        Option(
+            "Eurocode 8, ag",
+            "The design acceleration on rock. It draws that code's spectrum as the target.",
+            "g",
+            above=0,
+            most=5,
+            when={"target": (None, False)},
+            section=_SECTION,
+            empty="none",
+        ),
+    ] = None
+    target_ground: Annotated[
+        Ground, Option("Ground type", "Of Eurocode 8.", when={"target_ag": GIVEN}, section=_SECTION)
+    ] = "B"
+    target_type: Annotated[
+        SpectrumType,
+        Option(
+            "Spectrum type",
+            "Type 2 is for magnitudes up to 5.5.",
+            when={"target_ag": GIVEN},
+            section=_SECTION,
+        ),
+    ] = "1"
+
+
+def spectrum_rows(data: Dataset) -> FloatArray:
+    """Periods and ordinates, which the user may have edited."""
+    rows = floats(list(data.table.kept().columns.values()))
+    if not (rows.size and np.all(rows[1] > 0) and np.all(np.diff(rows[0], prepend=-1e-9) > 0)):
+        raise InputError(
+            f"The spectrum in {data.label} needs rising periods and positive ordinates. Correct it in the "
+            "Data tab."
+        )
+    return rows
+
+
+def target_of(inputs: Inputs, options: TargetOptions, damping: float) -> FloatArray | None:
+    """Periods, and Sa in g."""
+    if "target" in inputs:
+        return spectrum_rows(inputs["target"])
+    ag = options.target_ag
+    return eurocode_spectrum(ag, options.target_ground, options.target_type, damping) if ag else None
+
+
+@dataclass(frozen=True, eq=False)
+class Suite:
+    """The records' Sa at T1 times ``MATCHED``, and at T1 times ``ELONGATIONS``."""
+
+    period: float
+    matched: FloatArray
+    elongated: FloatArray
+    target: FloatArray | None
+
+    def _over_target(self, sa: FloatArray, factors: FloatArray) -> FloatArray | None:
+        """At the periods that the target reaches, if it reaches T1."""
+        if self.target is None or not self.target[0, 0] <= self.period <= self.target[0, -1]:
+            return None
+        return floats(sa / np.interp(self.period * factors, self.target[0], self.target[1], np.nan, np.nan))
+
+    def _variability(self) -> dict[str, FloatArray]:
+        found = {"Of ln Sa": peak_to_trough(self.elongated)}
+        if (over := self._over_target(self.elongated, ELONGATIONS)) is not None:
+            found["About the target"] = peak_to_trough(over)
+        return found
+
+    def tables(self) -> list[Table]:
+        if len(self.elongated) < 2:
+            return []
+        columns: dict[str, Cells] = {"Periods up to k T1, k": ELONGATIONS[::10]}
+        columns |= {name: values[::10] for name, values in self._variability().items()}
+        tables = [Table("Peak-to-trough variability", columns)]
+        if (over := self._over_target(self.matched, MATCHED)) is not None:
+            known = np.isfinite(mean := over.mean(axis=0))
+            periods, mean = self.period * MATCHED[known], mean[known]
+            row = {
+                "From (s)": periods[0],
+                "To (s)": periods[-1],
+                "Mean / target, least": mean.min(),
+                "Mean / target, most": mean.max(),
+            }
+            tables += [Table.from_rows("Records against the target", [row])]
+        return tables
+
+    def figures(self) -> list[Figure]:
+        if len(self.elongated) < 2:
+            return []
+        series = tuple(
+            f.line(ELONGATIONS, values, name, index)
+            for index, (name, values) in enumerate(self._variability().items())
+        )
+        label = "Standard deviation, T1 to k T1"
+        return [
+            Figure(
+                "variability",
+                "Peak-to-trough variability",
+                "Elongation k",
+                label,
+                series,
+                legend="lower right",
+            )
+        ]
