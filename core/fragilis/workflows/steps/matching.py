@@ -83,6 +83,24 @@ def _effect(one: IntensityMeasure, other: IntensityMeasure) -> str:
     return _FAR_OFF
 
 
+def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, analysis: Analysis) -> list[Notice]:
+    """An average that is named by one period T is OpenQuake's, from 0.2 T to 1.5 T."""
+    if own.kind != "AvgSA" or {len(own.periods), len(hazard.periods)} != {1, 2}:
+        return []
+    (period,), span = sorted((own.periods, hazard.periods), key=len)
+    gem = replace(own, periods=(0.2 * period, 1.5 * period))
+    if not gem.differs(replace(own, periods=span)):
+        return []
+    cause = (
+        f"The hazard curve is in {hazard.code} and the fragility in {own.code}, but in OpenQuake "
+        f"AvgSA({period:g}) is the average from {gem.periods[0]:.3g} to {gem.periods[1]:.3g} s."
+    )
+    advice = "Use the same average for both, or state the hazard's periods (--hazard-im)."
+    return [
+        caution(OTHER_IM, cause, _effect(gem, replace(own, periods=span)), advice, analysis.to_match(hazard))
+    ]
+
+
 def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: Analysis) -> list[Notice]:
     if hazard.differs(own):
         cause = (
@@ -91,7 +109,7 @@ def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
         )
         advice = "Use the same IM for both, or correct the one that is misnamed (--hazard-im, --im-name)."
         return [caution(OTHER_IM, cause, _effect(own, hazard), advice, analysis.to_match(hazard))]
-    notices = []
+    notices = _other_average(own, hazard, analysis) if analysis.is_computed else []
     if own == CASE_SCALE:
         cause = "The IM is the number in each load case's name, which may only be a factor on the record."
         advice = "Give each record's IM (--levels), or if the number is the IM, state which (--im-name)."
