@@ -107,7 +107,7 @@ def limit_state_table(**columns: Column) -> Option:
     return Option("Limit states", text, section=STATES, columns={"name": _NAME, **columns, **_LOSS_COLUMNS})
 
 
-def _nothing_offered(options: object) -> Offered:
+def nothing_offered(options: object) -> Offered:
     return Offered()
 
 
@@ -273,9 +273,7 @@ class FragilityOptions(Options):
     def states(self, offered: Offered) -> LimitStates:
         return LimitStates.of(self.limit_states, offered, (self.no_damage_loss, self.no_damage_deviation))
 
-    def changed(
-        self, changes: Mapping[str, Any], offer: Callable[[Self], Offered] = _nothing_offered
-    ) -> Self:
+    def changed(self, changes: Mapping[str, Any], offer: Callable[[Self], Offered] = nothing_offered) -> Self:
         """A list fills its column of the limit states that there are now, with those that ``offer`` gives.
 
         A preset fills the consequence model, and editing the model leaves the preset. What was stated of one

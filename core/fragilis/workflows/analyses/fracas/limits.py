@@ -1,6 +1,7 @@
 """The limit states that a FRACAS case's buildings bring."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -17,9 +18,19 @@ from fragilis.workflows.analyses.capacity_input import (
 )
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
-from fragilis.workflows.analyses.fracas.population import Population, capacities_of
+from fragilis.workflows.analyses.fracas.population import Population, capacities_of, population_of
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStates, Offered
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
+
+# The shares of Sdy and of Sdu in each threshold.
+_GEM_STATES = {
+    "Slight": (0.75, 0.0),
+    "Moderate": (0.5, 0.33),
+    "Extensive": (0.25, 0.67),
+    "Complete": (0.0, 1.0),
+}
+# The floor over Sdy, and the censoring limit over Sdu.
+_GEM_BOUNDS = (0.1, 1.5)
 
 
 def own_limits(buildings: Sequence[Building], edp: str) -> tuple[FloatArray, FloatArray]:
@@ -43,12 +54,39 @@ def own_limits(buildings: Sequence[Building], edp: str) -> tuple[FloatArray, Flo
     return floats(found)[:, 0], floats(found)[:, 1]
 
 
+def _gem_corners(population: Population) -> FloatArray:
+    """Each building's Sdy and Sdu. GEM's Sdy is the first corner of a bilinear curve, and else the second."""
+    return floats([(o.sd[int(o.sd.size > 2)], o.sd[-1]) for o in population.oscillators])
+
+
+def _gem_thresholds(population: Population) -> FloatArray:
+    """Buildings by limit states (Martins and Silva 2021)."""
+    return population.edp_at(_gem_corners(population) @ floats(list(_GEM_STATES.values())).T)
+
+
+def _means(thresholds: FloatArray, weights: FloatArray) -> list[float]:
+    means = np.where(np.ptp(thresholds, axis=0) == 0, thresholds[0], np.exp(weights @ np.log(thresholds)))
+    return [float(mean) for mean in means]
+
+
+def _by_gem_rule(inputs: Inputs, options: FracasOptions) -> Offered:
+    """The rows are there before the backbone is, so that they can take loss ratios."""
+    rows = [LimitStateRow(name, source=f"GEM, {name}") for name in _GEM_STATES]
+    with suppress(InputError):
+        population = population_of(capacity_data(inputs), options)
+        means = _means(_gem_thresholds(population), population.weights)
+        rows = [replace(row, threshold=mean) for row, mean in zip(rows, means)]
+    return Offered(rows, dispersion=options.beta_capacity)
+
+
 def offered(inputs: Inputs, options: FracasOptions) -> Offered:
     """The input's limit states, if they are of this EDP.
 
     Where the buildings have their own, a row shows the geometric mean of their thresholds, and the root mean
     square of their dispersions. A capacity dispersion βC takes the place of those.
     """
+    if options.threshold_rule == "gem":
+        return _by_gem_rule(inputs, options)
     data = capacity_data(inputs)
     buildings = buildings_of(data, options)
     key = ("edp", options.edp, tuple(buildings))
@@ -63,10 +101,10 @@ def offered(inputs: Inputs, options: FracasOptions) -> Offered:
             raise
         return found
     weights = weights_of([building.rows for building in buildings])[0]
-    means = np.where(np.ptp(thresholds, axis=0) == 0, thresholds[0], np.exp(weights @ np.log(thresholds)))
+    means = _means(thresholds, weights)
     rows = [
         replace(row, threshold=mean, dispersion=None if options.beta_capacity else spread or None)
-        for row, mean, spread in zip(found.rows, means.tolist(), np.sqrt(weights @ dispersions**2).tolist())
+        for row, mean, spread in zip(found.rows, means, np.sqrt(weights @ dispersions**2).tolist())
     ]
     return replace(found, rows=rows)
 
@@ -77,5 +115,18 @@ def threshold_scales(
     """For each threshold, the factor on each building's EDPs that holds them against its own instead."""
     if options.threshold or not states.rows:
         return {}
-    own = own_limits([capacity.building for capacity in population.capacities], population.edp)[0]
+    if options.threshold_rule == "gem":
+        own = _gem_thresholds(population)
+    else:
+        own = own_limits([capacity.building for capacity in population.capacities], population.edp)[0]
     return {t: t / column for t, column in zip(states.thresholds, own.T)} if np.ptp(own, axis=0).any() else {}
+
+
+def censoring_of(population: Population, options: FracasOptions) -> tuple[FloatArray, FloatArray]:
+    """Each building's floor and limit of the censored regression."""
+    shares = _GEM_BOUNDS if options.censor_rule == "gem" else (0.0, 1.0)
+    floor, limit = population.edp_at(_gem_corners(population) * shares).T
+    return (
+        floor if options.floor is None else np.full_like(floor, options.floor),
+        np.full_like(limit, options.censor) if options.censor else limit,
+    )

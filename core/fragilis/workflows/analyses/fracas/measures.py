@@ -17,9 +17,9 @@ from fragilis.workflows.analyses.spectrum import ordinates
 def measures_at(period: float | None, options: FracasOptions) -> dict[str, IntensityMeasure]:
     """Each choice of IM, for a building of this first period."""
     first, fixed = () if period is None else (period,), options.fixed_period
-    span = tuple(
-        t * factor for t in first for factor in (spectra.AVERAGED_PERIODS[0], spectra.AVERAGED_PERIODS[-1])
-    )
+    multiples = options.np_periods or spectra.AVERAGED_PERIODS
+    span = tuple(t * end(multiples) for t in first for end in (min, max))
+    named = options.avgsa_period or period
     return {
         "sa": IntensityMeasure("SA", first, "g", name=f"Sa(T1 = {period:.4g} s)" if period else "Sa(T1)"),
         "pga": IntensityMeasure("PGA", unit="g"),
@@ -29,6 +29,9 @@ def measures_at(period: float | None, options: FracasOptions) -> dict[str, Inten
         "sa-avg": IntensityMeasure("AvgSA", span, "g", name="Sa,avg"),
         "cordova": IntensityMeasure("Cordova", first, "g", name="Cordova's IM"),
         "inp": IntensityMeasure("INp", first, "g", options.alpha),
+        "avgsa": IntensityMeasure(
+            "AvgSA", (named,) if named else (), "g", name=f"AvgSA({named:.4g} s)" if named else "AvgSA"
+        ),
     }
 
 
@@ -38,27 +41,32 @@ def to_match(hazard: IntensityMeasure, period: float, options: FracasOptions) ->
     for key, own in measures_at(period, options).items():
         if own.is_same(hazard):
             return Remedy(label, {"im": key})
+    if hazard.kind == "AvgSA" and len(hazard.periods) == 1 and 0.02 <= hazard.periods[0] <= 20:
+        return Remedy(label, {"im": "avgsa", "avgsa_period": hazard.periods[0]})
     fits = hazard.period is not None and 0.01 <= hazard.period <= 20
     return Remedy(label, {"im": "sa-fixed", "fixed_period": hazard.periods[0]}) if fits else None
 
 
 def record_measures(
     records: Dataset, period: float, options: FracasOptions, progress: Progress
-) -> dict[str, tuple[str, FloatArray]]:
-    """For each choice of IM, its label and its value for each unscaled record."""
+) -> dict[str, FloatArray]:
+    """For each choice of IM, its value for each unscaled record."""
     motions = records_of(records)
-    sa = ordinates(
-        records, np.append(period * floats(spectra.AVERAGED_PERIODS), options.fixed_period), progress=progress
+    averaged = period * floats(options.np_periods or spectra.AVERAGED_PERIODS)
+    gem = (options.avgsa_period or period) * spectra.GEM_PERIODS
+    periods = np.concatenate([[period, 2 * period, options.fixed_period], gem, averaged])
+    sa, of_gem, of_average = np.split(
+        ordinates(records, periods, progress=progress), [3, 3 + gem.size], axis=1
     )
-    average, (pgv, pgd) = spectra.average(sa[:, :3]), floats([record.pgv_and_pgd for record in motions]).T
-    values = {
+    average, (pgv, pgd) = spectra.average(of_average), floats([record.pgv_and_pgd for record in motions]).T
+    return {
         "sa": sa[:, 0],
         "pga": floats([record.pga for record in motions]),
         "pgv": pgv,
         "pgd": pgd,
-        "sa-fixed": sa[:, 3],
+        "sa-fixed": sa[:, 2],
         "sa-avg": average,
-        "cordova": spectra.cordova(sa[:, 0], sa[:, 2]),
+        "cordova": spectra.cordova(sa[:, 0], sa[:, 1]),
         "inp": np_measure(sa[:, 0], average, options.alpha),
+        "avgsa": spectra.average(of_gem),
     }
-    return {key: (measure.label, values[key]) for key, measure in measures_at(period, options).items()}

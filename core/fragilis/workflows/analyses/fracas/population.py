@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
+from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import KEPT_STRENGTH, Misfit
 from fragilis.files.dataset import Dataset
@@ -25,6 +25,7 @@ from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
 from fragilis.workflows.analyses.plausibility import IMPLAUSIBLE, ODD_RECORD
 
+_COUNTING = ("glm", "ordered", "collapse", "capacities")
 _FAR_PERIOD = "Period far from T1"
 # The cautions that hold for the runs themselves, whatever is fitted to them.
 ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS, POOR_FIT, IMPLAUSIBLE, ODD_RECORD)
@@ -43,6 +44,13 @@ class Population:
         return [
             c.building.pushover.given_period or o.period for c, o in zip(self.capacities, self.oscillators)
         ]
+
+    def shown(self, options: FracasOptions) -> int:
+        return min(options.building, len(self.capacities)) - 1
+
+    def edp_at(self, sd: Sequence[FloatArray] | FloatArray) -> FloatArray:
+        """The EDP at each building's row of Sd."""
+        return floats([capacity.responses(row)[self.edp] for capacity, row in zip(self.capacities, sd)])
 
     @property
     def period(self) -> float:
@@ -64,7 +72,7 @@ def population_of(data: Dataset, options: FracasOptions) -> Population:
     for capacity in capacities:
         with naming(capacity.building.name, len(capacities)):
             backbone = fracas_runs.backbone_of(capacity, edp, options)
-            oscillators.append(Oscillator(backbone.d, backbone.f, options.damping))
+            oscillators.append(Oscillator(backbone.d, backbone.f, options.damping, options.rule))
     return Population(capacities, oscillators, edp, weights_of([c.building.rows for c in capacities])[0])
 
 
@@ -76,6 +84,13 @@ def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOpti
     if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
         notices.append(
             note("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
+        )
+    if capacity.building.ready and not options.points and curve.d.size == 4 > oscillator.sd.size:
+        notices.append(
+            note(
+                "Kinematic hardening takes up to three points, so this backbone of four is idealised. The "
+                "pinching and the peak-oriented rule follow it as it is (--hysteresis)."
+            )
         )
     if given and abs(oscillator.period / given - 1) > 0.2:
         notices.append(
@@ -103,8 +118,9 @@ def capacity_notices(
                 f"{number(population.period)} s."
             )
         )
-    reach = max(float(c.responses(o.sd[-1:])[population.edp][0]) for c, o in pairs)
-    if beyond := [threshold for threshold in thresholds if threshold > reach * 1.001]:
+    reach = float(population.edp_at([o.sd[-1:] for o in population.oscillators]).max())
+    beyond = [threshold for threshold in thresholds if threshold > reach * 1.001]
+    if beyond and options.method != "censored":
         cause = (
             f"The ultimate point lies at an EDP of {number(reach)}, so only a collapse exceeds "
             f"{listed(f'{threshold:g}' for threshold in beyond)}."
@@ -116,5 +132,5 @@ def capacity_notices(
             "Choose the GLM, or move the ultimate point (--ultimate-rule).",
             Remedy("Use the GLM", {"method": "glm"}),
         )
-        notices.append(note(cause) if options.method in ("glm", "ordered", "collapse") else doubt)
+        notices.append(note(cause) if options.method in _COUNTING else doubt)
     return notices

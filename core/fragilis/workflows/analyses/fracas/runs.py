@@ -1,4 +1,4 @@
-"""FRACAS's oscillators, the IMs of its records, and its table of performance points."""
+"""FRACAS's backbones, the peaks of its runs, and its table of performance points."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.capacity.backbone import Backbone
-from fragilis.capacity.idealise import idealise, ultimate_by_drop
+from fragilis.capacity.idealise import Deviation, idealise, ultimate_by_drop
 from fragilis.capacity.pushover import advancing
 from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
@@ -15,7 +15,7 @@ from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses.runs import RECORD
 from fragilis.motions.crossing import response_curves
-from fragilis.motions.oscillators import Oscillator
+from fragilis.motions.oscillators import MOST_POINTS, Oscillator
 from fragilis.motions.response import peak_displacements
 from fragilis.progress import Progress
 from fragilis.tables import Table
@@ -66,7 +66,8 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
             f"The input does not give the {EDP_NAMES[options.edp].lower()}, which takes a pushover with "
             "floor displacements and storey heights (--heights). Give them, or choose another EDP (--edp)."
         )
-    return EDP_NAMES[options.edp] if options.edp else usable[0]
+    chosen = options.edp or ("sd" if options.threshold_rule == "gem" else None)
+    return EDP_NAMES[chosen] if chosen else usable[0]
 
 
 def thresholds_for(building: Building, edp: str, options: FracasOptions) -> tuple[float, ...]:
@@ -81,8 +82,8 @@ def thresholds_for(building: Building, edp: str, options: FracasOptions) -> tupl
 def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbone:
     curve = capacity.curve
     if options.points:
-        return manual_backbone(options.points, 3)
-    if capacity.building.ready and curve.d.size <= 3:
+        return manual_backbone(options.points, 4)
+    if capacity.building.ready and curve.d.size <= MOST_POINTS[options.hysteresis]:
         return curve
     ultimate = curve.falls_to(0.0) if options.ultimate_rule != "drop" else ultimate_by_drop(curve)
     if options.ultimate_rule == "limit-state":
@@ -93,14 +94,15 @@ def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbon
             )
         values = np.maximum.accumulate(capacity.responses(curve.d)[edp])
         ultimate = min(ultimate, float(np.interp(max(thresholds), np.append(0, values), curve.points[0])))
-    return idealise(curve, options.shape, options.yield_rule, ultimate, options.equal_energy)
+    deviation = Deviation(options.deviation, options.deviation_from == "previous")
+    return idealise(curve, options.shape, options.yield_rule, ultimate, options.equal_energy, deviation)
 
 
 def peaks_of(
     records: Dataset,
     oscillators: Sequence[Oscillator],
     scales: FloatArray,
-    crossing: bool,
+    options: FracasOptions,
     progress: Progress,
 ) -> FloatArray:
     """Buildings by records by scales.
@@ -113,20 +115,22 @@ def peaks_of(
             "buildings, records or scales."
         )
 
+    points = (options.analysis_points, options.elastic_points) if options.performance == "crossing" else None
+
     def integrate() -> FloatArray:
         motions = records_of(records)
-        if not crossing:
+        if not points:
             return peak_displacements(oscillators, motions, scales, progress)
         steps = [progress.step(index, len(oscillators)) for index in range(len(oscillators))]
         return floats(
             [
-                response_curves(o, motions, progress=step).crossings(scales)
+                response_curves(o, motions, *points, step).crossings(scales)
                 for o, step in zip(oscillators, steps)
             ]
         )
 
-    shapes = tuple((o.sd.tobytes(), o.sa.tobytes(), o.damping) for o in oscillators)
-    return records.remembered(("peaks", shapes, scales.tobytes(), crossing), integrate)
+    shapes = tuple(o.key for o in oscillators)
+    return records.remembered(("peaks", shapes, scales.tobytes(), points), integrate)
 
 
 def performance_table(
@@ -151,9 +155,7 @@ def performance_table(
     columns[RECORD] = tuple(name for name in names for _ in range(scales.shape[-1])) * len(capacities)
     columns["Scale"] = np.tile(scales.ravel(), len(capacities))
     columns["Peak Sd (m)"] = peaks.ravel()
-    columns["Peak Sa (g)"] = np.concatenate(
-        [np.interp(sd.ravel(), np.append(0, o.sd), np.append(0, o.sa)) for o, sd in zip(oscillators, peaks)]
-    )
+    columns["Peak Sa (g)"] = np.concatenate([o.force_at(sd.ravel()) for o, sd in zip(oscillators, peaks)])
     columns["Ductility"], columns["Collapsed"] = (peaks / first).ravel(), floats(collapsed).ravel()
     for name in dict.fromkeys(name for own in found for name in own):
         values = np.concatenate([own.get(name, np.full(count, np.nan)) for own in found])
