@@ -1,15 +1,14 @@
-"""FRACAS's capacity pane."""
+"""FRACAS's capacity pane, and the loops of one run."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
 from fragilis.errors import InputError
-from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator
+from fragilis.motions.response import loops
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import (
     editor_series,
@@ -17,6 +16,8 @@ from fragilis.workflows.analyses.capacity_input import (
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
+from fragilis.workflows.analyses.fracas.study import Study
+from fragilis.workflows.analyses.spectrum import shown_record
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.steps.panes import TITLES
 
@@ -50,19 +51,43 @@ def capacity_figure(
     )
 
 
-def demand_series(
-    records: Dataset, oscillator: Oscillator, peaks: FloatArray, scales: FloatArray, shown: int
-) -> list[Series]:
-    """All performance points, and the response curve of one record at its largest scale that does not
-    collapse.
-    """
-    record, standing = records_of(records)[shown], peaks <= oscillator.sd[-1]
-    key = ("response", oscillator.sd.tobytes(), oscillator.sa.tobytes(), oscillator.damping, shown)
-    curve = records.remembered(key, lambda: response_curves(oscillator, [record]))
-    scale = float(scales[shown][standing[shown]].max(initial=scales[shown].min()))
-    sd, sa = curve.demand(0, scale)
-    forces = np.interp(peaks[standing], np.append(0, oscillator.sd), np.append(0, oscillator.sa))
+def _shown_run(study: Study) -> tuple[Oscillator, int, float]:
+    """The selected building and record, at the largest scale that does not collapse it."""
+    oscillator, shown = (
+        study.population.oscillators[study.building],
+        shown_record(study.records, study.options.record),
+    )
+    scales, standing = study.scales[shown], study.peaks[study.building, shown] <= oscillator.sd[-1]
+    return oscillator, shown, float(scales[standing].max(initial=scales.min()))
+
+
+def demand_series(study: Study) -> list[Series]:
+    """All performance points, and the response curve of the selected run."""
+    (oscillator, shown, scale), options = _shown_run(study), study.options
+    record, points = records_of(study.records)[shown], (options.analysis_points, options.elastic_points)
+    key = ("response", oscillator.key, shown, points)
+    sd, sa = study.records.remembered(key, lambda: response_curves(oscillator, [record], *points)).demand(
+        0, scale
+    )
+    peaks = study.peaks[study.building]
+    peaks = peaks[peaks <= oscillator.sd[-1]]
     return [
-        f.points(peaks[standing], forces, "Performance points"),
+        f.points(peaks, oscillator.force_at(peaks), "Performance points"),
         f.line(sd[sd > 0], sa[sd > 0], f"Response, {record.name[:16]} × {scale:.3g}", 1),
     ]
+
+
+def loops_figure(study: Study) -> Figure:
+    """A run that collapses is drawn up to its collapse. Points within a straight piece are left out."""
+    oscillator, shown, scale = _shown_run(study)
+    record = records_of(study.records)[shown]
+    sd, sa = loops(oscillator, record, scale)
+    end = int(np.append(np.abs(sd) > oscillator.sd[-1], True).argmax()) + 1
+    across, up = np.diff(sd[:end] / oscillator.sd[0]), np.diff(sa[:end] / oscillator.sa[0])
+    turns = np.flatnonzero(np.abs(np.diff(np.arctan2(up, across), prepend=np.inf, append=np.inf)) > 1e-4)
+    x, y = (np.concatenate([-values[::-1], values]) for values in (oscillator.sd, oscillator.sa))
+    series = (
+        f.line(x, y, "Backbone", f.GREY, style="dashed"),
+        f.line(sd[turns], sa[turns], f"{record.name[:28]} × {scale:.3g}"),
+    )
+    return Figure("loops", "Hysteresis loops", "Sd (m)", "Sa (g)", series, legend="upper left")

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.arrays import FloatArray
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Misfit
 from fragilis.errors import InputError
@@ -13,26 +13,25 @@ from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses import runs
-from fragilis.fragility.cloud import Cloud
-from fragilis.fragility.im_choice import best_alpha, np_measure
-from fragilis.notices import Remedy, caution, note
+from fragilis.notices import Notice, caution, note
 from fragilis.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted, percent
+from fragilis.wording import counted
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
     capacity_context,
     capacity_data,
     misfit_cells,
+    rows_of,
 )
+from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
-from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
 from fragilis.workflows.analyses.cloud.options import cloud_methods
-from fragilis.workflows.analyses.cloud.ranking import Action, ranking
-from fragilis.workflows.analyses.fracas import runs as fracas_runs
-from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series
-from fragilis.workflows.analyses.fracas.limits import offered, threshold_scales
+from fragilis.workflows.analyses.fracas.capacities import Capacities
+from fragilis.workflows.analyses.fracas.demand import Demand
+from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series, loops_figure
+from fragilis.workflows.analyses.fracas.limits import offered
 from fragilis.workflows.analyses.fracas.measures import measures_at, record_measures, to_match
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import (
@@ -41,35 +40,25 @@ from fragilis.workflows.analyses.fracas.population import (
     capacity_notices,
     population_of,
 )
+from fragilis.workflows.analyses.fracas.study import Study, study_of
 from fragilis.workflows.analyses.plausibility import record_notices
-from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure
-from fragilis.workflows.definition import Analysis, Inputs, Preview, Workflow
-from fragilis.workflows.figures import Figure
+from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure, suite_of
+from fragilis.workflows.analyses.target_spectrum import target_of
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
 from fragilis.workflows.result import Headline
 from fragilis.workflows.steps.panes import placeholder
 
 _PANES = ("capacity", "spectra", "response", "fragility")
 
 
-def _ranking(
-    table: Table, kept: np.ndarray, names: dict[str, str], edp: FloatArray, record: IntArray
-) -> tuple[list[Table], list[Figure]]:
-    measures: dict[str, tuple[FloatArray, Action]] = {
-        name: (table.numbers(name)[kept], {"im": key}) for key, name in names.items()
-    }
-    sa, average, converged = measures[names["sa"]][0], measures[names["sa-avg"]][0], np.isfinite(edp)
-    if converged.sum() > 3:
-        alpha = best_alpha(sa[converged], average[converged], edp[converged])
-        measures[f"INp, best α = {alpha:g}"] = np_measure(sa, average, alpha), {"im": "inp", "alpha": alpha}
-    return ranking(
-        measures, edp, table.numbers(runs.MAGNITUDE)[kept], table.numbers(runs.DISTANCE)[kept], record
-    )
-
-
 def _tables(population: Population, records: Dataset, name: str, sa: FloatArray) -> list[Table]:
     rows: list[dict[str, Cell | None]] = []
     for capacity, o in zip(population.capacities, population.oscillators):
-        middle = {"Middle Sd (m)": o.sd[1], "Middle Sa (g)": o.sa[1]} if o.sd.size > 2 else {}
+        middle = {
+            f"{name} {quantity}": values[index + 1]
+            for index, name in enumerate(["Middle", "Third"][: o.sd.size - 2])
+            for quantity, values in (("Sd (m)", o.sd), ("Sa (g)", o.sa))
+        }
         rows.append(
             {
                 b.BUILDING: capacity.building.name,
@@ -86,87 +75,19 @@ def _tables(population: Population, records: Dataset, name: str, sa: FloatArray)
     return [Table.from_rows("Idealised curves", rows), Table("Records", {**listing, name: sa})]
 
 
-def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analysis:
-    records, population = inputs["records"], population_of(capacity_data(inputs), options)
-    motions, oscillators, edp_name = records_of(records), population.oscillators, population.edp
-    measures = record_measures(records, population.period, options, progress.between(0, 0.05))
-    if options.im_levels:
-        scales = floats(options.im_levels) / measures[options.scale_by][1][:, None]
-    else:
-        scales = np.tile(floats(options.scale or [1.0]), (len(motions), 1))
-    peaks = fracas_runs.peaks_of(
-        records, oscillators, scales, options.performance == "crossing", progress.between(0.05, 0.9)
-    )
-    per_run = {name: floats(values[:, None] * scales) for name, values in measures.values()}
-    if options.im_levels:
-        per_run[measures[options.scale_by][0]] = np.broadcast_to(floats(options.im_levels), scales.shape)
-    per_run |= {
-        name: np.broadcast_to(records.table.kept().numbers(name)[:, None], scales.shape)
-        for name in (runs.MAGNITUDE, runs.DISTANCE)
-    }
-    table = fracas_runs.performance_table(
-        population.capacities,
-        oscillators,
-        [m.name for m in motions],
-        scales,
-        peaks,
-        per_run,
-        options.collapses == "last-point",
-    )
-    names = {key: name for key, (name, _) in measures.items()}
-    of_building, record = (index.ravel() for index in np.indices(peaks.shape)[:2])
-    kept = (table.numbers("Ductility") > (1 if options.inelastic_only else 0)) & (
-        population.weights[of_building] > 0
-    )
-    edp = np.nan_to_num(table.numbers(edp_name)[kept], nan=np.inf)
-    known = measures_at(population.period, options)
-    states = options.states(offered(inputs, options))
-    thresholds = states.thresholds
-    shown, building = shown_record(records, options.record), min(options.building, len(oscillators)) - 1
-    ranked = cache(lambda: _ranking(table, kept, names, edp, record[kept]))
-    model, analysis = None, Analysis("FRACAS: performance points", "", [])
-    if kept.sum() >= 3:
-        cloud, weight = (
-            Cloud.of(table.numbers(names[options.im])[kept], edp, record[kept]),
-            population.weights[of_building[kept]],
-        )
-        cloud = replace(
-            cloud,
-            names=tuple(motions[index].name for index in np.unique(record[kept])),
-            weight=weight / weight.mean(),
-        )
-        options, why = resolved(options, cloud, "regression")
-        own = threshold_scales(population, states, options)
-        text = "Each building is held against its own thresholds. Those shown are their geometric means."
-        model = CloudModel(
-            cloud,
-            options,
-            states,
-            known[options.im],
-            edp_name,
-            trainer(options, records.remembered, progress.between(0.9, 1)),
-            scales={threshold: factors[of_building[kept]] for threshold, factors in own.items()},
-            why=[*why, *[note(text)] * bool(own)],
-        )
-        analysis = model.analysis("FRACAS", must_be_reached=True) if thresholds else analysis
+def _notices(study: Study, options: FracasOptions, has_fit: bool) -> list[Notice]:
+    thresholds = study.states.thresholds
     notices = [
-        *record_notices(records, shakes_building=True),
-        *capacity_notices(population, thresholds, options),
-        *analysis.notices,
+        *record_notices(study.records, shakes_building=True),
+        *capacity_notices(study.population, thresholds, options),
     ]
-    elastic = float(np.mean(table.numbers("Ductility")[kept] <= 1)) if kept.any() else 0.0
-    if thresholds and elastic > 0.5:
-        notices.insert(
-            0,
-            caution(
-                "Mostly elastic runs",
-                "Most runs stay elastic, so the dispersion past yield is understated, and the rate with it.",
-                f"{percent(elastic)} of the runs have almost no scatter.",
-                "Scale the records higher (--scale), or leave the elastic runs out.",
-                Remedy("Leave out the elastic runs", {"inelastic_only": True}),
-            ),
+    if study.factors:
+        notices.append(
+            note("Each building is held against its own thresholds. Those shown are their geometric means.")
         )
-    if thresholds and (model is None or len(motions) < 3):
+    if options.threshold_rule == "gem" and options.threshold:
+        notices.append(note("The thresholds are the typed ones, and not those of GEM's rule."))
+    if thresholds and (not has_fit or len(records_of(study.records)) < 3):
         notices.append(
             caution(
                 "Too few records",
@@ -175,63 +96,93 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
                 "Add records.",
             )
         )
-    if (
-        thresholds
-        and options.collapses == "last-point"
-        and (capped := int(table.numbers("Collapsed")[kept].sum()))
-    ):
-        cause = (
-            f"The EDP of {counted(capped, 'collapse')} is set to the last point's, which shrinks the scatter."
-        )
-        effect = (
-            "Near collapse the capacity is overstated, and the rate can be a third to a half of the true one."
-        )
-        remedy = Remedy("Count the collapses", {"collapses": "collapse", "method": "auto"})
-        notices.append(
-            caution("Collapses not counted", cause, effect, "Count them (--collapses collapse).", remedy)
-        )
+    return notices
 
-    def figures() -> list[Figure]:
-        demand = demand_series(records, oscillators[building], peaks[building], scales, shown)
-        own = [
-            capacity_figure(population.capacities, options, demand),
-            spectra_figure(records, options.record, 0.05, population.period),
-        ]
-        clouds = (
-            cloud_figures(model)
-            if model
-            else [placeholder("response", "There are fewer than three runs to plot.")]
-        )
-        return [*own, *clouds, *ranked()[1], history_figure(motions[shown])]
 
+def _by_capacities(study: Study, progress: Progress) -> Analysis:
+    swept = Capacities.of(study, progress)
     return replace(
-        analysis,
-        reference="Minas (2018), chapter 4" + (f"; fit: {analysis.reference}" if analysis.reference else ""),
-        measure=known[options.im],
-        measures={measure.label: measure for measure in known.values()},
+        swept.analysis(),
+        figures=lambda: [swept.figure("response")],
+        tables=swept.tables,
+        notices=[*_notices(study, study.options, True), *swept.notices()],
+        texts={"method": "capacities"},
+    )
+
+
+def _by_cloud(study: Study, demand: Demand, has_hazard: bool, progress: Progress) -> Analysis:
+    model, rows = demand.model(progress.between(0.8, 1)), study.states.rows
+    options = study.options.changed({"method": model.options.method}) if model else study.options
+    notices = _notices(study, options, model is not None)
+    found = Analysis("FRACAS: performance points", "", [], notices=notices, texts={"method": options.method})
+    if model is None:
+        return replace(
+            found, figures=lambda: [placeholder("response", "There are fewer than three runs to plot.")]
+        )
+    if not study.states.thresholds:
+        return replace(found, figures=lambda: cloud_figures(model), tables=model.table)
+    fitted, beside = (
+        model.analysis("FRACAS", must_be_reached=True),
+        cache(lambda: beside_regression(model, study.records.remembered)),
+    )
+    swept = Capacities.of(study, progress.between(0, 0.8)) if options.sweeps else None
+    return replace(
+        fitted,
+        targets=[
+            swept.checking(own, row, has_hazard) if swept else own for own, row in zip(fitted.targets, rows)
+        ],
+        figures=lambda: [*cloud_figures(model), *([swept.figure("ida")] if swept else []), *beside()[1]],
+        tables=lambda: [*model.table(), *beside()[0]],
+        notices=[*demand.notices(model), *notices, *fitted.notices, *(swept.notices() if swept else [])],
+        texts=found.texts,
+    )
+
+
+def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analysis:
+    is_swept = options.method == "capacities"
+    share = 0.05 if is_swept else 0.5
+    study = study_of(inputs, options, progress.between(0, share))
+    records, population, demand, rest = (
+        study.records,
+        study.population,
+        Demand(study),
+        progress.between(share, 1),
+    )
+    fitted = _by_capacities(study, rest) if is_swept else _by_cloud(study, demand, "hazard" in inputs, rest)
+    target = target_of(inputs, options, 0.05)
+    suite = cache(lambda: suite_of(records, population.period, 0.05, target))
+    buildings, collapses = [own.building for own in population.capacities], study.table.numbers("Collapsed")
+    return replace(
+        fitted,
+        reference="Minas (2018), chapter 4" + (f"; fit: {fitted.reference}" if fitted.reference else ""),
+        measure=study.measure,
+        measures={measure.label: measure for measure in study.measures.values()},
         is_computed=True,
         to_match=lambda hazard: to_match(hazard, population.period, options),
-        figures=figures,
+        figures=lambda: [
+            capacity_figure(population.capacities, options, demand_series(study)),
+            spectra_figure(records, options.record, 0.05, population.period, target),
+            loops_figure(study),
+            *fitted.figures(),
+            *demand.ranked[1],
+            *suite().figures(),
+            history_figure(records_of(records)[shown_record(records, options.record)]),
+        ],
         panes=_PANES,
         tables=lambda: [
-            *(model.table() if model else []),
-            *ranked()[0],
-            *_tables(population, records, *measures["sa"]),
-            peaks_table(
-                capacity_data(inputs),
-                options,
-                [own.building for own in population.capacities],
-                population.periods,
-            ),
-            table,
+            *fitted.tables(),
+            *demand.ranked[0],
+            *_tables(population, records, study.measures["sa"].label, study.unscaled["sa"]),
+            *suite().tables(),
+            peaks_table(capacity_data(inputs), options, buildings, population.periods),
+            study.table,
         ],
-        notices=notices,
-        states=states,
+        states=study.states,
         stands_alone=True,
-        headline=[
-            Headline("Runs", f"{peaks.size:,}", counted(int(table.numbers("Collapsed").sum()), "collapse"))
-        ],
-        texts={"method": options.method, "edp": edp_name, "im": names[options.im]},
+        headline=[]
+        if is_swept
+        else [Headline("Runs", f"{collapses.size:,}", counted(int(collapses.sum()), "collapse"))],
+        texts={**fitted.texts, "edp": population.edp, "im": study.measure.label},
     )
 
 
@@ -245,15 +196,32 @@ def preview(inputs: Inputs, options: FracasOptions) -> Preview:
             figures = [*(figures or [raw_figure(data)]), placeholder("response", str(error))]
     if records := inputs.get("records"):
         figures += [
-            spectra_figure(records, options.record, 0.05, period),
+            spectra_figure(records, options.record, 0.05, period, target_of(inputs, options, 0.05)),
             history_figure(records_of(records)[shown_record(records, options.record)]),
         ]
         if period:
-            name, kept = record_measures(records, period, options, SILENT)["sa"]
+            name = measures_at(period, options)["sa"].label
+            kept = record_measures(records, period, options, SILENT)["sa"]
             values = np.full(len(records.table), np.nan)
             values[records.table.kept_rows()] = kept
             columns["records"] = Table("Derived", {name: values})
     return Preview(figures, columns)
+
+
+def _context(inputs: Inputs) -> Context:
+    facts: dict[str, object] = {
+        "thresholds": True,
+        "methods": True,
+        "sampled": True,
+        "target": "target" in inputs,
+    }
+    if (data := inputs.get("pushover") or inputs.get("backbone")) and b.PUSHOVER not in data.tables:
+        curves = [
+            own.column(b.BACKBONE, b.SD) if b.BACKBONE in own.tables else own.column(b.IDEALISED, b.ROOF)
+            for own in rows_of(data)
+        ]
+        facts["corners"] = max((int(np.count_nonzero(own)) for own in curves if own is not None), default=0)
+    return capacity_context(inputs, facts)
 
 
 WORKFLOW = Workflow(
@@ -261,11 +229,11 @@ WORKFLOW = Workflow(
     "FRACAS",
     "Fragility and failure rate from a pushover curve and accelerograms.",
     FracasOptions,
-    (slots.PUSHOVER, slots.BACKBONE, slots.RECORDS, slots.HAZARD),
+    (slots.PUSHOVER, slots.BACKBONE, slots.RECORDS, slots.HAZARD, slots.TARGET),
     analyse,
     preview,
     _PANES,
-    lambda inputs: capacity_context(inputs, {"thresholds": True, "methods": True, "sampled": True}),
+    _context,
     lambda inputs, options: cloud_methods(options),
     file_per_case=False,
     offered=offered,

@@ -1,10 +1,11 @@
 """The figures of IDA curves and of their failure modes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import ratio
+from fragilis.arrays import FloatArray, ratio
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.fragility import ida
@@ -16,6 +17,7 @@ from fragilis.workflows.analyses.ida.curves import curves_of, fit_of, offered
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import counted_steps
 from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import LimitStateRow
 from fragilis.workflows.steps.panes import curve_series, fragility_axes, im_range, plot_levels
 
 
@@ -36,12 +38,23 @@ def overlay(curves: IdaCurves, capacity: Capacity, options: IdaOptions) -> list[
 
 
 def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
-    curves, columns, (edp, fractiles) = curves_of(data, options)
+    curves, columns, fractiles = curves_of(data, options)
+    rows = options.states(offered({}, options)).rows
+    return ida_figure(curves, fractiles, rows, responses.edp_name(columns), im_name)
+
+
+def ida_figure(
+    curves: IdaCurves,
+    summary: tuple[FloatArray, FloatArray],
+    rows: Sequence[LimitStateRow],
+    edp_name: str,
+    im_name: str,
+) -> Figure:
+    """``summary`` is that of ``IdaCurves.fractiles``."""
+    (edp, fractiles), modes = summary, curves.edp.shape[-1]
+    thresholds = [row.threshold for row in rows if row.threshold is not None]
     largest = curves.edp.max(axis=-1)
-    right = (
-        float(max([min(largest.max(), 2.5 * max(options.threshold, default=np.inf)), *options.threshold]))
-        * 1.05
-    )
+    right = float(max([min(largest.max(), 2.5 * max(thresholds, default=np.inf)), *thresholds])) * 1.05
     ends = np.where(curves.collapsed, np.maximum(right, largest[:, -1]), largest[:, -1])
     series = [
         f.lines(np.column_stack([largest, ends]), np.column_stack([curves.im, curves.im[:, -1]]), "Records")
@@ -51,15 +64,15 @@ def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
         f.line(edp, fractiles[0], "16 and 84%", f.INK, style="dashed"),
         f.line(edp, fractiles[2], colour=f.INK, style="dashed"),
     ]
-    for index, threshold in enumerate(options.threshold):
-        im, censored = curves.crossings(np.full(len(columns), threshold))
+    for index, threshold in enumerate(thresholds):
+        im, censored = curves.crossings(np.full(modes, threshold))
         series.append(f.points(np.full((~censored).sum(), threshold), im[~censored], colour=index))
-    series += responses.threshold_lines(options.states(offered({}, options)).rows, vertical=True)
-    top = 1.1 * float(curves.crossings(np.full(len(columns), right))[0].max())
+    series += responses.threshold_lines(rows, vertical=True)
+    top = 1.1 * float(curves.crossings(np.full(modes, right))[0].max())
     return Figure(
         "response",
         "IDA curves",
-        responses.edp_name(columns),
+        edp_name,
         im_name,
         tuple(series),
         x_range=(0, right),

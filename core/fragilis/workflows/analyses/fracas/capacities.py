@@ -1,0 +1,252 @@
+"""Each record's IM capacity from a sweep: a fragility with no demand model, and the check of a cloud fit."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from fragilis.arrays import Cells, FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.files.capacity.buildings import BUILDING
+from fragilis.files.records.accelerograms import records_of
+from fragilis.files.responses import runs
+from fragilis.fragility import ida, posterior
+from fragilis.fragility.curves import Fragility
+from fragilis.fragility.fit import Fit, Records
+from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.fragility.pooled import pooled
+from fragilis.motions.response import Pairs
+from fragilis.motions.sweep import STEP, Sweep, sweep
+from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.options import declared
+from fragilis.progress import Progress
+from fragilis.tables import Table
+from fragilis.wording import compared, counted, listed, number
+from fragilis.workflows import figures as f
+from fragilis.workflows.analyses.fracas.study import Study
+from fragilis.workflows.analyses.ida.figures import ida_figure
+from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.figures import Figure, Series
+from fragilis.workflows.limit_states import LimitStateRow
+
+IDA_CURVES = "IDA curves"
+MOST_PAIRS, _PAIRS_OF_CHECK = 50_000, 1000
+_MOST_CAPACITIES = 200_000
+# A cloud fit is doubted beyond these factors on the rate and, with no hazard, on the median.
+_RATE_DIFFERS, _MEDIAN_DIFFERS = 1.5, 1.15
+_USE_THEM = Remedy("Use the capacities", {"method": "capacities"})
+
+
+def _pairs(study: Study, is_check: bool) -> tuple[Pairs, FloatArray]:
+    """With their weights. The check of a large population deals its buildings out among the records."""
+    weights, motions = study.population.weights, records_of(study.records)
+    pairs = Pairs.all_of(study.population.oscillators, motions)
+    pairs = pairs.take(np.flatnonzero(weights[pairs.oscillator] > 0))
+    count = len(motions) * -(-_PAIRS_OF_CHECK // len(motions))
+    if is_check and pairs.record.size > count:
+        dealt = posterior.equally_likely(weights, count)
+        return replace(pairs, oscillator=dealt, record=np.arange(count) % len(motions)), np.ones(count)
+    if pairs.record.size > MOST_PAIRS:
+        raise InputError(
+            f"That makes {pairs.record.size:,} sweeps, and the limit is {MOST_PAIRS:,}. Use fewer buildings "
+            "or records."
+        )
+    return pairs, weights[pairs.oscillator] / weights[pairs.oscillator].mean()
+
+
+@dataclass(eq=False)
+class Capacities:
+    study: Study
+    swept: Sweep
+    weight: FloatArray
+
+    @classmethod
+    def of(cls, study: Study, progress: Progress) -> "Capacities":
+        """The sweep is remembered, so another threshold, IM or fit integrates nothing."""
+        (pairs, weight), largest = (
+            _pairs(study, study.options.method != "capacities"),
+            study.options.largest_scale,
+        )
+        key = ("sweep", tuple(o.key for o in pairs.oscillators), pairs.oscillator.tobytes(), largest)
+        return cls(study, study.records.remembered(key, lambda: sweep(pairs, largest, progress)), weight)
+
+    @cached_property
+    def curves(self) -> IdaCurves:
+        """A curve for each pair. One that collapses ends at the ultimate point."""
+        study, swept, pairs = self.study, self.swept, self.swept.pairs
+        im, edp = swept.scale * study.unscaled[study.options.im][pairs.record, None], np.empty_like(swept.sd)
+        for index in np.unique(pairs.oscillator):
+            own = pairs.oscillator == index
+            edp[own] = study.population.capacities[index].responses(swept.sd[own])[study.population.edp]
+        return IdaCurves(
+            tuple(pairs.records[index].name for index in pairs.record),
+            im,
+            edp[..., None],
+            np.where(swept.collapsed, im[:, -1] * STEP, np.inf),
+            floats([im[:, 1].min(), im[:, -1].max()]),
+        )
+
+    def _against(self, threshold: float) -> IdaCurves:
+        """Where each building has its own threshold, its EDPs are scaled to this one."""
+        if not (factors := self.study.factors):
+            return self.curves
+        own = factors[min(factors, key=lambda other: abs(np.log(other / threshold)))]
+        return replace(self.curves, edp=self.curves.edp * own[self.swept.pairs.oscillator, None, None])
+
+    def _capacity(self, row: LimitStateRow) -> ida.Capacity:
+        """Many curves take fewer equally likely thresholds, which are spread to keep the dispersion."""
+        capacity = ida.Capacity(floats([row.threshold]), row.dispersion or 0.0)
+        count = max(_MOST_CAPACITIES // self.weight.size, 10)
+        if count >= capacity.factors.size:
+            return capacity
+        fewer = replace(capacity, count=count)
+        return replace(fewer, beta=capacity.beta**2 / float(np.log(fewer.factors).std()))
+
+    def fit(self, row: LimitStateRow) -> Fit:
+        curves, options, pairs = self._against(row.threshold or 0.0), self.study.options, self.swept.pairs
+        capacity = self._capacity(row)
+        if (~curves.crossings(capacity.medians * capacity.factors[-1])[1]).sum() < 2:
+            raise InputError(
+                "Fewer than two records reach this limit state or collapse by a scale of "
+                f"{options.largest_scale:g}, and are censored there, so there is nothing to fit. Check the "
+                "units, add records, or raise that scale (--largest-scale)."
+            )
+        fit = ida.im_basis_fit(
+            curves, capacity, options.capacity_fit if options.method == "capacities" else "moments"
+        )
+        if pairs.record.size == len(pairs.records):
+            return fit
+        return pooled(fit, Records(tuple(record.name for record in pairs.records)), pairs.record, self.weight)
+
+    def _counted(self, row: LimitStateRow) -> list[Series]:
+        im, censored = self._against(row.threshold or 0.0).crossings(floats([row.threshold]))
+        order = np.argsort(im[~censored])
+        shares = np.cumsum(self.weight[~censored][order]) / im.size
+        return [] if row.dispersion else [f.points(im[~censored][order], shares, "Swept capacities")]
+
+    def target(self, row: LimitStateRow) -> Target:
+        return Target(row.threshold, partial(self.fit, row), overlay=partial(self._counted, row))
+
+    def checking(self, target: Target, row: LimitStateRow, has_hazard: bool) -> Target:
+        return replace(
+            target, check=partial(self._differences, row, has_hazard), overlay=partial(self._counted, row)
+        )
+
+    def _differences(
+        self, row: LimitStateRow, has_hazard: bool, curve: Fragility, rate_of: Callable[[Fragility], float]
+    ) -> list[Notice]:
+        try:
+            swept = self.fit(row).widened(self.study.options.beta_modelling).fragility
+        except InputError:
+            return [
+                note("Too few records reach this limit state in a sweep, so the fit is not checked by one.")
+            ]
+        median, true = (each.stored(*self.curves.analysed).im_at(0.5) for each in (curve, swept))
+        own, other = (rate_of(curve), rate_of(swept)) if has_hazard else (median, true)
+        if max(own, other) <= min(own, other) * (
+            _RATE_DIFFERS if has_hazard else _MEDIAN_DIFFERS
+        ) and not np.isnan(own):
+            return []
+        gap = (
+            f"its {'rate' if has_hazard else 'median'} is {compared(own, other)}"
+            if own > 0
+            else "it has none"
+        )
+        return [
+            caution(
+                "Fit differs from the sweep",
+                "The fit differs from the capacities that the same records give when each is swept to "
+                "collapse.",
+                f"Their median is {number(true)}, and against them {gap}.",
+                "Use those (--method capacities), unless the records must not be scaled.",
+                _USE_THEM,
+            )
+        ]
+
+    def notices(self) -> list[Notice]:
+        swept, pairs = self.swept, self.swept.pairs
+        ends = swept.scale[:, -1]
+        subject = (
+            "Each record is"
+            if self.study.options.method == "capacities"
+            else "To check the fit, each record is"
+        )
+        notices = [
+            note(
+                f"{subject} swept to collapse in steps of {100 * (STEP - 1):.0f}%.",
+                f"The largest scale factor is {number(float(ends.max()))}, and the median one "
+                f"{number(float(np.median(ends)))}.",
+            )
+        ]
+        if pairs.record.size < np.count_nonzero(self.study.population.weights) * len(pairs.records):
+            notices.append(
+                note(f"The check takes an even sample of {pairs.record.size:,} pairs of building and record.")
+            )
+        if standing := list(dict.fromkeys(pairs.records[i].name for i in pairs.record[~swept.collapsed])):
+            notices.append(
+                note(
+                    f"{counted(len(standing), 'record')} brought no collapse by a scale of "
+                    f"{self.study.options.largest_scale:g} (--largest-scale), and "
+                    f"{'is' if len(standing) == 1 else 'are'} censored there: {listed(standing)}."
+                )
+            )
+        return notices
+
+    @cached_property
+    def _shown(self) -> IdaCurves:
+        """The curves of the building that is shown, or a sample of all if it is not swept in full."""
+        pairs, curves = self.swept.pairs, self.curves
+        own = np.flatnonzero(pairs.oscillator == self.study.building)
+        if own.size < len(pairs.records):
+            own = np.linspace(0, pairs.record.size - 1, min(pairs.record.size, 100)).astype(int)
+        return IdaCurves(
+            tuple(curves.names[i] for i in own),
+            curves.im[own],
+            curves.edp[own],
+            curves.collapse_im[own],
+            curves.analysed,
+        )
+
+    def figure(self, key: str) -> Figure:
+        study, curves = self.study, self._shown
+        names = study.population.edp, study.options.measure(study.measure).label
+        figure = ida_figure(curves, curves.fractiles(floats([0.16, 0.5, 0.84])), study.states.rows, *names)
+        return replace(figure, key=key)
+
+    def tables(self) -> list[Table]:
+        """The shown building's IDA curves as a row for each run, and every pair's capacities."""
+        study, curves, pairs = self.study, self._shown, self.swept.pairs
+        im = np.column_stack([curves.im, curves.collapse_im])
+        edp = np.column_stack([curves.edp[..., 0], np.full(len(im), np.nan)])
+        curve, level = np.nonzero((np.diff(im, prepend=0.0) > 0) & np.isfinite(im))
+        names = tuple(curves.names[index] for index in curve)
+        each: dict[str, Cells] = {runs.RECORD: self.curves.names, "Last scale": self.swept.scale[:, -1]}
+        if len(pairs.oscillators) > 1:
+            each = {
+                BUILDING: tuple(study.population.capacities[i].building.name for i in pairs.oscillator),
+                **each,
+            }
+        for row in study.states.rows:
+            found, censored = self._against(row.threshold or 0.0).crossings(floats([row.threshold]))
+            each[f"IM at {row.name}"] = np.where(censored, np.nan, found)
+        columns: dict[str, Cells] = {
+            runs.RECORD: names,
+            study.measure.label: im[curve, level],
+            study.population.edp: edp[curve, level],
+        }
+        return [Table("IM capacities", each, bulk=True), Table(IDA_CURVES, columns, bulk=True)]
+
+    def analysis(self) -> Analysis:
+        study, method = self.study, self.study.options.capacity_fit
+        return Analysis(
+            "FRACAS: Capacities, "
+            f"{declared(type(study.options))['capacity_fit'].choice_name(method).lower()}",
+            "Bakalis and Vamvatsikos (2018)",
+            [self.target(row) for row in study.states.rows],
+            analysed=(float(self.curves.analysed[0]), float(self.curves.analysed[-1])),
+            records=len(self.swept.pairs.records),
+            at_threshold=self.target,
+            edp_name=study.population.edp,
+            trial=f"ida im {method}",
+        )

@@ -1,0 +1,124 @@
+"""FRACAS's runs as a cloud: its demand model, the ranking of its IMs, and the doubts about the runs."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fragilis.arrays import BoolArray, FloatArray, IntArray
+from fragilis.files.records.accelerograms import records_of
+from fragilis.files.responses import runs
+from fragilis.fragility.censored_cloud import Censoring
+from fragilis.fragility.cloud import Cloud
+from fragilis.fragility.im_choice import best_alpha, np_measure
+from fragilis.notices import Notice, Remedy, caution
+from fragilis.progress import Progress
+from fragilis.tables import Table
+from fragilis.wording import counted, percent
+from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
+from fragilis.workflows.analyses.cloud.ranking import Action, ranking
+from fragilis.workflows.analyses.fracas.limits import censoring_of
+from fragilis.workflows.analyses.fracas.study import Study
+from fragilis.workflows.figures import Figure
+
+
+@dataclass(eq=False)
+class Demand:
+    study: Study
+
+    @cached_property
+    def _kept(self) -> BoolArray:
+        study = self.study
+        yields = study.table.numbers("Ductility") > (1 if study.options.inelastic_only else 0)
+        return np.asarray(yields & np.repeat(study.population.weights > 0, study.scales.size))
+
+    @cached_property
+    def _places(self) -> IntArray:
+        """The building and the record of each run that is fitted."""
+        return np.indices(self.study.peaks.shape)[:2].reshape(2, -1)[:, self._kept]
+
+    def _column(self, name: str) -> FloatArray:
+        return self.study.table.numbers(name)[self._kept]
+
+    @property
+    def _edp(self) -> FloatArray:
+        return np.nan_to_num(self._column(self.study.population.edp), nan=np.inf)
+
+    def _censored(self, cloud: Cloud) -> tuple[Cloud, Censoring]:
+        """The limit may lie past the ultimate point, so every run keeps its own EDP."""
+        population, building = self.study.population, self._places[0]
+        floor, limit = censoring_of(population, self.study.options)
+        bounds = Censoring(limit[building], floor[building])
+        return replace(cloud, edp=population.edp_at(self.study.peaks).ravel()[self._kept]), bounds
+
+    def model(self, progress: Progress) -> CloudModel | None:
+        study, (building, record) = self.study, self._places
+        if record.size < 3:
+            return None
+        weight, motions = study.population.weights[building], records_of(study.records)
+        cloud = replace(
+            Cloud.of(self._column(study.measure.label), self._edp, record),
+            names=tuple(motions[index].name for index in np.unique(record)),
+            weight=weight / weight.mean(),
+        )
+        options, why = resolved(study.options, cloud, "regression")
+        cloud, bounds = self._censored(cloud) if options.method == "censored" else (cloud, None)
+        return CloudModel(
+            cloud,
+            options,
+            study.states,
+            study.measure,
+            study.population.edp,
+            trainer(options, study.records.remembered, progress),
+            scales={threshold: factors[building] for threshold, factors in study.factors.items()},
+            why=why,
+            censoring=bounds,
+        )
+
+    @cached_property
+    def ranked(self) -> tuple[list[Table], list[Figure]]:
+        values, edp = {key: self._column(own.label) for key, own in self.study.measures.items()}, self._edp
+        measures: dict[str, tuple[FloatArray, Action]] = {
+            self.study.measures[key].label: (own, {"im": key}) for key, own in values.items()
+        }
+        sa, average, converged = values["sa"], values["sa-avg"], np.isfinite(edp)
+        if converged.sum() > 3:
+            alpha = best_alpha(sa[converged], average[converged], edp[converged])
+            measures[f"INp, best α = {alpha:g}"] = (
+                np_measure(sa, average, alpha),
+                {"im": "inp", "alpha": alpha},
+            )
+        return ranking(
+            measures, edp, self._column(runs.MAGNITUDE), self._column(runs.DISTANCE), self._places[1]
+        )
+
+    def notices(self, model: CloudModel | None) -> list[Notice]:
+        is_elastic, notices = self._column("Ductility") <= 1, []
+        if model and model.censoring:
+            is_elastic = is_elastic[model.cloud.edp >= model.censoring.floor]
+        if (elastic := float(is_elastic.sum() / max(is_elastic.size, 1))) > 0.5:
+            notices.append(
+                caution(
+                    "Mostly elastic runs",
+                    "Most runs stay elastic, so the dispersion past yield is understated, and the rate "
+                    "with it.",
+                    f"{percent(elastic)} of the runs have almost no scatter.",
+                    "Scale the records higher (--scale), or leave the elastic runs out.",
+                    Remedy("Leave out the elastic runs", {"inelastic_only": True}),
+                )
+            )
+        options, capped = self.study.options, int(self._column("Collapsed").sum())
+        if capped and options.collapses == "last-point" and options.method != "censored":
+            cause = (
+                f"The EDP of {counted(capped, 'collapse')} is set to the last point's, which shrinks the "
+                "scatter."
+            )
+            effect = (
+                "Near collapse the capacity is overstated, and the rate can be a third to a half of the "
+                "true one."
+            )
+            remedy = Remedy("Count the collapses", {"collapses": "collapse", "method": "auto"})
+            notices.append(
+                caution("Collapses not counted", cause, effect, "Count them (--collapses collapse).", remedy)
+            )
+        return notices
