@@ -215,7 +215,11 @@ class Editor(QObject):
     def _derive(self, workflow: str) -> None:
         if case := self._session.current:
             try:
-                new = derived.from_performance_points(case, workflow)
+                new = (
+                    derived.from_sweep(case)
+                    if workflow == "ida"
+                    else derived.from_performance_points(case, workflow)
+                )
             except InputError as error:
                 self._tell(error)
             else:

@@ -4,6 +4,7 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fragilis.tables import Table
+from fragilis.workflows.analyses.fracas.capacities import IDA_CURVES
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.result import Result
 from fragilis_app import theme
@@ -27,6 +28,7 @@ class ResultsTab(QWidget):
             QPushButton("Make a cloud case"),
             QPushButton("Make a stripe case"),
         )
+        self.ida = QPushButton("Make an IDA case")
         self._hint = theme.label("Click a row to use it.", "quiet", wrap=True)
         layout, side = QHBoxLayout(self), QVBoxLayout()
         layout.setContentsMargins(4, 4, 4, 4)
@@ -34,7 +36,7 @@ class ResultsTab(QWidget):
         layout.addWidget(self.chooser)
         layout.addWidget(self.view, 1)
         layout.addLayout(side)
-        for widget in (self.save, self.cloud, self.stripes, self._hint):
+        for widget in (self.save, self.ida, self.cloud, self.stripes, self._hint):
             side.addWidget(widget)
         side.addStretch()
         self.chooser.currentRowChanged.connect(self._show)
@@ -43,14 +45,17 @@ class ResultsTab(QWidget):
         self.save.clicked.connect(lambda: self.save_table.emit(self.view.rows.table))
         self.cloud.clicked.connect(lambda: self.derive.emit("cloud"))
         self.stripes.clicked.connect(lambda: self.derive.emit("edp"))
+        self.ida.clicked.connect(lambda: self.derive.emit("ida"))
 
     def show_result(self, result: Result | None, is_present: bool) -> None:
         self._tables = result.tables if result else ()
         self.chooser.offer([table.name for table in self._tables], self.wanted)
         self.wanted = "" if self.wanted in self.chooser.names else self.wanted
+        is_swept = bool(result and result.table(IDA_CURVES))
+        self.ida.setVisible(is_swept)
         for button in (self.cloud, self.stripes):
-            button.setVisible(bool(result and result.table(PERFORMANCE_POINTS)))
-        for button in (self.save, self.cloud, self.stripes):
+            button.setVisible(bool(result and result.table(PERFORMANCE_POINTS)) and not is_swept)
+        for button in (self.save, self.ida, self.cloud, self.stripes):
             button.setEnabled(is_present and result is not None)
         self._show()
 

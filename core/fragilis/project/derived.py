@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +17,10 @@ from fragilis.notices import Notice
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import capacity_data
-from fragilis.workflows.analyses.fracas.limits import threshold_scales
+from fragilis.workflows.analyses.fracas.capacities import IDA_CURVES
+from fragilis.workflows.analyses.fracas.limits import censoring_of, threshold_scales
 from fragilis.workflows.analyses.fracas.options import FracasOptions
-from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, population_of
+from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, Population, population_of
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.analyses.portfolio.result import FEW_EVENTS, SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
@@ -75,31 +77,13 @@ def vulnerabilities(classes: Mapping[str, Case], earlier: list[Vulnerability]) -
     return replace(data, texts={"label": f"cases {', '.join(cases)}"}, notices=doubts)
 
 
-def _is_uneven(case: Case, options: FracasOptions) -> bool:
-    population = population_of(capacity_data(case.inputs), options)
-    states = case.workflow.states(case.inputs, options)
-    return bool(np.ptp(population.weights) > 1e-12 or threshold_scales(population, states, options))
-
-
-def from_performance_points(case: Case, workflow: str) -> Case:
-    """A FRACAS result as a cloud case with all its IMs, or as a stripe case."""
-    result = checked(case)
-    table = result.table(PERFORMANCE_POINTS)
-    if table is None:
-        raise InputError(f"The case '{case.name}' has no performance points. Choose a FRACAS case.")
-    if getattr(case.options, "inelastic_only", False):
-        table = table.take(np.flatnonzero(table.numbers("Ductility") > 1))
-    if isinstance(case.options, FracasOptions) and _is_uneven(case, case.options):
-        raise InputError(
-            "The buildings have their own thresholds or weights, which a table of runs cannot hold. Type "
-            "common thresholds and give equal weights, or stay with this case."
-        )
-    edp, im, texts = result.texts["edp"], result.texts["im"], {"label": f"case {case.name}"}
-    new = Case.new(WORKFLOWS[workflow], f"{case.name}, {'cloud' if workflow == 'cloud' else 'stripes'}")
+def _successor(case: Case, workflow: str, name: str, data: Dataset, settings: Mapping[str, Any]) -> Case:
+    """A case of a FRACAS case's runs, with its hazard, its limit states and the cautions about those runs."""
+    new = Case.new(WORKFLOWS[workflow], f"{case.name}, {name}")
     shared = {
-        name: value
-        for name, value in case.options
-        if name in new.workflow.options.model_fields and name not in ("im", "method", "alpha")
+        key: value
+        for key, value in case.options
+        if key in new.workflow.options.model_fields and key not in ("im", "method", "alpha")
     }
     if isinstance(case.options, FragilityOptions):
         states = case.workflow.states(case.inputs, case.options)
@@ -109,31 +93,93 @@ def from_performance_points(case: Case, workflow: str) -> Case:
         *ABOUT_THE_RUNS,
         *(n.title for d in case.inputs.values() if d.kind != "hazard" for n in d.notices),
     }
-    shared["shared_records"] = "yes"
+    data = replace(data, texts={"label": f"case {case.name}"}, notices=_carried(case, of_runs))
+    return (
+        new.with_input(new.workflow.slots[0].name, data)
+        .with_input("hazard", case.inputs.get("hazard"))
+        .with_options({**shared, **settings})
+    )
+
+
+def from_sweep(case: Case) -> Case:
+    """The IDA curves of the building that is shown, as an IDA case with that building's thresholds."""
+    result, options = checked(case), case.options
+    table = result.table(IDA_CURVES)
+    if table is None or not isinstance(options, FracasOptions):
+        raise InputError(
+            f"The case '{case.name}' has no IDA curves. Choose the method of capacities in FRACAS."
+        )
+    edp, im = result.texts["edp"], result.texts["im"]
+    curves = runs.runs_table(
+        IDA_CURVES, table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
+    )
+    data = Dataset.of("ida", curves, measures={runs.IM: result.measures[im]})
+    population, states = (
+        population_of(capacity_data(case.inputs), options),
+        case.workflow.states(case.inputs, options),
+    )
+    shown, name = population.shown(options), "IDA"
+    settings: dict[str, Any] = {"method": options.capacity_fit}
+    if population.weights[shown] == 0:
+        raise InputError("The building that is shown has no weight, and was not swept. Show another.")
+    if len(population.capacities) > 1:
+        name = f"IDA of building {population.capacities[shown].building.name}"
+    if factors := threshold_scales(population, states, options):
+        settings["limit_states"] = [
+            replace(row, source="", threshold=threshold / factors[threshold][shown])
+            for row, threshold in zip(states.rows, states.thresholds)
+        ]
+    return _successor(case, "ida", name, data, settings)
+
+
+def _censoring(population: Population, options: FracasOptions) -> dict[str, float]:
+    """A table of runs has no EDP past the ultimate point, so the limit cannot lie beyond that."""
+    floor, limit = censoring_of(population, options)
+    ultimate = population.edp_at([o.sd[-1:] for o in population.oscillators])
+    return {"floor": float(floor.min()), "censor": float(min(limit.min(), ultimate.min()))}
+
+
+def from_performance_points(case: Case, workflow: str) -> Case:
+    """A FRACAS result as a cloud case with all its IMs, or as a stripe case."""
+    result, options = checked(case), case.options
+    table = result.table(PERFORMANCE_POINTS)
+    if table is None or not isinstance(options, FracasOptions):
+        raise InputError(f"The case '{case.name}' has no performance points. Choose a FRACAS case.")
+    if options.inelastic_only:
+        table = table.take(np.flatnonzero(table.numbers("Ductility") > 1))
+    population = population_of(capacity_data(case.inputs), options)
+    states = case.workflow.states(case.inputs, options)
+    if np.ptp(population.weights) > 1e-12 or threshold_scales(population, states, options):
+        raise InputError(
+            "The buildings have their own thresholds or weights, which a table of runs cannot hold. Type "
+            "common thresholds and give equal weights, or stay with this case."
+        )
+    edp, im = result.texts["edp"], result.texts["im"]
+    settings: dict[str, Any] = {"shared_records": "yes"}
     if workflow == "cloud":
         names = dict.fromkeys([runs.RECORD, *result.measures, edp, runs.MAGNITUDE, runs.DISTANCE])
         data = Dataset.of(
-            "cloud",
-            Table("Cloud", {n: table.columns[n] for n in names}),
-            texts=texts,
-            measures=result.measures,
+            "cloud", Table("Cloud", {n: table.columns[n] for n in names}), measures=result.measures
         )
-        shared |= {"im": im, "method": result.texts.get("method") or dict(case.options)["method"]}
-    elif np.unique(table.numbers(im)).size > len(table) / 2:
+        method = result.texts.get("method") or options.method
+        settings |= {"im": im, "method": "auto" if method == "capacities" else method}
+        return _successor(
+            case,
+            workflow,
+            "cloud",
+            data,
+            settings | (_censoring(population, options) if method == "censored" else {}),
+        )
+    if np.unique(table.numbers(im)).size > len(table) / 2:
         raise InputError(
             "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and "
             "run again."
         )
-    else:
-        stripes = runs.runs_table(
-            "Stripes", table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
-        )
-        data = Dataset.of("stripes", stripes, texts=texts, measures={runs.IM: result.measures[im]})
-    return (
-        new.with_input(new.workflow.slots[0].name, replace(data, notices=_carried(case, of_runs)))
-        .with_input("hazard", case.inputs.get("hazard"))
-        .with_options(shared)
+    stripes = runs.runs_table(
+        "Stripes", table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
     )
+    data = Dataset.of("stripes", stripes, measures={runs.IM: result.measures[im]})
+    return _successor(case, workflow, "stripes", data, settings)
 
 
 def site_hazards(case: Case) -> dict[str, Dataset]:
