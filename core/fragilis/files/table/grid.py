@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +12,22 @@ from fragilis.errors import InputError
 from fragilis.files.table import cells
 
 MOST_CELLS = 50_000_000
+_ROWS_AT_ONCE = 256
 
 
 def column_letter(column: int) -> str:
     return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def _plain_numbers(rows: Sequence[Sequence[str]], width: int) -> FloatArray | None:
+    """The rows' values, if every cell is a number as Python writes it. Most of a long file is so."""
+    flat = list(chain.from_iterable(rows))
+    if len(flat) != width * len(rows) or "_" in (joined := "".join(flat)) or not joined.isascii():
+        return None
+    try:
+        return floats(list(map(float, flat))).reshape(len(rows), width)
+    except ValueError:
+        return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +50,16 @@ class Grid:
                 f"{file} spans over {MOST_CELLS:,} cells, which is the limit. Keep the data alone in it."
             )
         kinds, values = np.zeros((len(texts), width), dtype=np.int8), np.full((len(texts), width), np.nan)
-        for index, row in enumerate(texts):
-            if row:
-                kinds[index, : len(row)], values[index, : len(row)] = zip(
-                    *[cells.classify(t, grouping) for t in row]
-                )
+        for start in range(0, len(texts), _ROWS_AT_ONCE):
+            rows = texts[start : start + _ROWS_AT_ONCE]
+            if not grouping and (plain := _plain_numbers(rows, width)) is not None:
+                kinds[start : start + len(rows)], values[start : start + len(rows)] = cells.NUMBER, plain
+                continue
+            for index, row in enumerate(rows, start):
+                if row:
+                    kinds[index, : len(row)], values[index, : len(row)] = zip(
+                        *[cells.classify(t, grouping) for t in row]
+                    )
         return cls(file, sheet, texts, kinds, values)
 
     @property

@@ -70,7 +70,8 @@ def decode(data: bytes, file: str) -> str:
 
 
 def lines_of(text: str) -> list[str]:
-    return re.split(r"\r*\n|\r", text.rstrip())
+    text = text.rstrip().replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return re.split(r"\r*\n|\r", text) if "\r" in text else text.split("\n")
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -153,7 +154,8 @@ def text_grid(text: str, file: str, notice: Callable[[Notice], None], one_column
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0], re.I)
     if declared:
         lines[0] = ""
-    for row, line in enumerate(lines):
+    body = "".join(lines[_SAMPLE:])
+    for row, line in enumerate(lines if any(mark in body for mark in "#%/!") else lines[:_SAMPLE]):
         if (found := _COMMENT.match(line)) and not _starts_as_data(line):
             comments[row], lines[row] = line[found.end() :].strip(), ""
         elif row < 50 and len(line) < 200 and _FORTRAN_FORMAT.fullmatch(line):
