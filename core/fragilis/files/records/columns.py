@@ -74,7 +74,7 @@ def read_text(reading: Reading, file: str, lines: list[str], step: float | None)
 
 def _is_time(block: Block, column: int) -> bool:
     steps = np.diff(block.grid.values[block.rows, column])
-    return bool(steps.size and np.mean(steps > 0) > 0.95)
+    return bool(steps.size and np.mean(steps[:1000] > 0) > 0.95 and np.mean(steps >= 0) > 0.95)
 
 
 def _is_wrapped(block: Block, columns: list[int]) -> bool:
@@ -97,10 +97,23 @@ def _find(block: Block) -> roles.Assigned:
     return {"time": time, "acceleration": named if len(named) == 1 else []}
 
 
+def _step_before_rounding(times: FloatArray) -> float | None:
+    """Times that are written to a few digits stand still or jump late in a long record."""
+    dt = float(f"{np.median(np.diff(times[:100])):.6g}")
+    for digits in (4, 5, 6):
+        unit = 10 ** (np.floor(np.log10(np.maximum(np.abs(times), 1e-9))) - digits + 1)
+        if np.allclose(times / unit, np.round(times / unit), rtol=0, atol=1e-3):
+            off = np.abs(times - times[0] - dt * np.arange(times.size))
+            return dt if dt > 0 and np.all(off <= 0.501 * unit) else None
+    return None
+
+
 def even_step(block: Block, column: int) -> float:
     times = block.complete(column, "the time")
     dt = float(f"{(times[-1] - times[0]) / max(times.size - 1, 1):.9g}")
     even = np.abs(np.diff(times, prepend=times[0] - dt) - dt) <= 0.25 * dt
+    if not even.all() and (rounded := _step_before_rounding(times)):
+        return rounded
     way_out = "Resample the record, or check that this column is time."
     block.require(even, column, "the times do not rise in equal steps", way_out)
     return dt

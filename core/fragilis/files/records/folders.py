@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
 
@@ -26,6 +26,7 @@ from fragilis.wording import natural_order
 
 _STEPS = re.compile(r"(?<![a-z])(dts?|(time.?)?steps?|delta.?t)(?![a-z])", re.I)
 _TIMES = re.compile(r"times?|tempo|(?<![a-z])t(?![a-z])", re.I)
+_VECTORS = re.compile(rf"{_TIMES.pattern}|(?<![a-z])dts?(?![a-z])", re.I)
 _MOTION = re.compile(r"g?acc\w*?(?![a-z])|(?<![a-z])(a|gm|record)(?![a-z])", re.I)
 _MOST_LIST_BYTES = 300_000
 
@@ -89,14 +90,47 @@ def zipped(data: bytes, file: str) -> list[Member]:
     return sorted(members, key=lambda member: natural_order(member.name))
 
 
+def _folders_in(folder: Path, *patterns: re.Pattern[str]) -> list[Path]:
+    with suppress(OSError):
+        return [
+            path
+            for path in sorted(folder.iterdir())
+            if any(p.fullmatch(path.name) for p in patterns) and path.is_dir()
+        ]
+    return []
+
+
+def with_time_folders(paths: Sequence[Path]) -> list[Path]:
+    """Accelerations and their times may lie in two folders side by side, as GEM keeps them.
+
+    Either the folder of accelerations or the one above it then stands for both.
+    """
+    found: list[Path] = []
+    for path in paths:
+        inner = _folders_in(path, _MOTION) if path.is_dir() and _folders_in(path, _VECTORS) else []
+        is_half = path.is_dir() and _MOTION.fullmatch(path.resolve().name)
+        found += [
+            *(inner or [path]),
+            *_folders_in(path if inner else path.resolve().parent, _VECTORS) * bool(inner or is_half),
+        ]
+    return list(
+        {path.resolve() if path.is_dir() else index: path for index, path in enumerate(found)}.values()
+    )
+
+
 def members_of(reading: Reading) -> list[Member]:
-    members = []
-    for path in reading.files():
+    members, paths = [], with_time_folders(reading.paths)
+    of_times = [path for path in paths if path.is_dir() and _VECTORS.fullmatch(path.name) and len(paths) > 1]
+    for path in replace(reading, paths=paths).files():
         if is_zip(path):
             members += zipped(reading.load(path), path.name)
         else:
             members.append(
-                Member(path.name, path.stat().st_size if path.exists() else 0, partial(reading.load, path))
+                Member(
+                    f"{path.parent.name}/" * (path.parent in of_times) + path.name,
+                    path.stat().st_size if path.exists() else 0,
+                    partial(reading.load, path),
+                )
             )
     if not members:
         raise InputError(f"{reading.paths[0].name} holds no files. Choose another.")
@@ -218,10 +252,12 @@ def _from_time_vectors(members: Sequence[Member], found: Steps) -> None:
     """A file of times belongs to the record of the same name but for that word, or alone to all."""
 
     def key(member: Member) -> str:
-        return re.sub(r"[\W_]+", "", _MOTION.sub("", _TIMES.sub("", member.name.lower())))
+        return re.sub(r"[\W_]+", "", _MOTION.sub("", _VECTORS.sub("", member.name.lower())))
 
     vectors: dict[str, float] = {}
-    for member in (m for m in members if _TIMES.search(m.name) and m not in found.lists and len(members) > 1):
+    for member in (
+        m for m in members if _VECTORS.search(m.name) and m not in found.lists and len(members) > 1
+    ):
         with suppress(InputError):
             block = find_table(Reading([]), member.grid(), least=1)
             if (

@@ -260,3 +260,24 @@ def test_a_vertical_is_known_by_its_header_or_its_name(write, name, head, is_ver
     body = f"dt = 0.01\n{fields(GAL, '9.2f', 1)}"
     data = read(write("a.txt", body), write(f"{name}.txt", f"{head}\n{body}"), unit="cm/s2").data
     assert bool(data.table.left_out) == is_vertical
+
+
+@pytest.mark.parametrize("chosen", [[""], ["acc"], ["acc", "dts"]])
+def test_times_in_a_folder_of_their_own_give_the_steps(write, tmp_path, chosen):
+    """The longer record's times have five digits, and so stand still or jump after 100 s."""
+    for index, (size, dt) in enumerate([(21_000, 0.005), (300, 0.02)]):
+        write(f"set/acc/acc_{index}.csv", fields(np.sin(np.arange(size) / 9) / 5, ".4e", 1))
+        write(f"set/dts/dts_{index}.csv", fields(np.arange(size) * dt, ".4e", 1))
+    write("set/measures.pkl", b"\x80\x04")
+    paths = [tmp_path / "set" / name for name in chosen]
+    data = read_slot(RECORDS, paths, Choices(unit="g")).data
+    assert data.table.texts("Record") == ("acc_0.csv", "acc_1.csv")
+    assert data.table.numbers("Step (s)").tolist() == [0.005, 0.02]
+    assert not any(notice.is_caution for notice in data.notices)
+
+
+@pytest.mark.parametrize("missing", [None, 700])
+def test_rounded_times_are_even_but_a_gap_is_not(write, missing):
+    rows = [f"{step / 200:.4e} {np.sin(step / 9) / 5:.4f}\n" for step in range(24_000) if step != missing]
+    arguments = ["spectrum", write("long.txt", "".join(rows)), "--unit", "g", "--periods", 1]
+    assert "equal steps" in refusal(*arguments) if missing else case_of(*arguments)["dt"] == 0.005
