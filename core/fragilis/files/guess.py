@@ -13,7 +13,7 @@ from fragilis.files.capacity.pushover import are_one_pushover, files_of
 from fragilis.files.reading import Reading, named
 from fragilis.files.records.accelerograms import looks_like_record
 from fragilis.files.records.channels import is_companion
-from fragilis.files.records.folders import is_zip, listed_steps, members_of
+from fragilis.files.records.folders import is_zip, listed_steps, members_of, with_time_folders
 from fragilis.files.responses import r2r, runs, story_drifts
 from fragilis.files.responses.survey import is_survey
 from fragilis.files.table import flags, headers
@@ -59,6 +59,8 @@ def _head(path: Path) -> str:
 
 
 def _of_folder(path: Path) -> str | None:
+    if len(with_time_folders([path])) > 1:
+        return "records"
     files = files_of(path)
     if not files:
         return None
@@ -68,7 +70,7 @@ def _of_folder(path: Path) -> str | None:
     heads = [_head(file)[:6000] for file in [*files[:5], *files[-3:]] if file.suffix.lower() != ".xlsx"]
     if (
         any(map(looks_like_record, heads))
-        or has_listed_steps(files)
+        or with_listed_steps(files)
         or (len(files) > 1 and middle.suffix.lower() != ".xlsx" and guess(middle) == "records")
     ):
         return "records"
@@ -80,13 +82,15 @@ def _of_folder(path: Path) -> str | None:
     return "stripes" if by_name or by_cell else "batch"
 
 
-def has_listed_steps(files: Sequence[Path]) -> bool:
-    """Whether some of the files give the time steps of the others, which are then records."""
+def with_listed_steps(files: Sequence[Path]) -> list[Path]:
+    """The files that give the time steps of others, and those others, which are then records."""
+    reading = Reading([path for path in files if path.is_file()])
     try:
-        reading = Reading([path for path in files if path.is_file()])
-        return len(reading.paths) > 1 and bool(listed_steps(reading, members_of(reading)).of)
+        steps = listed_steps(reading, members_of(reading)) if len(reading.paths) > 1 else None
     except (InputError, OSError):
-        return False
+        return []
+    names = {member.name for member in (*steps.of, *steps.lists)} if steps and steps.of else set()
+    return [path for path in reading.paths if path.name in names]
 
 
 def _is_pushover(grid: Grid) -> bool:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fragilis.files.capacity.opensees import is_recorder_set
-from fragilis.files.guess import guess, has_listed_steps
+from fragilis.files.capacity.opensees import recorders_among
+from fragilis.files.guess import guess, with_listed_steps
 from fragilis.files.reading import files_in
 from fragilis.files.responses.levels import level_files
 from fragilis.progress import SILENT, Progress
@@ -28,14 +28,13 @@ class Placed:
 
 
 def sorted_by_kind(paths: Sequence[Path], progress: Progress = SILENT) -> Groups:
-    """A folder of cases has the kind of its first results."""
+    """A folder of cases has the kind of its first results. A set of loose files keeps its stray ones."""
     groups: Groups = {}
-    if is_recorder_set(paths):
-        return {"capacity": list(paths)}
-    if has_listed_steps(paths):
-        files = [path for path in paths if path.is_file()]
-        others = [path for path in paths if path not in files or guess(path) == "capacity"]
-        return sorted_by_kind(others, progress) | {"records": [path for path in files if path not in others]}
+    for of_set, find in (("capacity", recorders_among), ("records", with_listed_steps)):
+        if own := find(paths):
+            rest = sorted_by_kind([p for p in paths if p not in own and p.suffix.lower() != ".out"], progress)
+            groups = {other: rest[other] for other in _FOR_ONE_KIND if other in rest and other != of_set}
+            return groups | {of_set: [path for path in paths if not any(path in g for g in groups.values())]}
     levels = level_files(paths)
     for index, path in enumerate(paths):
         progress(index / len(paths), f"Looking at {path.name}")

@@ -44,6 +44,11 @@ def has_both(files: Sequence[Path]) -> bool:
     return bool(_recorders(files, _REACTIONS) and _floor_files(files))
 
 
+def recorders_among(files: Sequence[Path]) -> list[Path]:
+    """The reactions and displacements, if the files are a set of recorders."""
+    return [*_recorders(files, _REACTIONS), *_floor_files(files)] if is_recorder_set(files) else []
+
+
 def is_recorder_set(files: Sequence[Path]) -> bool:
     reactions = _recorders(files, _REACTIONS)
     return bool(
