@@ -63,7 +63,7 @@ def _fractile(backbone: Parameters, fractile: int) -> tuple[FloatArray, FloatArr
     def regression(table: tuple[tuple[float, ...], ...], column: int, *factors: list[float]) -> float:
         regressors = floats([1.0])
         for factor in factors:
-            regressors = np.kron(regressors, factor)
+            regressors = np.outer(regressors, factor).ravel()
         return float(regressors @ floats(table)[:, column])
 
     terms = [1, a, np.sqrt(a)], [1, t, t**2, 1 / np.log(period + 1)]

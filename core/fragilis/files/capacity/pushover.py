@@ -19,7 +19,7 @@ from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import caution
-from fragilis.tables import Table
+from fragilis.tables import Table, grouped
 from fragilis.units import LENGTH_IN_M, G
 from fragilis.wording import listed
 
@@ -231,9 +231,9 @@ def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, s
     assigned = roles.assign(reading, block, labels, ["shear", "floor"], lambda: _find(reading, block))
     accounting.account(reading, block, assigned)
     block = block.filled([*assigned["shear"], *assigned["floor"]])
-    names, tables = np.array(_names(block, assigned["building"])), []
-    for name in dict.fromkeys(names.tolist()):
-        own = replace(block, rows=block.rows[names == name])
+    tables = []
+    for name, rows in grouped(_names(block, assigned["building"])).items():
+        own = replace(block, rows=block.rows[rows])
         used = [
             column for column in assigned["floor"] if block.grid.kinds[own.rows, column].any()
         ] or assigned["floor"]

@@ -1,6 +1,7 @@
 """Reads the CSV folder of the OpenQuake Risk Modeller's Toolkit. Its headers can be shorter than its rows."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -106,13 +107,14 @@ def _by_building(rows: list[_Row], sizes: Mapping[str, int], file: str) -> Itera
 
 
 def _parameters(rows: list[_Row]) -> Iterator[Table]:
+    counts = Counter(row.building for row in rows)
     for row in rows:
         values = row.values
         if values.size < 4 or not (np.all(values[1:3] > 0) and values[3] >= 0 and np.isfinite(values[0])):
             raise InputError(
                 f"{row.place} must give the building's number and a positive T1, Γ and weight. Complete it."
             )
-        if sum(other.building == row.building for other in rows) > 1:
+        if counts[row.building] > 1:
             raise InputError(
                 f"{row.place}: building {row.building} is listed twice. Give each its own number."
             )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -115,7 +115,7 @@ class Model:
     yield_sa: float
     curves: static.StrengthCurves
 
-    @property
+    @cached_property
     def misfit(self) -> idealise.Misfit:
         return idealise.Misfit.of(self.building.pushover.curve, self.backbone)
 
