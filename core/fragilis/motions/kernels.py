@@ -25,16 +25,16 @@ def refined(record: Any, substeps: int, lead: int) -> Any:
 def newmark_loads(records: Any, substeps: Any) -> Any:
     """(aₙ₊₁ + 4aₙ + aₙ₋₁)/6, as the linear acceleration method takes it: a row for each record.
 
-    The first is the longest. The others start later, at rest.
+    Each rises from rest in one step. The first is the longest, and the others start later.
     """
-    loads = np.empty((len(records), (records[0].size - 1) * substeps[0]))
+    loads = np.empty((len(records), (records[0].size - 1) * substeps[0] + 1))
     for row in range(len(records)):
         fine = records[row] if substeps[row] == 1 else refined(records[row], substeps[row], 0)
         start = loads.shape[1] - (fine.size - 1)
         load = loads[row, start + 1 :]
-        for i in range(start):
+        for i in range(start - 1):
             loads[row, i] = 0.0
-        loads[row, start] = (4 * fine[0] + fine[1]) * (1 / 6)
+        loads[row, start - 1], loads[row, start] = fine[0] * (1 / 6), (4 * fine[0] + fine[1]) * (1 / 6)
         for i in range(load.size):
             load[i] = (fine[i] + 4 * fine[i + 1] + fine[i + 2]) * (1 / 6)
     return loads

@@ -32,7 +32,7 @@ def test_a_rule_follows_the_scalar_loop_step_by_step(rule, seed):
     oscillator, record = random_oscillator(rule, generator), motion(seed, 400)
     scale = generator.uniform(1, 4)
     sd, sa = scalar_history(oscillator, record, scale)
-    assert np.array(loops(oscillator, record, scale)) == pytest.approx(np.array([sd, sa]), abs=1e-7)
+    assert np.array(loops(oscillator, record, scale))[:, 1:] == pytest.approx(np.array([sd, sa]), abs=1e-7)
     # Once among other records, and once among other scales.
     mixed = peak_displacements([oscillator], [motion(1, 450), record], np.array([scale]))[0, 1, 0]
     sharing = peak_displacements([oscillator], [record], scale * np.arange(1, 17) / 8)[0, 0, 7]
