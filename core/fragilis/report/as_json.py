@@ -3,6 +3,9 @@
 import math
 from typing import Any
 
+import numpy as np
+
+from fragilis.arrays import Cells
 from fragilis.files.capacity.buildings import BUILDING
 from fragilis.project.cases import Case
 from fragilis.tables import Table
@@ -66,9 +69,18 @@ def _strict(value: Any) -> Any:
     return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
 
 
+def _cells(column: Cells) -> list[Any]:
+    return (
+        list(column)
+        if isinstance(column, tuple)
+        else np.where(np.isfinite(column), column, np.array(None)).tolist()
+    )
+
+
 def _rows(table: Table, keys: dict[str, str]) -> list[dict[str, Any]]:
     columns = [
-        list(table.columns[name]) if name in table.columns else [None] * len(table) for name in keys.values()
+        _cells(table.columns[name]) if name in table.columns else [None] * len(table)
+        for name in keys.values()
     ]
     return [dict(zip(keys, row)) for row in zip(*columns)]
 
@@ -114,7 +126,7 @@ def _own_keys(workflow: str, result: Result) -> dict[str, Any]:
         rows = _rows(table, keys | {"collapsed": "Collapsed", "im": result.texts["im"], "building": BUILDING})
         found["performance_points"] = [row | {"collapsed": bool(row["collapsed"])} for row in rows]
     if workflow == "spectrum":
-        periods, sa = (list(column) for column in list(result.tables[0].columns.values())[:2])
+        periods, sa = (_cells(column) for column in list(result.tables[0].columns.values())[:2])
         first = _rows(
             result.tables[1],
             {"points": "Points", "dt": "Step (s)", "pga": "PGA (g)", "pgv": "PGV (m/s)", "pgd": "PGD (m)"},
@@ -134,7 +146,5 @@ def case_json(case: Case) -> dict[str, Any]:
         "cautions": [notice.text for notice in result.cautions] if result else [],
         "limit_states": [state_json(state) for state in result.limit_states] if result else [],
     }
-    strict: dict[str, Any] = _strict(
-        found | (result.numbers | _own_keys(case.workflow.name, result) if result else {})
-    )
-    return strict
+    strict: dict[str, Any] = _strict(found | (result.numbers if result else {}))
+    return strict | (_own_keys(case.workflow.name, result) if result else {})
