@@ -1,7 +1,7 @@
 """A cloud's line by maximum likelihood, where some responses are only known to lie above a value.
 
-This is Tobit regression, which Lallemant, Kiremidjian and Burton (2015) bring to fragility. In Olsen's (1978)
-parameters, (1, a, b)/σ, the likelihood is concave, so Newton's method finds its one maximum.
+This is Tobit regression. In Olsen's parameters, (1, a, b)/σ, the likelihood is concave, so Newton's method
+finds its one maximum.
 """
 
 from dataclasses import dataclass, replace
@@ -12,9 +12,8 @@ import numpy as np
 from fragilis import normal
 from fragilis.arrays import FloatArray, IntArray, floats, ratio
 from fragilis.errors import InputError
-from fragilis.fragility import posterior
 from fragilis.fragility.cloud import Cloud, PowerLaw, regression_sums
-from fragilis.fragility.fit import Fit, Plausible, answered
+from fragilis.fragility.fit import Fit, answered
 from fragilis.fragility.newton import maximise
 
 
@@ -108,30 +107,12 @@ class CensoredCloud:
     def law(self) -> PowerLaw:
         return self._law(self._best)
 
-    @cached_property
-    def _plausible(self) -> tuple[PowerLaw, FloatArray]:
-        """The posterior under 1/σ and a rising line. In Olsen's parameters that prior is σ³."""
-        once = np.ones((1, self.cloud.records))
-
-        def log_density(points: FloatArray) -> FloatArray:
-            parts = np.array_split(points, len(points) * len(self._hidden[1]) // 200_000 + 1)
-            values = np.concatenate([self._terms(some, once)[0] for some in parts])
-            return np.where(points[:, 2] > 0, values - 3 * np.log(points[:, 0]), -np.inf)
-
-        covariance = np.linalg.inv(self._terms(self._best[None], once)[2][0])
-        points, weights = posterior.sample(log_density, self._best, covariance)
-        return self._law(points), weights
-
     def fit(self, threshold: float, beta_capacity: float = 0.0) -> Fit:
-        def plausible() -> Plausible:
-            curves = self._plausible[0].lognormal(threshold, beta_capacity)
-            return Plausible(curves.found(), self._plausible[1][curves.has_answer])
-
+        """It has no posterior: that under 1/σ puts the rate too high where few runs are seen."""
         return self.cloud.fit(
             self.law.lognormal(threshold, beta_capacity),
             lambda weights: answered(
                 self._law(self._solved(weights, self._best)).lognormal(threshold, beta_capacity)
             ),
             self.cloud.records + 4 * len(self._hidden[1]),
-            plausible,
         )

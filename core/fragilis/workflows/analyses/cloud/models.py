@@ -44,7 +44,7 @@ from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 _REFERENCES = {
     "cornell": "Iervolino (2017), eq. 16 to 19",
     "collapse": "Bakalis and Vamvatsikos (2018), eq. 13",
-    "censored": "Lallemant, Kiremidjian and Burton (2015)",
+    "censored": "Tobit regression, as in GEM's Vulnerability Modeller's ToolKit",
     "emulator": "Minas (2018), chapter 6",
 }
 

@@ -27,7 +27,7 @@ METHOD = Option(
         "ordered": "Ordered GLM",
         "emulator": "Bayesian emulator",
         "censored": "Censored regression",
-        "capacities": "Capacities, swept to collapse",
+        "capacities": "Swept capacities",
     },
 )
 
