@@ -10,7 +10,13 @@ from fragilis_app import theme
 from fragilis_app.plots.pane import Pane
 
 PANES, ALL_CASES = "panes", "all-cases"
-_SHORT = {"rate": "Rate's distribution", "history": "Time history", "site-hazard": "Hazard at the site"}
+_SHORT = {
+    "rate": "Rate's distribution",
+    "history": "Time history",
+    "site-hazard": "Hazard at the site",
+    "loops": "Loops",
+    "variability": "Variability",
+}
 
 
 class PlotArea(QWidget):

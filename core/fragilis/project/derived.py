@@ -133,10 +133,14 @@ def from_sweep(case: Case) -> Case:
 
 
 def _censoring(population: Population, options: FracasOptions) -> dict[str, float]:
-    """A table of runs has no EDP past the ultimate point, so the limit cannot lie beyond that."""
+    """A table of runs has one floor and one limit for all buildings."""
     floor, limit = censoring_of(population, options)
-    ultimate = population.edp_at([o.sd[-1:] for o in population.oscillators])
-    return {"floor": float(floor.min()), "censor": float(min(limit.min(), ultimate.min()))}
+    if np.ptp(floor) or np.ptp(limit):
+        raise InputError(
+            "The buildings are censored at their own values, which a table of runs cannot hold. Type a "
+            "common limit and floor, or stay with this case."
+        )
+    return {"floor": float(floor[0]), "censor": float(limit[0])}
 
 
 def from_performance_points(case: Case, workflow: str) -> Case:

@@ -23,7 +23,7 @@ _CONSEQUENCES: dict[str, dict[str, Any]] = {
         "loss_deviations": (0.158, 0.211, 0.142),
         "loss_scatter": "states",
     },
-    # Martins and Silva (2021).
+    # Those of GEM's Vulnerability Modeller's ToolKit.
     "gem": {
         "no_damage_loss": 0.0,
         "no_damage_deviation": 0.0,

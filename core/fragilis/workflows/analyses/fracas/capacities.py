@@ -6,12 +6,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
-from fragilis.errors import InputError
+from fragilis.arrays import BoolArray, Cells, FloatArray, floats
+from fragilis.errors import InputError, Unfitted
 from fragilis.files.capacity.buildings import BUILDING
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses import runs
 from fragilis.fragility import ida, posterior
+from fragilis.fragility.capacities import by_moments
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.ida_curves import IdaCurves
@@ -21,7 +22,7 @@ from fragilis.motions.sweep import STEP, Sweep, sweep
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.options import declared
 from fragilis.progress import Progress
-from fragilis.tables import Table
+from fragilis.tables import Cell, Table
 from fragilis.wording import compared, counted, listed, number
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.fracas.study import Study
@@ -94,6 +95,9 @@ class Capacities:
         own = factors[min(factors, key=lambda other: abs(np.log(other / threshold)))]
         return replace(self.curves, edp=self.curves.edp * own[self.swept.pairs.oscillator, None, None])
 
+    def _crossings(self, row: LimitStateRow) -> tuple[FloatArray, BoolArray]:
+        return self._against(row.threshold or 0.0).crossings(floats([row.threshold]))
+
     def _capacity(self, row: LimitStateRow) -> ida.Capacity:
         """Many curves take fewer equally likely thresholds, which are spread to keep the dispersion."""
         capacity = ida.Capacity(floats([row.threshold]), row.dispersion or 0.0)
@@ -120,17 +124,29 @@ class Capacities:
         return pooled(fit, Records(tuple(record.name for record in pairs.records)), pairs.record, self.weight)
 
     def _counted(self, row: LimitStateRow) -> list[Series]:
-        im, censored = self._against(row.threshold or 0.0).crossings(floats([row.threshold]))
+        im, censored = self._crossings(row)
         order = np.argsort(im[~censored])
         shares = np.cumsum(self.weight[~censored][order]) / im.size
-        return [] if row.dispersion else [f.points(im[~censored][order], shares, "Swept capacities")]
+        is_widened = row.dispersion or self.study.options.beta_modelling
+        return [] if is_widened else [f.points(im[~censored][order], shares, "Swept capacities")]
 
     def target(self, row: LimitStateRow) -> Target:
         return Target(row.threshold, partial(self.fit, row), overlay=partial(self._counted, row))
 
     def checking(self, target: Target, row: LimitStateRow, has_hazard: bool) -> Target:
+        def fit() -> Fit:
+            try:
+                return target.fit()
+            except InputError as error:
+                raise Unfitted(
+                    f"{error} A sweep needs no such fit (--method capacities).", _USE_THEM
+                ) from None
+
         return replace(
-            target, check=partial(self._differences, row, has_hazard), overlay=partial(self._counted, row)
+            target,
+            fit=fit,
+            check=partial(self._differences, row, has_hazard),
+            overlay=partial(self._counted, row),
         )
 
     def _differences(
@@ -214,6 +230,26 @@ class Capacities:
         figure = ida_figure(curves, curves.fractiles(floats([0.16, 0.5, 0.84])), study.states.rows, *names)
         return replace(figure, key=key)
 
+    def _ranking(self) -> list[Table]:
+        """The IMs by the scatter of the capacities in each, for the limit state that is shown."""
+        study, rows = self.study, self.study.states.rows
+        if not rows:
+            return []
+        row = rows[min(study.options.shown, len(rows)) - 1]
+        im, censored = self._crossings(row)
+        if (~censored).sum() < 3:
+            return []
+        record, weight = self.swept.pairs.record[~censored], self.weight[~censored]
+        scale = im[~censored] / study.unscaled[study.options.im][record]
+        betas = {
+            key: float(by_moments(scale * own[record], 1, weight).beta) for key, own in study.unscaled.items()
+        }
+        keys = sorted(betas, key=betas.__getitem__)
+        cells: list[dict[str, Cell]] = [
+            {"IM": study.measures[key].label, f"β of the capacities, {row.name}": betas[key]} for key in keys
+        ]
+        return [Table.from_rows("Scatter by IM", cells, actions=tuple({"im": key} for key in keys))]
+
     def tables(self) -> list[Table]:
         """The shown building's IDA curves as a row for each run, and every pair's capacities."""
         study, curves, pairs = self.study, self._shown, self.swept.pairs
@@ -228,14 +264,18 @@ class Capacities:
                 **each,
             }
         for row in study.states.rows:
-            found, censored = self._against(row.threshold or 0.0).crossings(floats([row.threshold]))
+            found, censored = self._crossings(row)
             each[f"IM at {row.name}"] = np.where(censored, np.nan, found)
         columns: dict[str, Cells] = {
             runs.RECORD: names,
             study.measure.label: im[curve, level],
             study.population.edp: edp[curve, level],
         }
-        return [Table("IM capacities", each, bulk=True), Table(IDA_CURVES, columns, bulk=True)]
+        return [
+            *self._ranking(),
+            Table("IM capacities", each, bulk=True),
+            Table(IDA_CURVES, columns, bulk=True),
+        ]
 
     def analysis(self) -> Analysis:
         study, method = self.study, self.study.options.capacity_fit

@@ -44,13 +44,6 @@ class Demand:
     def _edp(self) -> FloatArray:
         return np.nan_to_num(self._column(self.study.population.edp), nan=np.inf)
 
-    def _censored(self, cloud: Cloud) -> tuple[Cloud, Censoring]:
-        """The limit may lie past the ultimate point, so every run keeps its own EDP."""
-        population, building = self.study.population, self._places[0]
-        floor, limit = censoring_of(population, self.study.options)
-        bounds = Censoring(limit[building], floor[building])
-        return replace(cloud, edp=population.edp_at(self.study.peaks).ravel()[self._kept]), bounds
-
     def model(self, progress: Progress) -> CloudModel | None:
         study, (building, record) = self.study, self._places
         if record.size < 3:
@@ -62,7 +55,7 @@ class Demand:
             weight=weight / weight.mean(),
         )
         options, why = resolved(study.options, cloud, "regression")
-        cloud, bounds = self._censored(cloud) if options.method == "censored" else (cloud, None)
+        floor, limit = censoring_of(study.population, options)
         return CloudModel(
             cloud,
             options,
@@ -72,15 +65,18 @@ class Demand:
             trainer(options, study.records.remembered, progress),
             scales={threshold: factors[building] for threshold, factors in study.factors.items()},
             why=why,
-            censoring=bounds,
+            censoring=Censoring(limit[building], floor[building]) if options.method == "censored" else None,
         )
 
     @cached_property
     def ranked(self) -> tuple[list[Table], list[Figure]]:
+        """The thesis's IMs, and GEM's where it is chosen or has a period."""
         values, edp = {key: self._column(own.label) for key, own in self.study.measures.items()}, self._edp
         measures: dict[str, tuple[FloatArray, Action]] = {
             self.study.measures[key].label: (own, {"im": key}) for key, own in values.items()
         }
+        if self.study.options.im != "avgsa" and not self.study.options.avgsa_period:
+            del measures[self.study.measures["avgsa"].label]
         sa, average, converged = values["sa"], values["sa-avg"], np.isfinite(edp)
         if converged.sum() > 3:
             alpha = best_alpha(sa[converged], average[converged], edp[converged])
@@ -108,7 +104,7 @@ class Demand:
                 )
             )
         options, capped = self.study.options, int(self._column("Collapsed").sum())
-        if capped and options.collapses == "last-point" and options.method != "censored":
+        if capped and options.collapses == "last-point":
             cause = (
                 f"The EDP of {counted(capped, 'collapse')} is set to the last point's, which shrinks the "
                 "scatter."

@@ -60,7 +60,7 @@ def _gem_corners(population: Population) -> FloatArray:
 
 
 def _gem_thresholds(population: Population) -> FloatArray:
-    """Buildings by limit states (Martins and Silva 2021)."""
+    """Buildings by limit states."""
     return population.edp_at(_gem_corners(population) @ floats(list(_GEM_STATES.values())).T)
 
 

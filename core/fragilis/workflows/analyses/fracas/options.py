@@ -39,7 +39,7 @@ _PINCHING = {"hysteresis": ("pinching",)}
 _DEVIATION = {"yield_rule": ("deviation",)}
 _CROSSING = {"performance": ("crossing",)}
 _CLOUD = {"method": get_args(CloudMethod)}
-# As in the European Seismic Risk Model 2020 (Crowley et al. 2021) and in Martins and Silva (2021).
+# As in GEM's Vulnerability Modeller's ToolKit and the European Seismic Risk Model 2020.
 GEM: dict[str, Any] = {
     "hysteresis": "pinching",
     "im": "avgsa",

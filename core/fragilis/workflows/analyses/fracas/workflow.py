@@ -110,7 +110,8 @@ def _by_capacities(study: Study, progress: Progress) -> Analysis:
     )
 
 
-def _by_cloud(study: Study, demand: Demand, has_hazard: bool, progress: Progress) -> Analysis:
+def _by_cloud(study: Study, has_hazard: bool, progress: Progress) -> Analysis:
+    demand = Demand(study)
     model, rows = demand.model(progress.between(0.8, 1)), study.states.rows
     options = study.options.changed({"method": model.options.method}) if model else study.options
     notices = _notices(study, options, model is not None)
@@ -120,7 +121,11 @@ def _by_cloud(study: Study, demand: Demand, has_hazard: bool, progress: Progress
             found, figures=lambda: [placeholder("response", "There are fewer than three runs to plot.")]
         )
     if not study.states.thresholds:
-        return replace(found, figures=lambda: cloud_figures(model), tables=model.table)
+        return replace(
+            found,
+            figures=lambda: cloud_figures(model) + demand.ranked[1],
+            tables=lambda: model.table() + demand.ranked[0],
+        )
     fitted, beside = (
         model.analysis("FRACAS", must_be_reached=True),
         cache(lambda: beside_regression(model, study.records.remembered)),
@@ -131,8 +136,13 @@ def _by_cloud(study: Study, demand: Demand, has_hazard: bool, progress: Progress
         targets=[
             swept.checking(own, row, has_hazard) if swept else own for own, row in zip(fitted.targets, rows)
         ],
-        figures=lambda: [*cloud_figures(model), *([swept.figure("ida")] if swept else []), *beside()[1]],
-        tables=lambda: [*model.table(), *beside()[0]],
+        figures=lambda: [
+            *cloud_figures(model),
+            *([swept.figure("ida")] if swept else []),
+            *beside()[1],
+            *demand.ranked[1],
+        ],
+        tables=lambda: [*model.table(), *beside()[0], *demand.ranked[0]],
         notices=[*demand.notices(model), *notices, *fitted.notices, *(swept.notices() if swept else [])],
         texts=found.texts,
     )
@@ -142,13 +152,12 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     is_swept = options.method == "capacities"
     share = 0.05 if is_swept else 0.5
     study = study_of(inputs, options, progress.between(0, share))
-    records, population, demand, rest = (
+    records, population, rest = (
         study.records,
         study.population,
-        Demand(study),
         progress.between(share, 1),
     )
-    fitted = _by_capacities(study, rest) if is_swept else _by_cloud(study, demand, "hazard" in inputs, rest)
+    fitted = _by_capacities(study, rest) if is_swept else _by_cloud(study, "hazard" in inputs, rest)
     target = target_of(inputs, options, 0.05)
     suite = cache(lambda: suite_of(records, population.period, 0.05, target))
     buildings, collapses = [own.building for own in population.capacities], study.table.numbers("Collapsed")
@@ -164,14 +173,12 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             spectra_figure(records, options.record, 0.05, population.period, target),
             loops_figure(study),
             *fitted.figures(),
-            *demand.ranked[1],
             *suite().figures(),
             history_figure(records_of(records)[shown_record(records, options.record)]),
         ],
         panes=_PANES,
         tables=lambda: [
             *fitted.tables(),
-            *demand.ranked[0],
             *_tables(population, records, study.measures["sa"].label, study.unscaled["sa"]),
             *suite().tables(),
             peaks_table(capacity_data(inputs), options, buildings, population.periods),
