@@ -143,6 +143,17 @@ def frame() -> dict[str, Rows]:
     }
 
 
+def wall() -> None:
+    """A masonry building that cracks, yields, and then loses strength."""
+    points = [(0.0, 0.0), (0.003, 0.2), (0.009, 0.36), (0.028, 0.38), (0.05, 0.3)]
+    write("synthetic_backbone.csv", ["Sd (m)", "Sa (g)"], points)
+    levels = np.geomspace(0.005, 4, 24)
+    rates = 6e-5 * np.exp(-2.9 * np.log(levels) - 0.27 * np.log(levels) ** 2)
+    write(
+        "synthetic_hazard_avgsa.txt", ["AvgSA(0.3) (g)", "Annual rate"], zip(rounded(levels), rounded(rates))
+    )
+
+
 def building_class(generator: np.random.Generator) -> None:
     periods, strengths = [0.8, 0.9, 1.0, 1.1, 1.25], generator.lognormal(0, 0.15, 5)
     yields = [0.055 * period**1.5 * strength for period, strength in zip(periods, strengths)]
@@ -245,6 +256,7 @@ def main() -> None:
     for path in (templates / "pushover_filled.xlsx", EXAMPLES / "synthetic_frame.xlsx"):
         pushover_workbook(frame()).save(path)
     records(generator)
+    wall()
     building_class(generator)
     town(generator)
 

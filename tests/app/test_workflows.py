@@ -162,3 +162,25 @@ def test_help_opens_at_the_current_workflow_and_about_lists_versions(user):
         user.act("help")
         assert user.window.manual.browser.source().fileName() == f"{name}.md"
     assert re.search(r"Qt 6\.\d+.*numpy \d", about_text())
+
+
+def test_a_pinching_backbone_is_swept_and_becomes_an_ida_case(user):
+    user.act("new_fracas")
+    user.enter(preset="gem")
+    user.load("backbone", EXAMPLES / "synthetic_backbone.csv")
+    user.load("records", EXAMPLES / "synthetic_records")
+    user.enter(method="capacities", pinch_force=0.3, target_ag=0.25)
+    user.act("run")
+    swept = user.case.result
+    assert [state.name for state in swept.limit_states] == ["Slight", "Moderate", "Extensive", "Complete"]
+    assert user.space.plots.panes[2].figure.title == "IDA curves" and swept.vulnerability
+    user.enter(record=3)
+    user.act("run")
+    user.space.plots.choose("loops")
+    loops = user.space.plots.panes[0].figure.series[1]
+    assert loops.label.startswith("synthetic_03")
+    assert abs(loops.x).max() == pytest.approx(swept.table("Performance points").numbers("Peak Sd (m)")[2])
+    user.space.results.ida.click()
+    user.settle()
+    assert user.case.workflow.name == "ida"
+    assert user.case.result.limit_states[3].median == pytest.approx(swept.limit_states[3].median)
