@@ -4,7 +4,15 @@ import os
 import subprocess
 import sys
 
-for name in sys.argv[1:] or ["oscillators", "bootstrap", "window", "batch", "records", "portfolio"]:
+for name in sys.argv[1:] or [
+    "oscillators",
+    "classes",
+    "bootstrap",
+    "window",
+    "batch",
+    "records",
+    "portfolio",
+]:
     print(f"\n{name}", flush=True)
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
     subprocess.run([sys.executable, "-m", f"tests.benchmarks.{name}"], env=environment, check=True)

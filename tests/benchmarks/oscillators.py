@@ -1,20 +1,24 @@
 """Oscillators beside sdof and OpenSeesPy, and spectra beside eqsig, on the same records and steps."""
 
+import hashlib
 import os
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from fragilis.files.choices import Choices
 from fragilis.files.records.accelerograms import records_of
-from fragilis.motions.oscillators import Oscillator
+from fragilis.motions.oscillators import Hysteresis, Oscillator
 from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectra
 from fragilis.project.loading import read_slot
 from fragilis.units import G
 from fragilis.workflows.slots import RECORDS
-from tests.benchmarks.measure import apart, best, report
+from tests.benchmarks.measure import best, report
 from tests.support import SHARED
 
 FOLDER = SHARED / "records" / "far_field"
@@ -27,6 +31,10 @@ def plastic(factor=1.0):
     return Oscillator(REACH * factor * np.array([1, 10]), STRENGTH * factor * np.ones(2))
 
 
+SCALES, ONCE = np.linspace(0.2, 3, 64), np.ones(1)
+POPULATION = [plastic(factor) for factor in np.linspace(0.6, 1.5, 100)]
+
+
 def by_sdof(record):
     import sdof
 
@@ -36,7 +44,12 @@ def by_sdof(record):
     ).max()
 
 
-def by_opensees(record, folder):
+def pinching(factor=1.0):
+    sd, sa = REACH * np.array([1, 2.5, 5, 10]), STRENGTH * np.array([1, 1.15, 1.2, 1.1])
+    return Oscillator(sd * factor, sa * factor, 0.05, Hysteresis("pinching"))
+
+
+def by_opensees(record, folder, pinches=False):
     import openseespy.opensees as ops
 
     ops.wipe()
@@ -44,7 +57,11 @@ def by_opensees(record, folder):
     ops.node(1, 0.0)
     ops.node(2, 0.0, "-mass", 1.0)
     ops.fix(1, 1)
-    ops.uniaxialMaterial("Steel01", 1, STRENGTH * G, STIFFNESS, 0.0)
+    if pinches:
+        points = np.column_stack([pinching().sa * G, pinching().sd]).ravel()
+        ops.uniaxialMaterial("Pinching4", 1, *points, 0.5, 0.25, 0.05, *[0.0] * 15, 10.0, "energy")
+    else:
+        ops.uniaxialMaterial("Steel01", 1, STRENGTH * G, STIFFNESS, 0.0)
     ops.element("zeroLength", 1, 1, 2, "-mat", 1, "-dir", 1)
     ops.rayleigh(DAMPING, 0.0, 0.0, 0.0)
     ops.timeSeries("Path", 1, "-dt", record.dt, "-values", *record.acceleration, "-factor", G)
@@ -62,45 +79,78 @@ def by_opensees(record, folder):
     return np.loadtxt(folder / "peak.out")[-1]
 
 
-def oscillators(records, folder):
+def steps_of(records):
     """At T = 1 s no record needs sub-steps, so all three programs take the same steps."""
-    steps, scales = sum(r.acceleration.size - 1 for r in records), np.linspace(0.2, 3, 64)
+    return sum(r.acceleration.size - 1 for r in records)
+
+
+def far_field():
+    return records_of(read_slot(RECORDS, [FOLDER], Choices()).data)
+
+
+def against(name, peer, rounds, cases):
+    """A short case is repeated within its timing, so that each takes some milliseconds."""
+    records, works, steps = far_field(), [], []
+    for buildings, motions, scales, _ in cases.values():
+        own = steps_of(motions) * len(buildings) * scales.size
+        repeats = max(2_000_000 // own, 1)
+        works.append(
+            lambda a=(buildings, motions, scales), n=repeats: [peak_displacements(*a) for _ in range(n)]
+        )
+        steps.append(own * repeats)
+    theirs, *ours = np.array(best(lambda: list(map(peer, records)), *works, rounds=rounds)) * 1e9
+    theirs, first = theirs / steps_of(records), next(iter(cases.values()))[0]
+    gap = np.abs(peak_displacements(first, records, np.ones(1)).ravel() / list(map(peer, records)) - 1).max()
+    report(name, f"{theirs:,.0f} ns a step", "", f"peaks within {gap:.2%} of ours")
+    for (case, (*_, goal)), time in zip(cases.items(), ours / np.array(steps)):
+        report(case, f"{theirs / time:,.0f} × {name}", goal, f"{time:.2f} ns a step")
+
+
+def oscillators(records, folder):
     trilinear = Oscillator(REACH * np.array([1, 3, 10]), STRENGTH * np.array([1, 1.2, 0.8]))
-    population = [plastic(factor) for factor in np.linspace(0.6, 1.5, 100)]
-    cases = {
-        "One building, 64 scales": ([plastic()], scales),
-        "One building, 20 scales": ([plastic()], scales[:20]),
-        "100 buildings, 20 scales": (population, scales[:20]),
-        "One trilinear building, 64 scales": ([trilinear], scales),
-        "100 buildings, unscaled": (population, np.ones(1)),
-        "One building, unscaled": ([plastic()], np.ones(1)),
+    many = [replace(record, acceleration=record.acceleration.copy()) for record in records * 10]
+    kinematic = {
+        "One building, 64 scales": ([plastic()], records, SCALES, "60 ×"),
+        "100 buildings, 20 scales": (POPULATION, records, SCALES[:20], "60 ×"),
+        "100 buildings, unscaled": (POPULATION, records, ONCE, ""),
+        "One building, 20 scales": ([plastic()], records, SCALES[:20], ""),
+        "One trilinear building, 64 scales": ([trilinear], records, SCALES, "40 ×"),
+        "One building, 210 records unscaled": ([plastic()], many, ONCE, "20 ×"),
+        "One building, 21 records unscaled": ([plastic()], records, ONCE, "20 ×"),
     }
-    ours = peak_displacements([plastic()], records, np.ones(1)).ravel()
-    peers = {
-        "sdof": lambda: [by_sdof(r) for r in records],
-        "OpenSeesPy": lambda: [by_opensees(r, folder) for r in records],
+    against("sdof", by_sdof, 100, kinematic)
+    against(
+        "Steel01",
+        partial(by_opensees, folder=folder),
+        5,
+        {"One building, 64 scales": ([plastic()], records, SCALES, "")},
+    )
+    pinched = {
+        "One pinching building, 64 scales": ([pinching()], records, SCALES, "1,000 ×"),
+        "One pinching building, 210 records unscaled": ([pinching()], many, ONCE, ""),
     }
-    works = [lambda case=case: peak_displacements(case[0], records, case[1]) for case in cases.values()]
-    sdof, opensees, *times = np.array(best(*peers.values(), *works, rounds=15)) * 1e9 / steps
-    for (name, peer), time in zip(peers.items(), (sdof, opensees)):
-        report(
-            name, f"{time:,.0f} ns a step", "", f"peaks within {np.abs(ours / peer() - 1).max():.2%} of ours"
-        )
-    for (name, (buildings, factors)), time in zip(cases.items(), times):
-        time /= len(buildings) * factors.size
-        report(
-            name,
-            f"{sdof / time:.1f} × sdof, {opensees / time:,.0f} × OpenSeesPy",
-            "20 ×, 2,500 ×",
-            f"{time:.2f} ns a step",
-        )
+    against("Pinching4", partial(by_opensees, folder=folder, pinches=True), 10, pinched)
 
-    def on(threads):
-        os.environ["FRAGILIS_THREADS"] = str(threads)
-        peak_displacements(population, records, scales[:20])
 
-    every, one = best(lambda: on(os.cpu_count()), lambda: on(1))
-    report(f"Gain from {os.cpu_count()} threads", f"{one / every:.2f} ×")
+def threads(records):
+    """Beside the gain of two plain loops, which is all that the machine allows."""
+    data = bytes(50_000_000)
+
+    def ours(count):
+        os.environ["FRAGILIS_THREADS"] = str(count)
+        peak_displacements(POPULATION, records, SCALES[:20])
+
+    def plain(count):
+        with ThreadPoolExecutor(count) as pool:
+            list(pool.map(hashlib.sha512, [data, data]))
+
+    two, one, plain_two, plain_one = best(*(partial(w, n) for w in (ours, plain) for n in (2, 1)), rounds=15)
+    report(
+        "Gain from two threads",
+        f"{one / two:.2f} ×",
+        "1.8 ×",
+        f"two plain loops: {plain_one / plain_two:.2f} ×",
+    )
 
 
 def elastic(records):
@@ -116,29 +166,9 @@ def elastic(records):
     report("Spectra, 100 periods", f"{theirs / ours:.0f} × eqsig", "50 ×", f"within {gap:.2%} above 0.5 s")
 
 
-def large_run(folder):
-    """Through the whole workflow, with its table and its fit."""
-    import fragilis
-
-    backbones = [folder / f"b{index}.txt" for index in range(100)]
-    for path, factor in zip(backbones, np.linspace(0.6, 1.5, 100)):
-        path.write_text(f"{REACH * factor} {STRENGTH}\n{10 * REACH} {STRENGTH}\n")
-    records = (sorted(FOLDER.iterdir()) * 8)[:150]
-    fragilis.analyse(
-        "fracas", backbone=backbones, records=records, scale=np.linspace(0.2, 3, 20), threshold=0.1
-    )
-
-
 if __name__ == "__main__":
+    os.environ["FRAGILIS_THREADS"] = "1"
+    elastic(far_field())
     with tempfile.TemporaryDirectory() as scratch:
-        seconds, megabytes = apart(large_run, Path(scratch))
-        report(
-            "100 buildings × 150 records × 20 scales",
-            f"{megabytes:.0f} MB",
-            "1 GB",
-            f"{seconds:.0f} s on all cores",
-        )
-        os.environ["FRAGILIS_THREADS"] = "1"
-        motions = records_of(read_slot(RECORDS, [FOLDER], Choices()).data)
-        elastic(motions)
-        oscillators(motions, Path(scratch))
+        oscillators(far_field(), Path(scratch))
+    threads(far_field())
