@@ -11,7 +11,7 @@ from fragilis.errors import InputError
 from fragilis.progress import Progress
 from fragilis.project.cases import Case, checked
 from fragilis.project.examples import copy_template
-from fragilis.project.storage import atomic
+from fragilis.project.writing import atomic
 from fragilis.report import exports, spreadsheets
 from fragilis.report.drawing import picture
 from fragilis.tables import Table

@@ -9,7 +9,7 @@ import numpy as np
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.curves import hazard_dataset
-from fragilis.files.models.nrml import vulnerability_dataset
+from fragilis.files.models.vulnerability import vulnerability_dataset
 from fragilis.files.responses import runs
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability

@@ -9,7 +9,7 @@ from fragilis.bundled import bundled
 from fragilis.errors import InputError
 from fragilis.project.cases import Case
 from fragilis.project.loading import from_settings
-from fragilis.project.storage import atomic
+from fragilis.project.writing import atomic
 from fragilis.workflows.registry import workflow_named
 
 TEMPLATES = {

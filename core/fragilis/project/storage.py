@@ -3,12 +3,10 @@
 import json
 import os
 import re
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -19,6 +17,7 @@ from fragilis.files.reading import file_bytes
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, Run
 from fragilis.project.migrations import MIGRATIONS
+from fragilis.project.writing import atomic
 from fragilis.version import __version__
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.result import Result
@@ -47,29 +46,6 @@ class _StoredCase(_Stored):
     stale: bool
     error: str
     result: Result | None
-
-
-@contextmanager
-def atomic(path: Path) -> Iterator[IO[bytes]]:
-    """A stream whose content replaces the file only once all of it is on the disk."""
-    temporary = None
-    try:
-        target = path.resolve()
-        handle, temporary = tempfile.mkstemp(prefix=f".{path.name[:40]}.", suffix=".tmp", dir=target.parent)
-        with os.fdopen(handle, "wb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        Path(temporary).chmod(target.stat().st_mode if target.exists() else 0o644)
-        Path(temporary).replace(target)
-    except OSError as error:
-        raise InputError(
-            f"{path.name} cannot be written ({error.strerror}), and any earlier version of it is untouched. "
-            "Close it in other programs, free some space, or choose another folder."
-        ) from None
-    finally:
-        if temporary:
-            Path(temporary).unlink(missing_ok=True)
 
 
 def _with_paths(data: Dataset, move: Callable[[str], str]) -> Dataset:

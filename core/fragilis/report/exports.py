@@ -11,7 +11,7 @@ from fragilis.errors import InputError
 from fragilis.progress import SILENT, Progress
 from fragilis.project import overview
 from fragilis.project.cases import Case, checked
-from fragilis.project.storage import atomic
+from fragilis.project.writing import atomic
 from fragilis.report import models, spreadsheets
 from fragilis.report.document import document
 from fragilis.report.drawing import picture

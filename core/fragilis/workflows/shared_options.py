@@ -10,28 +10,11 @@ from fragilis.hazard.intensity import IntensityMeasure, UnitName
 from fragilis.options import GIVEN, Column, Option, Options, declared, lists
 from fragilis.risk.bootstrap import MOST_REPLICATES, Interval
 from fragilis.wording import counted
+from fragilis.workflows.consequences import CONSEQUENCES
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
 RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names"
 STATES = "Limit states"
-_CONSEQUENCES: dict[str, dict[str, Any]] = {
-    # Minas (2018), Table 7-2.
-    "thesis": {
-        "no_damage_loss": 0.003,
-        "no_damage_deviation": 0.033,
-        "loss_ratios": (0.218, 0.410, 0.781),
-        "loss_deviations": (0.158, 0.211, 0.142),
-        "loss_scatter": "states",
-    },
-    # Those of GEM's Vulnerability Modeller's ToolKit.
-    "gem": {
-        "no_damage_loss": 0.0,
-        "no_damage_deviation": 0.0,
-        "loss_ratios": (0.05, 0.2, 0.6, 1.0),
-        "loss_deviations": (),
-        "loss_scatter": "gem",
-    },
-}
 _NO_DAMAGE = {"loss_ratio": "no_damage_loss", "loss_deviation": "no_damage_deviation"}
 UNSTATED: dict[str, Any] = {"im_name": "", "im_unit": None}
 Seed = Annotated[
@@ -281,7 +264,7 @@ class FragilityOptions(Options):
         """
         if "im" in changes and changes["im"] != getattr(self, "im", None):
             changes = {**UNSTATED, **changes}
-        if (preset := _CONSEQUENCES.get(changes.get("consequence", ""))) and "limit_states" not in changes:
+        if (preset := CONSEQUENCES.get(changes.get("consequence", ""))) and "limit_states" not in changes:
             changes = {"loss_scatter": preset["loss_scatter"], **changes}
             for flag, lead in (("loss_ratios", "no_damage_loss"), ("loss_deviations", "no_damage_deviation")):
                 changes = changes if flag in changes else {flag: preset[flag], lead: preset[lead], **changes}
@@ -297,7 +280,7 @@ class FragilityOptions(Options):
             )
         is_preset = all(
             sorted(new.value(n)) == sorted(v) if isinstance(v, tuple) else new.value(n) == v
-            for n, v in _CONSEQUENCES.get(new.consequence, {}).items()
+            for n, v in CONSEQUENCES.get(new.consequence, {}).items()
         )
         return new if is_preset else new.model_copy(update={"consequence": "own"})
 
@@ -319,7 +302,7 @@ class FragilityOptions(Options):
                     f"dispersion ({column.flag}) for each or for all."
                 )
             cells = cells * (own // len(cells))
-        is_preset = any(typed is preset.get(column.name) for preset in _CONSEQUENCES.values())
+        is_preset = any(typed is preset.get(column.name) for preset in CONSEQUENCES.values())
         if is_preset and len(states.thresholds) == len(places) == len(cells):
             # A preset lists the damage states from the lightest up, in whichever order the rows stand.
             cells = tuple(cells[sorted(states.thresholds).index(value)] for value in states.thresholds)

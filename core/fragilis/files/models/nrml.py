@@ -14,13 +14,11 @@ from fragilis.files.hazard.candidates import of_format
 from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.loss.vulnerability import Vulnerability
 from fragilis.notices import caution
 from fragilis.tables import Table, stacked
 from fragilis.wording import listed, percent
 
 STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability"
-CLASS, IM_TYPE, DISTRIBUTION, MEAN, COV = "Class", "IM type", "Distribution", "Mean loss ratio", "CoV"
 
 
 def _in_order(place: str, function: Element, declared: Sequence[str]) -> Element:
@@ -38,7 +36,7 @@ def _in_order(place: str, function: Element, declared: Sequence[str]) -> Element
     return function
 
 
-def _functions(reading: Reading, tag: str) -> list[tuple[str, Element, list[str]]]:
+def functions_in(reading: Reading, tag: str) -> list[tuple[str, Element, list[str]]]:
     """Each function with its place, and the limit states that its model declares."""
     found = []
     for path in reading.files():
@@ -64,7 +62,7 @@ def _functions(reading: Reading, tag: str) -> list[tuple[str, Element, list[str]
     return found
 
 
-def _levels(place: str, function: Element) -> tuple[Element, IntensityMeasure]:
+def levels_of(place: str, function: Element) -> tuple[Element, IntensityMeasure]:
     levels = function.find("imls")
     if levels is None or not levels.get("imt"):
         raise InputError(f"{place} has no imls element with an imt. Correct the file.")
@@ -74,7 +72,7 @@ def _levels(place: str, function: Element) -> tuple[Element, IntensityMeasure]:
 def read_fragility(reading: Reading) -> Dataset:
     functions = {
         function.get("id", ""): (place, function, declared)
-        for place, function, declared in _functions(reading, "fragilityFunction")
+        for place, function, declared in functions_in(reading, "fragilityFunction")
     }
     reading.offer("function", functions)
     name = reading.choices.function or (next(iter(functions)) if len(functions) == 1 else None)
@@ -84,7 +82,7 @@ def read_fragility(reading: Reading) -> Dataset:
             "function",
         )
     place, function = functions[name][0], _in_order(*functions[name])
-    levels, measure = _levels(place, function)
+    levels, measure = levels_of(place, function)
     limits = {
         key: float(numbers_in(levels.get(key), f"{place}: {key}")[0])
         for key in ("noDamageLimit", "minIML")
@@ -131,67 +129,3 @@ def _discrete(place: str, function: Element, im: FloatArray) -> Table:
     if not tables:
         raise InputError(f"{place} has neither params nor poes. Correct the file.")
     return stacked(tables)
-
-
-def vulnerability_dataset(models: Sequence[Vulnerability]) -> Dataset:
-    names = [model.name for model in models]
-    for name in (name for name in names if names.count(name) > 1):
-        raise InputError(f"Two vulnerabilities are named '{name}'. Give each class one.")
-    tables = [
-        Table(
-            "Vulnerability",
-            {
-                CLASS: (m.name,) * m.im.size,
-                IM_TYPE: (m.measure.code or m.measure.name,) * m.im.size,
-                DISTRIBUTION: (m.distribution,) * m.im.size,
-            }
-            | {"IM": m.im, MEAN: m.mean, COV: m.cov},
-        )
-        for m in models
-    ]
-    return Dataset.of("vulnerability", stacked(tables))
-
-
-def _vulnerability(
-    name: str, measure: IntensityMeasure, distribution: str, im: FloatArray, mean: FloatArray, cov: FloatArray
-) -> Vulnerability:
-    if distribution.upper() not in ("BT", "LN", ""):
-        raise InputError(
-            f"Vulnerability '{name}' has the distribution '{distribution}'. Use BT (beta) or LN (lognormal)."
-        )
-    return Vulnerability(name, measure, im, mean, cov, "LN" if distribution.upper() == "LN" else "BT")
-
-
-def read_vulnerability(reading: Reading) -> Dataset:
-    models = []
-    for place, function, _ in _functions(reading, "vulnerabilityFunction"):
-        if function.get("dist", "").upper() == "PM":
-            reading.notice(
-                f"{place} is a probability mass function (PM), which is not supported, and is not read."
-            )
-            continue
-        measure = _levels(place, function)[1]
-        lists = [
-            numbers_in(function.findtext(tag), f"{place}: {tag}") for tag in ("imls", "meanLRs", "covLRs")
-        ]
-        try:
-            models.append(_vulnerability(function.get("id", ""), measure, function.get("dist", "LN"), *lists))
-        except InputError as error:
-            raise InputError(f"{place.split(', function')[0]}: {error}") from None
-    if not models:
-        raise InputError(
-            f"{reading.paths[0].name} has only PM functions. Give beta (BT) or lognormal (LN) ones."
-        )
-    return vulnerability_dataset(models)
-
-
-def vulnerabilities_of(data: Dataset) -> dict[str, Vulnerability]:
-    table = data.table.kept()
-    names, models = np.array(table.texts(CLASS)), {}
-    for name in dict.fromkeys(names.tolist()):
-        own = table.take(np.flatnonzero(names == name))
-        lists = [own.numbers(column) for column in ("IM", MEAN, COV)]
-        models[name] = _vulnerability(
-            name, of_format(own.texts(IM_TYPE)[0]), own.texts(DISTRIBUTION)[0], *lists
-        )
-    return models

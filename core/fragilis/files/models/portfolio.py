@@ -7,7 +7,6 @@ import numpy as np
 from fragilis.arrays import Cells
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
-from fragilis.files.responses import runs
 from fragilis.files.table import roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
@@ -20,10 +19,10 @@ SITE_ID, EVENT_ID, YEAR_COLUMN = (
     r"^(event ?id|eid|event)$",
     r"^year$",
 )
-_PLACE = {"lon": ("longitude", r"^(lon|long|longitud\w*|x)\b"), "lat": ("latitude", r"^(lat|latitud\w*|y)\b")}
+PLACE = {"lon": ("longitude", r"^(lon|long|longitud\w*|x)\b"), "lat": ("latitude", r"^(lat|latitud\w*|y)\b")}
 
 
-def _assigned(
+def assigned(
     reading: Reading, sheet: str, known: Mapping[str, tuple[str, str]], needed: list[str]
 ) -> tuple[Block, dict[str, int]]:
     block = find_table(reading, reading.table_grid(sheet))
@@ -39,7 +38,7 @@ def _assigned(
     return block, {role: columns[0] for role, columns in found.items() if columns}
 
 
-def _places(block: Block, found: Mapping[str, int]) -> dict[str, Cells]:
+def places(block: Block, found: Mapping[str, int]) -> dict[str, Cells]:
     lon, lat = block.complete(found["lon"], "the longitude"), block.complete(found["lat"], "the latitude")
     block.require(np.abs(lon) <= 360, found["lon"], "this is no longitude", "Give it in degrees.")
     block.require(
@@ -66,38 +65,9 @@ def _distinct(block: Block, column: int, what: str) -> tuple[str, ...]:
     return names
 
 
-def read_exposure(reading: Reading) -> Dataset:
-    known = _PLACE | {
-        "class": ("building class", r"^(taxonomy|class\w*|building class|typology|tipologia)$"),
-        "value": (
-            "value",
-            r"^((value|cost).)?structural\b|^(value|cost|valore)\b(?!.(non|cont|number|area|business|occup|resid))",
-        ),
-        "number": ("number of buildings", r"^(value.)?number\b|^(count|buildings)$"),
-        "id": ("asset's name", r"^(id|asset( id)?|name)$"),
-    }
-    block, found = _assigned(reading, "Exposure", known, ["lon", "lat", "class", "value"])
-    classes = block.texts(found["class"])
-    block.require(
-        np.array([bool(name) for name in classes]),
-        found["class"],
-        "the building class is missing",
-        "Fill it in.",
-    )
-    columns: dict[str, Cells] = {
-        ASSET: block.texts(found["id"]) if "id" in found else tuple(runs.numbered(block.rows.size))
-    }
-    columns |= _places(block, found) | {CLASS: classes, NUMBER: np.ones(block.rows.size)}
-    for name, role in ((NUMBER, "number"), (VALUE, "value")):
-        if role in found:
-            columns[name] = values = block.complete(found[role], f"the {role}")
-            block.require(values >= 0, found[role], f"the {role} is negative", "Correct it.")
-    return Dataset.of("exposure", Table("Exposure", columns), texts={"value": block.label(found["value"])})
-
-
 def read_sites(reading: Reading) -> Dataset:
     """Sites with no identifier count from 0, as in OpenQuake."""
-    block, found = _assigned(reading, "Sites", _PLACE | {"site": ("site", SITE_ID + "|^id$")}, ["lon", "lat"])
+    block, found = assigned(reading, "Sites", PLACE | {"site": ("site", SITE_ID + "|^id$")}, ["lon", "lat"])
     if "site" not in found:
         reading.notice(f"{block.grid.name} has no site identifiers, so its rows count from 0.")
     names = (
@@ -105,12 +75,12 @@ def read_sites(reading: Reading) -> Dataset:
         if "site" in found
         else tuple(map(str, range(block.rows.size)))
     )
-    return Dataset.of("sites", Table("Sites", {SITE: names, **_places(block, found)}))
+    return Dataset.of("sites", Table("Sites", {SITE: names, **places(block, found)}))
 
 
 def read_events(reading: Reading) -> Dataset:
     known = {"event": ("event", EVENT_ID + "|^id$"), "year": ("year", YEAR_COLUMN)}
-    block, found = _assigned(reading, "Events", known, ["event", "year"])
+    block, found = assigned(reading, "Events", known, ["event", "year"])
     columns: dict[str, Cells] = {
         EVENT: _distinct(block, found["event"], "event"),
         YEAR: block.complete(found["year"], "the year"),

@@ -10,7 +10,7 @@ from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import fields
 from fragilis.files.models import portfolio as p
-from fragilis.files.models.nrml import vulnerabilities_of
+from fragilis.files.models.vulnerability import vulnerabilities_of
 from fragilis.loss import measures
 from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions

@@ -7,9 +7,10 @@ import numpy as np
 from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
-from fragilis.files.models import fields, nrml
+from fragilis.files.models import fields, vulnerability
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
+from fragilis.files.models.exposure import read_exposure
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure
@@ -143,7 +144,9 @@ def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
         exposure = exposure_of(inputs["exposure"], options)
         figures.append(map_figure(exposure, exposure.value, "Value"))
     if "vulnerability" in inputs:
-        figures.append(vulnerability_figure(list(nrml.vulnerabilities_of(inputs["vulnerability"]).values())))
+        figures.append(
+            vulnerability_figure(list(vulnerability.vulnerabilities_of(inputs["vulnerability"]).values()))
+        )
     if not WORKFLOW.missing(inputs):
         try:
             found = " ".join([*(notice.text for notice in setup_of(inputs, options).notices), "Press Run."])
@@ -181,7 +184,7 @@ WORKFLOW = Workflow(
             "exposure",
             "Exposure",
             "Assets with their place, class, number and value.",
-            p.read_exposure,
+            read_exposure,
             _describe_exposure,
             ("exposure",),
             blank=slots.blank(
@@ -192,8 +195,8 @@ WORKFLOW = Workflow(
             "vulnerability",
             "Vulnerability",
             "NRML files, or the cases of this project.",
-            nrml.read_vulnerability,
-            lambda data: listed(dict.fromkeys(data.table.texts(nrml.CLASS)), 4),
+            vulnerability.read_vulnerability,
+            lambda data: listed(dict.fromkeys(data.table.texts(vulnerability.CLASS)), 4),
             ("vulnerability",),
             (),
             many=True,
