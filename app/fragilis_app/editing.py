@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QMenu
 
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
-from fragilis.files.models.nrml import vulnerabilities_of
 from fragilis.files.models.portfolio import CLASS
+from fragilis.files.models.vulnerability import vulnerabilities_of
 from fragilis.notices import Remedy
 from fragilis.options import declared, flags
 from fragilis.project import derived

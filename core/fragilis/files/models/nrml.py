@@ -1,11 +1,12 @@
-"""Reads OpenQuake's NRML 0.5 fragility and vulnerability models."""
+"""Reads OpenQuake's NRML 0.4 and 0.5: the functions of a model, and a fragility among them."""
 
-from collections.abc import Sequence
-from xml.etree.ElementTree import Element
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragilis import normal
 from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
@@ -16,9 +17,12 @@ from fragilis.files.table.text import decode
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.notices import caution
 from fragilis.tables import Table, stacked
-from fragilis.wording import listed, percent
+from fragilis.wording import counted, listed
 
 STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability"
+NO_DAMAGE, LOWEST, HIGHEST = "noDamageLimit", "minIML", "maxIML"
+# Files of NRML 0.4 name their loss freely.
+_STRUCTURAL = ("structural", "economic", "economic_loss", "economic loss")
 
 
 def _in_order(place: str, function: Element, declared: Sequence[str]) -> Element:
@@ -36,14 +40,41 @@ def _in_order(place: str, function: Element, declared: Sequence[str]) -> Element
     return function
 
 
+def _upgraded(root: Element) -> None:
+    """Adds each function of NRML 0.4 in the form of 0.5."""
+    for own in list(root.iter("ffs")):
+        function = SubElement(root, "fragilityFunction", id=own.findtext("taxonomy", "").strip())
+        for levels in own.findall("IML"):
+            limit = {"noDamageLimit": own.get("noDamageLimit", "")}
+            SubElement(
+                function, "imls", {**levels.attrib, **limit}, imt=levels.get("IMT", "")
+            ).text = levels.text
+        for state in own.findall("ffc"):
+            SubElement(function, "params", next(state.iter("params"), state).attrib, ls=state.get("ls", ""))
+        for state in own.findall("ffd"):
+            SubElement(function, "poes", ls=state.get("ls", "")).text = state.findtext("poEs")
+    for group in list(root.iter("discreteVulnerabilitySet")):
+        for own in group.findall("discreteVulnerability"):
+            names = {
+                "id": own.get("vulnerabilityFunctionID", ""),
+                "dist": own.get("probabilisticDistribution", "LN"),
+            }
+            function = SubElement(root, "vulnerabilityFunction", names)
+            for levels in group.findall("IML"):
+                SubElement(function, "imls", imt=levels.get("IMT", "")).text = levels.text
+            for new, old in (("meanLRs", "lossRatio"), ("covLRs", "coefficientsVariation")):
+                SubElement(function, new).text = own.findtext(old)
+
+
 def functions_in(reading: Reading, tag: str) -> list[tuple[str, Element, list[str]]]:
     """Each function with its place, and the limit states that its model declares."""
     found = []
     for path in reading.files():
         root = parse_xml(decode(reading.load(path), path.name), path.name)
+        _upgraded(root)
         functions = list(root.iter(tag))
-        for model in root.iter("vulnerabilityModel"):
-            if (category := model.get("lossCategory", "structural")) != "structural":
+        for model in (*root.iter("vulnerabilityModel"), *root.iter("discreteVulnerabilitySet")):
+            if (category := model.get("lossCategory", "structural")) not in _STRUCTURAL:
                 reading.notice(
                     caution(
                         "Not structural losses",
@@ -53,10 +84,7 @@ def functions_in(reading: Reading, tag: str) -> list[tuple[str, Element, list[st
                     )
                 )
         if not functions:
-            raise InputError(
-                f"{path.name} holds no {tag}. Choose an NRML 0.5 file with one; OpenQuake can upgrade a 0.4 "
-                "file."
-            )
+            raise InputError(f"{path.name} holds no {tag}. Choose an NRML file with one.")
         declared = root.findtext(".//limitStates", "").replace(",", " ").split()
         found += [(f"{path.name}, function '{own.get('id', '')}'", own, declared) for own in functions]
     return found
@@ -69,33 +97,48 @@ def levels_of(place: str, function: Element) -> tuple[Element, IntensityMeasure]
     return levels, of_format(levels.get("imt", ""))
 
 
-def read_fragility(reading: Reading) -> Dataset:
-    functions = {
-        function.get("id", ""): (place, function, declared)
-        for place, function, declared in functions_in(reading, "fragilityFunction")
-    }
-    reading.offer("function", functions)
-    name = reading.choices.function or (next(iter(functions)) if len(functions) == 1 else None)
-    if name not in functions:
+def chosen_function(reading: Reading, names: Collection[str]) -> str:
+    """The only one, or the one that the user names. Of many, a refusal lists those that hold that text."""
+    reading.offer("function", names)
+    name = reading.choices.function or (next(iter(names)) if len(names) == 1 else "")
+    if name not in names:
+        alike = [own for own in names if name.casefold() in own.casefold()] or names
+        count = counted(len(names), "function") + (f", but no '{name}'" if name else "")
         raise AmbiguousInput(
-            f"{reading.path.name} holds the functions {listed(functions, 12)}. Choose one (--function).",
-            "function",
+            f"{reading.path.name} holds {count}: {listed(alike, 12)}. Choose one (--function).", "function"
         )
+    return name
+
+
+def read_nrml_fragility(reading: Reading) -> Dataset:
+    found = functions_in(reading, "fragilityFunction")
+    ids = Counter(function.get("id", "") for _, function, _ in found)
+    functions = {}
+    for own in found:
+        name = own[1].get("id", "")
+        functions[name if ids[name] == 1 else f"{name}, {levels_of(*own[:2])[0].get('imt')}"] = own
+    name = chosen_function(reading, functions)
     place, function = functions[name][0], _in_order(*functions[name])
     levels, measure = levels_of(place, function)
+    stated = IntensityMeasure.parse(f"{measure.code} ({levels.get('imlUnit')})")
+    if stated.unit and stated.unit != measure.unit:
+        reading.notice(
+            f"{place} is in {stated.symbol}, and is read so. OpenQuake takes it as {measure.symbol}."
+        )
+        measure = replace(measure, unit=stated.unit)
     limits = {
         key: float(numbers_in(levels.get(key), f"{place}: {key}")[0])
-        for key in ("noDamageLimit", "minIML")
+        for key in (NO_DAMAGE, LOWEST, HIGHEST)
         if levels.get(key)
     }
     if function.find("params") is not None:
-        table = _continuous(reading, place, function, max(limits.values(), default=0.0))
+        table = _continuous(place, function)
     else:
         table = _discrete(place, function, numbers_in(levels.text, f"{place}: the list of IM levels"))
     return Dataset.of("fragility", table, texts={"function": name}, numbers=limits, measures={"IM": measure})
 
 
-def _continuous(reading: Reading, place: str, function: Element, lowest: float) -> Table:
+def _continuous(place: str, function: Element) -> Table:
     """NRML gives the arithmetic mean and standard deviation."""
     states = function.findall("params")
     mean, deviation = (
@@ -105,11 +148,6 @@ def _continuous(reading: Reading, place: str, function: Element, lowest: float) 
         raise InputError(f"{place}: each mean must be positive, and no stddev negative. Correct the file.")
     beta = np.sqrt(np.log1p((deviation / mean) ** 2))
     median = mean * np.exp(-(beta**2) / 2)
-    if lowest > 0 and (cut := float(normal.exceeds(np.log(lowest / median), beta).max())) > 0.01:
-        reading.notice(
-            f"{place}: OpenQuake cuts the curves below IM = {lowest:g}, where one is already at "
-            f"{percent(cut)}. Here the whole lognormals are used."
-        )
     return Table(
         "Fragility", {STATE: tuple(state.get("ls", "") for state in states), MEDIAN: median, BETA: beta}
     )
