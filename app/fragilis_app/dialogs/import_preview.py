@@ -31,7 +31,7 @@ from fragilis_app.panels.fields import Choice, Field
 from fragilis_app.plots.pane import Pane
 from fragilis_app.workers import Job, Workers
 
-_PAUSE_MS = 300
+_PAUSE_MS, _SEARCHED_FROM = 300, 12
 _RESET: dict[str, dict[str, str]] = {
     "period": {"imt": ""},
     "sheet": {"columns": "", "rows": ""},
@@ -176,8 +176,14 @@ class ImportPreview(QDialog):
         choice = Choice()
         choice.addItem(entry.option.empty[:1].upper() + entry.option.empty[1:] or "Choose…", None)
         for index, text in enumerate(offered):
-            choice.addItem(answer_name(name, text), index + 1 if name == "site" else text)
+            described = self._loaded.reading.described.get(text)
+            choice.addItem(
+                f"{text}: {described}" if described else answer_name(name, text),
+                index + 1 if name == "site" else text,
+            )
         choice.setCurrentIndex(max(choice.findData(value), 0))
+        if len(offered) > _SEARCHED_FROM:
+            choice.make_searchable()
         choice.activated.connect(lambda: self.choose(name, choice.currentData()))
         return choice
 

@@ -34,10 +34,12 @@ _SHEETS = {
 }
 _SHEETS |= {"Idealised curve": "capacity", "Exposure": "exposure"}
 _MARKS = {
-    "fragility": "<fragilityModel",
+    "fragility": "<fragilityModel|LS1-Theta_0",
     "vulnerability": "<vulnerabilityModel",
     "hazard": r"<hazardCurves|\"response\"\s*:|investigation_time|poe ?-|:float32|lon.{1,3}lat.{1,3}\d",
-    "exposure": "taxonomy",
+    "mapping": r"taxonomy.*(conversion|risk_id)\b|risk_id.*taxonomy",
+    "weights": r"(rlz_id|ordinal).*weight",
+    "exposure": "taxonomy|<exposureModel",
     "fields": "gmv_|median_",
     "sites": r"site_id.{1,3}lon",
     "events": r"event_id.*year",

@@ -61,10 +61,10 @@ def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
 
 @dataclass(eq=False)
 class Reading:
-    """``offers`` lists the values that each choice can take; ``roles`` what a column can be, and ``assigned``
-    is, some as the user ``stated``. ``question`` names a choice that was assumed, and is in such doubt that
-    the window asks for it. ``asked`` is the column that a refusal asks about, and ``header`` tells tables
-    with like columns.
+    """``offers`` lists the values that each choice can take, some ``described``; ``roles`` what a column can
+    be, and ``assigned`` is, some as the user ``stated``. ``question`` names a choice that was assumed, and is
+    in such doubt that the window asks for it. ``asked`` is the column that a refusal asks about, and
+    ``header`` tells tables with like columns.
     """
 
     paths: Sequence[Path]
@@ -76,6 +76,7 @@ class Reading:
     notices: list[Notice] = field(default_factory=list)
     sources: dict[Path, Source] = field(default_factory=dict)
     offers: dict[str, list[str]] = field(default_factory=dict)
+    described: dict[str, str] = field(default_factory=dict)
     roles: dict[str, str] = field(default_factory=dict)
     assigned: dict[str, list[int]] = field(default_factory=dict)
     stated: dict[str, list[int]] = field(default_factory=dict)

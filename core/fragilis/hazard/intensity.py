@@ -172,6 +172,10 @@ class IntensityMeasure:
         )
 
     @property
+    def is_ground_motion(self) -> bool:
+        return self.kind in _KINDS
+
+    @property
     def is_complete(self) -> bool:
         """Whether the kind is known, with its period if it has one."""
         return self.kind in _KINDS and (bool(self.periods) or not _KINDS[self.kind].has_period)

@@ -1,19 +1,24 @@
-"""A fragility that is already known: typed in as a lognormal, or read from an NRML file."""
+"""A fragility that is already known: typed in as a lognormal, or read from a file."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
+from fragilis.arrays import FloatArray, floats
 from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import nrml
-from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
+from fragilis.files.models.fragility import read_fragility
+from fragilis.fragility.curves import Formula, Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit
-from fragilis.options import Column, Option
+from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.options import GIVEN, Column, Option
 from fragilis.progress import Progress
-from fragilis.wording import counted
+from fragilis.wording import compared, counted
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked
@@ -48,15 +53,87 @@ class KnownOptions(FragilityOptions):
     limit_states: Annotated[
         tuple[LimitStateRow, ...], limit_state_table(threshold=_MEDIAN, dispersion=_BETA)
     ] = ()
+    outside_range: Annotated[
+        Literal["whole", "engine"],
+        Option(
+            "Outside its range",
+            "OpenQuake holds a continuous curve level outside minIML to maxIML, and at zero up to "
+            "noDamageLimit.",
+            names={"whole": "The whole lognormal", "engine": "As OpenQuake"},
+            when={"bounded": GIVEN},
+        ),
+    ] = "whole"
+
+
+def _bounded(curve: Fragility, limits: Mapping[str, float]) -> Fragility:
+    low, high, none = (limits.get(key, 0.0) for key in (nrml.LOWEST, nrml.HIGHEST, nrml.NO_DAMAGE))
+    return Formula(lambda im: curve.probability(np.clip(im, low, high or np.inf)) * (im > none))
+
+
+def _is_bounded(data: Dataset | None) -> bool:
+    return data is not None and nrml.MEDIAN in data.table.columns and any(data.numbers.values())
+
+
+def _against_engine(
+    limits: Mapping[str, float], has_hazard: bool, curve: Fragility, rate_of: Callable[[Fragility], float]
+) -> list[Notice]:
+    """With no hazard, the range is doubted where it cuts a tenth off the curve."""
+    bounded, lowest = (
+        _bounded(curve, limits),
+        max(limits.get(nrml.LOWEST, 0.0), limits.get(nrml.NO_DAMAGE, 0.0)),
+    )
+    first, last = float(curve.probability(floats(lowest or 1e-30))), float(bounded.probability(floats(1e30)))
+    cause = "OpenQuake cuts this curve to its file's range, and here the whole lognormal is used."
+    effect = f"The range takes in probabilities from {first:.2g} to {last:.3g}"
+    matters = max(first, 1 - last) > 0.1
+    if has_hazard:
+        own, theirs = rate_of(curve), rate_of(bounded)
+        matters = max(own, theirs) > 1.05 * min(own, theirs)
+        effect += f", and against OpenQuake's the rate is {compared(own, theirs)}" * matters
+    if not matters:
+        return [note(cause, f"{effect}.")] if max(first, 1 - last) > 0.01 else []
+    remedy = Remedy("Cut it as OpenQuake does", {"outside_range": "engine"})
+    return [
+        caution(
+            "Range of the curve",
+            cause,
+            f"{effect}.",
+            "To follow it, say so (--outside-range engine).",
+            remedy,
+        )
+    ]
+
+
+def _notices(inputs: Inputs, curves: list[tuple[str, Fragility]], measure: IntensityMeasure) -> list[Notice]:
+    data, notices = inputs.get("fragility"), []
+    if "hazard" in inputs and measure.kind and not measure.is_ground_motion:
+        cause = (
+            f"The fragility is in {measure.kind}, which is no intensity of the ground motion in a known unit."
+        )
+        effect = "The rate is only valid against a curve of that same demand."
+        notices.append(caution("Not a ground motion", cause, effect, "Choose a function in PGA or Sa."))
+    if data and nrml.PROBABILITY in data.table.columns and not data.numbers.get(nrml.NO_DAMAGE):
+        lowest = float(data.table.kept().numbers("IM").min())
+        if (
+            lowest > 0
+            and (first := max(float(curve.probability(floats(lowest))) for _, curve in curves)) > 0.01
+        ):
+            notices.append(
+                note(
+                    f"A curve starts at a probability of {first:.2g}. Below that it rises straight from "
+                    "zero at IM 0, as in OpenQuake."
+                )
+            )
+    return notices
 
 
 def _discrete(im: FloatArray, values: FloatArray, no_damage: float) -> Tabulated:
-    """OpenQuake interpolates linearly in IM, and has no damage under a limit."""
+    """OpenQuake interpolates linearly in IM, from zero at the limit of no damage, or else at IM 0."""
     if im.size < 2 or np.any(np.diff(im) <= 0) or no_damage >= im[-1]:
         raise InputError("A discrete fragility needs at least two rising IM levels. Correct them.")
-    if 0 < no_damage < im[0]:
+    if no_damage < im[0] and (no_damage or values[0]):
         im, values = np.append(no_damage, im), np.append(0.0, values)
-    start = max(no_damage, im[0]) or im[1] / 1000
+    start = max(no_damage, im[0], im[1] / 10_000)
     levels = np.union1d(np.geomspace(start, im[-1], 600), im[im > start])
     levels = levels[np.append(True, np.diff(np.log(levels)) > 1e-9)]
     return Tabulated(levels, np.interp(levels, im, values))
@@ -74,8 +151,8 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
         rows = options.states(Offered()).rows
         if not rows or any(row.dispersion is None for row in rows):
             raise AmbiguousInput(
-                "Give the median (--median) and the dispersion (--beta) of each limit state, or load an "
-                "NRML fragility (--fragility).",
+                "Give the median (--median) and the dispersion (--beta) of each limit state, or load a "
+                "fragility (--fragility).",
                 "median",
             )
         return [(row.name, Lognormal.from_median(row.threshold or 0, row.dispersion or 0)) for row in rows]
@@ -101,7 +178,7 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
     im, values, limit = (
         table.numbers("IM"),
         table.numbers(nrml.PROBABILITY),
-        data.numbers.get("noDamageLimit", 0.0),
+        data.numbers.get(nrml.NO_DAMAGE, 0.0),
     )
     return [
         (name, _discrete(im[names == name], values[names == name], limit))
@@ -125,13 +202,21 @@ def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure
 
 def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analysis:
     curves, measure = _curves(inputs, options), WORKFLOW.measure(inputs, options)
+    limits = inputs["fragility"].numbers if _is_bounded(inputs.get("fragility")) else {}
+    if limits and options.outside_range == "engine":
+        curves, limits = [(state, _bounded(curve, limits)) for state, curve in curves], {}
     targets = [Target(None, partial(Fit, curve), state) for state, curve in curves]
+    if limits:
+        targets = [
+            replace(own, check=partial(_against_engine, limits, "hazard" in inputs)) for own in targets
+        ]
     return Analysis(
         "Known fragility",
         "Iervolino (2017), eq. 1",
         targets,
         measure,
         states=options.states(_offered(inputs, options)),
+        notices=_notices(inputs, curves, options.measure(measure)),
         figures=lambda: [_density_figure(curves, options.measure(measure).label)],
     )
 
@@ -144,23 +229,24 @@ def preview(inputs: Inputs, options: KnownOptions) -> Preview:
 
 def _describe(data: Dataset) -> str:
     states = counted(len(set(data.table.texts(nrml.STATE))), "limit state")
-    return f"{data.texts.get('function', '')}: {states}, {data.measure.described}"
+    return ", ".join(filter(None, [data.texts.get("function"), states, data.measure.described]))
 
 
 WORKFLOW = Workflow(
     "known",
     "Known fragility",
-    "Failure rate and loss of a fragility that you type in, or load as NRML.",
+    "Failure rate and loss of a fragility that you type in, or load from a file.",
     KnownOptions,
     (
         Slot(
             "fragility",
-            "NRML file",
-            "An OpenQuake fragility model, in place of typed values.",
-            nrml.read_fragility,
+            "Fragility",
+            "NRML, pelicun's CSV, or a table of IM and a probability for each limit state, in place of "
+            "typed values.",
+            read_fragility,
             _describe,
             ("fragility",),
-            ("function",),
+            ("function", "sheet", "columns", "rows"),
             required=False,
             states_im=True,
         ),
@@ -168,7 +254,9 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=lambda inputs: Context({"typed": "fragility" not in inputs}),
+    context=lambda inputs: Context(
+        {"typed": "fragility" not in inputs, "bounded": _is_bounded(inputs.get("fragility"))}
+    ),
     file_per_case=False,
     offered=_offered,
 )
