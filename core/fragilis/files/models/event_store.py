@@ -3,6 +3,7 @@
 import tempfile
 import threading
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from types import TracebackType
 from typing import Self
 
@@ -10,12 +11,15 @@ import numpy as np
 
 from fragilis.arrays import FloatArray, IntArray
 from fragilis.errors import InputError
-from fragilis.files.models.portfolio import EVENT, SITE, YEAR
+from fragilis.files.models.portfolio import BRANCH, EVENT, SITE, YEAR
 from fragilis.tables import Table
 
 
 class EventStore:
-    """Keeps the given columns at the given sites. ``years`` is NaN for an event that has none."""
+    """Keeps the given columns at the given sites. ``years`` is NaN for an event that has none.
+
+    One name in two branches of a logic tree is two events.
+    """
 
     def __init__(self, sites: Sequence[str], columns: Sequence[str], label: str) -> None:
         self._sites = {name: index for index, name in enumerate(sites)}
@@ -23,8 +27,9 @@ class EventStore:
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         self._lock = threading.Lock()
         self._pieces: list[list[tuple[int, int]]] = []
-        self._numbers: dict[str, int] = {}
+        self._numbers: dict[tuple[str, str], int] = {}
         self.names: list[str] = []
+        self.branches: list[str] = []
         self.years: list[float] = []
         self.seen_sites: set[str] = set()
 
@@ -34,15 +39,18 @@ class EventStore:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        self._file.close()
+        with suppress(OSError):
+            self._file.close()
 
     def fill(self, tables: Iterable[Table]) -> None:
         for table in tables:
-            events, sites = table.texts(EVENT), table.texts(SITE)
+            branches = table.texts(BRANCH) if BRANCH in table.columns else ("",) * len(table)
+            events, sites = list(zip(table.texts(EVENT), branches)), table.texts(SITE)
             self.seen_sites.update(sites)
             for name in dict.fromkeys(events):
                 if self._numbers.setdefault(name, len(self.names)) == len(self.names):
-                    self.names.append(name)
+                    self.names.append(name[0])
+                    self.branches.append(name[1])
                     self.years.append(np.nan)
                     self._pieces.append([])
             event = np.array([self._numbers[name] for name in events], dtype=int)
@@ -62,7 +70,14 @@ class EventStore:
             start, width = self._file.tell(), 8 * values.shape[1]
             for number, first, count in zip(*np.unique(event[rows], return_index=True, return_counts=True)):
                 self._pieces[number].append((start + int(first) * width, int(count) * width))
-            self._file.write(values.tobytes())
+            try:
+                self._file.write(values.tobytes())
+                self._file.flush()
+            except OSError as error:
+                raise InputError(
+                    f"{self._label} cannot be sorted in the folder for temporary files ({error.strerror}). "
+                    "Free some space there."
+                ) from None
 
     def _note_years(self, event: IntArray, years: FloatArray) -> None:
         for number, year in np.unique(np.column_stack([event, years]), axis=0).tolist():
@@ -83,8 +98,8 @@ class EventStore:
         sites = rows[:, 0].astype(int)
         if np.unique(sites).size < sites.size:
             raise InputError(
-                f"{self._label}: event {self.names[event]} has two rows for one site. Keep one realisation "
-                "in the file."
+                f"{self._label}: event {self.names[event]} has two rows for one site. Keep one, or add a "
+                "column rlz_id."
             )
         values = np.zeros((len(self._columns), len(self._sites)))
         values[:, sites] = rows[:, 1:].T

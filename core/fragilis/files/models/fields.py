@@ -14,7 +14,18 @@ import numpy as np
 from fragilis.arrays import Cells
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset, Source
-from fragilis.files.models.portfolio import EVENT, EVENT_ID, SITE, SITE_ID, YEAR, YEAR_COLUMN, identifiers
+from fragilis.files.models.portfolio import (
+    BRANCH,
+    BRANCH_ID,
+    EVENT,
+    EVENT_ID,
+    SITE,
+    SITE_ID,
+    YEAR,
+    YEAR_COLUMN,
+    branches_beside,
+    identifiers,
+)
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles, text
 from fragilis.files.table.blocks import Block
@@ -32,6 +43,7 @@ _PREFIXES = {
     "phi": "phi|sigma[ _]?intra|within",
 }
 _ROWS_AT_ONCE = 100_000
+_NAMES = (EVENT, SITE, BRANCH)
 
 
 def is_linked(data: Dataset) -> bool:
@@ -108,7 +120,7 @@ def read_fields(reading: Reading) -> Dataset:
     else:
         grid = reading.table_grid("Fields")
     block = find_table(reading, grid)
-    patterns = {"event": EVENT_ID, "site": SITE_ID, "year": YEAR_COLUMN}
+    patterns = {"event": EVENT_ID, "site": SITE_ID, "year": YEAR_COLUMN, "branch": BRANCH_ID}
     labels = {role: role for role in patterns}
     found = roles.assign(
         reading,
@@ -118,10 +130,11 @@ def read_fields(reading: Reading) -> Dataset:
         lambda: {r: block.matching(p)[:1] for r, p in patterns.items()},
     )
     shaking, measures = _value_columns(block)
-    places = {EVENT: found["event"][0], SITE: found["site"][0]} | dict(zip([YEAR], found["year"])) | shaking
+    places = {EVENT: found["event"][0], SITE: found["site"][0]} | dict(zip([YEAR], found["year"]))
+    places |= dict(zip([BRANCH], found["branch"])) | shaking
     columns: dict[str, Cells] = {}
     for name, column in places.items():
-        if name in (EVENT, SITE):
+        if name in _NAMES:
             columns[name] = identifiers(block, column)
         else:
             columns[name] = values = block.complete(column, f"the value of {name}")
@@ -131,6 +144,7 @@ def read_fields(reading: Reading) -> Dataset:
     data = Dataset.of(
         "footprints" if any(name.startswith("median") for name in places) else "fields",
         Table("Fields", columns),
+        *branches_beside(reading),
         measures=measures,
     )
     if not linked:
@@ -181,14 +195,14 @@ def chunks(data: Dataset, progress: Progress = SILENT) -> Iterator[Table]:
                 header=None,
                 skiprows=first,
                 usecols=list(places.values()),
-                dtype={places[EVENT]: "category", places[SITE]: "category"},
+                dtype={places[name]: "category" for name in _NAMES if name in places},
                 chunksize=_ROWS_AT_ONCE,
                 low_memory=False,
             ):
                 progress(stream.tell() / source.size, f"Reading {source.name}")
                 columns: dict[str, Cells] = {}
                 for name, column in places.items():
-                    if name in (EVENT, SITE):
+                    if name in _NAMES:
                         names = [_identifier(str(label)) for label in frame[column].cat.categories]
                         columns[name] = tuple(np.array([*names, ""], dtype=object)[frame[column].cat.codes])
                         continue

@@ -1,19 +1,23 @@
-"""Reads a portfolio's exposure, its sites and the years of its events."""
+"""Reads a portfolio's sites, its events with their years, and the weights of a logic tree's branches."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
 
 from fragilis.arrays import Cells
 from fragilis.files.dataset import Dataset
-from fragilis.files.reading import Reading
+from fragilis.files.reading import Reading, files_in
 from fragilis.files.table import roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
+from fragilis.files.table.grid import Grid
 from fragilis.tables import Table
 
 ASSET, LON, LAT, CLASS, NUMBER, VALUE = "Asset", "Longitude", "Latitude", "Class", "Number", "Value"
-SITE, EVENT, YEAR = "Site", "Event", "Year"
+AREA, FUNCTION, WEIGHT = "Area", "Vulnerability", "Weight"
+SITE, EVENT, YEAR, BRANCH, SET, BRANCHES = "Site", "Event", "Year", "Branch", "Set", "Branches"
+BRANCH_ID = r"^(rlz ?id|rlzi?)$"
 SITE_ID, EVENT_ID, YEAR_COLUMN = (
     r"^(custom site id|site ?id|sid|site)$",
     r"^(event ?id|eid|event)$",
@@ -23,9 +27,10 @@ PLACE = {"lon": ("longitude", r"^(lon|long|longitud\w*|x)\b"), "lat": ("latitude
 
 
 def assigned(
-    reading: Reading, sheet: str, known: Mapping[str, tuple[str, str]], needed: list[str]
+    reading: Reading, sheet: str | Grid, known: Mapping[str, tuple[str, str]], needed: list[str]
 ) -> tuple[Block, dict[str, int]]:
-    block = find_table(reading, reading.table_grid(sheet))
+    """``known`` has each role's label, and the pattern of its header."""
+    block = find_table(reading, reading.table_grid(sheet) if isinstance(sheet, str) else sheet)
     every = [*block.columns, *block.others]
     labels = {role: label for role, (label, _) in known.items()}
     found = roles.assign(
@@ -78,11 +83,53 @@ def read_sites(reading: Reading) -> Dataset:
     return Dataset.of("sites", Table("Sites", {SITE: names, **places(block, found)}))
 
 
+def _branches(reading: Reading, sheet: str | Grid) -> Table:
+    known = {"branch": ("realisation", BRANCH_ID + "|^(ordinal|id)$"), "weight": ("weight", "^weights?$")}
+    block, found = assigned(reading, sheet, known, ["branch", "weight"])
+    weights = block.complete(found["weight"], "the weight")
+    block.require(weights >= 0, found["weight"], "the weight is negative", "Correct it.")
+    return Table(BRANCHES, {BRANCH: _distinct(block, found["branch"], "realisation"), WEIGHT: weights})
+
+
+def read_weights(reading: Reading) -> Dataset:
+    return Dataset.of("weights", _branches(reading, "Realizations"))
+
+
+def branches_beside(reading: Reading) -> list[Table]:
+    """OpenQuake's realizations.csv in the same folder, of the same calculation where the names number it."""
+    if reading.pasted is not None:
+        return []
+    found = [
+        path
+        for path in files_in(reading.path.parent)
+        if re.fullmatch(r"reali[sz]ations([-_ ]?\d+)?\.csv", path.name, re.I)
+    ]
+    number = re.findall(r"\d+$", reading.path.stem)
+    found = [path for path in found if re.findall(r"\d+$", path.stem) in ([], number) or not number]
+    if len(found) != 1:
+        return []
+    own = Reading(found, sources=reading.sources)
+    table = _branches(own, own.grids(found[0])[0])
+    return [table] if len(table) > 1 else []
+
+
 def read_events(reading: Reading) -> Dataset:
-    known = {"event": ("event", EVENT_ID + "|^id$"), "year": ("year", YEAR_COLUMN)}
-    block, found = assigned(reading, "Events", known, ["event", "year"])
-    columns: dict[str, Cells] = {
-        EVENT: _distinct(block, found["event"], "event"),
-        YEAR: block.complete(found["year"], "the year"),
+    known = {
+        "event": ("event", EVENT_ID + "|^id$"),
+        "year": ("year", YEAR_COLUMN),
+        "branch": ("realisation", BRANCH_ID),
+        "set": ("stochastic event set", "^ses ?id$"),
     }
-    return Dataset.of("events", Table("Events", columns))
+    block, found = assigned(reading, "Events", known, ["event"])
+    if not found.keys() & {"year", "branch"}:
+        raise roles.ask(reading, block, "it is not clear which column holds the year", "year")
+    columns: dict[str, Cells] = {EVENT: _distinct(block, found["event"], "event")}
+    columns |= {
+        name: block.complete(found[role], f"the {role}")
+        for role, name in (("year", YEAR), ("set", SET))
+        if role in found
+    }
+    if "branch" not in found:
+        return Dataset.of("events", Table("Events", columns))
+    columns[BRANCH] = identifiers(block, found["branch"])
+    return Dataset.of("events", Table("Events", columns), *branches_beside(reading))
