@@ -28,6 +28,7 @@ class Importer(QObject):
 
     told = Signal(str)
     example_opened = Signal(int)
+    asked = Signal(int, object)
 
     def __init__(self, window: QWidget, session: Session, workers: Workers) -> None:
         super().__init__(window)
@@ -103,6 +104,10 @@ class Importer(QObject):
             )
             new = replace(new, note=new.note if old and old.paths == loaded.data.paths else "")
         self._session.update(f"Load {loaded.slot.label.removeprefix('or ').lower()}", [new])
+        if (
+            question := new.workflow.question(new.inputs, new.options)
+        ) and question.input == loaded.slot.name:
+            self.asked.emit(key, question)
 
     def again(self, case: Case, slot: Slot, preview: bool = False) -> None:
         """Read an input's files again, with the same choices."""

@@ -10,11 +10,12 @@ from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QTableView, QVBoxLayout, QWidget
 
+from fragilis.notices import Remedy
 from fragilis.project.cases import Case
 from fragilis.project.examples import TEMPLATES, examples
 from fragilis.project.storage import SUFFIX
 from fragilis.report.exports import FORMATS
-from fragilis.workflows.definition import Workflow
+from fragilis.workflows.definition import Question, Workflow
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
@@ -139,6 +140,7 @@ class MainWindow(QMainWindow):
         self.workers.idle.connect(self._show_idle)
         self.workers.failed.connect(partial(self.banner.tell, is_error=True))
         self.importer.told.connect(partial(self.banner.tell, is_error=True))
+        self.importer.asked.connect(self._ask)
         self.importer.example_opened.connect(lambda _: self.editor.run())
         self.importer.example_opened.connect(lambda _: self.space.sidebar.focus_input())
         self.documents.begun.connect(self._begin)
@@ -151,6 +153,13 @@ class MainWindow(QMainWindow):
         self.start.template_chosen.connect(self.exporter.template)
         self.start.project_chosen.connect(self.documents.open)
         self.start.files_wanted.connect(self.add_files)
+
+    def _ask(self, key: int, question: Question) -> None:
+        def answer(remedy: Remedy) -> None:
+            if (case := self.session.case(key)) and hasattr(case.options, question.option):
+                self.session.update(f"Answer {remedy.label.lower()}", [case.with_options(remedy.changes)])
+
+        self.banner.tell(question.text, actions={own.label: partial(answer, own) for own in question.answers})
 
     def _build(self) -> "tuple[Workspace, Editor]":
         """The plots are imported and built with the first case, which keeps the start short."""

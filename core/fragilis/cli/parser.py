@@ -68,7 +68,7 @@ def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
             inputs.add_argument("files", nargs="*", metavar="FILE", help=f"{text} Each is one case.")
         else:
             inputs.add_argument(
-                f"--{slot.name}",
+                f"--{slot.name.replace('_', '-')}",
                 nargs="+" if slot.many else None,
                 action="extend" if slot.many else "store",
                 metavar="FILE",

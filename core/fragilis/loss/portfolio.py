@@ -18,12 +18,27 @@ _ASSET_DRAWS_AT_ONCE = 200_000
 
 @dataclass(frozen=True, eq=False)
 class Shaking:
-    """``fields(event, generator)`` gives IMs by sites by realisations, or by 1 where the field is given."""
+    """``fields(event, generator)`` gives IMs by sites by realisations, or by 1 where the field is given.
+
+    Each branch of a logic tree has ``years`` of its own. ``weights`` are those of all branches, and
+    ``branch_of`` indexes them.
+    """
 
     imts: tuple[str, ...]
     year_of: IntArray
     years: int
     fields: Callable[[int, np.random.Generator], FloatArray]
+    branch_of: IntArray
+    weights: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Share:
+    """The part of a class's value that follows one vulnerability."""
+
+    weight: float
+    model: Vulnerability
+    measure: Measure
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +46,9 @@ class Losses:
     """``by_asset`` is the average annual loss, from the mean loss ratios and so free of their sampling noise.
 
     ``by_event`` is each event's mean and standard deviation over the realisations, and ``by_year`` holds the
-    years with events by realisations. ``deviation`` is that of the annual loss, per class and then in all.
+    years with events by realisations. ``largest`` has the largest event of each of those years, and
+    ``year_weight`` its branch's weight. ``deviation`` is that of the annual loss, per class and then in all.
+    The branches' years are worth ``effective_years`` equally likely ones.
     """
 
     by_asset: FloatArray
@@ -41,23 +58,29 @@ class Losses:
     years: int
     deviation: FloatArray
     site_rates: FloatArray
+    largest: FloatArray
+    year_weight: FloatArray
+    effective_years: int
 
-    def at_return_periods(self, periods: FloatArray) -> FloatArray:
-        """The 16, 50 and 84% fractiles over the realisations of the annual loss exceeded once in so many
-        years.
+    def at_return_periods(self, periods: FloatArray, of_largest: bool = False) -> FloatArray:
+        """The 16, 50 and 84% fractiles over the realisations of the loss exceeded once in so many years.
+
+        That is the year's sum (AEP), or its largest event (OEP).
         """
-        ranks = np.arange(1, len(self.by_year) + 2)
-        losses = [
-            np.interp(self.years / periods, ranks, np.append(np.sort(run)[::-1], 0.0))
-            for run in self.by_year.T
-        ]
-        return np.where(periods <= self.years, np.quantile(losses, [0.16, 0.5, 0.84], axis=0), np.nan)
+        losses = []
+        for run in (self.largest if of_largest else self.by_year).T:
+            order = np.argsort(run)[::-1]
+            ranks = np.cumsum(np.append(self.year_weight[order], self.year_weight.min()))
+            losses.append(np.interp(self.years / periods, ranks, np.append(run[order], 0.0)))
+        return np.where(
+            periods <= self.effective_years, np.quantile(losses, [0.16, 0.5, 0.84], axis=0), np.nan
+        )
 
 
 def simulate(
     exposure: Exposure,
     site_of: IntArray,
-    models: Sequence[tuple[Vulnerability, Measure]],
+    models: Sequence[Sequence[Share]],
     shaking: Shaking,
     realisations: int,
     seed: int,
@@ -73,20 +96,28 @@ def simulate(
         generator = np.random.default_rng([seed, event])
         fields = shaking.fields(event, generator)
         expected, sampled = np.zeros(exposure.value.size), np.zeros((len(models), realisations))
-        for kind, ((model, measure), assets, (sites, row)) in enumerate(zip(models, members, places)):
-            mean, cov = model.at(measure.of(fields[:, sites], shaking.imts))
-            expected[assets] = mean.mean(axis=-1)[row] * exposure.value[assets]
-            mean, cov = (np.broadcast_to(v, (sites.size, realisations)) for v in (mean, cov))
-            hit = np.flatnonzero(expected[assets] > 0)
+        for kind, share in ((kind, share) for kind, own in enumerate(models) for share in own):
+            assets, (sites, row) = members[kind], places[kind]
+            im, value = (
+                share.measure.of(fields[:, sites], shaking.imts),
+                share.weight * exposure.value[assets],
+            )
+            mean, cov = share.model.at(im)
+            loss = mean.mean(axis=-1)[row] * value
+            expected[assets] += loss
+            im, mean, cov = (np.broadcast_to(v, (sites.size, realisations)) for v in (im, mean, cov))
+            hit = np.flatnonzero(loss > 0)
             for start in range(0, hit.size, size):
                 part = hit[start : start + size]
                 needed, rows = np.unique(row[part], return_inverse=True)
-                ratios = model.sample(generator, mean[needed], cov[needed], rows)
-                sampled[kind] += np.einsum("i,ij->j", exposure.value[assets[part]], ratios)
+                ratios = share.model.sample(generator, im[needed], mean[needed], cov[needed], rows)
+                sampled[kind] += np.einsum("i,ij->j", value[part], ratios)
         at_site = [measure.of(fields[:, watched[0]], shaking.imts) for measure in watched[1]]
         return expected, sampled, floats([(im[:, None] > HAZARD_LEVELS).mean(axis=0) for im in at_site])
 
-    labels, year_row = np.unique(shaking.year_of, return_inverse=True)
+    kinds, year_row = np.unique([shaking.branch_of, shaking.year_of], axis=1, return_inverse=True)
+    labels, year_row, year_weight = kinds[1], year_row.ravel(), shaking.weights[kinds[0]]
+    largest = np.zeros((labels.size, realisations))
     order = np.argsort(year_row, kind="stable")
     closes_year = np.append(np.diff(year_row[order]) > 0, True)
     by_asset, by_event = np.zeros(exposure.value.size), np.zeros((order.size, 2))
@@ -95,14 +126,27 @@ def simulate(
     for done, (expected, sampled, above) in enumerate(in_order(one_event, order.tolist())):
         progress(done / order.size, "Simulating events")
         event, total = order[done], sampled.sum(axis=0)
-        by_asset += expected
-        exceeded += above
+        row = year_row[event]
+        by_asset += year_weight[row] * expected
+        exceeded += year_weight[row] * above
+        largest[row] = np.maximum(largest[row], total)
         by_event[event] = expected.sum(), total.std()
         this_year += np.vstack([sampled, total])
         if closes_year[done]:
-            by_year[year_row[event]] = this_year[-1]
-            moments += [this_year.mean(axis=-1), (this_year**2).mean(axis=-1)]
+            by_year[row] = this_year[-1]
+            moments += year_weight[row] * floats([this_year.mean(axis=-1), (this_year**2).mean(axis=-1)])
             this_year[:] = 0.0
     years = shaking.years
     deviation = np.sqrt(np.maximum(moments[1] / years - (moments[0] / years) ** 2, 0.0))
-    return Losses(by_asset / years, by_event, labels, by_year, years, deviation, exceeded / years)
+    return Losses(
+        by_asset=by_asset / years,
+        by_event=by_event,
+        year_labels=labels,
+        by_year=by_year,
+        years=years,
+        deviation=deviation,
+        site_rates=exceeded / years,
+        largest=largest,
+        year_weight=year_weight,
+        effective_years=round(years / float(shaking.weights @ shaking.weights)),
+    )

@@ -126,6 +126,9 @@ def _from_format_1(document: Document) -> Document:
         _type_result(result)
     for case in document["cases"]:
         _to_rows(case["options"])
+        if case["options"].get("values") == "per-building":
+            # That was the default, so nobody may have said it.
+            del case["options"]["values"]
         _keep_estimators(case, [document["inputs"][index]["data"] for index in case["inputs"].values()])
     return document
 

@@ -11,6 +11,7 @@ from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_as_read import AS_READ
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
+from fragilis.workflows.analyses.portfolio.result import LARGEST
 from fragilis.workflows.result import LimitState, Result
 
 _RATES = {
@@ -20,6 +21,12 @@ _RATES = {
     "rate_lower": "Lower (/yr)",
     "rate_upper": "Upper (/yr)",
     "rate_cov": "CoV",
+}
+_LOSSES = {
+    "return_period": "Return period (yr)",
+    "p16": "Loss, 16%",
+    "median": "Median loss",
+    "p84": "Loss, 84%",
 }
 _LISTS = {
     "comparison": ("Comparison of methods", {"method": "Method", **_RATES, "goodness": "Goodness of fit"}),
@@ -48,15 +55,8 @@ _LISTS = {
             "aal_deviation": "Standard deviation",
         },
     ),
-    "losses": (
-        "Loss at return periods",
-        {
-            "return_period": "Return period (yr)",
-            "p16": "Loss, 16%",
-            "median": "Median loss",
-            "p84": "Loss, 84%",
-        },
-    ),
+    "losses": ("Loss at return periods", _LOSSES),
+    "largest_losses": (LARGEST, _LOSSES),
 }
 
 

@@ -122,6 +122,16 @@ class Context:
     rows: Mapping[str, Sequence[Any]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, eq=False)
+class Question:
+    """What an input leaves open about an option. A run goes on with a caution, and the window asks."""
+
+    input: str
+    option: str
+    text: str
+    answers: Sequence[Remedy]
+
+
 def _no_context(inputs: Inputs) -> Context:
     return Context()
 
@@ -159,6 +169,7 @@ class Workflow:
     file_per_case: bool = True
     measure: Callable[[Inputs, Any], IntensityMeasure] = _first_measure
     offered: Callable[[Inputs, Any], Offered] = _none_offered
+    question: Callable[[Inputs, Any], Question | None] = lambda inputs, options: None
 
     def slot(self, name: str) -> Slot:
         for slot in self.slots:

@@ -116,7 +116,7 @@ def test_an_asset_with_no_site_and_events_with_no_year_get_notices(small, write)
 def test_a_count_of_buildings_is_never_taken_for_their_value(small, write):
     write("e.csv", "lon,lat,taxonomy,value-number,value-structural\n10,45,A,2,100\n10.1,45,B,1,50\n")
     found = case_of(*flags(small))
-    assert found["aal"] == pytest.approx(19) and "--values totals" in " ".join(found["notices"])
+    assert found["aal"] == pytest.approx(19) and "If they are totals" in " ".join(found["notices"])
 
 
 def test_a_large_event_file_is_linked_and_watched(small, tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """The tables, figures and headline of a portfolio's losses."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from fragilis.workflows.steps.panes import TITLES
 
 SITE_HAZARD, EXCEEDANCE = "Hazard at the site", "Exceedance curve"
 FEW_EVENTS = "Few events"
+LARGEST, AEP, OEP = "Largest event at periods", "The year's sum (AEP)", "The year's largest event (OEP)"
 _FRACTILES = ("Loss, 16%", "Median loss", "Loss, 84%")
 
 
@@ -55,8 +57,15 @@ def vulnerability_figure(models: Sequence[Vulnerability]) -> Figure:
         "IM of each class",
         "Mean loss ratio",
         series,
-        y_range=(0, 1.02),
+        y_range=(0, 1.02 * max([1.0, *(float(m.mean.max()) for m in models)])),
         legend="lower right",
+    )
+
+
+def _at_periods(name: str, periods: FloatArray, fractiles: FloatArray, of: str) -> Table:
+    return Table(
+        name,
+        {"Return period (yr)": periods, **dict(zip(_FRACTILES, fractiles)), "Loss of": (of,) * periods.size},
     )
 
 
@@ -69,13 +78,14 @@ def portfolio_result(
     method: str,
     notices: list[Notice],
 ) -> Result:
-    exposure, years = setup.exposure, losses.years
+    exposure, years = setup.exposure, losses.effective_years
     aal, asked = float(losses.by_asset.sum()), floats(options.return_periods)
     value, by_class = (
         np.bincount(exposure.kind, v, len(exposure.classes)) for v in (exposure.value, losses.by_asset)
     )
     periods = np.unique(years / np.round(np.geomspace(1, min(len(losses.by_year) + 1, years), 120)))
     curve, at_periods = losses.at_return_periods(periods), losses.at_return_periods(asked)
+    of_largest = [losses.at_return_periods(own, of_largest=True) for own in (periods, asked)]
     if asked.size and asked.max() > years / 10:
         notices.append(
             caution(
@@ -100,6 +110,8 @@ def portfolio_result(
     hazards = {f"{measure.name} (/yr)": rates[reached] for measure, rates in zip(watched, losses.site_rates)}
     totals = np.append(value, value.sum()), np.append(by_class, aal)
     yearly: dict[str, Cells] = {p.YEAR: floats(losses.year_labels), "Mean loss": losses.by_year.mean(axis=-1)}
+    if np.any(losses.year_weight != 1):
+        yearly[p.WEIGHT] = losses.year_weight
     tables = [
         Table(
             "Loss by class",
@@ -111,8 +123,10 @@ def portfolio_result(
                 "Loss ratio": ratio(totals[1], totals[0]),
             },
         ),
-        Table("Loss at return periods", {"Return period (yr)": asked, **dict(zip(_FRACTILES, at_periods))}),
-        Table(EXCEEDANCE, {"Return period (yr)": periods, **dict(zip(_FRACTILES, curve))}, bulk=True),
+        _at_periods("Loss at return periods", asked, at_periods, AEP),
+        _at_periods(LARGEST, asked, of_largest[1], OEP),
+        replace(_at_periods(EXCEEDANCE, periods, curve, AEP), bulk=True),
+        replace(_at_periods("Exceedance, largest event", periods, of_largest[0], OEP), bulk=True),
         Table(
             "Event losses",
             {
@@ -144,7 +158,11 @@ def portfolio_result(
         tables.append(
             Table("Assets with no site", {p.ASSET: setup.without_site}, bulk=len(setup.without_site) > 100)
         )
-    exceedance = (f.band(periods, curve[0], curve[2], "16 to 84%"), f.line(periods, curve[1], "Median"))
+    exceedance = (
+        f.band(periods, curve[0], curve[2], "AEP, 16 to 84%"),
+        f.line(periods, curve[1], AEP),
+        f.line(periods, of_largest[0][1], OEP, 1, style="dashed"),
+    )
     site = setup.site_names[setup.watched]
     curves = tuple(
         f.line(HAZARD_LEVELS[reached], rates, name.removesuffix(" (/yr)"), index)
@@ -165,16 +183,18 @@ def portfolio_result(
         -2:
     ]:
         headline.append(
-            Headline(f"{period:,g}-year loss", number(median), f"16 to 84%: {number(low)} to {number(high)}")
+            Headline(
+                f"{period:,g}-year loss (AEP)", number(median), f"16 to 84%: {number(low)} to {number(high)}"
+            )
         )
     figures = (
         map_figure(exposure, losses.by_asset, "Average annual loss"),
-        vulnerability_figure([model for model, _ in setup.models]),
+        vulnerability_figure([share.model for share in setup.shares]),
         Figure(
             "exceedance",
             TITLES["exceedance"],
             "Return period (yr)",
-            "Annual loss",
+            "Loss",
             exceedance,
             log_x=True,
             legend="upper left",

@@ -1,7 +1,8 @@
 """A portfolio's options, and the checks that name all that is missing before anything is simulated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
 
@@ -14,11 +15,12 @@ from fragilis.files.models.vulnerability import vulnerabilities_of
 from fragilis.loss import measures
 from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions
-from fragilis.loss.measures import Measure
-from fragilis.loss.vulnerability import Vulnerability
-from fragilis.notices import Notice, Remedy, caution
+from fragilis.loss.portfolio import Share
+from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.options import GIVEN, Option, Options
-from fragilis.wording import compared, counted, listed
+from fragilis.tables import grouped
+from fragilis.wording import counted, listed
+from fragilis.workflows.analyses.portfolio.values import NAMES, Values, asset_values, value_notices
 from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Inputs
 
@@ -30,7 +32,7 @@ class PortfolioOptions(Options):
         int | None,
         Option(
             "Years simulated",
-            "The length of the event set, with its quiet years.",
+            "The length of the event set, with its quiet years. With a logic tree, that of one realisation.",
             "years",
             least=1,
             most=1_000_000_000,
@@ -63,13 +65,15 @@ class PortfolioOptions(Options):
         ),
     ] = False
     values: Annotated[
-        Literal["per-building", "totals"],
+        Values | None,
         Option(
             "Values are",
-            "Whether an asset's value is multiplied by its number of buildings.",
-            names={"totals": "Totals of each asset"},
+            "What an asset's value is multiplied by: its number of buildings, nothing, its area and that "
+            "number, or its area. An XML says so itself.",
+            names=NAMES,
+            empty="as the file says",
         ),
-    ] = "per-building"
+    ] = None
     distance: Annotated[
         float,
         Option(
@@ -112,9 +116,14 @@ class Setup:
     site_names: list[str]
     site_positions: FloatArray
     watched: int
-    models: list[tuple[Vulnerability, Measure]]
+    models: list[list[Share]]
     without_site: tuple[str, ...]
     notices: list[Notice]
+
+    @property
+    def shares(self) -> list[Share]:
+        """One for each vulnerability that is used."""
+        return list({share.model.name: share for own in self.models for share in own}.values())
 
 
 def exposure_of(data: Dataset, options: PortfolioOptions) -> Exposure:
@@ -134,22 +143,53 @@ def exposure_of(data: Dataset, options: PortfolioOptions) -> Exposure:
     if not len(table):
         raise InputError("The exposure has no assets. Paste or load them, or tick some rows.")
     classes, kind = np.unique(table.texts(p.CLASS), return_inverse=True)
-    value = table.numbers(p.VALUE) * (table.numbers(p.NUMBER) if options.values == "per-building" else 1)
+    value = asset_values(data, options.values)
     exposure = Exposure(
         table.texts(p.ASSET), table.numbers(p.LON), table.numbers(p.LAT), kind, value, tuple(classes.tolist())
     )
     return exposure.gathered(options.grid) if options.grid else exposure
 
 
-def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[tuple[Vulnerability, Measure]], list[str]]:
+def _mapped(
+    mapping: Dataset | None, classes: Sequence[str]
+) -> tuple[list[list[tuple[str, float]]], list[Notice]]:
+    """Each class's vulnerabilities by name, with their weights."""
+    if mapping is None:
+        return [[(name, 1.0)] for name in classes], []
+    table = mapping.table.kept()
+    rows, functions, weights = grouped(table.texts(p.CLASS)), table.texts(p.FUNCTION), table.numbers(p.WEIGHT)
+    found = []
+    for name in classes:
+        own = weights[rows[name]] if name in rows else np.ones(1)
+        if not (abs(own.sum() - 1) < 0.011 and own.min() >= 0):
+            raise InputError(
+                f"{mapping.label}: the weights of '{name}' add up to {own.sum():.4g}. Make them add up to "
+                "1, with none negative."
+            )
+        names = [functions[row] for row in rows[name]] if name in rows else [name]
+        found.append(
+            [(function, weight) for function, weight in zip(names, (own / own.sum()).tolist()) if weight]
+        )
+    lacking = [f"'{name}'" for name in classes if name not in rows]
+    return found, [
+        note(
+            f"{mapping.label} has no row for {listed(lacking)}, which takes the vulnerability of its own "
+            "name."
+        )
+    ] * bool(lacking)
+
+
+def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list[str], list[Notice]]:
+    """Each class's shares, the problems that stop a run, and notices."""
     known, available = vulnerabilities_of(inputs["vulnerability"]), inputs["fields"].measures
-    models, problems = [], []
-    if unknown := [f"'{name}'" for name in exposure.classes if name not in known]:
+    mapped, notices = _mapped(inputs.get("taxonomy_mapping"), exposure.classes)
+    names, found, problems = dict.fromkeys(name for own in mapped for name, _ in own), {}, []
+    if unknown := [f"'{name}'" for name in names if name not in known]:
         problems.append(
             f"No vulnerability is given for the building class {listed(unknown)}; there are ones for "
-            f"{listed(known)}. Add or rename them."
+            f"{listed(known)}. Add or rename them, or map the classes to them (--taxonomy-mapping)."
         )
-    for model in (known[name] for name in exposure.classes if name in known):
+    for model in (known[name] for name in names if name in known):
         measure, missing = measures.find(model.measure, available)
         if measure is None:
             problems.append(
@@ -157,13 +197,23 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[tuple[Vulnerabilit
                 f"{listed(available)}. Add that IM, or use another vulnerability."
             )
         else:
-            models.append((model, measure))
-    return models, problems
+            found[model.name] = model, measure
+    if above := {name: float(model.mean.max()) for name, (model, _) in found.items() if model.mean.max() > 1}:
+        cause = f"The mean loss ratio of {listed(above)} passes 1, and is used as it is, as in OpenQuake."
+        effect = f"An asset can lose {max(above.values()):.3g} times its value."
+        notices.append(
+            caution("Loss above the value", cause, effect, "Check that the ratios are not in percent.")
+        )
+    return (
+        [[Share(weight, *found[name]) for name, weight in own if name in found] for own in mapped],
+        problems,
+        notices,
+    )
 
 
 def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
     exposure = exposure_of(inputs["exposure"], options)
-    models, problems = _models(inputs, exposure)
+    models, problems, notices = _models(inputs, exposure)
     for name in (p.LON, p.LAT):
         checked(inputs["sites"].table, name, np.isfinite(inputs["sites"].table.numbers(name)), "is missing")
     sites = inputs["sites"].table.kept()
@@ -171,7 +221,7 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
         raise InputError("There are no sites. Load them, or tick some rows.")
     names, places = sites.texts(p.SITE), positions(sites.numbers(p.LON), sites.numbers(p.LAT))
     site_of, distance = nearest(positions(exposure.lon, exposure.lat), places)
-    near, notices = distance <= options.distance, []
+    near = distance <= options.distance
     without = tuple(exposure.ids[row] for row in np.flatnonzero(~near))
     if without:
         share = exposure.value[~near].sum() / (exposure.value.sum() or 1)
@@ -201,19 +251,7 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
                 "Add sites near them.",
             )
         )
-    header = inputs["exposure"].texts.get("value", "structural")
-    several = np.any(inputs["exposure"].table.numbers(p.NUMBER) != 1)
-    if several and options.values == "per-building" and header.lower() != "structural":
-        totals = float(inputs["exposure"].table.kept().numbers(p.VALUE).sum())
-        notices.append(
-            caution(
-                "Values may be totals",
-                f"'{header}' is multiplied by the number of buildings.",
-                f"If it holds totals, the loss is about {compared(float(exposure.value.sum()), totals)}.",
-                "Then say so (--values totals).",
-                Remedy("They are totals", {"values": "totals"}),
-            )
-        )
+    notices += value_notices(inputs["exposure"], options.values)
     if options.hazard_site and options.hazard_site not in names:
         problems.append(
             f"There is no site '{options.hazard_site}'. Choose one (--hazard-site) of {listed(names)}."

@@ -4,18 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import fields, vulnerability
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
-from fragilis.files.models.exposure import read_exposure
+from fragilis.files.models.exposure import read_exposure, read_mapping
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import Shaking, simulate
-from fragilis.notices import Notice, note
+from fragilis.notices import note
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
@@ -23,34 +23,11 @@ from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.portfolio.result import map_figure, portfolio_result, vulnerability_figure
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of
-from fragilis.workflows.definition import Context, Inputs, Preview, Slot, Workflow
+from fragilis.workflows.analyses.portfolio.timeline import timeline_of
+from fragilis.workflows.analyses.portfolio.values import NAMES, other_meanings
+from fragilis.workflows.definition import Context, Inputs, Preview, Question, Slot, Workflow
 from fragilis.workflows.result import Result
 from fragilis.workflows.steps.panes import placeholder
-
-
-def _event_years(
-    store: EventStore, events: Dataset | None, options: PortfolioOptions, notices: list[Notice]
-) -> IntArray:
-    years, span = floats(store.years), options.years or 1
-    if events is not None:
-        table = events.table.kept()
-        given = dict(zip(table.texts(p.EVENT), table.numbers(p.YEAR).tolist()))
-        years = floats([given.get(name, year) for name, year in zip(store.names, years)])
-    if np.isnan(years).all():
-        notices.append(
-            note(f"The events carry no year, so they are spread over the {span:,} years at random.")
-        )
-        return np.random.default_rng(options.seed).integers(1, span + 1, years.size)
-    if missing := [name for name, year in zip(store.names, years) if not np.isfinite(year)]:
-        raise InputError(
-            f"The events {listed(missing)} have no year, and the others do. Add them to the events file."
-        )
-    if np.ptp(np.floor(years)) >= span:
-        raise InputError(
-            f"The events run from year {years.min():.0f} to {years.max():.0f}, more than the {span:,} years "
-            "given. Correct the years simulated (--years)."
-        )
-    return np.floor(years).astype(int)
 
 
 def _residuals(
@@ -69,9 +46,9 @@ def _residuals(
         options.clustered,
         progress,
         [
-            [list(imts).index(name) for name in measure.powers]
-            for _, measure in setup.models
-            if len(measure.powers) > 1
+            [list(imts).index(name) for name in share.measure.powers]
+            for share in setup.shares
+            if len(share.measure.powers) > 1
         ],
     )
 
@@ -79,7 +56,7 @@ def _residuals(
 def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Result:
     setup, data = setup_of(inputs, options), inputs["fields"]
     notices, simulated = list(setup.notices), data.kind == "footprints"
-    used = {name for _, measure in setup.models for name in measure.powers}
+    used = {name for share in setup.shares for name in share.measure.powers}
     imts = {
         name: measure
         for name, measure in data.measures.items()
@@ -93,7 +70,7 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
                 name: Measure(m.in_standard_unit(), {name: 1.0}, m.factor_to(m.in_standard_unit()))
                 for name, m in imts.items()
             }
-            | {m.name: m for _, m in setup.models if len(m.powers) > 1}
+            | {own.measure.name: own.measure for own in setup.shares if len(own.measure.powers) > 1}
         ).values()
     )
     with EventStore(setup.site_names, columns, data.label) as store:
@@ -109,7 +86,8 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
             notices.append(
                 note(f"No event shakes {counted(len(still), 'site')} with assets: {listed(still)}.")
             )
-        year_of = _event_years(store, inputs.get("events"), options, notices)
+        times = timeline_of(store, inputs, options.years or 1, options.seed)
+        notices += times.notices
 
         def shaking(event: int, generator: np.random.Generator) -> FloatArray:
             values = store.values(event)
@@ -117,7 +95,7 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
                 return values[..., None]
             return residuals.fields(generator, values.reshape(3, len(imts), -1), options.realisations)
 
-        motion = Shaking(tuple(imts), year_of, options.years or 1, shaking)
+        motion = Shaking(tuple(imts), times.year_of, times.years, shaking, times.branch_of, times.weights)
         losses = simulate(
             setup.exposure,
             setup.site_of,
@@ -128,7 +106,13 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
             (setup.watched, watched),
             progress.between(0.15, 1),
         )
-        events = Table("Events", {p.EVENT: tuple(store.names), p.YEAR: floats(year_of)})
+        listing: dict[str, Cells] = {p.EVENT: tuple(store.names), p.YEAR: floats(times.year_of)}
+        if len(times.branches) > 1:
+            listing |= {
+                p.BRANCH: tuple(times.branches[i] for i in times.branch_of),
+                p.WEIGHT: times.weights[times.branch_of],
+            }
+        events = Table("Events", listing)
     correlation = declared(PortfolioOptions)["correlation"].choice_name(options.correlation).lower()
     method = (
         f"Portfolio loss: simulated fields, correlation {correlation}"
@@ -173,7 +157,22 @@ def _describe_exposure(data: Dataset) -> str:
     )
 
 
-_WORDS = (p.ASSET, p.CLASS, p.SITE, p.EVENT)
+def _context(inputs: Inputs) -> Context:
+    stated = inputs["exposure"].texts.get("values") if "exposure" in inputs else None
+    facts = {"footprints": "fields" not in inputs or inputs["fields"].kind == "footprints"}
+    return Context(facts, defaults={"values": NAMES[stated]} if stated else {})
+
+
+def _question(inputs: Inputs, options: PortfolioOptions) -> Question | None:
+    answers = other_meanings(inputs["exposure"], options.values) if "exposure" in inputs else []
+    return (
+        Question("exposure", "values", f"What are the values in {inputs['exposure'].label}?", answers)
+        if answers
+        else None
+    )
+
+
+_WORDS = (p.ASSET, p.CLASS, p.SITE, p.EVENT, p.FUNCTION)
 WORKFLOW = Workflow(
     "portfolio",
     "Portfolio loss",
@@ -183,7 +182,7 @@ WORKFLOW = Workflow(
         Slot(
             "exposure",
             "Exposure",
-            "Assets with their place, class, number and value.",
+            "Assets with their place, class, number and value: a table, or OpenQuake's XML.",
             read_exposure,
             _describe_exposure,
             ("exposure",),
@@ -221,17 +220,38 @@ WORKFLOW = Workflow(
         Slot(
             "events",
             "Event years",
-            "The year of each event.",
+            "The year of each event, and its realisation of a logic tree.",
             p.read_events,
             lambda data: counted(len(data.table), "event"),
             ("events",),
             blank=slots.blank("events", "Events", p.EVENT, p.YEAR, words=_WORDS),
             required=False,
         ),
+        Slot(
+            "taxonomy_mapping",
+            "Class mapping",
+            "The vulnerabilities of each class of the exposure, with their weights.",
+            read_mapping,
+            lambda data: counted(len(set(data.table.texts(p.CLASS))), "class", "classes"),
+            ("mapping",),
+            ("sheet", "columns", "rows"),
+            slots.blank("mapping", "Mapping", p.CLASS, p.FUNCTION, p.WEIGHT, words=_WORDS),
+            required=False,
+        ),
+        Slot(
+            "weights",
+            "Logic tree",
+            "The weight of each realisation. A realizations.csv beside the events is found by itself.",
+            p.read_weights,
+            lambda data: counted(len(data.table), "realisation"),
+            ("weights",),
+            required=False,
+        ),
     ),
     analyse,
     preview,
     ("map", "vulnerability", "exceedance", "classes"),
-    lambda inputs: Context({"footprints": "fields" not in inputs or inputs["fields"].kind == "footprints"}),
+    _context,
     file_per_case=False,
+    question=_question,
 )

@@ -1,0 +1,126 @@
+"""When each event happens: its year, and its branch of the logic tree with that branch's weight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.errors import InputError
+from fragilis.files.models import portfolio as p
+from fragilis.files.models.event_store import EventStore
+from fragilis.notices import Notice, caution, note
+from fragilis.tables import Table
+from fragilis.wording import counted, listed
+from fragilis.workflows.definition import Inputs
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """``years`` are those of each branch. ``branch_of`` indexes ``branches`` and ``weights``."""
+
+    year_of: IntArray
+    years: int
+    branch_of: IntArray
+    branches: list[str]
+    weights: FloatArray
+    notices: list[Notice]
+
+
+def _listed(store: EventStore, events: Table | None, column: str) -> list[str | float | None]:
+    """A column of the events file, for each event of the fields."""
+    given = (
+        dict(zip(events.texts(p.EVENT), events.columns[column]))
+        if events and column in events.columns
+        else {}
+    )
+    return [given.get(name) for name in store.names]
+
+
+def _branches(
+    store: EventStore, inputs: Inputs, events: Table | None
+) -> tuple[list[str], dict[str, float], list[Notice]]:
+    """Each event's branch, and the weights of all branches."""
+    of = [str(own or other or "") for own, other in zip(store.branches, _listed(store, events, p.BRANCH))]
+    table = next(
+        (
+            inputs[name].tables[p.BRANCHES].kept()
+            for name in ("weights", "events", "fields")
+            if name in inputs and p.BRANCHES in inputs[name].tables
+        ),
+        None,
+    )
+    if not any(of):
+        cause = (
+            "There are weights of several realisations, but no event says which it belongs to, so all "
+            "count in full."
+        )
+        effect = (
+            f"If the years are those of one realisation, the loss is about {len(table or ())} times too high."
+        )
+        doubts = [caution("Weights not used", cause, effect, "Load the events with their rlz_id (--events).")]
+        return of, {"": 1.0}, doubts if table else []
+    if missing := [name for name, branch in zip(store.names, of) if not branch]:
+        raise InputError(
+            f"The events {listed(missing)} have no realisation, and the others do. Add them to the events "
+            "file."
+        )
+    if table is None:
+        names = list(
+            dict.fromkeys([*of, *(events.texts(p.BRANCH) if events and p.BRANCH in events.columns else ())])
+        )
+        cause = (
+            f"The events belong to {counted(len(names), 'realisation')} of a logic tree, whose weights are "
+            "not given, and are taken as equal."
+        )
+        effect = "Under other weights the loss can lie anywhere between the realisations' own."
+        doubts = [caution("Weights unknown", cause, effect, "Load realizations.csv (--weights).")]
+        return of, dict.fromkeys(names, 1 / len(names)), doubts * (len(names) > 1)
+    weights = dict(zip(table.texts(p.BRANCH), table.numbers(p.WEIGHT).tolist()))
+    if unknown := sorted(set(of) - weights.keys()):
+        raise InputError(
+            f"The realisations {listed(unknown)} have no weight. Load realizations.csv of the same "
+            "calculation (--weights)."
+        )
+    if not (abs((total := sum(weights.values())) - 1) < 0.005 and min(weights.values()) >= 0):
+        raise InputError(
+            f"The realisations' weights add up to {total:.4g}. Make them add up to 1, with none negative."
+        )
+    text = f"The events take the weights of their {counted(len(weights), 'realisation')}."
+    return of, {name: weight / total for name, weight in weights.items()}, [note(text)]
+
+
+def timeline_of(store: EventStore, inputs: Inputs, span: int, seed: int) -> Timeline:
+    events = inputs["events"].table.kept() if "events" in inputs else None
+    of, weights, notices = _branches(store, inputs, events)
+    index = {name: place for place, name in enumerate(weights)}
+    branch, count = np.array([index[name] for name in of]), len(weights)
+    years, sets = (floats(_listed(store, events, column)) for column in (p.YEAR, p.SET))
+    years = np.floor(np.where(np.isnan(years), store.years, years))
+    if np.isnan(years).all():
+        notices.append(
+            note(f"The events carry no year, so they are spread over the {span:,} years at random.")
+        )
+        years = floats(np.random.default_rng(seed).integers(1, span + 1, years.size))
+    elif missing := [name for name, year in zip(store.names, years) if not np.isfinite(year)]:
+        raise InputError(
+            f"The events {listed(missing)} have no year, and the others do. Add them to the events file."
+        )
+    elif np.isfinite(sets).all():
+        # OpenQuake numbers the years on through its realisations, and once did so within each event set.
+        if branch.any() and span % count == 0 and np.array_equal((years - 1) // (span // count), branch):
+            span //= count
+            notices.append(
+                note(f"The years given are those of all realisations together, so each has {span:,}.")
+            )
+        elif sets.max() > 1 and years.min() > 0 and sets.max() * years.max() <= span:
+            years += (sets - 1) * years.max()
+            notices.append(
+                note("The years count within each stochastic event set, and the sets are laid end to end.")
+            )
+    for own in (years[branch == place] for place in np.unique(branch)):
+        if np.ptp(own) >= span:
+            raise InputError(
+                f"The events run from year {own.min():.0f} to {own.max():.0f}, more than the {span:,} years "
+                "given. Correct the years simulated (--years)."
+            )
+    return Timeline(years.astype(int), span, branch, list(weights), floats(list(weights.values())), notices)
