@@ -107,7 +107,12 @@ def _new_cases(workflow: Workflow, settings: dict[str, Any]) -> list[Case]:
         raise InputError(f"No file is given. Name the file of each case after 'fragilis {workflow.name}'.")
     paths = [Path(name) for name in settings["files"]]
     if workflow.name == "spectrum":
-        return case_per_record(workflow, paths, own)
+        is_suite = "t1" in own
+        return (
+            [from_settings(workflow, own | {main.name: paths})]
+            if is_suite
+            else case_per_record(workflow, paths, own)
+        )
     if workflow.name == "pushover" and are_one_pushover(paths):
         return [from_settings(workflow, own | {main.name: paths})]
     shared: dict[str, Loaded] = {}

@@ -132,7 +132,8 @@ class LimitStates:
         rows, advice = self.rows, "Give each limit state one loss ratio (--loss-ratios)."
         if spare := [row.name for row in self.idle if row.loss_ratio is not None]:
             cause = (
-                f"{listed(spare)} has a loss ratio, but is not among the {counted(len(rows), 'limit state')}."
+                f"The consequence model has a loss ratio for {listed(spare)}, beyond the "
+                f"{counted(len(rows), 'limit state')}."
             )
         elif any(row.loss_ratio is not None for row in rows):
             lacking = [row.name for row in rows if row.loss_ratio is None]

@@ -64,7 +64,12 @@ def arguments(write):
 
 @pytest.mark.parametrize(
     ("flags", "words"),
-    [([], None), (["--censor", 0.008], "past the censoring limit"), (["--floor", 0.011], "under the floor")],
+    [
+        ([], None),
+        (["--censor", 0.5], "no converged run comes near"),
+        (["--censor", 0.008], "past the censoring limit"),
+        (["--floor", 0.011], "under the floor"),
+    ],
 )
 def test_a_threshold_outside_the_bounds_carries_a_caution(arguments, flags, words):
     case = case_of(*arguments, *flags)

@@ -304,5 +304,10 @@ def read_spectrum(reading: Reading) -> Dataset:
         np.diff(periods, prepend=-1e-300) > 0, assigned["period"][0], "the periods must rise", "Sort them."
     )
     stated = IntensityMeasure.parse(block.name(assigned["sa"][0]))
+    if stated.quantity not in (None, "acceleration"):
+        raise InputError(
+            f"{grid.name}: '{block.name(assigned['sa'][0])}' is no spectral acceleration. Give the spectrum "
+            "as Sa."
+        )
     sa = block.positive(assigned["sa"][0], "Sa") * stated.factor_to(IntensityMeasure(unit="g"))
     return Dataset.of("spectrum", Table("Spectrum", {"Period (s)": periods, b.SA: sa}))

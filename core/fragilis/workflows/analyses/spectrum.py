@@ -47,7 +47,8 @@ class SpectrumOptions(TargetOptions):
         float | None,
         Option(
             "Period T1",
-            "Gives the records' peak-to-trough variability, and their match to the target.",
+            "Gives the records' peak-to-trough variability, and their match to the target. The command "
+            "then takes all records as one case.",
             "s",
             least=0.02,
             most=20,

@@ -165,6 +165,7 @@ def test_the_preset_sets_gems_conventions_before_any_input_and_is_saved(wall, tm
 def test_gems_thresholds_follow_the_edp_that_is_chosen():
     frame = example_named("fracas").case().with_options({"threshold_rule": "gem", "method": "capacities"})
     in_sd, in_drift = result_of(frame), result_of(frame, edp="roof-drift")
+    assert result_of(frame, threshold=0.01).texts["edp"] == "Max. storey drift"
     assert in_sd.texts["edp"] == "Sd (m)" and medians(in_drift) == pytest.approx(medians(in_sd), rel=1e-3)
 
 
@@ -240,7 +241,9 @@ def test_the_emulator_predicts_a_bent_cloud_better_than_the_regression(write, ge
 
 def test_a_backbone_of_four_points_is_followed_or_said_to_be_idealised():
     arguments = ["fracas", "--backbone", EXAMPLES / "synthetic_backbone.csv", "--records", RECORDS]
-    assert any("backbone of four is idealised" in text for text in case_of(*arguments)["notices"])
+    assert any(
+        "4 points, more than the kinematic rule takes" in text for text in case_of(*arguments)["notices"]
+    )
     assert case_of(*arguments, "--hysteresis", "peak-oriented")["notices"] == []
     points = ["--points", "0.003,0.2,0.009,0.36,0.01,0.6,0.05,0.3", "--hysteresis", "pinching"]
     assert "Point 3 of the backbone" in refusal(*arguments, *points)

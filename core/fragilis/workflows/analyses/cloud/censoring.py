@@ -8,6 +8,8 @@ from fragilis.fragility.cloud import Cloud
 from fragilis.notices import Notice, Remedy, caution, note
 from fragilis.wording import counted, number
 
+_FAR = 3
+
 
 def _said(values: FloatArray | float) -> str:
     return " to ".join(dict.fromkeys(number(float(end(values))) for end in (np.min, np.max)))
@@ -44,6 +46,23 @@ def outside_bounds(cloud: Cloud, bounds: Censoring, threshold: FloatArray | floa
         )
         advice = "Raise the limit (--censor), or choose the GLM."
         return (caution("Threshold past the limit", cause, effect, advice, remedy),)
+    seen = max(float(cloud.edp[cloud.converged].max(initial=0)), float(np.max(threshold)))
+    if not cloud.converged.all() and (far := float(np.min(bounds.limit)) / seen) > _FAR:
+        cause = "Collapses are taken to lie above a limit that no converged run comes near."
+        effect = (
+            f"It is {far:.3g} times the largest response or threshold, which steepens the line and can "
+            "double the rate."
+        )
+        advice = "Lower the limit to where collapse begins (--censor), or model the collapses apart."
+        return (
+            caution(
+                "Limit far above the runs",
+                cause,
+                effect,
+                advice,
+                Remedy("Model the collapses", {"method": "collapse"}),
+            ),
+        )
     if (below := float(np.max(bounds.floor / threshold))) >= 1 and np.any(cloud.edp < bounds.floor):
         cause = "The threshold lies under the floor, so every run that stays under it is left out."
         effect = f"The floor is {below:.3g} times the threshold, and the rate can be several times too high."

@@ -110,6 +110,8 @@ class Capacities:
     def fit(self, row: LimitStateRow) -> Fit:
         curves, options, pairs = self._against(row.threshold or 0.0), self.study.options, self.swept.pairs
         capacity = self._capacity(row)
+        if pairs.record.size < 2:
+            raise InputError("One record gives no dispersion. Add records.")
         if (~curves.crossings(capacity.medians * capacity.factors[-1])[1]).sum() < 2:
             raise InputError(
                 "Fewer than two records reach this limit state or collapse by a scale of "

@@ -76,7 +76,7 @@ def _by_gem_rule(inputs: Inputs, options: FracasOptions) -> Offered:
         population = population_of(capacity_data(inputs), options)
         means = _means(_gem_thresholds(population), population.weights)
         rows = [replace(row, threshold=mean) for row, mean in zip(rows, means)]
-    return Offered(rows, dispersion=options.beta_capacity)
+    return Offered(rows, dispersion=options.beta_capacity, typed_as={"edp": options.edp or "sd"})
 
 
 def offered(inputs: Inputs, options: FracasOptions) -> Offered:

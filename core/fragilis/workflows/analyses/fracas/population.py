@@ -85,11 +85,20 @@ def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOpti
         notices.append(
             note("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
         )
-    if capacity.building.ready and not options.points and curve.d.size == 4 > oscillator.sd.size:
+    if (
+        (capacity.building.ready or capacity.building.spectral)
+        and not options.points
+        and curve.d.size > oscillator.sd.size
+    ):
+        way_out = (
+            "The pinching and the peak-oriented rule follow four (--hysteresis)."
+            if curve.d.size == 4
+            else "Another shape (--shape), or manual points (--points), may follow it better."
+        )
         notices.append(
             note(
-                "Kinematic hardening takes up to three points, so this backbone of four is idealised. The "
-                "pinching and the peak-oriented rule follow it as it is (--hysteresis)."
+                f"The backbone has {curve.d.size:,} points, more than the {options.hysteresis} rule takes, "
+                f"so it is idealised to {oscillator.sd.size}. {way_out}"
             )
         )
     if given and abs(oscillator.period / given - 1) > 0.2:

@@ -62,11 +62,16 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
     known = [capacity.responses(np.zeros(1)) for capacity in capacities]
     usable = [name for name in EDP_NAMES.values() if all(name in own for own in known)]
     if options.edp and EDP_NAMES[options.edp] not in usable:
+        if any(capacity.building.spectral for capacity in capacities):
+            raise InputError(
+                "A backbone of Sd and Sa gives no other EDP than Sd. Choose that (--edp sd), or load a "
+                "pushover."
+            )
         raise InputError(
             f"The input does not give the {EDP_NAMES[options.edp].lower()}, which takes a pushover with "
             "floor displacements and storey heights (--heights). Give them, or choose another EDP (--edp)."
         )
-    chosen = options.edp or ("sd" if options.threshold_rule == "gem" else None)
+    chosen = options.edp or ("sd" if options.threshold_rule == "gem" and not options.threshold else None)
     return EDP_NAMES[chosen] if chosen else usable[0]
 
 
