@@ -3,36 +3,52 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import count
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.arrays import FloatArray
 from fragilis.fragility.curves import Lognormal, equivalent_lognormal
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.project.cases import Case, checked
 from fragilis.project.derived import exported_measure, openquake_factor, vulnerability_of
+from fragilis.report.ranges import STEP_BETA, continuous_range, cut_notices, discrete_levels, step_notices
 from fragilis.report.spreadsheets import printable
 from fragilis.tables import Cell, Table
 from fragilis.version import __version__
-from fragilis.wording import without_flags
-from fragilis.workflows.result import Result
+from fragilis.wording import listed, without_flags
 
-_STEP_BETA = 1e-4
+# pelicun parts its names at hyphens, and a spreadsheet would evaluate a cell that starts with the others.
+_NOT_IN_OPENQUAKE, _NOT_IN_PELICUN = "[#'\"]", r"-|^\s*[=+@]"
 _DEMANDS = {"PGA": ("Peak Ground Acceleration", "g"), "PGV": ("Peak Ground Velocity", "cmps")}
 
 
-def identifiers(names: Iterable[str], others: str = "") -> list[str]:
-    """Distinct ASCII names with no spaces; ``others`` are the further characters allowed."""
+def _distinct(bases: Iterable[str]) -> list[str]:
     found: dict[str, None] = {}
-    for name in names:
-        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
-        base = re.sub(rf"[^\w{others}]+", "_", plain).strip("_+-/.:")[:60] or "case"
-        found[
-            next(n for i in range(1, len(found) + 2) if (n := base if i == 1 else f"{base}_{i}") not in found)
-        ] = None
+    for base in bases:
+        found[next(n for i in count(1) if (n := base if i == 1 else f"{base}_{i}") not in found)] = None
     return list(found)
+
+
+def _ids(cases: Sequence[Case], forbidden: str, program: str, notices: list[str]) -> list[str]:
+    """The cases' names, which must go on matching an exposure. Only what the program forbids is changed."""
+    names = _distinct(
+        re.sub(rf"{forbidden}|[\t-\r]", "_", printable(case.name)).strip() or "case" for case in cases
+    )
+    if changed := [f"'{case.name}' is '{name}'" for case, name in zip(cases, names) if name != case.name]:
+        notices.append(
+            f"In {program}'s files {listed(changed)}, since it cannot take that name, or takes it once."
+        )
+    return names
+
+
+def _state_names(names: Iterable[str]) -> tuple[str, ...]:
+    """OpenQuake takes ASCII words only."""
+    plain = (unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode() for name in names)
+    words = (re.sub(r"\W+", "_", name).strip("_")[:60] or "state" for name in plain)
+    return tuple(_distinct(word if word[0].isalpha() else f"LS_{word}" for word in words))
 
 
 def _numbers(values: FloatArray) -> str:
@@ -107,32 +123,17 @@ def _lognormals(case: Case, notices: list[str]) -> list[Lognormal] | None:
     return found
 
 
-def _levels(result: Result) -> FloatArray:
-    """Wide and fine enough that OpenQuake's clipping and interpolation change nothing that matters."""
-    steps = [
-        float(c.median) * f
-        for _, c in result.fitted
-        if isinstance(c, Lognormal) and c.beta < 0.05
-        for f in np.exp(max(float(c.beta), _STEP_BETA) * np.linspace(-3.5, 3.5, 22))
-    ]
-    levels = np.union1d(np.geomspace(result.im_range[0] / 3, result.im_range[1] * 4, 150), steps)
-    return floats(levels[np.append(True, np.diff(np.log(levels)) > 1e-6)])
-
-
 def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) -> list[bytes]:
     """A model's functions share their limit states, so there is one model for each set of names."""
     models: dict[tuple[str, ...], tuple[Element, Element]] = {}
-    for case, name in zip(cases, identifiers((case.name for case in cases), "+/.:-")):
+    for case, name in zip(cases, _ids(cases, _NOT_IN_OPENQUAKE, "OpenQuake", notices)):
         result = checked(case)
         lognormals = _lognormals(case, notices) if continuous else []
         if not result.fitted or lognormals is None:
             continue
         if len(result.fitted) < len(result.limit_states):
             notices.append(f"{case.name}: limit states with no fit are left out of the exported models.")
-        states = tuple(
-            s if s[0].isalpha() else f"LS_{s}"
-            for s in identifiers(state.name for state, _ in result.by_severity)
-        )
+        states = _state_names(state.name for state, _ in result.by_severity)
         if states not in models:
             models[states] = _model("fragility")
             SubElement(models[states][1], "limitStates").text = " ".join(states)
@@ -140,17 +141,16 @@ def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) 
             models[states][1], "fragilityFunction", id=name, format="continuous" if continuous else "discrete"
         )
         _carry_cautions(case, models[states][1])
-        levels, factor = _levels(result), openquake_factor(result)
+        levels, factor = discrete_levels(case), openquake_factor(result)
+        notices += cut_notices(case)
         imls = SubElement(function, "imls", imt=_imt(case, notices))
         if continuous:
             function.set("shape", "logncdf")
-            imls.attrib |= {
-                "noDamageLimit": "0",
-                "minIML": f"{levels[0] * factor / 100:.9g}",
-                "maxIML": f"{levels[-1] * factor * 10:.9g}",
-            }
+            low, high = (f"{end * factor:.9g}" for end in continuous_range(case, lognormals))
+            imls.attrib |= {"noDamageLimit": low, "minIML": low, "maxIML": high}
+            notices += step_notices(case, lognormals)
             for state, curve in zip(states, lognormals):
-                square = max(float(curve.beta), _STEP_BETA) ** 2
+                square = max(float(curve.beta), STEP_BETA) ** 2
                 mean = factor * float(np.exp(curve.eta + square / 2))
                 SubElement(
                     function,
@@ -161,6 +161,7 @@ def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) 
                 )
         else:
             imls.text = _numbers(levels * factor)
+            imls.set("noDamageLimit", f"{0.999 * levels[0] * factor:.9g}")
             for state, (_, stored) in zip(states, result.by_severity):
                 SubElement(function, "poes", ls=state).text = _numbers(
                     np.round(stored.probability(levels), 12)
@@ -170,7 +171,7 @@ def fragility_nrml(cases: Sequence[Case], continuous: bool, notices: list[str]) 
 
 def vulnerability_nrml(cases: Sequence[Case], notices: list[str]) -> list[bytes]:
     root, model = _model("vulnerability")
-    for case, name in zip(cases, identifiers((case.name for case in cases), "+/.:-")):
+    for case, name in zip(cases, _ids(cases, _NOT_IN_OPENQUAKE, "OpenQuake", notices)):
         if checked(case).vulnerability:
             found = vulnerability_of(case, name)
             _carry_cautions(case, model)
@@ -187,14 +188,14 @@ def vulnerability_nrml(cases: Sequence[Case], notices: list[str]) -> list[bytes]
 def pelicun_table(cases: Sequence[Case], notices: list[str]) -> Table | None:
     """pelicun's damage-model table."""
     rows: list[dict[str, Cell | None]] = []
-    for case, name in zip(cases, identifiers((case.name for case in cases), ".")):
+    for case, name in zip(cases, _ids(cases, _NOT_IN_PELICUN, "pelicun", notices)):
         result = checked(case)
         if not result.fitted or (curves := _lognormals(case, notices)) is None:
             continue
         measure = _measure(case, notices)
         period = measure.period
         demand, unit = (
-            (f"Peak Spectral Acceleration|{period:.2f}", "g")
+            (f"Peak Spectral Acceleration|{float(f'{period:.4g}')}", "g")
             if period
             else _DEMANDS.get(measure.kind, ("", ""))
         )
@@ -216,6 +217,6 @@ def pelicun_table(cases: Sequence[Case], notices: list[str]) -> Table | None:
                 f"LS{index}-Family": "lognormal",
                 f"LS{index}-Theta_0": float(curve.median) * openquake_factor(result),
             }
-            row[f"LS{index}-Theta_1"] = max(float(curve.beta), _STEP_BETA)
+            row[f"LS{index}-Theta_1"] = max(float(curve.beta), STEP_BETA)
         rows.append(row)
     return Table.from_rows("pelicun", rows) if rows else None

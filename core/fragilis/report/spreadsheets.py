@@ -12,6 +12,7 @@ import numpy as np
 from fragilis.arrays import Cells, floats
 from fragilis.project.cases import Case, checked
 from fragilis.report.as_json import state_json
+from fragilis.report.ranges import own_range
 from fragilis.tables import Cell, Table, stacked
 from fragilis.wording import without_flags
 from fragilis.workflows.figures import Figure
@@ -83,7 +84,8 @@ def case_tables(case: Case) -> list[Table]:
     result = checked(case)
     tables = list(result.tables)
     if result.fitted:
-        im = np.geomspace(result.im_range[0] / 2, result.im_range[1] * 2, 200)
+        low, high = own_range(case) or (result.im_range[0] / 2, result.im_range[1] * 2)
+        im = np.geomspace(low, high, 200)
         curves: dict[str, Cells] = {
             f"P[{state.name}]": curve.probability(im) for state, curve in result.fitted
         }

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fragilis.errors import InputError
+from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.hazard.curves import hazard_curve, hazard_measure
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import UNKNOWN
@@ -41,6 +41,11 @@ def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputErro
 def assess(
     workflow: Workflow, analysis: Analysis, inputs: Inputs, options: FragilityOptions, progress: Progress
 ) -> Result:
+    if (span := options.export_range) and (len(span) != 2 or span[1] <= 1.001 * span[0]):
+        raise AmbiguousInput(
+            "The range of the exports (--export-range) takes two numbers, the lower one first. Correct it.",
+            "export_range",
+        )
     measure, notices = matching.measure_of(analysis, options)
     hazard, of_hazard = None, UNKNOWN
     if data := inputs.get("hazard"):

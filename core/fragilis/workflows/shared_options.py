@@ -13,7 +13,7 @@ from fragilis.wording import counted
 from fragilis.workflows.consequences import CONSEQUENCES
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
-RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names"
+RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names and exports"
 STATES = "Limit states"
 _NO_DAMAGE = {"loss_ratio": "no_damage_loss", "loss_deviation": "no_damage_deviation"}
 UNSTATED: dict[str, Any] = {"im_name": "", "im_unit": None}
@@ -190,6 +190,16 @@ class FragilityOptions(Options):
             "IM levels", "How many levels, evenly spaced in the logarithm.", least=2, most=1000, section=LOSS
         ),
     ] = 50
+    export_range: Annotated[
+        tuple[float, ...],
+        Option(
+            "Range of the exports",
+            "The lowest and the highest IM of the exported curves and models.",
+            above=0,
+            section=NAMES,
+            empty="to hold the curves",
+        ),
+    ] = ()
     compare: Annotated[
         bool,
         Option(

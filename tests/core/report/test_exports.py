@@ -189,3 +189,50 @@ def test_an_export_never_replaces_an_input(write, tmp_path):
     path = write("frame.txt", "0.4 0.5 0.7")
     assert command("im", path, "--out", tmp_path, "--formats", "txt")[0] == 0
     assert path.read_text() == "0.4 0.5 0.7" and (tmp_path / "frame_results.txt").is_file()
+
+
+def known_case(name, **options):
+    case = example_named("known").case().with_options({"im_name": "SA(1.0) (g)", **options})
+    return solved(replace(case, name=name))
+
+
+@pytest.mark.parametrize("beta", [0, 0.3, 0.6])
+def test_a_continuous_curve_has_a_range_that_just_holds_it(tmp_path, beta):
+    exports.write_all([known_case("A", median=[0.3, 1.1], beta=beta)], tmp_path, ["nrml"])
+    root = ElementTree.parse(tmp_path / "fragility_continuous.xml")
+    low, high = (float(root.find(f".//{NRML}imls").get(key)) for key in ("minIML", "maxIML"))
+    first, last = (stats.lognorm(beta or 1e-4, scale=median) for median in (0.3, 1.1))
+    assert first.cdf(low) < 1e-6 and last.cdf(high) > 0.999 and high < 8 * last.mean()
+
+
+def test_the_user_sets_the_range_of_every_export(tmp_path):
+    written = exports.write_all(
+        [known_case("A", export_range=[0.1, 1], loss_ratios=0.5)], tmp_path, ["nrml", "csv"]
+    )
+    levels = ElementTree.parse(tmp_path / "fragility_continuous.xml").find(f".//{NRML}imls")
+    lists = [
+        [levels.get("minIML"), levels.get("maxIML")],
+        pd.read_csv(tmp_path / "A_fragility_curves.csv").iloc[:, 0].tolist(),
+    ]
+    lists += [
+        ElementTree.parse(tmp_path / f"{name}.xml").findtext(f".//{NRML}imls").split()
+        for name in ("fragility_discrete", "vulnerability")
+    ]
+    assert [(float(own[0]), float(own[-1])) for own in lists] == [(0.1, 1)] * 4
+    assert any("cuts the curves" in text for text in written.notices)
+
+
+def test_names_stay_as_they_are_unless_the_program_forbids_them(tmp_path):
+    names = ["CR/LFINF+CDN/H:2", "Yığma-", "No #1"]
+    written = exports.write_all(
+        [known_case(name, loss_ratios=0.5) for name in names], tmp_path, ["nrml", "pelicun"]
+    )
+    for path in tmp_path.glob("*.xml"):
+        assert [own.get("id") for own in ElementTree.parse(path).findall("./*/*[@id]")] == [
+            *names[:2],
+            "No _1",
+        ]
+    table = pd.read_csv(tmp_path / "pelicun.csv")
+    assert table["ID"].tolist() == [names[0], "Yığma_", names[2]]
+    assert set(table["Demand-Type"]) == {"Peak Spectral Acceleration|1.0"}
+    assert sum("cannot take that name" in text for text in written.notices) == 2
