@@ -151,3 +151,38 @@ def test_a_dropped_survey_reaches_its_fragility(user, name):
     user.drop(TRIALS / name)
     user.act("run")
     assert user.case.result.limit_states[1].median == pytest.approx(0.290465, rel=0.002)
+
+
+def test_a_large_library_of_fragilities_is_searched_by_description(user, write):
+    head = "ID,Incomplete,Demand-Type,Demand-Unit,LS1-Family,LS1-Theta_0,LS1-Theta_1\n"
+    rows = "".join(f"LF.{i},0,Peak Ground Acceleration,g,lognormal,{i / 100},0.4\n" for i in range(1, 300))
+    write("library.json", '{"LF.42": {"Description": "Adobe, one storey"}}')
+    dialog = asked(user, "known", "fragility", write("library.csv", head + rows))
+    box = dialog.controls["function"]
+    QTest.keyClicks(box.lineEdit(), "adobe")
+    popup = box.completer().popup()
+    assert box.completer().completionCount() == 1
+    QTest.keyClick(popup, Qt.Key.Key_Down)
+    QTest.keyClick(popup, Qt.Key.Key_Return)
+    user.settle()
+    if user.window.importer.dialog:
+        dialog.load.click()
+    user.act("run")
+    assert user.case.result.limit_states[0].median == pytest.approx(0.42)
+
+
+def test_a_bare_exposure_is_asked_what_its_values_are(user):
+    folder = TRIALS / "exposure"
+    user.drop(
+        *(
+            folder / name
+            for name in ("assets.csv", "vulnerability.xml", "fields.csv", "sites.csv", "mapping.csv")
+        )
+    )
+    assert "What are the values in assets.csv?" in user.window.banner.text.text()
+    user.window.banner.buttons["Totals of each asset"].click()
+    user.enter(years=1)
+    user.act("run")
+    assert user.case.result.numbers["aal"] == pytest.approx(1050)
+    user.load("exposure", folder / "aggregated.xml")
+    assert user.window.banner.isHidden()

@@ -1,7 +1,10 @@
 """One attempt to read an input. It gathers notices, checksums and all that the import preview shows."""
 
+import gzip
 import hashlib
+import io
 import re
+import zlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -57,6 +60,18 @@ def file_bytes(path: Path, limit: int = MOST_TABLE_BYTES) -> bytes:
         raise InputError(
             f"{path.name} cannot be read ({error.strerror}). Check your access, or copy it elsewhere."
         ) from None
+
+
+def _unpacked(data: bytes, file: str) -> bytes:
+    try:
+        content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_TABLE_BYTES + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{file} is damaged, or is not packed with gzip. Use a complete copy.") from None
+    if len(content) > MOST_TABLE_BYTES:
+        raise InputError(
+            f"{file} unpacks to over 200 MB, which is the limit. Keep only the data that you need in it."
+        )
+    return content
 
 
 @dataclass(eq=False)
@@ -121,7 +136,7 @@ class Reading:
         self.sources[path] = Source(
             path.name, str(path.resolve()), hashlib.sha256(data).hexdigest(), len(data)
         )
-        return data
+        return _unpacked(data, path.name) if path.suffix.lower() == ".gz" else data
 
     def content(self, path: Path) -> str | list[Grid]:
         """A text, or a workbook's sheets."""

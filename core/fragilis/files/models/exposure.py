@@ -108,6 +108,7 @@ def _inline(assets: list[Element], cost: str, file: str) -> Grid:
 def _cost(reading: Reading, root: Element, file: str) -> tuple[str, dict[str, str]]:
     """The name of the cost that is read, and what its values are."""
     types = {own.get("name", ""): own.get("type", "") for own in root.iter("costType")}
+    area = types.pop("area", None)
     name = "structural" if "structural" in types or len(types) != 1 else next(iter(types))
     if types.get(name) not in _COST_TYPES:
         raise InputError(
@@ -128,7 +129,7 @@ def _cost(reading: Reading, root: Element, file: str) -> tuple[str, dict[str, st
         reading.notice(f"{file}: the structural costs are read, and not the {listed(others)} ones.")
     values = _COST_TYPES[types[name]]
     if values == "per-area":
-        area = next((own.get("type") for own in root.iter("area")), None)
+        area = next((own.get("type") for own in root.iter("area")), area)
         if area not in ("aggregated", "per_asset"):
             raise InputError(
                 f"{file} has costs per area, and does not say whether an area is aggregated or per_asset. "

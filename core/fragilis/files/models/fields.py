@@ -108,7 +108,7 @@ def read_fields(reading: Reading) -> Dataset:
         reading.pasted is None
         and path.is_file()
         and path.stat().st_size > LINKED_FROM_BYTES
-        and path.suffix.lower() != ".xlsx"
+        and path.suffix.lower() not in (".xlsx", ".gz")
     )
     if linked:
         with path.open("rb") as stream:
