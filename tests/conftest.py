@@ -20,6 +20,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    """The ledgers of the tests' exports stay out of the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        folder = tmp_path_factory.mktemp("cache")
+        patch.setattr("fragilis.project.writing.cache_folder", lambda: folder)
+        yield
+
+
 @pytest.fixture
 def generator():
     return np.random.default_rng(7)

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -137,5 +138,6 @@ class Documents(QObject):
     def close(self) -> None:
         """After the workers have ended."""
         self._timer.stop()
-        self._spare.unlink(missing_ok=True)
+        with suppress(OSError):
+            self._spare.unlink(missing_ok=True)
         self._lock.unlock()

@@ -70,23 +70,35 @@ class Exporter(QObject):
                 lambda kind, stream, progress: exports.write_report(cases, kind, stream, progress),
             )
 
-    def files(self, cases: Sequence[Case], formats: Collection[str]) -> None:
-        if cases and self._has_result(cases) and (folder := self._prompts.folder("Export into a folder")):
+    def files(self, cases: Sequence[Case], formats: Collection[str], others: Sequence[Case]) -> None:
+        """What would take a user's file's place is written beside it, and the user then decides."""
+        if cases and self._has_result(cases) and (root := self._prompts.folder("Export into a folder")):
 
-            def done(written: exports.Written) -> None:
+            def tell(written: exports.Written, notices: list[str]) -> None:
                 text = (
-                    f"Wrote {counted(len(written.files), 'file')} into {folder.name}."
+                    f"Wrote {counted(len(written.files), 'file')} into {root.name}."
                     if written.files
                     else "This export does not apply to these cases."
                 )
-                self.written.emit(" ".join([text, *map(without_flags, written.notices[:3])]), folder)
+                self.written.emit(" ".join([text, *map(without_flags, notices[:3])]), root)
 
-            def write(replaced: list[Path]) -> None:
-                if not replaced or self._prompts.may_replace(replaced):
-                    job = Job(lambda progress: exports.write_all(cases, folder, formats, progress), done)
+            def done(written: exports.Written) -> None:
+                if (
+                    (folder := written.folder)
+                    and folder.spared
+                    and self._prompts.may_replace(list(folder.spared))
+                ):
+                    job = Job(
+                        lambda _: folder.replace_spared(),
+                        lambda _: tell(written, [*exports.kept_notices(folder), *written.notices[1:]]),
+                        stoppable=False,
+                    )
                     self._workers.submit("exports", job)
+                else:
+                    tell(written, written.notices)
 
-            self._workers.submit("exports", Job(lambda _: exports.replaced_by(cases, folder, formats), write))
+            job = Job(lambda progress: exports.write_all(cases, root, formats, progress, others=others), done)
+            self._workers.submit("exports", job)
 
     def figure(self, figure: Figure) -> None:
         kinds = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}

@@ -52,9 +52,10 @@ class Prompts:
     def may_replace(self, paths: list[Path]) -> bool:
         button, text = (
             QMessageBox.StandardButton,
-            f"This replaces {listed((p.name for p in paths), 4)}. Go on?",
+            f"The folder has a file of yours by the same name. Replace {listed((p.name for p in paths), 4)}?",
         )
         box = QMessageBox(QMessageBox.Icon.Question, "Fragilis", text, button.Yes | button.No, self._parent)
+        box.setDefaultButton(button.No)
         box.setTextFormat(Qt.TextFormat.PlainText)
         return box.exec() == button.Yes
 

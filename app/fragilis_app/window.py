@@ -273,7 +273,11 @@ class MainWindow(QMainWindow):
                 self.importer.again(case, slot)
 
     def export(self, formats: Collection[str]) -> None:
-        self.exporter.files(self.session.ticked or [case for case in [self.session.current] if case], formats)
+        self.exporter.files(
+            self.session.ticked or [case for case in [self.session.current] if case],
+            formats,
+            self.session.cases,
+        )
 
     def step(self, offset: int) -> None:
         keys = [case.key for case in self.session.cases]

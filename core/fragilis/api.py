@@ -69,9 +69,15 @@ class Outcome:
         """The case as the command line's JSON gives it."""
         return case_json(self._case)
 
-    def export(self, folder: PathLike) -> list[Path]:
-        """Write every export that applies, and return the files."""
-        return exports.write_all([self._case], Path(folder)).files
+    def export(self, folder: PathLike, *, overwrite: bool = False) -> list[Path]:
+        """Write every export that applies, and return the files.
+
+        A file that Fragilis did not write is kept, with a warning, unless ``overwrite`` is set.
+        """
+        written = exports.write_all([self._case], Path(folder), overwrite=overwrite)
+        if written.folder and written.folder.spared:
+            warnings.warn(written.notices[0], stacklevel=2)
+        return written.files
 
     def save(self, path: PathLike) -> None:
         """Save a project that the window opens."""

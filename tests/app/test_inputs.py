@@ -108,7 +108,15 @@ def test_an_export_asks_before_it_replaces_a_file(user, write, tmp_path):
     user.act("example_edp")
     user.keep = True
     user.act("export_txt", tmp_path)
-    assert (user.asked, mine.read_text()) == (1, "my notes")
+    assert (user.asked, mine.read_text()) == (
+        1,
+        "my notes",
+    ) and "_results.txt" in user.window.banner.text.text()
+    user.keep = False
+    user.act("export_txt", tmp_path)
+    assert user.asked == 2 and mine.read_text().startswith("Input file name")
+    user.act("export_txt", tmp_path)
+    assert user.asked == 2 and list(tmp_path.glob("*.txt")) == [mine]
 
 
 def test_a_lone_comma_is_decimal_where_the_system_says_so(user, monkeypatch):

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
@@ -40,7 +41,7 @@ def execute(arguments: Sequence[str]) -> int:
 
 def _dispatch(settings: dict[str, Any]) -> int:
     command = settings.pop("command")
-    output = {name: settings.pop(name, None) for name in ("json", "out", "formats", "save")}
+    output = {name: settings.pop(name, None) for name in ("json", "out", "formats", "save", "overwrite")}
     if command == "templates":
         return _write_templates(Path(settings["folder"]))
     if settings.pop("list", False):
@@ -88,7 +89,7 @@ def _write_templates(folder: Path) -> int:
     except OSError as error:
         raise InputError(f"The folder {folder} cannot be made ({error.strerror}). Choose another.") from None
     for name in TEMPLATES:
-        if not (exists := (folder / name).exists()):
+        if not (exists := os.path.lexists(folder / name)):
             copy_template(name, folder / name)
         print(f"{folder / name}{' is already there, and is kept' * exists}")
     return 0
@@ -179,7 +180,11 @@ def _finish(
         return 2
     if output["save"]:
         storage.save(cases, Path(output["save"]))
-    written = exports.write_all(cases, Path(output["out"]), formats) if output["out"] else exports.Written()
+    written = (
+        exports.write_all(cases, Path(output["out"]), formats, overwrite=output["overwrite"])
+        if output["out"]
+        else exports.Written()
+    )
     if output["json"]:
         extra = ({"ratio": asdict(ratio)} if ratio else {}) | (
             {"export_notices": written.notices} if output["out"] else {}

@@ -64,7 +64,13 @@ def _state(path: Path) -> tuple[int, int]:
 
 def check_target(path: Path) -> None:
     """A damaged project, a newer one or any other file is never overwritten."""
-    if path.is_file() and path.stat().st_size and _sound.get(path.resolve()) != _state(path):
+    try:
+        is_other = path.is_file() and path.stat().st_size and _sound.get(path.resolve()) != _state(path)
+    except OSError as error:
+        raise InputError(
+            f"{path.name} cannot be written ({error.strerror}). Choose another folder."
+        ) from None
+    if is_other:
         try:
             load(path)
         except InputError as error:

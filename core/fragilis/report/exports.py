@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import IO
 
 from fragilis.errors import InputError
+from fragilis.files.dataset import Source
 from fragilis.progress import SILENT, Progress
 from fragilis.project import overview
 from fragilis.project.cases import Case, checked
-from fragilis.project.writing import atomic
+from fragilis.project.writing import ExportFolder, Writer
 from fragilis.report import models, spreadsheets
 from fragilis.report.document import document
 from fragilis.report.drawing import picture
@@ -32,13 +34,13 @@ FORMATS = {
     "pelicun": "pelicun CSV",
 }
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d|summary|report|pelicun)(\..*)?", re.I)
-Writer = Callable[[IO[bytes]], object]
 
 
 @dataclass(frozen=True)
 class Written:
     files: list[Path] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    folder: ExportFolder | None = None
 
 
 def file_names(names: Iterable[str]) -> list[str]:
@@ -49,12 +51,13 @@ def file_names(names: Iterable[str]) -> list[str]:
             re.sub(r"[^\w()+,. -]+", "_", name).replace("..", "_").strip(" ._+-")[:60].strip(" .") or "case"
         )
         base = f"case_{base}" if _RESERVED.fullmatch(base) else base
+        base = base.encode(errors="ignore")[:120].decode(errors="ignore")
         unique = next(
             n
             for i in range(1, len(found) + 2)
-            if (n := base if i == 1 else f"{base}_{i}").lower() not in found
+            if (n := base if i == 1 else f"{base}_{i}").casefold() not in found
         )
-        found[unique.lower()] = unique
+        found[unique.casefold()] = unique
     return list(found.values())
 
 
@@ -125,41 +128,46 @@ def _of_all(
         yield "pelicun", "pelicun.csv", _bytes(partial(spreadsheets.csv_text, rows))
 
 
-def _planned(
-    cases: Sequence[Case], folder: Path, formats: Collection[str], notices: list[str], progress: Progress
-) -> Iterator[tuple[Path, Writer]]:
-    """Each file of an export, and its writer. A file that a case was read from is never among them."""
+def _outputs(
+    cases: Sequence[Case], formats: Collection[str], notices: list[str], progress: Progress
+) -> Iterator[tuple[str, str, Writer]]:
     done = [case for case in cases if case.status == "done"]
-    inputs = {Path(s.path) for case in cases for data in case.inputs.values() for s in data.sources}
-    inputs |= {Path(path) for case in cases for problem in case.problems.values() for path in problem.paths}
-
-    def outputs() -> Iterator[tuple[str, str, Writer]]:
-        for index, (case, stem) in enumerate(zip(done, file_names(case.name for case in done))):
-            progress(0.6 * index / len(done), f"Exporting {case.name}")
-            yield from _of_case(case, stem, formats)
-        yield from _of_all(cases, done, formats, notices, progress.between(0.6, 1))
-
-    for kind, name, writer in outputs():
-        if kind in formats:
-            path = folder / name
-            while path.resolve() in inputs:
-                path = path.with_stem(f"{path.stem}_results")
-            yield path, writer
+    for index, (case, stem) in enumerate(zip(done, file_names(case.name for case in done))):
+        progress(0.6 * index / len(done), f"Exporting {case.name}")
+        yield from _of_case(case, stem, formats)
+    yield from _of_all(cases, done, formats, notices, progress.between(0.6, 1))
 
 
-def replaced_by(cases: Sequence[Case], folder: Path, formats: Collection[str]) -> list[Path]:
-    """The files that ``write_all`` would replace."""
-    return [path for path, _ in _planned(cases, folder, formats, [], SILENT) if path.exists()]
+def _sources(cases: Sequence[Case]) -> Iterator[Source]:
+    """With the files that could not be read."""
+    for case in cases:
+        yield from (source for data in case.inputs.values() for source in data.sources)
+        yield from (Source("", path, "", 0) for problem in case.problems.values() for path in problem.paths)
+
+
+def kept_notices(folder: ExportFolder) -> list[str]:
+    if not folder.renamed:
+        return []
+    way_out = " To replace what is no input, say so (--overwrite)." * bool(folder.spared)
+    return [
+        f"Already there, and kept: {listed((path.name for path in folder.renamed), 4)}. Written instead: "
+        f"{listed((path.name for path in folder.renamed.values()), 4)}.{way_out}"
+    ]
 
 
 def write_all(
-    cases: Sequence[Case], folder: Path, formats: Collection[str] = FORMATS, progress: Progress = SILENT
+    cases: Sequence[Case],
+    root: Path,
+    formats: Collection[str] = FORMATS,
+    progress: Progress = SILENT,
+    overwrite: bool = False,
+    others: Sequence[Case] = (),
 ) -> Written:
-    """Earlier exports of the same name are replaced."""
+    """``others`` are the project's further cases, whose inputs are kept as well."""
     missing = sum(case.status != "done" for case in cases)
     if missing == len(cases):
         raise InputError("No case has a result for its present settings. Run first, then export.")
-    files, notices = [], []
+    notices, folder = [], ExportFolder(root, _sources([*cases, *others]), overwrite)
     if missing:
         notices.append(
             f"{missing:,} of the {len(cases):,} cases have no present result, and are in the summary only."
@@ -169,14 +177,7 @@ def write_all(
             {"pelicun", "figures"} & set(formats)
         )
         notices.append(f"There are cautions about the results of {listed(doubted)}.{where}")
-    for path, writer in _planned(cases, folder, formats, notices, progress):
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"The folder {path.parent} cannot be made ({error.strerror}). Choose another."
-            ) from None
-        with atomic(path) as stream:
-            writer(stream)
-        files.append(path)
-    return Written(files, list(dict.fromkeys(notices)))
+    with closing(folder):
+        outputs = _outputs(cases, formats, notices, progress)
+        files = [folder.write(name, writer) for kind, name, writer in outputs if kind in formats]
+    return Written(files, list(dict.fromkeys([*kept_notices(folder), *notices])), folder)
