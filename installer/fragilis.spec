@@ -6,15 +6,20 @@ from PyInstaller.utils.hooks import copy_metadata
 
 from fragilis.version import __version__
 
+sys.path.insert(0, SPECPATH)
+from bundle import IDENTIFIER, INFO_PLIST, data_files
+
 root = Path(SPECPATH).parent
 libraries = "PySide6-Essentials pyqtgraph numpy scipy numba llvmlite pandas matplotlib openpyxl pydantic reportlab"
-datas = [(str(root / name), f"fragilis/_bundled/{name}") for name in ("resources", "templates", "docs")]
+datas = data_files(root)
 datas += [entry for name in [*libraries.split(), "defusedxml"] for entry in copy_metadata(name, recursive=True)]
 analysis = Analysis(
     [str(root / "installer" / "frozen.py")],
     pathex=[str(root / "core"), str(root / "app")],
     datas=datas,
     hiddenimports=["matplotlib.backends.backend_svg", "matplotlib.backends.backend_pdf"],
+    # numba files its compiled kernels under their source's path, which is otherwise one in the working folder.
+    module_collection_mode={"fragilis.motions": "py"},
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     excludes=["tkinter", "pytest", "hypothesis", "mypy", "statsmodels", "IPython"],
 )
@@ -42,5 +47,6 @@ if sys.platform == "darwin":
         name="Fragilis.app",
         icon=str(root / "resources" / "fragilis.png"),
         version=__version__,
-        info_plist={"LSBackgroundOnly": False, "NSHighResolutionCapable": True},
+        bundle_identifier=IDENTIFIER,
+        info_plist=INFO_PLIST,
     )

@@ -14,6 +14,8 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
+from fragilis.motions.caching import kernel_folder
+
 # How many runs advance together under one record, and under a record each. Both are measured bests.
 SHARING, MIXED = 16, 8
 _FLAGS = ("contract", "nnan", "ninf", "nsz")
@@ -23,10 +25,13 @@ _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
 def compiled(function: Callable[..., Any]) -> Any:
     """Serial, and free of the interpreter lock, so that ``fragilis.threads`` can spread it over the cores."""
     settings = {"nogil": True, "fastmath": set(_FLAGS), "error_model": "numpy"}
+    others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, kernel_folder()
     try:
-        return numba.njit(cache=True, **settings)(function)
-    except RuntimeError:  # No folder for the cache is writable.
+        return numba.njit(cache=bool(kernel_folder()), **settings)(function)
+    except RuntimeError:  # The source is not on the disk.
         return numba.njit(**settings)(function)
+    finally:
+        numba.config.CACHE_DIR = others
 
 
 def inlined(function: Callable[..., Any]) -> Any:
