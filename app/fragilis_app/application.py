@@ -4,10 +4,11 @@ import gc
 import logging
 import sys
 from logging.handlers import RotatingFileHandler
+from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from fragilis.bundled import bundled
@@ -35,7 +36,17 @@ class Collector(QObject):
         gc.collect(2 if self._ticks % 240 == 0 else 1 if self._ticks % 10 == 0 else 0)
 
 
+def switch_interval(platform: str) -> float:
+    """Painting takes the interpreter lock often, and would wait 5 ms for a busy worker each time.
+
+    Windows waits whole milliseconds, rounded down, so a shorter wait would be none, and spin.
+    """
+    return 0.001 if platform == "win32" else 0.0002
+
+
 class Application(QApplication):
+    file_opened = Signal(Path)
+
     def __init__(self) -> None:
         super().__init__(sys.argv[:1])
         self.setApplicationName("Fragilis")
@@ -43,8 +54,14 @@ class Application(QApplication):
         self.setDesktopFileName("fragilis")
         self.setWindowIcon(QIcon(str(bundled("resources", "fragilis.png"))))
         Collector(self)
-        # Painting takes the interpreter lock often, and would wait 5 ms for a busy worker each time.
-        sys.setswitchinterval(0.0002)
+        sys.setswitchinterval(switch_interval(sys.platform))
+
+    def event(self, event: QEvent) -> bool:
+        """macOS hands over a double-clicked project as an event, and not as an argument."""
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_opened.emit(Path(event.file()))
+            return True
+        return super().event(event)
 
     def serve(self, window: MainWindow) -> None:
         """An unexpected error is logged and shown in this window, which stays usable."""
@@ -60,3 +77,4 @@ class Application(QApplication):
             )
 
         sys.excepthook = report
+        self.file_opened.connect(lambda path: window.open_paths([path]))

@@ -7,6 +7,8 @@ import sys
 import pytest
 
 from fragilis.project import storage
+from fragilis.project.examples import example_named
+from fragilis_app.application import switch_interval
 from tests.app.driver import Driver
 
 
@@ -51,9 +53,12 @@ def test_an_unexpected_error_is_logged_and_the_work_can_be_saved(user, tmp_path,
 SCRIPT = """
 import os, sys
 from pathlib import Path
-from PySide6.QtCore import QTimer
-from fragilis_app import main, settings, window
+from PySide6.QtCore import QTimer, QUrl
+from PySide6.QtGui import QFileOpenEvent
+from PySide6.QtWidgets import QApplication
+from fragilis_app import analyses, main, settings, window
 
+analyses.QUICK_SECONDS = 0.0
 settings.Settings.of_user = classmethod(lambda cls: cls(Path(sys.argv[1])))
 show, scene = window.MainWindow.show, sys.argv[2]
 
@@ -67,12 +72,18 @@ def play(self):
             self.documents.autosave()
             when(lambda: not self.workers.jobs, lambda: os._exit(7))
         elif scene == "running":
+            # A change runs by itself only after a quick run, which on a busy machine the first is not.
             self.editor.set_options({"replicates": 1_000_000})
+            self.editor.run()
             when(self.progress.isVisible, self.close)
         else:
             self.close()
     if scene == "empty":
         QTimer.singleShot(0, self.close)
+    elif scene == "opened":
+        event = QFileOpenEvent(QUrl.fromLocalFile(str(Path(sys.argv[1], "clicked.fragilis"))))
+        QApplication.sendEvent(QApplication.instance(), event)
+        when(lambda: self.session.current, lambda: (print(self.documents.path.name), self.close()))
     else:
         self.menus.actions["example_edp"].trigger()
         when(lambda: self.session.current and self.session.current.result, ran)
@@ -93,6 +104,26 @@ def test_the_program_exits_with_status_0(tmp_path, scene):
     ended = play(tmp_path, scene)
     assert ended.returncode == 0 and "Traceback" not in ended.stderr
     assert not (tmp_path / "fragilis.log").exists() and not list((tmp_path / "recovery").iterdir())
+
+
+def test_a_project_that_macos_hands_over_is_opened(tmp_path):
+    storage.save([example_named("known").case()], tmp_path / "clicked.fragilis")
+    assert play(tmp_path, "opened").stdout.strip() == "clicked.fragilis"
+
+
+def test_the_switch_interval_is_not_rounded_to_nothing_on_windows():
+    assert int(switch_interval("win32") * 1e6) // 1000 > 0
+
+
+def test_a_read_only_project_is_not_saved_over(user, tmp_path):
+    user.act("example_known")
+    user.act("save", path := tmp_path / "kept.fragilis")
+    saved = path.read_bytes()
+    path.chmod(0o444)
+    user.enter(beta_modelling=0.2)
+    user.act("save")
+    assert "read-only" in user.window.banner.text.text() and user.window.isWindowModified()
+    assert path.read_bytes() == saved
 
 
 def test_work_is_recovered_after_a_crash(user, tmp_path):

@@ -1,7 +1,9 @@
 """The command line's grammar, built from the workflows' own declarations."""
 
 import argparse
-from typing import NoReturn
+import glob
+import os
+from typing import Any, NoReturn
 
 from fragilis.errors import InputError
 from fragilis.files.choices import Choices
@@ -9,6 +11,7 @@ from fragilis.options import Declared, declared, flags
 from fragilis.project.loading import choice_names
 from fragilis.report.exports import FORMATS
 from fragilis.version import __version__
+from fragilis.wording import natural_order
 from fragilis.workflows.definition import Workflow
 from fragilis.workflows.registry import WORKFLOWS
 
@@ -23,6 +26,20 @@ STUDIES = {
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message[0].upper()}{message[1:]}. See '{self.prog} --help'.")
+
+
+def _expanded(name: str) -> list[str]:
+    """Windows's shells hand over '*.txt' as it is. No file's name holds * or ? there."""
+    if not set("*?") & set(name) or os.path.lexists(name):
+        return [name]
+    return sorted(glob.glob(name.replace("[", "[[]")), key=natural_order) or [name]  # noqa: PTH207
+
+
+class _Files(argparse.Action):
+    def __call__(self, parser: Any, namespace: Any, values: Any, option_string: Any = None) -> None:
+        earlier = (getattr(namespace, self.dest, None) or []) if self.nargs else []
+        found = [path for name in (values if self.nargs else [values]) for path in _expanded(name)]
+        setattr(namespace, self.dest, [*earlier, *found])
 
 
 def _add_option(parser: argparse._ActionsContainer, flag: str, entry: Declared) -> None:
@@ -50,6 +67,11 @@ def _add_output(parser: argparse.ArgumentParser, own: set[str]) -> None:
     group.add_argument("--json", action="store_true", help="Print strict JSON and nothing else.")
     group.add_argument("--out", metavar="FOLDER", help="Write every export that applies.")
     group.add_argument("--formats", metavar="A,B", help=f"Limit --out to some of: {', '.join(FORMATS)}.")
+    group.add_argument(
+        "--overwrite",
+        action="store_true",
+        help="Let --out replace files that Fragilis did not write. An input is never replaced.",
+    )
     group.add_argument("--save", metavar="PROJECT", help="Save a project that the window opens.")
     for name in {"replicates", "seed"} - own:
         group.add_argument(
@@ -65,12 +87,14 @@ def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
     for slot in workflow.slots:
         text = slot.help.replace("%", "%%")
         if slot is workflow.slots[0] and workflow.file_per_case:
-            inputs.add_argument("files", nargs="*", metavar="FILE", help=f"{text} Each is one case.")
+            inputs.add_argument(
+                "files", nargs="*", action=_Files, metavar="FILE", help=f"{text} Each is one case."
+            )
         else:
             inputs.add_argument(
                 f"--{slot.name.replace('_', '-')}",
                 nargs="+" if slot.many else None,
-                action="extend" if slot.many else "store",
+                action=_Files,
                 metavar="FILE",
                 default=argparse.SUPPRESS,
                 help=text,
