@@ -74,7 +74,7 @@ def unspaced(text: str) -> str:
     return text.replace(" ", "") if _SPACED.fullmatch(text) else text
 
 
-def grouping_mark(texts: Iterable[str]) -> tuple[str, str]:
+def grouping_mark(texts: Iterable[str], delimiter: str = "") -> tuple[str, str]:
     """A cell such as '1,234' takes its meaning from the file's other numbers.
 
     Returns the thousands mark, and a cell whose meaning is in doubt; either may be empty.
@@ -92,6 +92,10 @@ def grouping_mark(texts: Iterable[str]) -> tuple[str, str]:
             decimals.add("," if found[1] == "." else ".")
     if len(decimals) == 1 and (mark := "," if "." in decimals else ".") in doubtful:
         return mark, doubtful[mark]
+    if (
+        delimiter == ";" and not decimals and "," not in doubtful
+    ):  # Where semicolons are usual, points part thousands.
+        return "", doubtful.get(".", "")
     return "", doubtful.get(",", "") if decimals != {","} else ""
 
 

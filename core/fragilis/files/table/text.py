@@ -173,12 +173,13 @@ def text_grid(text: str, file: str, notice: Callable[[Notice], None], one_column
                 rows[index] = header_cells(lines[index], width) if width > 1 else [lines[index].strip()]
     elif delimiter in ";\t,":
         rows = [[cells.unspaced(part) if " " in part else part for part in row] for row in rows]
-    grouping, doubtful = cells.grouping_mark(part for row in rows[:5000] for part in row)
+    grouping, doubtful = cells.grouping_mark((part for row in rows[:5000] for part in row), delimiter)
     if doubtful:
         read = f"{file}: '{doubtful}' and its like are read as {cells.number(doubtful, grouping):g}."
         advice = "If so, save the file with no thousands marks and with decimal points."
-        effect = "If the comma parts thousands, they are 1,000 times too small."
-        notice(note(read) if grouping else caution("Comma in doubt", read, effect, advice))
+        mark = "comma" if "," in doubtful else "point"
+        effect = f"If the {mark} parts thousands, they are 1,000 times too small."
+        notice(note(read) if grouping else caution(f"{mark.capitalize()} in doubt", read, effect, advice))
     return replace(Grid.of(file, None, rows, grouping), comments=comments, delimiter=delimiter)
 
 
