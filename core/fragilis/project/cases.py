@@ -13,6 +13,8 @@ from fragilis.notices import Remedy
 from fragilis.options import Options
 from fragilis.progress import SILENT, Progress
 from fragilis.workflows.definition import Workflow
+from fragilis.workflows.figures import Figure
+from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import Result
 from fragilis.workflows.running import run
 
@@ -44,7 +46,10 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """``borrowed`` is a hazard of another case, until this one's own data shows whether it suits."""
+    """``borrowed`` is a hazard of another case, until this one's own data shows whether it suits.
+
+    ``layouts`` has the user's changes to figures, by their keys.
+    """
 
     name: str
     workflow: Workflow
@@ -56,6 +61,7 @@ class Case:
     note: str = ""
     key: int = field(default_factory=_NUMBERS.__next__)
     borrowed: Dataset | None = None
+    layouts: Mapping[str, Layout] = field(default_factory=dict)
 
     @classmethod
     def new(cls, workflow: Workflow, name: str = "") -> "Case":
@@ -81,6 +87,15 @@ class Case:
         """With choices of an input that need no new reading, such as its unit."""
         data = self.inputs[name]
         return self.with_input(name, replace(data, choices=data.choices.changed(changes)))
+
+    def with_layout(self, key: str, layout: Layout) -> "Case":
+        layouts = {**self.layouts, key: layout}
+        return replace(self, layouts={name: own for name, own in layouts.items() if own != Layout()})
+
+    @property
+    def figures(self) -> list[Figure]:
+        """Of the result, as the user has laid them out."""
+        return laid_out(self.result.figures if self.result else (), self.layouts)
 
     def matches(self, done: Run | None) -> bool:
         """Whether a run was of the present inputs and options."""

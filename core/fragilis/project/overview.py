@@ -13,6 +13,7 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.portfolio.result import EXCEEDANCE
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.steps.panes import curve_series, fragility_axes, plot_levels
 from fragilis.workflows.steps.tables import CAUTIONS, rate_cells
@@ -54,7 +55,16 @@ def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
     return Table.from_rows("Summary", rows)
 
 
+def overlay_layouts(cases: Sequence[Case]) -> dict[str, Layout]:
+    """An overlay's layout is kept with each of its cases, and the first one counts."""
+    return {key: layout for case in reversed(cases) for key, layout in case.layouts.items()}
+
+
 def overlays(cases: Sequence[Case]) -> list[Figure]:
+    return laid_out(plain_overlays(cases), overlay_layouts(cases))
+
+
+def plain_overlays(cases: Sequence[Case]) -> list[Figure]:
     """The figures that apply to the cases with a present result."""
     results = [(case.name, case.result) for case in cases if case.result and case.status == "done"]
     common = _common_measure(results)

@@ -19,6 +19,7 @@ from fragilis.project.cases import Case, Problem, Run
 from fragilis.project.migrations import MIGRATIONS
 from fragilis.project.writing import atomic
 from fragilis.version import __version__
+from fragilis.workflows.layouts import Layout
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.result import Result
 
@@ -46,6 +47,7 @@ class _StoredCase(_Stored):
     stale: bool
     error: str
     result: Result | None
+    layouts: dict[str, Layout] = {}
 
 
 def _with_paths(data: Dataset, move: Callable[[str], str]) -> Dataset:
@@ -116,6 +118,7 @@ def save(cases: Sequence[Case], path: Path, progress: Progress = SILENT) -> None
                 stale=not case.matches(case.last_run),
                 error=case.last_run.error if case.last_run else "",
                 result=case.result,
+                layouts=dict(case.layouts),
             )
             stream.write((",\n" if index else "\n").encode() + stored.model_dump_json().encode())
         stream.write(b"\n]}\n")
@@ -180,7 +183,17 @@ def load(path: Path, progress: Progress = SILENT) -> list[Case]:
                 else None
             )
             cases.append(
-                Case(stored.name, workflow, options, own, problems, done, stored.ticked, stored.note)
+                Case(
+                    stored.name,
+                    workflow,
+                    options,
+                    own,
+                    problems,
+                    done,
+                    stored.ticked,
+                    stored.note,
+                    layouts=stored.layouts,
+                )
             )
     except (ValueError, KeyError, TypeError, IndexError) as error:
         detail = (

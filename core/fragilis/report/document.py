@@ -141,7 +141,7 @@ def _case(case: Case, result: Result) -> Iterator[Block]:
         yield Paragraph(case.note)
     yield Headlines(result.headline)
     yield from _cautions(result)
-    yield Figures([figure for figure in result.figures if figure.series])
+    yield Figures([figure for figure in case.figures if figure.series])
     yield Heading("Notices")
     notes = [Paragraph(without_flags(n.text), is_notice=True) for n in result.notices if not n.is_caution]
     yield from notes or [Paragraph("None but the cautions above." if result.cautions else "None.")]

@@ -1,19 +1,24 @@
 """Draws a figure description with matplotlib, as PNG, SVG or PDF."""
 
 import io
+import tempfile
 import textwrap
 import threading
 import warnings
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fragilis.report import fonts
 from fragilis.report.spreadsheets import printable
+from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 
 _LOCK = threading.Lock()
 _STYLE: Any = {
-    "font.family": "DejaVu Sans",
+    "svg.fonttype": "none",
     "font.size": 8,
     "axes.titlesize": 9,
     "axes.linewidth": 0.6,
@@ -26,7 +31,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "fragilis",
 }
-SIZE_INCHES = (3.5, 2.7)
+_CM_PER_INCH = 2.54
 
 
 def _colour(index: int) -> str:
@@ -88,21 +93,66 @@ def _add(axes: Any, series: Series) -> Any:
     return None
 
 
+def _name(axes: Any, series: Series, along: float) -> None:
+    is_upright = series.kind == "vline"
+    axes.annotate(
+        printable(series.label),
+        (series.x[0], along) if is_upright else (along, series.y[0]),
+        (-1.5, 0) if is_upright else (0, 1.5),
+        ("data", "axes fraction") if is_upright else ("axes fraction", "data"),
+        "offset points",
+        rotation=90 * is_upright,
+        ha="right" if is_upright else "left",
+        va="bottom",
+        fontsize=6.5,
+        color=_colour(series.colour),
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.4},
+    ).set_in_layout(False)
+
+
+def _legend(axes: Any, figure: Figure, drawn: dict[Series, Any]) -> None:
+    """Inside the plot if there is a free place, and else under it, in as many columns as fit."""
+    named = [
+        (drawn[s], f"\u200b{printable(s.label)}") for s in legends.entries(figure) if drawn[s] is not None
+    ]
+    if not named:
+        return
+    canvas = axes.figure
+    canvas.get_layout_engine().execute(canvas)
+    legend = axes.legend(*zip(*named), loc=(0, 0), borderpad=0.25, labelspacing=0.3, handlelength=1.6)
+    legend.set_in_layout(False)
+    box, plot = legend.get_window_extent(), axes.get_window_extent()
+    if place := legends.place(figure, box.width / plot.width, box.height / plot.height):
+        legend.set_loc(place)
+        return
+    legend.remove()
+    columns = max(int(canvas.bbox.width / (1.06 * box.width)), 1)
+    canvas.legend(
+        *zip(*named),
+        loc="outside lower center",
+        ncols=columns,
+        columnspacing=0.8,
+        handlelength=1.6,
+        labelspacing=0.3,
+        borderaxespad=0.1,
+    )
+
+
 def _axes(axes: Any, figure: Figure) -> None:
     from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
     axes.set(xlabel=printable(figure.x_label), ylabel=printable(figure.y_label))
     axes.set(xscale="log" if figure.log_x else "linear", yscale="log" if figure.log_y else "linear")
-    drawn = [
-        (_add(axes, s), printable(s.label) + " threshold" * (s.handle == "threshold")) for s in figure.series
-    ]
+    drawn = {series: _add(axes, series) for series in figure.series}
+    for index, series in enumerate(s for s in figure.series if s.handle == "threshold"):
+        _name(axes, series, legends.name_place(index))
     axes.set(xlim=figure.limits("x"), ylim=figure.limits("y"), axisbelow=True)
     for axis, log, limits in (
         (axes.xaxis, figure.log_x, axes.get_xlim()),
         (axes.yaxis, figure.log_y, axes.get_ylim()),
     ):
         axis.set_major_locator(
-            FixedLocator(log_ticks(*limits)) if log else MaxNLocator(5, steps=[1, 2, 5, 10])
+            FixedLocator(log_ticks(*limits)) if log else MaxNLocator(6, steps=[1, 2, 5, 10])
         )
         axis.set_major_formatter(
             FuncFormatter(lambda value, _, axis=axis: tick_text(value, axis.get_label_text()))
@@ -112,26 +162,47 @@ def _axes(axes: Any, figure: Figure) -> None:
         axes.set_yticks(np.arange(len(figure.rows)), [printable(row) for row in figure.rows], fontsize=6.5)
         axes.invert_yaxis()
     axes.grid(True)
-    if named := [(artist, f"\u200b{label}") for artist, label in drawn if artist is not None and label]:
-        axes.legend(
-            *zip(*named),
-            loc="best" if sum(s.x.size for s in figure.series) < 8000 else figure.legend,
-            ncols=1 + (len(named) > 7),
-        )
+    _legend(axes, figure, drawn)
+
+
+def texts_of(figure: Figure) -> str:
+    inside = (text for series in figure.series for text in (series.label, *series.texts))
+    return printable(" ".join([figure.title, figure.x_label, figure.y_label, *figure.rows, *inside]))
+
+
+@cache
+def _folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="fragilis-", ignore_cleanup_errors=True)
+
+
+def _families(figure: Figure, kind: str) -> list[str]:
+    """Whatever shows an SVG finds further fonts by itself."""
+    from matplotlib.font_manager import fontManager
+
+    extra = fonts.borrowed(texts_of(figure))
+    if extra.content and not (path := Path(_folder().name, f"{extra.name}.ttf")).exists():
+        path.write_bytes(extra.content)
+        fontManager.addfont(path)
+    return ["DejaVu Sans", *[extra.name] * bool(extra.content), *["sans-serif"] * (kind == "svg")]
 
 
 def picture(figure: Figure, kind: str, dpi: int = 300) -> bytes:
-    """One journal column wide. matplotlib's settings are global, so one figure is drawn at a time."""
+    """matplotlib's settings are global, so one figure is drawn at a time."""
 
     import matplotlib
     from matplotlib.figure import Figure as Canvas
 
-    stream = io.BytesIO()
-    with _LOCK, matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    stream, (width, height) = io.BytesIO(), figure.size_cm
+    with (
+        _LOCK,
+        matplotlib.rc_context(_STYLE | {"font.family": _families(figure, kind)}),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        canvas = Canvas(SIZE_INCHES, layout="constrained")
+        canvas = Canvas((width / _CM_PER_INCH, height / _CM_PER_INCH), layout="constrained")
         axes = canvas.add_subplot()
-        canvas.suptitle(textwrap.shorten(printable(figure.title), 52, placeholder="…"), fontsize=9)
+        if figure.title:
+            canvas.suptitle(textwrap.fill(printable(figure.title), int(5.4 * width), max_lines=3), fontsize=9)
         if figure.series:
             _axes(axes, figure)
         else:

@@ -93,7 +93,7 @@ def _of_case(case: Case, stem: str, formats: Collection[str]) -> Iterator[tuple[
     yield "mat", f"{stem}.mat", partial(spreadsheets.write_mat, case)
     for table, name in zip(tables, file_names(table.name.lower().replace(" ", "_") for table in tables)):
         yield "csv", f"{stem}_{name}.csv", partial(spreadsheets.write_csv, table)
-    yield from _pictures(stem, checked(case).figures)
+    yield from _pictures(stem, case.figures)
 
 
 def _of_all(

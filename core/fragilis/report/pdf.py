@@ -16,7 +16,7 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 from fragilis.progress import SILENT, Progress
 from fragilis.report.document import Block, Document, Figures, Grid, Heading, Headlines, Paragraph
-from fragilis.report.drawing import SIZE_INCHES, picture
+from fragilis.report.drawing import picture
 from fragilis.report.spreadsheets import printable
 
 _MARGIN = 50
@@ -122,7 +122,7 @@ def _flowables(block: Block) -> list[Any]:
                 cells, 4, [("BACKGROUND", (0, 0), (-1, -1), _PALE), ("VALIGN", (0, 0), (-1, -1), "TOP")]
             )
         case Figures(items):
-            size = _WIDTH / 2, _WIDTH / 2 * SIZE_INCHES[1] / SIZE_INCHES[0]
+            size = _WIDTH / 2, _WIDTH / 2 * 6.9 / 8.9
             images = [platypus.Image(io.BytesIO(picture(figure, "png", 260)), *size) for figure in items]
             return _in_rows(
                 images, 2, [("LEFTPADDING", (0, 0), (-1, -1), 0), ("RIGHTPADDING", (0, 0), (-1, -1), 0)]

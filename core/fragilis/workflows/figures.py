@@ -39,7 +39,8 @@ class Series:
 class Figure:
     """``message`` stands in the place of series.
 
-    ``rows`` names the positions 0, 1, … of the y axis, downwards.
+    ``rows`` names the positions 0, 1, … of the y axis, downwards. ``legend`` is the corner that is tried
+    first, and ``legend_place`` the one that the user insists on.
     """
 
     key: str
@@ -54,13 +55,15 @@ class Figure:
     legend: Literal["upper left", "upper right", "lower left", "lower right"] = "upper right"
     rows: tuple[str, ...] = ()
     message: str = ""
+    legend_place: str = "free"
+    size_cm: tuple[float, float] = (8.9, 6.9)
 
     def limits(self, axis: Literal["x", "y"]) -> tuple[float, float]:
         """The range to show, which is the same on screen and on paper."""
         fixed, log = (self.x_range, self.log_x) if axis == "x" else (self.y_range, self.log_y)
         if axis == "y" and self.rows:
             return -0.6, len(self.rows) - 0.4
-        if fixed:
+        if fixed and not (log and fixed[0] <= 0):
             return fixed
         parts = [getattr(series, axis) for series in self.series]
         parts += [series.z for series in self.series if series.kind == ("bars" if axis == "x" else "band")]
@@ -69,6 +72,7 @@ class Figure:
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
         margin = 0.05 * (high - low) or (0.5 if log else 0.1 * abs(high) or 1.0)
         if log:
+            low = max(low, high - 14) if fixed else low
             return float(np.exp(low - margin)), float(np.exp(high + margin))
         from_zero = 0 <= low <= 0.35 * high or (axis == "y" and any(s.kind == "bars" for s in self.series))
         return 0.0 if from_zero else low - margin, high + margin
