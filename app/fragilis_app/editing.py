@@ -18,13 +18,16 @@ from fragilis.options import declared, flags
 from fragilis.project import derived
 from fragilis.project.cases import Case
 from fragilis.project.loading import with_options_of
+from fragilis.project.overview import overlay_layouts
 from fragilis.project.sheets import LimitStateSheet, sheets_of
 from fragilis.wording import without_flags
 from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.layouts import Layout
 from fragilis.workflows.slots import HAZARD
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
 from fragilis_app.dialogs.choose_cases import ClassesDialog, RatioDialog
+from fragilis_app.dialogs.figure_editor import FigureEditor
 from fragilis_app.importing import Importer
 from fragilis_app.panels.banner import Banner
 from fragilis_app.prompts import Prompts
@@ -72,6 +75,7 @@ class Editor(QObject):
         for pane in space.plots.panes:
             pane.dragged.connect(self._dragged)
             pane.released.connect(self._released)
+            pane.edit.connect(self.edit_figure)
 
     def _tell(self, problem: InputError | str) -> None:
         self._banner.tell(without_flags(str(problem)), is_error=True)
@@ -200,6 +204,20 @@ class Editor(QObject):
         )
         dialog.open()
         return dialog
+
+    def edit_figure(self, key: str = "") -> None:
+        pane = self._space.plots.chosen
+        if not (found := self._space.figure(key or (pane.figure.key if pane and pane.figure else ""))):
+            self._tell("There is no figure to edit yet. Load an input, or run the case.")
+            return
+        figure, cases = found
+
+        def done(layout: Layout) -> None:
+            present = filter(None, (self._session.case(case.key) for case in cases))
+            self._session.update("Edit figure", [case.with_layout(figure.key, layout) for case in present])
+
+        layout = overlay_layouts(cases).get(figure.key, Layout())
+        FigureEditor(self._space, self._analyses.workers, figure, layout, done).open()
 
     def duplicate(self) -> None:
         if self.commit() and (case := self._session.current):

@@ -104,7 +104,7 @@ class Exporter(QObject):
         kinds = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}
         self._file(
             "Save the picture",
-            figure.title,
+            figure.title or figure.key,
             kinds,
             lambda kind, stream, _: stream.write(picture(figure, kind)),
         )

@@ -122,6 +122,7 @@ class Menus:
         for number in range(1, 5):
             self._add(menu, f"pane_{number}", f"Enlarge pane &{number}", f"Ctrl+{number}")
         self._add(menu, "overlay", "&Overlay the ticked cases", "Ctrl+5")
+        self._add(menu, "figure", "&Edit the figure…", "Ctrl+G")
         menu.addSeparator()
         for index, title in enumerate(("&Results", "&Data", "&Notices", "&Summary")):
             self._add(menu, f"tab_{index}", title, f"Ctrl+{index + 6}")

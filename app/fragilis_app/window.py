@@ -112,6 +112,7 @@ class MainWindow(QMainWindow):
             "ratio": lambda: self.editor.ratio(),
             "panes": lambda: self.space.plots.choose("panes"),
             **{f"pane_{i + 1}": partial(lambda pane: self.space.plots.enlarge(pane), i) for i in range(4)},
+            "figure": lambda: self.editor.edit_figure(),
             "overlay": lambda: self.space.overlay(),
             **{f"tab_{index}": partial(self.show_tab, index) for index in range(4)},
             "next": partial(self.step, 1),

@@ -19,6 +19,7 @@ from fragilis.project.cases import Case
 from fragilis.wording import counted, without_flags
 from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.layouts import laid_out
 from fragilis.workflows.running import input_notices
 from fragilis.workflows.steps.panes import placeholder
 from fragilis_app import theme
@@ -63,6 +64,7 @@ class Workspace(QWidget):
         super().__init__()
         self._session, self._analyses = session, analyses
         self._shown: Case | None = None
+        self._plain: list[Figure] = []
         self._overlaid: tuple[list[Case], list[Figure]] = ([], [])
         self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(), HeadlineBar()
         self.plots, self.tabs = PlotArea(self._overlays), QTabWidget(documentMode=True)
@@ -204,7 +206,8 @@ class Workspace(QWidget):
                 else {}
             )
             figures = [fresh.get(figure.key, figure) for figure in result.figures]
-        self.plots.show_figures(figures, len(self._session.cases) > 1)
+        self._plain = figures
+        self.plots.show_figures(laid_out(figures, case.layouts), len(self._session.cases) > 1)
         if brief:
             return
         corners = [s for figure in figures for s in figure.series if s.handle == "points"][:1]
@@ -225,6 +228,13 @@ class Workspace(QWidget):
         colour = QColor(theme.colours().warning if cautions else theme.colours().text)
         if self.tabs.tabBar().tabTextColor(2) != colour:
             self.tabs.tabBar().setTabTextColor(2, colour)
+
+    def figure(self, key: str) -> tuple[Figure, list[Case]] | None:
+        """A figure on screen before its layout, and the cases that keep that."""
+        case, ticked = self._session.current, self._session.ticked
+        if self.plots.shows_all:
+            return next(((f, ticked) for f in overview.plain_overlays(ticked) if f.key == key), None)
+        return next(((f, [case]) for f in self._plain if f.key == key and f.series and case), None)
 
     def overlay(self) -> None:
         self.plots.choose(ALL_CASES)

@@ -97,14 +97,21 @@ class Field(QObject):
         keys = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
         return any(map(event.matches, keys)) and self.line.text() == self.entry.text(self._shown)
 
+    @property
+    def value(self) -> Any:
+        """As it stands in the widget."""
+        if isinstance(self.widget, QCheckBox):
+            return self.widget.isChecked()
+        if self.line is None:
+            return self.widget.currentData() if isinstance(self.widget, QComboBox) else None
+        text = self.line.text()
+        # Where the decimal mark is a comma, '1,5' is one number and not a list of two.
+        is_one = QLocale.system().decimalPoint() == "," and re.fullmatch(r"\d+,\d+", text.strip())
+        return text.replace(",", ".") if is_one and self.entry.kind == "numbers" else text
+
     def commit(self) -> None:
         if self.line and (self.line.text() != self.entry.text(self._shown) or self.problem.text()):
-            text = self.line.text()
-            # Where the decimal mark is a comma, '1,5' is one number and not a list of two.
-            is_one = QLocale.system().decimalPoint() == "," and re.fullmatch(r"\d+,\d+", text.strip())
-            self.entered.emit(
-                self.entry.name, text.replace(",", ".") if is_one and self.entry.kind == "numbers" else text
-            )
+            self.entered.emit(self.entry.name, self.value)
 
     def show_value(
         self, value: Any, default: str = "", suggestions: Sequence[str] = (), afresh: bool = False

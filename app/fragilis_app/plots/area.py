@@ -45,6 +45,18 @@ class PlotArea(QWidget):
             grid.addWidget(pane, *divmod(index, 2))
             pane.toggled.connect(self.toggle)
 
+    @property
+    def shows_all(self) -> bool:
+        return self.view == ALL_CASES and ALL_CASES in self._keys
+
+    @property
+    def chosen(self) -> Pane | None:
+        """The pane with the focus or, failing that, the fragility's or the first."""
+        drawn = [pane for pane in self.panes if not pane.isHidden() and pane.figure and pane.figure.series]
+        return max(
+            drawn, key=lambda p: (p.hasFocus(), bool(p.figure and p.figure.key == "fragility")), default=None
+        )
+
     def choose(self, view: str) -> None:
         self.view, self._enlarged = view, ""
         self.draw()

@@ -11,7 +11,8 @@ from PySide6.QtGui import QColor, QFontMetricsF, QGuiApplication, QPainter
 
 from fragilis.arrays import FloatArray
 from fragilis.wording import number
-from fragilis.workflows.figures import GREY, INK, PALETTE, Series, log_ticks, tick_text
+from fragilis.workflows import legends
+from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 from fragilis_app import theme
 
 
@@ -67,46 +68,56 @@ class Axis(pg.AxisItem):
 
 
 class Legend(pg.GraphicsObject):
-    """Plain text, in the corner of the plot where it hides least."""
+    """Plain text, where it hides nothing: inside the plot or, failing that, in rows above it."""
 
-    def __init__(self, view: Any) -> None:
+    def __init__(self, plot: Any) -> None:
         super().__init__()
-        self._view = view
-        self._entries: list[Series] = []
-        self._font = QGuiApplication.font()
-        self._font.setPointSizeF(self._font.pointSizeF() * 0.85)
-        self._line, self._column, self._rows = QFontMetricsF(self._font).height(), 0.0, 1
+        self._plot, self._view = plot, plot.getViewBox()
+        self._entries: list[tuple[Series, float, float]] = []
+        self.font = QGuiApplication.font()
+        self.font.setPointSizeF(self.font.pointSizeF() * 0.85)
+        self._line, self._above = QFontMetricsF(self.font).height(), -1
         self._box = QRectF()
-        self.setParentItem(view)
-        self.setZValue(80)  # Over the series, and under the handles.
+        self.setParentItem(plot)
+        self.setZValue(80)
+        self.setAcceptedMouseButtons(Qt.MouseButton.NoButton)
+        self._keep_above(0)
 
-    def arrange(self, series: Sequence[Series], filled: FloatArray, usual: str, may_move: bool) -> None:
-        """``filled`` holds the drawn points as fractions of the plot, from its top left."""
-        self.prepareGeometryChange()
-        self._entries = [
+    def _keep_above(self, height: int) -> None:
+        if height != self._above:
+            self._above = height
+            self._plot.layout.setContentsMargins(2, 6 + height, 14, 2)
+
+    def arrange(self, figure: Figure) -> None:
+        """The choice is made for the plot at its full height, so that making room never undoes it."""
+        named = [
             replace(each, label=f"0 to {number(float(each.z.max()))}") if each.kind == "map" else each
-            for each in series
-            if each.label and not each.handle
+            for each in legends.entries(figure)
         ]
-        metrics, width, height = QFontMetricsF(self._font), self._view.width(), self._view.height()
-        self._column = 30 + max((metrics.horizontalAdvance(each.label) for each in self._entries), default=0)
-        columns = -(-len(self._entries) // max(int((height - 10) / self._line), 1)) or 1
-        self._rows = -(-len(self._entries) // columns) or 1
-        self._box = QRectF(0, 0, self._column * columns, self._line * self._rows + 4)
-        if may_move and width > 0 and height > 0:
-            w, h = self._box.width() + 4, self._box.height() + 4
-            corners = {
-                f"{v} {s}": (x, y)
-                for v, y in (("upper", 4), ("lower", height - h))
-                for s, x in (("left", 4), ("right", width - w))
-            }
-            x, y = filled[0] * width, filled[1] * height
-
-            def hidden(name: str) -> tuple[int, bool]:
-                left, top = corners[name]
-                return int(((x > left) & (x < left + w) & (y > top) & (y < top + h)).sum()), name != usual
-
-            self.setPos(*corners[min(corners, key=hidden)])
+        widths = [30 + QFontMetricsF(self.font).horizontalAdvance(each.label) for each in named]
+        view = self._view.geometry()
+        across = max(view.width(), 1)
+        up = max(self._plot.height() - self._plot.getAxis("bottom").height() - 8, 1)
+        box = QRectF(0, 0, max(widths, default=0), self._line * len(named) + 4)
+        place = legends.place(figure, box.width() / across, box.height() / up) if named else (0.0, 0.0)
+        self.prepareGeometryChange()
+        if place:
+            self._entries = [(each, 3, 2 + row * self._line) for row, each in enumerate(named)]
+            self.setPos(view.left() + place[0] * across, 6 + (1 - place[1]) * up - box.height())
+        else:
+            self._entries, left, top = [], 0.0, 0.0
+            for each, width in zip(named, widths):
+                left, top = (
+                    (0.0, top + self._line)
+                    if left and left + width > self._plot.width() - 10
+                    else (left, top)
+                )
+                self._entries.append((each, left, top))
+                left += width
+            box = QRectF(0, 0, self._plot.width() - 10, top + self._line)
+            self.setPos(8, 0)
+        self._box = box
+        self._keep_above(0 if place else int(box.height()) - 2)
         self.update()
 
     def boundingRect(self) -> QRectF:
@@ -118,9 +129,8 @@ class Legend(pg.GraphicsObject):
         backing = QColor(theme.colours().base)
         backing.setAlpha(205)
         painter.fillRect(self._box, backing)
-        painter.setFont(self._font)
-        for index, series in enumerate(self._entries):
-            left, top = 3 + index // self._rows * self._column, 2 + index % self._rows * self._line
+        painter.setFont(self.font)
+        for series, left, top in self._entries:
             middle, colour = top + self._line / 2, colour_of(series.colour)
             painter.setPen(
                 pg.mkPen(
@@ -146,5 +156,7 @@ class Legend(pg.GraphicsObject):
                 painter.drawLine(QPointF(left, middle), QPointF(left + 18, middle))
             painter.setPen(colour_of(INK))
             painter.drawText(
-                QRectF(left + 23, top, self._column, self._line), Qt.AlignmentFlag.AlignVCenter, series.label
+                QRectF(left + 23, top, self._box.width(), self._line),
+                Qt.AlignmentFlag.AlignVCenter,
+                series.label,
             )

@@ -65,13 +65,8 @@ def make(series: Series) -> Any:
     return pg.InfiniteLine(angle=90 if series.kind == "vline" else 0, pen=_pen(series))
 
 
-def fill(
-    item: Any, series: Series, across: Axis, up: Axis, view: tuple[FloatArray, FloatArray]
-) -> FloatArray:
-    """Returns the points that were drawn.
-
-    Those far outside the view are drawn nearer, which keeps painting quick.
-    """
+def fill(item: Any, series: Series, across: Axis, up: Axis, view: tuple[FloatArray, FloatArray]) -> None:
+    """Points far outside the view are drawn nearer, which keeps painting quick."""
 
     def placed(axis: Axis, values: FloatArray) -> FloatArray:
         low, high = view[axis is up]
@@ -92,14 +87,12 @@ def fill(
             x, y = np.append(x, x[::-1]), np.append(y, placed(up, series.z)[::-1])
             item.setPath(pg.arrayToQPath(x, y) if x.size else QPainterPath())
         case "bars":
-            path, right = QPainterPath(), placed(across, series.z)
+            path, right, base = QPainterPath(), placed(across, series.z), placed(up, np.zeros(1))[0]
             for start, width, height in zip(x.tolist(), (right - x).tolist(), y.tolist()):
-                path.addRect(QRectF(start + 0.04 * width, 0, 0.92 * width, height))
+                path.addRect(QRectF(start + 0.04 * width, base, 0.92 * width, height - base))
             item.setPath(path)
         case "labels":
             for text, *position in zip(item.labels, x, y):
                 text.setPos(*position)
         case _:
             item.setPos(float((x if series.kind == "vline" else y)[0]))
-            return np.empty((2, 0))
-    return np.array([x, y])

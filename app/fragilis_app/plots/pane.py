@@ -1,17 +1,27 @@
 """One plot, with its title, its read-out, its menu and the handles that can be dragged."""
 
 import html
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QPalette
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QSizePolicy, QStackedLayout, QVBoxLayout
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QStackedLayout,
+    QToolButton,
+    QVBoxLayout,
+)
 
 from fragilis.report.spreadsheets import csv_text, figure_table
 from fragilis.wording import number, without_flags
-from fragilis.workflows.figures import GREY, Figure
+from fragilis.workflows import legends
+from fragilis.workflows.figures import GREY, Figure, Series
 from fragilis_app import theme
 from fragilis_app.plots import items
 from fragilis_app.plots.axes import Axis, Legend, colour_of, pixels
@@ -26,6 +36,7 @@ class Pane(QFrame):
     toggled = Signal(str)
     dragged = Signal(str, list, int)
     released = Signal()
+    edit = Signal(str)
     save_picture = Signal(object)
     save_table = Signal(object)
 
@@ -36,29 +47,34 @@ class Pane(QFrame):
         self._option, self.is_dragged = "", False
         self._items: list[tuple[object, Any]] = []
         self._handle_look: object = None
-        self._filled = np.empty((2, 0))
         self.across, self.up = Axis("bottom"), Axis("left")
         self.plot = pg.PlotWidget(axisItems={"bottom": self.across, "left": self.up}, enableMenu=False)
         self.plot.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plot.setMinimumSize(120, 80)
         self.plot.hideButtons()
         self.plot.showGrid(True, True, 0.12)
-        self.plot.getPlotItem().layout.setContentsMargins(2, 6, 14, 2)
         self.view = self.plot.getViewBox()
         self.view.disableAutoRange()
-        self._legend = Legend(self.view)
+        self._legend = Legend(self.plot.getPlotItem())
         self.title, self.readout, self.message = (
             theme.label(tone="heading"),
             theme.label(tone="quiet"),
             theme.label(tone="quiet", wrap=True),
         )
+        self.more = QToolButton(autoRaise=True)
+        self.more.setText("⋯")
+        self.more.setFixedHeight(self.title.sizeHint().height())
+        self.more.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.more.setToolTip("Edit, save or copy this figure")
+        self.more.clicked.connect(lambda: self._pop_up(self.more.geometry().bottomLeft()))
         self.title.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.message.setMargin(14)
         head, self._stack, layout = QHBoxLayout(), QStackedLayout(), QVBoxLayout(self)
-        head.setContentsMargins(8, 3, 8, 0)
+        head.setContentsMargins(8, 3, 2, 0)
         head.addWidget(self.title, 1)
         head.addWidget(self.readout)
+        head.addWidget(self.more)
         self._stack.addWidget(self.message)
         self._stack.addWidget(self.plot)
         layout.setContentsMargins(1, 1, 1, 1)
@@ -75,6 +91,7 @@ class Pane(QFrame):
         self.plot.scene().sigMouseMoved.connect(self._read_out)
         self.plot.scene().sigMouseClicked.connect(self._clicked)
         self.view.sigResized.connect(self._arrange_legend)
+        self.view.sigRangeChangedManually.connect(self._arrange_legend)
         self._hold = QTimer(self, singleShot=True)
         self._hold.timeout.connect(lambda: self.plot.viewport().setUpdatesEnabled(True))
         self._recolour()
@@ -106,7 +123,7 @@ class Pane(QFrame):
         if not self.is_dragged:
             self._set_axes(figure)
             self._set_handles(figure)
-        view, drawn = np.array(self.view.viewRange()), []
+        view = np.array(self.view.viewRange())
         series = [each for each in figure.series if not each.handle]
         for index, each in enumerate(series):
             look = (*items.look_of(each), self._colours)
@@ -117,11 +134,9 @@ class Pane(QFrame):
                 item.setZValue(index)
                 self.view.addItem(item, ignoreBounds=True)
                 self._items[index : index + 1] = [(look, item)]
-            drawn.append(items.fill(self._items[index][1], each, self.across, self.up, (view[0], view[1])))
+            items.fill(self._items[index][1], each, self.across, self.up, (view[0], view[1]))
         while len(self._items) > len(series):
             self.view.removeItem(self._items.pop()[1])
-        self._filled = (np.concatenate([np.empty((2, 0)), *drawn], axis=1) - view[:, :1]) / np.diff(view)
-        self._filled[1] = self._filled[1] if figure.rows else 1 - self._filled[1]
         self._arrange_legend()
 
     def _set_axes(self, figure: Figure) -> None:
@@ -139,19 +154,29 @@ class Pane(QFrame):
         x, y = self.across.placed(np.array(figure.limits("x"))), self.up.placed(np.array(figure.limits("y")))
         self.view.setRange(xRange=x.tolist(), yRange=y.tolist(), padding=0)
 
+    @property
+    def zoomed(self) -> Figure | None:
+        """The figure with the ranges that are on screen."""
+        (left, right), (low, high) = self.view.viewRange()
+        x, y = (
+            (self.across.value_at(left), self.across.value_at(right)),
+            (self.up.value_at(low), self.up.value_at(high)),
+        )
+        return replace(self.figure, x_range=x, y_range=y) if self.figure and self.figure.series else None
+
     def _arrange_legend(self) -> None:
-        if self.figure:
-            self._legend.arrange(self.figure.series, self._filled, self.figure.legend, not self.is_dragged)
+        if not self.is_dragged and (figure := self.zoomed):
+            self._legend.arrange(figure)
 
     def _set_handles(self, figure: Figure) -> None:
         series = [each for each in figure.series if each.handle]
         places = [(each, index) for each in series for index in range(max(each.x.size, each.y.size))]
-        look = [(each.kind, each.colour, self._colours) for each, _ in places]
+        look = [(each.kind, each.colour, each.label, self._colours) for each, _ in places]
         if look != self._handle_look:
             for handle in self.handles:
                 self.view.removeItem(handle)
             self.handles, self._handle_look = (
-                [self._new_handle(each.kind, each.colour) for each, _ in places],
+                [self._new_handle(each, number) for number, (each, _) in enumerate(places)],
                 look,
             )
         self._option = series[0].handle if series else ""
@@ -165,7 +190,8 @@ class Pane(QFrame):
             handle.setPos(position if each.kind == "points" else position[0])
             handle.blockSignals(False)
 
-    def _new_handle(self, kind: str, colour: int) -> Any:
+    def _new_handle(self, series: Series, index: int) -> Any:
+        kind, colour = series.kind, series.colour
         pen, hover = (
             pg.mkPen(colour_of(colour), width=pixels(2), dash=None if kind == "points" else [4, 2]),
             pg.mkPen(colour_of(colour), width=pixels(4)),
@@ -180,7 +206,15 @@ class Pane(QFrame):
             handle.setCursor(
                 Qt.CursorShape.SizeHorCursor if kind == "vline" else Qt.CursorShape.SizeVerCursor
             )
-
+            handle.label = pg.InfLineLabel(
+                handle,
+                series.label.replace("{", "{{").replace("}", "}}"),
+                position=legends.name_place(index),
+                anchors=[(0, 0.9), (0, 0.9)],
+                color=colour_of(colour),
+                rotateAxis=(1, 0),
+            )
+            handle.label.setFont(self._legend.font)
         handle.setZValue(90)
         handle.sigPositionChanged.connect(self._moved)
         handle.sigPositionChangeFinished.connect(self._dropped)
@@ -201,6 +235,7 @@ class Pane(QFrame):
 
     def _dropped(self) -> None:
         self.is_dragged = False
+        self._arrange_legend()
         self.released.emit()
 
     def _read_out(self, position: QPointF | None) -> None:
@@ -244,9 +279,10 @@ class Pane(QFrame):
         menu.addAction("&Enlarge or restore", self._toggle)
         if figure and figure.series:
             menu.addAction("&Reset the zoom", lambda: self.show_figure(self.figure, afresh=True))
+            menu.addAction("Edit the &figure…", lambda: self.edit.emit(figure.key))
             menu.addSeparator()
             menu.addAction("&Copy the picture", lambda: clipboard.setPixmap(self.grab()))
-            menu.addAction("&Save the picture…", lambda: self.save_picture.emit(figure))
+            menu.addAction("&Save the picture…", lambda: self.save_picture.emit(self.zoomed))
             menu.addAction("Copy the &data", lambda: clipboard.setText(csv_text(figure_table(figure), "\t")))
             menu.addAction("Save the d&ata…", lambda: self.save_table.emit(figure_table(figure)))
         return menu
