@@ -212,22 +212,29 @@ def _joined_batch(demand: Lognormal, collapse: Line) -> Refitted:
     return _joined(kept, Line(collapse.intercept[good], collapse.slope[good])), good
 
 
-def collapse_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> Fit:
-    """P = P[EDP > C | no collapse] (1 - P_col) + P_col, with P_col logistic in ln IM (Bakalis, eq. 13).
+def collapse_line(cloud: Cloud) -> tuple[Line, bool]:
+    """The logit of P_col in ln IM, and whether every collapse lies above every converged run.
 
-    Where every collapse lies above every converged run, the logistic curve is Firth's.
+    In that case the line is Firth's.
     """
     if cloud.converged.all():
         raise InputError(
             "No run collapses, so no probability of collapse can be fitted. Choose the regression."
         )
+    im, _, (collapsed, converged) = cloud.cells(floats(~cloud.converged), floats(cloud.converged))
+    is_separated = bool(im[converged > 0].max(initial=0) <= im[collapsed > 0].min())
+    if is_separated and (line := jeffreys.penalised_line(np.log(im), collapsed, converged, "logit")).rising():
+        return line, True
+    return fit_or_explain(
+        im, collapsed, converged, "logit", "the regression, which leaves collapses out"
+    ), is_separated
+
+
+def collapse_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> Fit:
+    """P = P[EDP > C | no collapse] (1 - P_col) + P_col, with P_col logistic in ln IM (Bakalis, eq. 13)."""
     im, record, (collapsed, converged) = cloud.cells(floats(~cloud.converged), floats(cloud.converged))
     x, law, sums = np.log(im), power_law(cloud), regression_sums(cloud)
-    is_separated = im[converged > 0].max() <= im[collapsed > 0].min()
-    if is_separated:
-        line = jeffreys.penalised_line(x, collapsed, converged, "logit")
-    if not (is_separated and line.rising()):
-        line = fit_or_explain(im, collapsed, converged, "logit", "the regression, which leaves collapses out")
+    line, is_separated = collapse_line(cloud)
 
     def refit(weights: FloatArray) -> Refitted:
         outcomes = weights[:, record] * collapsed, weights[:, record] * converged

@@ -1,6 +1,7 @@
 """The demand models of a cloud, for the cloud workflow and for FRACAS alike."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from typing import Any, TypeVar
@@ -15,6 +16,7 @@ from fragilis.fragility.cloud import (
     Cloud,
     PowerLaw,
     collapse_fit,
+    collapse_line,
     glm_fit,
     power_law,
     regression_fit,
@@ -201,6 +203,10 @@ class CloudModel:
             "Slope b": float(self.law.b),
             "βD": float(self.law.beta),
         }
+        with suppress(InputError):
+            if self.options.method == "collapse":
+                line = collapse_line(self.cloud)[0]
+                row |= {"Collapse c₀": float(line.intercept), "Collapse c₁": float(line.slope)}
         if self.options.method == "bilinear" and self.mean(np.zeros(1)) is not None:
             model = self.two_lines
             row = {"Break IM": float(np.exp(model.knot)), "EDP at break": float(np.exp(model.height))}
