@@ -32,6 +32,7 @@ class Dataset:
 
     ``paths`` and ``choices`` are what it takes to read it again. A ``fixed`` one's rows stand for ``arrays``.
     Without ``names_records``, its column of records only counts them within each stripe.
+    ``as_read`` keeps the tables whose cells the user has changed since.
     """
 
     kind: str
@@ -46,6 +47,7 @@ class Dataset:
     edited: bool = False
     names_records: bool = True
     measures: dict[str, IntensityMeasure] = field(default_factory=dict)
+    as_read: dict[str, Table] = field(default_factory=dict)
 
     @classmethod
     def of(cls, kind: str, *tables: Table, **others: Any) -> "Dataset":
@@ -66,7 +68,11 @@ class Dataset:
         return self.texts.get("label") or "the typed data"
 
     def with_table(self, table: Table) -> "Dataset":
-        return replace(self, tables={**self.tables, table.name: table}, edited=True)
+        old = self.tables.get(table.name, Table(table.name, {}))
+        as_read = {table.name: old} if self.sources and old.columns is not table.columns else {}
+        return replace(
+            self, tables={**self.tables, table.name: table}, edited=True, as_read=as_read | self.as_read
+        )
 
     @cached_property
     def _memory(self) -> dict[tuple[Hashable, ...], Any]:
