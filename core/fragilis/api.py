@@ -19,6 +19,7 @@ from fragilis.hazard.curve import HazardCurve, Tail
 from fragilis.project import storage
 from fragilis.project.cases import Case, checked, solved
 from fragilis.project.loading import choice_names, from_settings, read_slot
+from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
 from fragilis.wording import counted
@@ -32,8 +33,8 @@ PathLike = str | os.PathLike[str]
 class Outcome:
     """The result of one case. ``analyse`` and ``run_project`` make it."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self._result = case, checked(case)
+    def __init__(self, case: Case, title: TitleBlock = UNTITLED) -> None:
+        self._case, self._result, self._title = case, checked(case), title
 
     @property
     def name(self) -> str:
@@ -74,14 +75,14 @@ class Outcome:
 
         A file that Fragilis did not write is kept, with a warning, unless ``overwrite`` is set.
         """
-        written = exports.write_all([self._case], Path(folder), overwrite=overwrite)
+        written = exports.write_all([self._case], Path(folder), overwrite=overwrite, title=self._title)
         if written.folder and written.folder.spared:
             warnings.warn(written.notices[0], stacklevel=2)
         return written.files
 
     def save(self, path: PathLike) -> None:
         """Save a project that the window opens."""
-        storage.save([self._case], Path(path))
+        storage.save([self._case], Path(path), title=self._title)
 
 
 def analyse(workflow: str, data: PathLike | Sequence[PathLike] | None = None, /, **settings: Any) -> Outcome:
@@ -93,7 +94,8 @@ def analyse(workflow: str, data: PathLike | Sequence[PathLike] | None = None, /,
 
 def run_project(path: PathLike) -> list[Outcome]:
     """Open a saved project and run all of its cases again."""
-    return [Outcome(solved(case)) for case in storage.load(Path(path))]
+    project = storage.opened(Path(path))
+    return [Outcome(solved(case), project.title) for case in project.cases]
 
 
 def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:

@@ -20,6 +20,7 @@ from fragilis.project.examples import TEMPLATES, copy_template, example_named, e
 from fragilis.project.loading import Loaded, batch_paths, choice_names, from_settings
 from fragilis.project.ratios import RateRatio, rate_ratio
 from fragilis.project.spectra import case_per_record
+from fragilis.project.title_block import UNTITLED
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
 from fragilis.report.text import one_line, table_text, terminal_text
@@ -63,14 +64,16 @@ def _dispatch(settings: dict[str, Any]) -> int:
         )
     if output["save"]:
         storage.check_target(Path(output["save"]))
+    title = UNTITLED
     if command in WORKFLOWS:
         cases = [_noting_unused(solved(case), settings) for case in _new_cases(WORKFLOWS[command], settings)]
     else:
-        cases = (
-            [example_named(settings["name"]).case()]
+        project = (
+            storage.Project([example_named(settings["name"]).case()])
             if command == "example"
-            else storage.load(Path(settings["project"]))
+            else storage.opened(Path(settings["project"]))
         )
+        cases, title = project.cases, project.title
         changes = settings | ({command: True} if command in ("compare", "sensitivity") else {})
         cases = [
             solved(case.with_options({k: v for k, v in changes.items() if k in declared(type(case.options))}))
@@ -79,7 +82,7 @@ def _dispatch(settings: dict[str, Any]) -> int:
     ratio = (
         rate_ratio(*_pair(cases, settings["cases"]), settings["limit_state"]) if command == "ratio" else None
     )
-    return _finish(cases, output, formats, ratio)
+    return _finish(storage.Project(cases, title), output, formats, ratio)
 
 
 def _write_templates(folder: Path) -> int:
@@ -164,9 +167,9 @@ def _pair(cases: Sequence[Case], names: Sequence[str]) -> tuple[Case, Case]:
 
 
 def _finish(
-    cases: Sequence[Case], output: Mapping[str, Any], formats: Sequence[str], ratio: RateRatio | None
+    project: storage.Project, output: Mapping[str, Any], formats: Sequence[str], ratio: RateRatio | None
 ) -> int:
-    if not cases:
+    if not (cases := project.cases):
         raise InputError("The project has no cases. Add some in the window.")
     failed = [case for case in cases if case.error]
     for case in failed:
@@ -179,9 +182,11 @@ def _finish(
     if len(failed) == len(cases):
         return 2
     if output["save"]:
-        storage.save(cases, Path(output["save"]))
+        storage.save(cases, Path(output["save"]), title=project.title)
     written = (
-        exports.write_all(cases, Path(output["out"]), formats, overwrite=output["overwrite"])
+        exports.write_all(
+            cases, Path(output["out"]), formats, overwrite=output["overwrite"], title=project.title
+        )
         if output["out"]
         else exports.Written()
     )

@@ -4,7 +4,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from fragilis.files.reading import file_bytes
 from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case, Problem, Run
 from fragilis.project.migrations import MIGRATIONS
+from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.project.writing import atomic
 from fragilis.version import __version__
 from fragilis.workflows.layouts import Layout
@@ -26,6 +27,12 @@ from fragilis.workflows.result import Result
 SUFFIX, FORMAT, FORMAT_VERSION = ".fragilis", "fragilis-project", 2
 _MOST_BYTES = 4_000_000_000
 _sound: dict[Path, tuple[int, int]] = {}
+
+
+@dataclass(frozen=True)
+class Project:
+    cases: list[Case]
+    title: TitleBlock = UNTITLED
 
 
 class _Stored(BaseModel):
@@ -79,7 +86,9 @@ def check_target(path: Path) -> None:
             raise InputError(f"{path.name} is not overwritten, so save under another name. {error}") from None
 
 
-def save(cases: Sequence[Case], path: Path, progress: Progress = SILENT) -> None:
+def save(
+    cases: Sequence[Case], path: Path, progress: Progress = SILENT, title: TitleBlock = UNTITLED
+) -> None:
     """Paths are stored relative to the project, and an input that cases share is stored once."""
     check_target(path)
     folder = path.resolve().parent
@@ -96,7 +105,7 @@ def save(cases: Sequence[Case], path: Path, progress: Progress = SILENT) -> None
     }
     head = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__})
     with atomic(path) as stream:
-        stream.write(f'{head[:-1]},\n"inputs": ['.encode())
+        stream.write(f'{head[:-1]},\n"title_block": {title.model_dump_json()},\n"inputs": ['.encode())
         for index, data in enumerate(inputs):
             stream.write(
                 (",\n" if index else "\n").encode()
@@ -150,14 +159,21 @@ def _document(path: Path) -> dict[str, Any]:
     return document
 
 
-def load(path: Path, progress: Progress = SILENT) -> list[Case]:
+def load(path: Path) -> list[Case]:
+    return opened(path).cases
+
+
+def opened(path: Path, progress: Progress = SILENT) -> Project:
     document, folder = _document(path), path.resolve().parent
 
     def absolute(name: str) -> str:
         return os.path.normpath(folder / name)
 
-    cases, place = [], "its inputs"
+    cases, place = [], "its title block"
     try:
+        title = TitleBlock.model_validate(document.get("title_block", {}))
+        logo_bytes(title)
+        place = "its inputs"
         inputs = dict(
             enumerate(
                 _with_paths(_StoredInput.model_validate(item).data, absolute) for item in document["inputs"]
@@ -203,4 +219,4 @@ def load(path: Path, progress: Progress = SILENT) -> list[Case]:
         )
         raise InputError(f"{path.name} is damaged in {place} ({detail}). Open a backup.") from None
     _sound[path.resolve()] = _state(path)
-    return cases
+    return Project(cases, title)

@@ -1,196 +1,190 @@
-"""The content of a report, apart from its form."""
+"""The content of a report, apart from its form: first what is signed, and then what is checked."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import replace
 
-from fragilis.options import declared
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.project.ratios import ratio_table
-from fragilis.project.sheets import sheets_of
+from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
+from fragilis.report import checking
+from fragilis.report.blocks import Block, Document, Figures, Grid, Heading, Headlines, Paragraph, grids
+from fragilis.report.equations import Step, steps_of
+from fragilis.report.sources import references
 from fragilis.tables import Table
 from fragilis.version import __version__
-from fragilis.wording import counted, listed, without_flags
-from fragilis.workflows.figures import Figure
-from fragilis.workflows.result import Headline, Result
+from fragilis.wording import counted, listed, number, without_flags
+from fragilis.workflows.result import Result
+from fragilis.workflows.steps.tables import CAUTIONS
 
-_MOST_COLUMNS = 10
-
-
-@dataclass(frozen=True)
-class Heading:
-    text: str
-    level: int = 2
+_MOST_ROWS, _MOST_CELLS, _MOST_CAUTIONS = 120, 900, 24
+_LEADING = ("fragility", "response", "exceedance", "classes")
+_LETTERS_ACROSS = 112
+_IN_WORKBOOK = "The Excel workbook has all of them."
 
 
-@dataclass(frozen=True)
-class Paragraph:
-    text: str
-    is_notice: bool = False
-    is_caution: bool = False
+def _without(table: Table, *names: str) -> Table:
+    return Table(table.name, {name: cells for name, cells in table.columns.items() if name not in names})
 
 
-@dataclass(frozen=True)
-class Headlines:
-    items: Sequence[Headline]
+def _shortened(table: Table, caption: str | None = None) -> Iterator[Block]:
+    if len(table):
+        yield from grids(table.take(range(min(len(table), _MOST_ROWS))), caption)
+    if len(table) > _MOST_ROWS:
+        yield Paragraph(f"These are the first {_MOST_ROWS} of {len(table):,} rows. {_IN_WORKBOOK}")
 
 
-@dataclass(frozen=True)
-class Figures:
-    items: Sequence[Figure]
+def _abreast(grid: Grid, count: int) -> Grid:
+    """A narrow table in several columns, each read downwards."""
+    length = -(-len(grid.rows) // count)
+    count = -(-len(grid.rows) // length)
+    padded = [*grid.rows, *[[""] * len(grid.header)] * (length * count - len(grid.rows))]
+    rows = [[cell for part in padded[start::length] for cell in part] for start in range(length)]
+    return Grid(grid.caption, grid.header * count, rows, grid.numeric * count, parts=count)
 
 
-@dataclass(frozen=True)
-class Grid:
-    """A table as text. ``numeric`` marks the columns that are set to the right."""
-
-    caption: str
-    header: list[str]
-    rows: list[list[str]]
-    numeric: list[bool]
-
-
-Block = Heading | Paragraph | Headlines | Figures | Grid
-
-
-@dataclass(frozen=True)
-class Document:
-    title: str
-    byline: str
-    blocks: list[Block]
-
-
-def _grids(table: Table, caption: str | None = None) -> Iterator[Grid]:
-    """A wide table is set in parts, each with the first column."""
-    first, *others = table.columns
-    parts = -(-len(others) // (_MOST_COLUMNS - 1)) or 1
-    size = -(-len(others) // parts)
-    for part in range(parts):
-        names = [first, *others[part * size : (part + 1) * size]]
-        rows = [[without_flags(table.shown(name, row)) for name in names] for row in range(len(table))]
-        title = table.name if caption is None else caption
-        yield Grid(
-            f"{title}, continued" if part else title,
-            names,
-            rows,
-            [not isinstance(table.columns[n], tuple) for n in names],
-        )
-
-
-def _inputs(case: Case) -> Iterator[Block]:
-    rows = []
-    files = {(s.name, s.sha256): s for data in case.inputs.values() for s in data.sources}
-    for name, data in case.inputs.items():
-        slot = case.workflow.slot(name)
-        choices = [
-            f"{entry.option.label}: {entry.shown(value)}"
-            for key, entry in declared(type(data.choices)).items()
-            if (value := getattr(data.choices, key)) != entry.default and key != "levels"
-        ]
-        edited = ["edited after reading"] if data.edited and data.sources else []
-        rows.append(
-            [slot.label.removeprefix("or "), data.label, "; ".join([slot.describe(data), *choices, *edited])]
-        )
-
-    if rows:
-        yield from (Heading("Inputs"), Grid("", ["Input", "Source", "As understood"], rows, [False] * 3))
-    if files:
-        yield Grid(
-            "Files",
-            ["File", "Bytes", "SHA-256"],
-            [[s.name, f"{s.size:,}", s.sha256] for s in files.values()],
-            [False, True, False],
-        )
+def _data(table: Table, exact: bool = True) -> Iterator[Block]:
+    """In full where that takes about a page."""
+    parts = []
+    for grid in grids(table, exact=exact) if len(table) * len(table.columns) <= _MOST_CELLS else ():
+        letters = sum(max(map(len, column)) + 2 for column in zip(grid.header, *grid.rows))
+        parts.append(_abreast(grid, max(min(_LETTERS_ACROSS // letters, len(table) // 6), 1)))
+    if parts and len(parts[0].rows) <= _MOST_ROWS:
+        yield from parts
+    elif len(digest := checking.digest(table)):
+        yield from _shortened(digest, f"{table.name}: a summary of its {len(table):,} rows")
 
 
 def _options(case: Case) -> Grid:
-    facts, defaults = case.workflow.facts(case.inputs), case.workflow.context(case.inputs).defaults
-    has_loss = bool(case.result and case.result.vulnerability)
-    cells = []
-    for name, entry in declared(type(case.options)).items():
-        value, section = getattr(case.options, name), entry.option.section
-        idle = (section == "Vulnerability" and not has_loss) or (
-            section in ("Studies", "Names") and value == entry.default
+    table, rows = checking.options(case), []
+    for cells in table.rows():
+        row = dict(zip(table.columns, cells))
+        value = row.get("Setting") or f"{row['Number']:.10g} {row.get('Unit', '')}".strip()
+        rows.append([str(row["Option"]), f"{value}{' *' * (row['Default'] == 'no')}"])
+    return _abreast(Grid("", ["Option", "Value"], rows, [False, False]), 2)
+
+
+def _equation(step: Step) -> Iterator[Block]:
+    yield Paragraph(step.formula, lead=f"{step.title}.")
+    if step.worked:
+        rows = [
+            [line.subject, f"{line.values} = {number(line.result, 4)}".replace("= -", "= −")]
+            for line in step.worked
+        ]
+        yield Grid("", [], rows, [False, False])
+    if step.table:
+        yield from grids(step.table)
+
+
+def _cautions(result: Result, subject: str = "") -> list[Block]:
+    return [
+        Paragraph(without_flags(n.text), is_caution=True, lead=f"{subject}{n.title}.")
+        for n in result.cautions
+    ]
+
+
+def _signed(case: Case, result: Result) -> Iterator[Block]:
+    yield Paragraph(f"{result.method}. {case.note}".strip())
+    yield from (Heading("Results"), Headlines(result.headline))
+    for table in (table for table in result.tables[:1] if not table.bulk):
+        yield from _shortened(_without(table, CAUTIONS), "")
+    if result.limit_states:
+        has_interval = any(state.uncertainty.interval for state in result.limit_states)
+        interval = (
+            f" Lower and Upper are the ends of the rate's {100 * result.level:g}% interval." * has_interval
         )
-        if entry.kind != "table" and case.options.applies(name, facts) and not idle:
-            from_input = value == entry.default and name in defaults
-            cells += [
-                entry.option.label,
-                f"{defaults[name]} (from the input)" if from_input else entry.shown(value),
-            ]
-    cells += [""] * (-len(cells) % 4)
-    return Grid(
-        "",
-        ["Option", "Value"] * 2,
-        [cells[start : start + 4] for start in range(0, len(cells), 4)],
-        [False] * 4,
+        yield Paragraph(f"Medians are in {result.measure.label}.{interval}")
+    yield Heading("Cautions")
+    yield from _cautions(result) or [Paragraph("There is no caution about these results.")]
+    drawn = sorted((f for f in case.figures if f.series), key=lambda figure: figure.key not in _LEADING)
+    yield from (Heading("Figures"), Figures(drawn))
+
+
+def _checked(case: Case, result: Result) -> Iterator[Block]:
+    if case.inputs:
+        yield from (
+            Heading("Inputs"),
+            *grids(checking.inputs(case), ""),
+            *_shortened(checking.files(case), ""),
+        )
+        yield Heading("Data")
+        for table in checking.data(case):
+            yield from _data(table)
+        yield Heading("Left out or changed by the user")
+        yield from [*_shortened(checking.changes(case), "")] or [
+            Paragraph("Nothing: the data is as it was read.")
+        ]
+    yield from (Heading("Options"), _options(case), Paragraph("A star marks what differs from the default."))
+    for table in checking.option_tables(case):
+        yield from grids(table, exact=True)
+    if notes := [
+        Paragraph(without_flags(n.text), is_notice=True) for n in result.notices if not n.is_caution
+    ]:
+        yield Heading("Notes")
+        yield from notes
+    yield Heading("Equations")
+    for step in steps_of(case, result):
+        yield from _equation(step)
+    further = [table for table in result.tables[1:] if not table.bulk and len(table)]
+    bulk = [f"{table.name} ({counted(len(table), 'row')})" for table in result.tables if table.bulk]
+    if further or bulk:
+        yield Heading("Further results")
+    for table in further:
+        yield from _data(table, exact=False)
+    yield from [Paragraph(f"In the Excel and CSV exports only: {'; '.join(bulk)}.")] if bulk else []
+    yield from (Heading("References"), Paragraph(f"{result.reference}.", lead="Method:"))
+    yield from (Paragraph(text, is_notice=True) for text in references(result))
+    seed = checking.provenance(case, result)["Seed"]
+    yield Paragraph(
+        f"Fragilis {__version__}. Seed: {seed.lower() if isinstance(seed, str) else f'{seed:.0f}'}.",
+        lead="Program:",
     )
 
 
-def _cautions(result: Result) -> list[Block]:
-    found: list[Block] = [
-        Paragraph(f"Caution. {without_flags(n.text)}", is_caution=True) for n in result.cautions
-    ]
-    return found or [Paragraph("There is no caution about these results.")]
-
-
-def _case(case: Case, result: Result) -> Iterator[Block]:
-    yield Paragraph(f"{result.method}. Reference: {result.reference}.")
-    if case.note:
-        yield Paragraph(case.note)
-    yield Headlines(result.headline)
-    yield from _cautions(result)
-    yield Figures([figure for figure in case.figures if figure.series])
-    yield Heading("Notices")
-    notes = [Paragraph(without_flags(n.text), is_notice=True) for n in result.notices if not n.is_caution]
-    yield from notes or [Paragraph("None but the cautions above." if result.cautions else "None.")]
-    yield Heading("Results")
-    for table in (table for table in result.tables if not table.bulk and len(table)):
-        yield from _grids(table)
-    if bulk := [f"{table.name} ({counted(len(table), 'row')})" for table in result.tables if table.bulk]:
-        yield Paragraph(f"In the Excel and CSV exports only: {'; '.join(bulk)}.")
-    yield from _inputs(case)
-    yield from (Heading("Options"), _options(case))
-    for sheet in sheets_of(case).values():
-        if len(table := sheet.table()) and table.columns:
-            yield from _grids(table)
-
-
-def document(cases: Sequence[Case]) -> Document:
+def _together(cases: Sequence[Case]) -> Iterator[Block]:
     """A case whose result is stale or missing is listed, and its old numbers are not printed."""
-    blocks: list[Block] = []
-    if len(cases) > 1:
-        table = overview.summary([case for case in cases if case.status != "stale"])
-        brief = Table(
-            table.name,
-            {name: c for name, c in table.columns.items() if name not in ("Method", "Notices", "Problem")},
-        )
-        doubted = [
-            case.name for case in cases if case.status == "done" and case.result and case.result.cautions
+    present = [replace(case, last_run=None) if case.status == "stale" else case for case in cases]
+    table = _without(overview.summary(present), "Status", "Method", "Notices", "Problem", "CoV", CAUTIONS)
+    yield Heading("Summary")
+    yield from grids(table, "")
+    yield Heading("Cautions")
+    results = [(case.name, case.result) for case in cases if case.status == "done" and case.result]
+    cautions = [block for name, result in results for block in _cautions(result, f"{name}: ")]
+    if len(cautions) > _MOST_CAUTIONS:
+        titles: dict[str, dict[str, None]] = {}
+        for name, notice in ((name, notice) for name, result in results for notice in result.cautions):
+            titles.setdefault(notice.title, {})[name] = None
+        cautions = [
+            Paragraph(f"{listed(names, 1000)}. Their own pages say more.", is_caution=True, lead=f"{title}:")
+            for title, names in titles.items()
         ]
-        text = (
-            f"Caution. The results of {listed(doubted, 12)} may be wrong. Each one's own page says why, and "
-            "by how much."
+    if lacking := [case.name for case in cases if case.status != "done"]:
+        cautions.append(
+            Paragraph(
+                f"{listed(lacking, 1000)}. Their own pages say why.", is_caution=True, lead="No result:"
+            )
         )
-        blocks += [
-            Heading("Summary"),
-            *([Paragraph(text, is_caution=True)] if doubted else []),
-            *(_grids(brief, "") if len(brief) else ()),
-            Figures(overview.overlays(cases)),
-        ]
-        if ratios := ratio_table(cases):
-            blocks += _grids(ratios)
+    yield from cautions or [Paragraph("There is no caution about these results.")]
+    figures, ratios = overview.overlays(cases), ratio_table(cases)
+    if figures or ratios:
+        yield from (Heading("Comparison"), Figures(figures))
+    yield from grids(ratios) if ratios else ()
+
+
+def document(cases: Sequence[Case], title: TitleBlock = UNTITLED) -> Document:
+    blocks = list(_together(cases)) if len(cases) > 1 else []
     for case in cases:
         blocks += [Heading(case.name, 1)] if len(cases) > 1 else []
         if case.result and case.status == "done":
-            blocks += _case(case, case.result)
+            blocks += [*_signed(case, case.result), *_checked(case, case.result)]
         else:
             blocks.append(
                 Paragraph(
-                    without_flags(case.error) or "This case has not been run with its present settings.",
-                    is_notice=True,
+                    without_flags(case.error) or "This case has not been run with its present settings."
                 )
             )
-    title = cases[0].name if len(cases) == 1 else f"Report on {counted(len(cases), 'case')}"
-    return Document(title, f"Fragilis {__version__}, {date.today().isoformat()}", blocks)
+    name = cases[0].name if len(cases) == 1 else f"Report on {counted(len(cases), 'case')}"
+    cells = checking.title_cells(title)
+    revision = f"Rev. {title.revision}" * bool(title.revision)
+    byline = " · ".join(filter(None, [title.job_number, revision, cells["Date"], f"Fragilis {__version__}"]))
+    return Document(name, byline, cells, logo_bytes(title), blocks)

@@ -13,10 +13,11 @@ from fragilis.files.dataset import Source
 from fragilis.progress import SILENT, Progress
 from fragilis.project import overview
 from fragilis.project.cases import Case, checked
+from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.project.writing import ExportFolder, Writer
-from fragilis.report import models, spreadsheets
+from fragilis.report import fonts, models, spreadsheets, workbook
 from fragilis.report.document import document
-from fragilis.report.drawing import picture
+from fragilis.report.drawing import picture, texts_of
 from fragilis.report.html import write_html
 from fragilis.report.text import case_text, table_text
 from fragilis.wording import listed
@@ -43,6 +44,20 @@ class Written:
     folder: ExportFolder | None = None
 
 
+@dataclass(frozen=True)
+class _Order:
+    """``notices`` gathers what the exports have to say."""
+
+    formats: Collection[str]
+    title: TitleBlock
+    notices: list[str]
+
+
+def _noting(writer: Writer, notices: list[str], stream: IO[bytes]) -> None:
+    if isinstance(said := writer(stream), str) and said:
+        notices.append(said)
+
+
 def file_names(names: Iterable[str]) -> list[str]:
     """Names that stay inside the folder, are legal on every system, and differ even without letter case."""
     found: dict[str, str] = {}
@@ -67,13 +82,26 @@ def _bytes(content: Callable[[], bytes | str]) -> Writer:
     )
 
 
-def write_report(cases: Sequence[Case], kind: str, stream: IO[bytes], progress: Progress = SILENT) -> None:
+def write_report(
+    cases: Sequence[Case],
+    kind: str,
+    stream: IO[bytes],
+    progress: Progress = SILENT,
+    title: TitleBlock = UNTITLED,
+) -> str:
+    """Returns what the user should know about the file, if anything."""
     if kind == "html":
-        write_html(document(cases), stream, progress)
-    else:
-        from fragilis.report.pdf import write_pdf
+        write_html(document(cases, title), stream, progress)
+        return ""
+    from fragilis.report.pdf import write_pdf
 
-        write_pdf(document(cases), stream, progress)
+    return write_pdf(document(cases, title), stream, progress)
+
+
+def write_figure(figure: Figure, kind: str, stream: IO[bytes]) -> str:
+    """Returns what the user should know about the file, if anything."""
+    stream.write(picture(figure, kind))
+    return "" if kind == "svg" else fonts.borrowed(texts_of(figure)).notice
 
 
 def _pictures(stem: str, figures: Iterable[Figure]) -> Iterator[tuple[str, str, Writer]]:
@@ -82,14 +110,18 @@ def _pictures(stem: str, figures: Iterable[Figure]) -> Iterator[tuple[str, str, 
             yield (
                 "figures",
                 f"figures/{stem}_{file_names([figure.key])[0]}.{kind}",
-                _bytes(partial(picture, figure, kind)),
+                partial(write_figure, figure, kind),
             )
 
 
-def _of_case(case: Case, stem: str, formats: Collection[str]) -> Iterator[tuple[str, str, Writer]]:
-    tables = spreadsheets.case_tables(case) if {"xlsx", "csv"} & set(formats) else []
+def _of_case(case: Case, stem: str, order: _Order) -> Iterator[tuple[str, str, Writer]]:
+    tables = spreadsheets.case_tables(case) if "csv" in order.formats else []
     yield "txt", f"{stem}.txt", _bytes(partial(case_text, case))
-    yield "xlsx", f"{stem}.xlsx", partial(spreadsheets.write_workbook, tables)
+    yield (
+        "xlsx",
+        f"{stem}.xlsx",
+        lambda stream: spreadsheets.write_workbook(workbook.sheets(case, order.title), stream),
+    )
     yield "mat", f"{stem}.mat", partial(spreadsheets.write_mat, case)
     for table, name in zip(tables, file_names(table.name.lower().replace(" ", "_") for table in tables)):
         yield "csv", f"{stem}_{name}.csv", partial(spreadsheets.write_csv, table)
@@ -99,18 +131,26 @@ def _of_case(case: Case, stem: str, formats: Collection[str]) -> Iterator[tuple[
 def _of_all(
     cases: Sequence[Case],
     done: Sequence[Case],
-    formats: Collection[str],
-    notices: list[str],
+    order: _Order,
     progress: Progress,
 ) -> Iterator[tuple[str, str, Writer]]:
+    formats, notices = order.formats, order.notices
     for step, kind in enumerate(("pdf", "html")):
         stem = "report" if len(cases) > 1 else file_names([cases[0].name])[0]
-        yield kind, f"{stem}.{kind}", partial(write_report, cases, kind, progress=progress.step(step, 2))
+        yield (
+            kind,
+            f"{stem}.{kind}",
+            partial(write_report, cases, kind, progress=progress.step(step, 2), title=order.title),
+        )
     if len(cases) > 1:
         table = overview.summary(cases)
         yield "txt", "summary.txt", _bytes(lambda: table_text(table) + "\n")
         yield "csv", "summary.csv", partial(spreadsheets.write_csv, table)
-        yield "xlsx", "summary.xlsx", partial(spreadsheets.write_workbook, [table])
+        yield (
+            "xlsx",
+            "summary.xlsx",
+            lambda stream: spreadsheets.write_workbook(workbook.batch_sheets(cases, order.title), stream),
+        )
         yield from _pictures("summary", overview.overlays(done) if "figures" in formats else [])
     if "nrml" in formats:
         kinds = {
@@ -128,14 +168,12 @@ def _of_all(
         yield "pelicun", "pelicun.csv", _bytes(partial(spreadsheets.csv_text, rows))
 
 
-def _outputs(
-    cases: Sequence[Case], formats: Collection[str], notices: list[str], progress: Progress
-) -> Iterator[tuple[str, str, Writer]]:
+def _outputs(cases: Sequence[Case], order: _Order, progress: Progress) -> Iterator[tuple[str, str, Writer]]:
     done = [case for case in cases if case.status == "done"]
     for index, (case, stem) in enumerate(zip(done, file_names(case.name for case in done))):
         progress(0.6 * index / len(done), f"Exporting {case.name}")
-        yield from _of_case(case, stem, formats)
-    yield from _of_all(cases, done, formats, notices, progress.between(0.6, 1))
+        yield from _of_case(case, stem, order)
+    yield from _of_all(cases, done, order, progress.between(0.6, 1))
 
 
 def _sources(cases: Sequence[Case]) -> Iterator[Source]:
@@ -162,12 +200,13 @@ def write_all(
     progress: Progress = SILENT,
     overwrite: bool = False,
     others: Sequence[Case] = (),
+    title: TitleBlock = UNTITLED,
 ) -> Written:
     """``others`` are the project's further cases, whose inputs are kept as well."""
     missing = sum(case.status != "done" for case in cases)
     if missing == len(cases):
         raise InputError("No case has a result for its present settings. Run first, then export.")
-    notices, folder = [], ExportFolder(root, _sources([*cases, *others]), overwrite)
+    notices, folder = list[str](), ExportFolder(root, _sources([*cases, *others]), overwrite)
     if missing:
         notices.append(
             f"{missing:,} of the {len(cases):,} cases have no present result, and are in the summary only."
@@ -178,6 +217,10 @@ def write_all(
         )
         notices.append(f"There are cautions about the results of {listed(doubted)}.{where}")
     with closing(folder):
-        outputs = _outputs(cases, formats, notices, progress)
-        files = [folder.write(name, writer) for kind, name, writer in outputs if kind in formats]
+        outputs = _outputs(cases, _Order(formats, title, notices), progress)
+        files = [
+            folder.write(name, partial(_noting, writer, notices))
+            for kind, name, writer in outputs
+            if kind in formats
+        ]
     return Written(files, list(dict.fromkeys([*kept_notices(folder), *notices])), folder)

@@ -5,7 +5,7 @@ from html import escape
 from typing import IO
 
 from fragilis.progress import SILENT, Progress
-from fragilis.report.document import Block, Document, Figures, Grid, Heading, Headlines, Paragraph
+from fragilis.report.blocks import TITLE_ROWS, Block, Document, Figures, Grid, Heading, Headlines, Paragraph
 from fragilis.report.drawing import picture
 
 _STYLE = """body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 62em; margin: 2em auto;
@@ -18,7 +18,11 @@ _STYLE = """body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-wi
          margin: 1em 0; font-size: .9em; } caption { text-align: left; font-weight: 600; } th, td { padding:
          .2em .7em; border-bottom: 1px solid #ddd; text-align: left; overflow-wrap: anywhere; } th {
          background: #eef4f8; } .n { text-align: right; white-space: nowrap; font-variant-numeric:
-         tabular-nums; }
+         tabular-nums; } .block { width: 100%; table-layout: fixed; font-size: 1em; }
+         .block td { border: 1px solid #555; height: 3em; vertical-align: top; } .block small { display:
+         block; color: #555; } .logo { float: right; max-width: 14em; max-height: 5em; } .figures img, tr,
+         .caution { break-inside: avoid; } @page { @bottom-right { content: counter(page) " of "
+         counter(pages); } }
          """
 
 
@@ -34,8 +38,9 @@ def _block(block: Block) -> str:
     match block:
         case Heading(text, level):
             return f"<h{level}>{escape(text)}</h{level}>"
-        case Paragraph(text, is_notice, is_caution):
-            return f"<p{' class=caution' if is_caution else ' class=notice' * is_notice}>{escape(text)}</p>"
+        case Paragraph(text, is_notice, is_caution, lead):
+            words = f"<b>{escape(lead)}</b> " * bool(lead) + escape(text)
+            return f"<p{' class=caution' if is_caution else ' class=notice' * is_notice}>{words}</p>"
         case Headlines(items):
             parts = (
                 f"<div><span>{escape(i.label)}</span><b>{escape(i.value)}</b><small>{escape(i.detail)}</small></div>"
@@ -52,8 +57,18 @@ def _block(block: Block) -> str:
             )
             return f"<div class=figures>{''.join(images)}</div>"
         case Grid(caption, header, rows, numeric):
-            body = "\n".join([_row("th", header, numeric), *(_row("td", row, numeric) for row in rows)])
+            body = "\n".join(
+                [*[_row("th", header, numeric)] * bool(header), *(_row("td", row, numeric) for row in rows)]
+            )
             return f"<table><caption>{escape(caption)}</caption>\n{body}</table>"
+
+
+def _title_block(cells: dict[str, str]) -> str:
+    def cell(name: str, span: int) -> str:
+        return f"<td colspan={span}><small>{name}</small><bdi>{escape(cells.get(name, ''))}</bdi></td>"
+
+    rows = (f"<tr>{''.join(cell(*own) for own in row)}</tr>" for row in TITLE_ROWS)
+    return f"<table class=block>{''.join(rows)}</table>"
 
 
 def write_html(document: Document, stream: IO[bytes], progress: Progress = SILENT) -> None:
@@ -62,7 +77,12 @@ def write_html(document: Document, stream: IO[bytes], progress: Progress = SILEN
         '<!DOCTYPE html>\n<html lang="en"><head><meta '
         f'charset="utf-8"><title>{title}</title><style>{_STYLE}</style></head><body>'
     ]
-    parts.append(f"<h1>{title}</h1><p class=byline>{escape(document.byline)}</p>")
+    if document.logo:
+        logo = base64.b64encode(document.logo).decode()
+        parts.append(f'<img class=logo alt="Logo" src="data:image/png;base64,{logo}">')
+    parts.append(
+        f"<h1>{title}</h1><p class=byline>{escape(document.byline)}</p>{_title_block(document.cells)}"
+    )
     for index, block in enumerate(document.blocks):
         progress(index / len(document.blocks), "Writing the report")
         parts.append(_block(block))

@@ -1,0 +1,62 @@
+"""Text as reportlab's markup. reportlab neither joins Arabic letters nor turns them, and takes one font."""
+
+import io
+import re
+import textwrap
+from xml.sax.saxutils import escape
+
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+
+from fragilis.report import fonts
+from fragilis.report.spreadsheets import printable
+
+PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
+_LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
+_LEFTWARD = re.compile(f"{_LETTER}(?:[\\W\\d]*{_LETTER})*")
+_LINE = 40
+
+
+def _turned(run: re.Match[str]) -> str:
+    """A name stays on one line. A longer run goes in pieces, so that its start is on the upper line."""
+    import arabic_reshaper
+    from bidi import get_display
+
+    pieces = textwrap.wrap(run[0], _LINE, break_long_words=False)
+    shown = (
+        str(get_display(arabic_reshaper.reshape(piece), base_dir="R")).replace(" ", "\u00a0")
+        for piece in pieces
+    )
+    return "\n".join(shown)
+
+
+def visual(text: str) -> str:
+    """From left to right. reportlab would also break a number at the narrow space between its thousands."""
+    return _LEFTWARD.sub(_turned, printable(text).replace("\n", " ").replace("\u202f", "\u00a0"))
+
+
+class Setter:
+    """Registers the fonts for some words. ``notice`` names the letters that none has."""
+
+    def __init__(self, words: str) -> None:
+        self._extra = extra = fonts.borrowed(visual(words))
+        self.notice, known = extra.notice, pdfmetrics.getRegisteredFontNames()
+        for name in (name for name in (PLAIN, BOLD) if name not in known):
+            pdfmetrics.registerFont(TTFont(name, fonts.bundled_font(name)))
+        pdfmetrics.registerFontFamily(PLAIN, normal=PLAIN, bold=BOLD)
+        if extra.content and extra.name not in known:
+            pdfmetrics.registerFont(TTFont(extra.name, io.BytesIO(extra.content)))
+        self._borrowed = re.compile(f"[{re.escape(extra.letters)}]+") if extra.letters else None
+
+    def markup(self, text: str) -> str:
+        text = escape(visual(text)).replace("\n", "<br/>")
+        return (
+            self._borrowed.sub(rf'<font name="{self._extra.name}">\g<0></font>', text)
+            if self._borrowed
+            else text
+        )
+
+    def width(self, text: str, size: float) -> float:
+        text = visual(text)
+        wide = "".join(self._borrowed.findall(text)) if self._borrowed else ""
+        return float(pdfmetrics.stringWidth(text, PLAIN, size)) + 0.4 * size * len(wide)
