@@ -9,7 +9,6 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from fragilis.project import storage
-from fragilis.project.cases import Case
 from fragilis.report.exports import file_names
 from fragilis_app.prompts import PROJECTS, Prompts
 from fragilis_app.session import Session
@@ -53,10 +52,10 @@ class Documents(QObject):
         elif keep is not None:
             then()
 
-    def _begin(self, cases: list[Case], path: Path | None, is_saved: bool = True) -> None:
+    def _begin(self, project: storage.Project, path: Path | None, is_saved: bool = True) -> None:
         self._workers.stop()
         self.path, self._saved = path, self._session.revision - (not is_saved)
-        self._session.reset(cases)
+        self._session.reset(project.cases, project.title)
         self._drop_spare()
         if path:
             self._settings.note_recent(path)
@@ -64,24 +63,25 @@ class Documents(QObject):
         self.begun.emit()
 
     def new(self) -> None:
-        self.when_safe(lambda: self._begin([], None))
+        self.when_safe(lambda: self._begin(storage.Project([]), None))
 
     def open(self, path: Path | None = None) -> None:
         """The present project is given up only once the other one has been read."""
         for chosen in [path] if path else self._prompts.files("Open a project", many=False, kinds=PROJECTS):
             self._load(chosen, partial(self._begin, path=chosen))
 
-    def _load(self, path: Path, then: Callable[[list[Case]], object]) -> None:
+    def _load(self, path: Path, then: Callable[[storage.Project], object]) -> None:
         self._workers.submit(
             "project",
             Job(
-                lambda progress: storage.load(path, progress),
-                lambda cases: self.when_safe(lambda: then(cases)),
+                lambda progress: storage.opened(path, progress),
+                lambda project: self.when_safe(lambda: then(project)),
             ),
         )
 
     def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
         cases, revision, epoch = self._session.cases, self._session.revision, self._session.epoch
+        title = self._session.title
         name = self.path.stem if self.path else file_names([cases[0].name if cases else "project"])[0]
         path = (
             self.path
@@ -101,14 +101,16 @@ class Documents(QObject):
                     then()
 
         self._workers.submit(
-            "project", Job(lambda progress: storage.save(cases, path, progress), saved, stoppable=False)
+            "project",
+            Job(lambda progress: storage.save(cases, path, progress, title), saved, stoppable=False),
         )
 
     def autosave(self) -> None:
         if self.is_modified and self._autosaved != self._session.revision:
-            cases, self._autosaved = self._session.cases, self._session.revision
+            cases, title, self._autosaved = self._session.cases, self._session.title, self._session.revision
             self._workers.submit(
-                "project", Job(lambda _: storage.save(cases, self._spare), lambda _: None, stoppable=False)
+                "project",
+                Job(lambda _: storage.save(cases, self._spare, title=title), lambda _: None, stoppable=False),
             )
 
     def _drop_spare(self) -> None:
@@ -127,8 +129,8 @@ class Documents(QObject):
         return sorted(found, key=lambda path: -path.stat().st_mtime)
 
     def recover(self, path: Path) -> None:
-        def begin(cases: list[Case]) -> None:
-            self._begin(cases, None, is_saved=False)
+        def begin(project: storage.Project) -> None:
+            self._begin(project, None, is_saved=False)
             self._workers.submit(
                 "project", Job(lambda _: path.replace(self._spare), lambda _: None, stoppable=False)
             )

@@ -13,11 +13,11 @@ from fragilis.project.cases import Case, checked
 from fragilis.project.examples import copy_template
 from fragilis.project.writing import atomic
 from fragilis.report import exports, spreadsheets
-from fragilis.report.drawing import picture
 from fragilis.tables import Table
 from fragilis.wording import counted, without_flags
 from fragilis.workflows.figures import Figure
 from fragilis_app.prompts import Prompts
+from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers
 
 
@@ -30,27 +30,28 @@ class Exporter(QObject):
 
     written = Signal(str, object)
 
-    def __init__(self, parent: QObject, workers: Workers, prompts: Prompts) -> None:
+    def __init__(self, parent: QObject, session: Session, workers: Workers, prompts: Prompts) -> None:
         super().__init__(parent)
-        self._workers, self._prompts = workers, prompts
+        self._session, self._workers, self._prompts = session, workers, prompts
+        self.last_report: Path | None = None
+        self._reported: list[int] = []
 
-    def _file(
-        self,
-        title: str,
-        name: str,
-        kinds: dict[str, str],
-        write: Callable[[str, IO[bytes], Progress], object],
-    ) -> None:
-        if path := self._prompts.target(title, exports.file_names([name])[0], kinds):
+    def _target(self, title: str, name: str, kinds: dict[str, str]) -> Path | None:
+        return self._prompts.target(title, exports.file_names([name])[0], kinds)
 
-            def work(progress: Progress) -> None:
-                progress(0, f"Writing {path.name}")
-                with atomic(path) as stream:
-                    write(path.suffix.lower()[1:], stream, progress)
+    def _write(self, path: Path | None, write: Callable[[str, IO[bytes], Progress], str | None]) -> None:
+        """``write`` may return a notice."""
+        if path is None:
+            return
 
-            self._workers.submit(
-                "exports", Job(work, lambda _: self.written.emit(f"Wrote {path.name}.", path))
-            )
+        def work(progress: Progress) -> str:
+            progress(0, f"Writing {path.name}")
+            with atomic(path) as stream:
+                return write(path.suffix.lower()[1:], stream, progress) or ""
+
+        self._workers.submit(
+            "exports", Job(work, lambda said: self.written.emit(f"Wrote {path.name}. {said}".strip(), path))
+        )
 
     def _has_result(self, cases: Sequence[Case]) -> bool:
         try:
@@ -62,12 +63,23 @@ class Exporter(QObject):
 
     def report(self, cases: Sequence[Case]) -> None:
         if cases and self._has_result(cases):
-            kinds = {".pdf": "PDF report", ".html": "HTML report"}
-            self._file(
-                "Save the report",
+            name, kinds = (
                 cases[0].name if len(cases) == 1 else "all cases",
-                kinds,
-                lambda kind, stream, progress: exports.write_report(cases, kind, stream, progress),
+                {".pdf": "PDF report", ".html": "HTML report"},
+            )
+            self.last_report, self._reported = (
+                self._target("Save the report", name, kinds),
+                [case.key for case in cases],
+            )
+            self.report_again()
+
+    def report_again(self) -> None:
+        """Into the same file, with the title block as it is now."""
+        cases, title = list(filter(None, map(self._session.case, self._reported))), self._session.title
+        if cases and self._has_result(cases):
+            self._write(
+                self.last_report,
+                lambda kind, stream, progress: exports.write_report(cases, kind, stream, progress, title),
             )
 
     def files(self, cases: Sequence[Case], formats: Collection[str], others: Sequence[Case]) -> None:
@@ -97,17 +109,19 @@ class Exporter(QObject):
                 else:
                     tell(written, written.notices)
 
-            job = Job(lambda progress: exports.write_all(cases, root, formats, progress, others=others), done)
+            title = self._session.title
+            job = Job(
+                lambda progress: exports.write_all(
+                    cases, root, formats, progress, others=others, title=title
+                ),
+                done,
+            )
             self._workers.submit("exports", job)
 
     def figure(self, figure: Figure) -> None:
         kinds = {".png": "PNG picture", ".svg": "SVG drawing", ".pdf": "PDF drawing"}
-        self._file(
-            "Save the picture",
-            figure.title or figure.key,
-            kinds,
-            lambda kind, stream, _: stream.write(picture(figure, kind)),
-        )
+        path = self._target("Save the picture", figure.title or figure.key, kinds)
+        self._write(path, lambda kind, stream, _: exports.write_figure(figure, kind, stream))
 
     def table(self, table: Table) -> None:
         def write(kind: str, stream: IO[bytes], _: Progress) -> None:
@@ -116,7 +130,10 @@ class Exporter(QObject):
             else:
                 spreadsheets.write_workbook([table], stream)
 
-        self._file("Save the table", table.name, {".xlsx": "Excel workbook", ".csv": "CSV table"}, write)
+        self._write(
+            self._target("Save the table", table.name, {".xlsx": "Excel workbook", ".csv": "CSV table"}),
+            write,
+        )
 
     def template(self, name: str) -> None:
         """Saves a copy and opens it."""

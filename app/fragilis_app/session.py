@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fragilis.project.cases import Case, Run
+from fragilis.project.title_block import UNTITLED, TitleBlock
 
 
 class _Edit(QUndoCommand):
@@ -35,6 +36,20 @@ class _Edit(QUndoCommand):
         return True
 
 
+class _Retitle(QUndoCommand):
+    def __init__(self, session: "Session", title: TitleBlock) -> None:
+        super().__init__("Edit title block")
+        self._session, self._other = session, title
+
+    def redo(self) -> None:
+        self._session.title, self._other = self._other, self._session.title
+        self._session.revision += 1
+        self._session.changed.emit()
+
+    def undo(self) -> None:
+        self.redo()
+
+
 class Session(QObject):
     """``changed`` follows any change. ``edited`` follows those made by the user, undo and redo among them."""
 
@@ -47,6 +62,7 @@ class Session(QObject):
         self.history.setUndoLimit(300)
         self.current_key = self.revision = self.epoch = 0
         self._cases: dict[int, Case] = {}
+        self.title = UNTITLED
 
     @property
     def cases(self) -> list[Case]:
@@ -63,10 +79,11 @@ class Session(QObject):
     def case(self, key: int) -> Case | None:
         return self._cases.get(key)
 
-    def reset(self, cases: Sequence[Case]) -> None:
+    def reset(self, cases: Sequence[Case], title: TitleBlock = UNTITLED) -> None:
         """Start on another project. ``epoch`` tells work that was begun for the old one."""
         self.history.clear()
         self.epoch += 1
+        self.title = title
         self._cases, self.current_key = {case.key: case for case in cases}, cases[0].key if cases else 0
         self.changed.emit()
 
@@ -88,6 +105,10 @@ class Session(QObject):
         self.revision += 1
         self.edited.emit()
         self.changed.emit()
+
+    def retitle(self, title: TitleBlock) -> None:
+        if title != self.title:
+            self.history.push(_Retitle(self, title))
 
     def select(self, key: int) -> None:
         if key != self.current_key and key in self._cases:

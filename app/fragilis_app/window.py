@@ -14,12 +14,14 @@ from fragilis.notices import Remedy
 from fragilis.project.cases import Case
 from fragilis.project.examples import TEMPLATES, examples
 from fragilis.project.storage import SUFFIX
+from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report.exports import FORMATS
 from fragilis.workflows.definition import Question, Workflow
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
 from fragilis_app.dialogs.manual import Manual, show_about
+from fragilis_app.dialogs.title_block import TitleBlockDialog
 from fragilis_app.documents import Documents
 from fragilis_app.exporting import Exporter, open_outside
 from fragilis_app.importing import Importer
@@ -45,7 +47,7 @@ class MainWindow(QMainWindow):
         self.documents = Documents(self.session, self.workers, self.prompts, settings)
         self.importer, self.exporter = (
             Importer(self, self.session, self.workers),
-            Exporter(self, self.workers, self.prompts),
+            Exporter(self, self.session, self.workers, self.prompts),
         )
         self.banner, self.start, self.pages = Banner(), StartPage(), QStackedWidget()
         self.menus = Menus(self.menuBar(), self.session.history, settings.text("theme", "system"))
@@ -90,6 +92,9 @@ class MainWindow(QMainWindow):
             **{f"example_{name}": partial(self.importer.example, e) for name, e in examples().items()},
             **{name: partial(exporter.template, name) for name in TEMPLATES},
             "report": lambda: exporter.report([session.current] if session.current else []),
+            "title_block": lambda: TitleBlockDialog(
+                self, self.prompts, session.title, session.retitle
+            ).open(),
             "report_all": lambda: exporter.report(session.ticked),
             **{f"export_{name}": partial(self.export, [name]) for name in FORMATS},
             "export_all": partial(self.export, list(FORMATS)),
@@ -146,14 +151,26 @@ class MainWindow(QMainWindow):
         self.importer.example_opened.connect(lambda _: self.space.sidebar.focus_input())
         self.documents.begun.connect(self._begin)
         self.documents.begun.connect(self.importer.forget)
-        self.exporter.written.connect(
-            lambda text, path: self.banner.tell(text, actions={"Open": partial(open_outside, path)})
-        )
+        self.exporter.written.connect(self._written)
         self.start.example_chosen.connect(self.importer.example)
         self.start.workflow_chosen.connect(self.new_case)
         self.start.template_chosen.connect(self.exporter.template)
         self.start.project_chosen.connect(self.documents.open)
         self.start.files_wanted.connect(self.add_files)
+
+    def _written(self, text: str, path: Path) -> None:
+        actions: dict[str, Callable[[], object]] = {"Open": partial(open_outside, path)}
+        if path == self.exporter.last_report and self.session.title == UNTITLED:
+            text += " Its title block is empty."
+            actions["Fill it in…"] = self._retitle_report
+        self.banner.tell(text, actions=actions)
+
+    def _retitle_report(self) -> None:
+        def done(title: TitleBlock) -> None:
+            self.session.retitle(title)
+            self.exporter.report_again()
+
+        TitleBlockDialog(self, self.prompts, self.session.title, done).open()
 
     def _ask(self, key: int, question: Question) -> None:
         def answer(remedy: Remedy) -> None:
