@@ -44,7 +44,10 @@ _OF_CAPACITIES = {
         "with zᵢ = (ln IMᵢ − η)/β."
     ),
     "shifted": "IM − IM₀ is lognormal, with IM₀ = (min · max − median²)/(min + max − 2 median), or zero.",
-    "power-law": "A power law EDP = a IM^b runs between the 16 and 84% capacities, and β² = βIM² + (βC/b)².",
+    "power-law": (
+        "ln(EDP/C) = a + b ln IM is fitted to the curves at seven levels between the 16 and 84% "
+        "capacities, with the scatter βD. Then η = −a/b and β = √(βD² + βC²)/b."
+    ),
 }
 _OF_RUNS = {
     "mle": _BINOMIAL,
