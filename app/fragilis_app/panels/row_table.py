@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt, Signal
-from PySide6.QtGui import QColor, QGuiApplication
+from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QAbstractItemDelegate,
     QAbstractItemView,
@@ -100,6 +100,18 @@ class _Model(QAbstractTableModel):
 
 
 class _View(EditableView):
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """The keyboard arrives at the first threshold, since a name can be done without."""
+        model = self.model()
+        if (
+            isinstance(model, _Model)
+            and "threshold" in model.sheet.columns
+            and not self.currentIndex().isValid()
+        ):
+            at = model.index(0, model.sheet.columns.index("threshold"))
+            self.selectionModel().setCurrentIndex(at, QItemSelectionModel.SelectionFlag.NoUpdate)
+        super().focusInEvent(event)
+
     def closeEditor(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
         """Enter goes down a row, as in a spreadsheet."""
         super().closeEditor(editor, hint)

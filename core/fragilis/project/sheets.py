@@ -74,7 +74,8 @@ class Sheet:
         lines = [line.split("\t") for line in lines_of(text) if line.strip()]
         if not lines:
             raise InputError("There is nothing to paste. Copy some cells in your spreadsheet first.")
-        columns: Sequence[str] = self.columns[left:]
+        has_names = "name" in self.columns and lines[-1][0].strip() and not _has_numbers(lines[-1][:1])
+        columns: Sequence[str] = self.columns[0 if has_names and len(lines[-1]) > 1 else left :]
         if len(lines) > 1 and not _has_numbers(lines[0]) and _has_numbers(lines[1]):
             headers = lines.pop(0)
             columns = self._headed(headers)
