@@ -11,7 +11,7 @@ from fragilis.loss.exposure import positions
 from fragilis.project.cases import Case, solved
 from fragilis.report.models import vulnerability_nrml
 from fragilis.workflows.registry import WORKFLOWS
-from tools.workbooks import Rows, pushover_workbook, results_workbook, survey_workbook
+from tools.workbooks import Rows, exposure_workbook, pushover_workbook, results_workbook, survey_workbook
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES = ROOT / "resources" / "examples"
@@ -252,6 +252,7 @@ def main() -> None:
     survey_workbook(survey(np.random.default_rng(2009))).save(templates / "survey_filled.xlsx")
     survey_workbook(()).save(templates / "survey_blank.xlsx")
     results_workbook({}, "").save(templates / "results_blank.xlsx")
+    exposure_workbook().save(templates / "exposure_blank.xlsx")
     pushover_workbook({}).save(templates / "pushover_blank.xlsx")
     for path in (templates / "pushover_filled.xlsx", EXAMPLES / "synthetic_frame.xlsx"):
         pushover_workbook(frame()).save(path)

@@ -170,3 +170,18 @@ def survey_workbook(rows: Rows) -> Any:
     _table(book["Survey"], ["Building", "PGA (g)", "Damage grade"], rows)
     _table(book["Hazard"], ["PGA (g)", "Annual rate"], ())
     return book
+
+
+def exposure_workbook() -> Any:
+    notes = [
+        "Fill in Exposure, save, and drop the file on the Fragilis window.",
+        "The portfolio's steps then ask whether the values are totals or for each building, and for the "
+        "vulnerabilities and the event set.",
+    ]
+    text = (
+        "One asset in each row: its place in degrees, its building class, its number of buildings and its "
+        "value."
+    )
+    book = _book("Fragilis: exposure", notes, {"Exposure": text})
+    _table(book["Exposure"], ["id", "lon", "lat", "taxonomy", "number", "structural"], ())
+    return book

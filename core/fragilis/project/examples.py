@@ -19,6 +19,7 @@ TEMPLATES = {
     "survey_filled.xlsx": "Survey workbook, filled",
     "pushover_blank.xlsx": "Pushover workbook, blank",
     "pushover_filled.xlsx": "Pushover workbook, filled",
+    "exposure_blank.xlsx": "Exposure workbook, blank",
 }
 
 
