@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QMenu,
+    QPushButton,
     QScrollArea,
     QTableView,
     QVBoxLayout,
@@ -22,7 +24,9 @@ from fragilis.files.choices import STATED, Choices
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
+from fragilis.project.guides import LIMITS, guide
 from fragilis.project.sheets import sheets_of
+from fragilis.wording import without_flags
 from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.definition import Context, Inputs, Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS
@@ -30,8 +34,9 @@ from fragilis.workflows.shared_options import UNSTATED
 from fragilis.workflows.slots import HAZARD
 from fragilis_app import theme
 from fragilis_app.panels.fields import Choice
-from fragilis_app.panels.form import OptionsForm, Section
+from fragilis_app.panels.form import OptionsForm
 from fragilis_app.panels.inputs import InputRow
+from fragilis_app.panels.section import Section
 
 _USUAL_IMS = ("PGA", "PGV", "SA(0.3)", "SA(1.0)", "AvgSA(1.0)")
 
@@ -41,6 +46,7 @@ class Page:
     widget: QWidget
     rows: dict[str, InputRow]
     form: OptionsForm
+    run: QPushButton | None
 
 
 def _stating(workflow: Workflow, slot: Slot) -> list[Declared]:
@@ -65,8 +71,9 @@ class Sidebar(QScrollArea):
     browse = Signal(object)
     menu_wanted = Signal(object, QMenu)
 
-    def __init__(self) -> None:
+    def __init__(self, run: QAction) -> None:
         super().__init__(widgetResizable=True)
+        self._run, self._guided = run, (0, "", -1)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -96,7 +103,7 @@ class Sidebar(QScrollArea):
         self.setWidget(body)
 
     def _build(self, workflow: Workflow) -> Page:
-        widget, section = QWidget(), Section("Input")
+        widget, steps = QWidget(), guide(workflow)
         rows = {slot.name: InputRow(slot, _stating(workflow, slot)) for slot in workflow.slots}
         beside = [field for row in rows.values() if row.slot is not HAZARD for field in row.fields]
         layout, form = QVBoxLayout(widget), OptionsForm(workflow, beside)
@@ -104,22 +111,39 @@ class Sidebar(QScrollArea):
             field.entered.connect(self.hazard_stated)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        for index, row in enumerate(rows.values()):
-            section.grid.addWidget(row, index, 0, 1, 2)
+        homes = {name: section for step, section in zip(steps, form.steps) for name in step.slots}
+        sections = list(form.sections.values())
+        if steps:
+            spare = (
+                form.sections.get("Target spectrum")
+                or form.sections.get("Details of the analysis")
+                or sections[0]
+            )
+        else:
+            sections.insert(0, spare := Section("Input"))
+            layout.addWidget(spare)
+        for name, row in rows.items():
+            homes.setdefault(name, spare).top.addWidget(row)
             row.browse.connect(self.browse)
             row.menu_wanted.connect(self.menu_wanted)
-        layout.addWidget(section)
         layout.addWidget(form)
         form.entered.connect(self.option_entered)
         form.proposed.connect(self.rows_proposed)
         self._layout.insertWidget(1, widget)
-        order: list[QWidget] = [self.workflow, section.button]
-        for row in rows.values():
-            order += [row.button, row.more, *(field.widget for field in row.fields)]
-        order += form.tab_order
+        run = QPushButton("Run", autoDefault=True) if steps else None
+        order: list[QWidget] = [self.workflow]
+        for section in sections:
+            order.append(section.button)
+            for row in (row for name, row in rows.items() if homes[name] is section):
+                order += [row.button, row.more, *(field.widget for field in row.fields)]
+            order += form.tab_order(section)
+            if run and section is form.steps[-1]:
+                run.clicked.connect(self._run.trigger)
+                section.column.addWidget(run)
+                order.append(run)
         for first, second in pairwise(order):
             QWidget.setTabOrder(first, second)
-        return Page(widget, rows, form)
+        return Page(widget, rows, form, run)
 
     def show_case(self, case: Case, corners: Sequence[Point] = ()) -> None:
         """``corners`` are those of the idealised curve that is drawn."""
@@ -147,11 +171,42 @@ class Sidebar(QScrollArea):
                 field.show_value(getattr(hazard.choices, field.entry.name), default, _USUAL_IMS)
         facts = {"hazard": hazard is not None, **context.facts}
         page.form.show_options(case.key, case.options, context, facts, sheets_of(case, context), at_fault)
+        self._guide(page, case, at_fault[1])
         if at_fault != self._at_fault and (problem := page.form.problem_of(at_fault[0])):
             QTimer.singleShot(50, self, lambda: self.ensureWidgetVisible(problem, 0, 110))
             if not isinstance(QApplication.focusWidget(), QLineEdit | QComboBox | QTableView):
                 page.form.focus(at_fault[0])
         self._at_fault = at_fault
+
+    def _guide(self, page: Page, case: Case, said: str) -> None:
+        """Marks the steps, and opens the first that lacks something. ``said`` already stands by its field."""
+        steps, sections = guide(case.workflow), page.form.steps
+        lacks = [step.lacks(case) for step in steps]
+        first = next((index for index, text in enumerate(lacks) if text), len(steps) - 1)
+        for index, (step, section, text) in enumerate(zip(steps, sections, lacks)):
+            is_waiting = bool(step.awaited(case))
+            section.options.setVisible(not is_waiting)
+            if text:
+                hint = "" if is_waiting or text == said else without_flags(text)
+                section.say(text if is_waiting else "to do", "warning" if index == first else "quiet", hint)
+            else:
+                section.say(step.holds(case) if section is sections[-1] else f"✓ {step.holds(case)}")
+        earlier, self._guided = self._guided, (case.key, case.workflow.name, first)
+        if not steps or earlier == self._guided:
+            return
+        if earlier[:2] != self._guided[:2]:
+            for index, (step, section) in enumerate(zip(steps, sections)):
+                section.button.setChecked(index == first or (step is LIMITS and not any(lacks)))
+            return
+        for section in sections[min(earlier[2] + 1, first) : first + 1]:
+            section.button.setChecked(True)
+        QTimer.singleShot(50, self, lambda: self._approach(sections[first]))
+
+    def _approach(self, section: Section) -> None:
+        """Brings a step into view, but not at the cost of the field that is being filled in."""
+        self.ensureWidgetVisible(section, 0, 10)
+        if isinstance(held := QApplication.focusWidget(), QLineEdit | QTableView) and self.isAncestorOf(held):
+            self.ensureWidgetVisible(held, 0, 10)
 
     def commit(self) -> None:
         """Take the text that is being typed."""
@@ -163,7 +218,10 @@ class Sidebar(QScrollArea):
 
     def focus_input(self) -> None:
         if self.page:
-            next(iter(self.page.rows.values())).button.setFocus(Qt.FocusReason.TabFocusReason)
+            first, steps = next(iter(self.page.rows.values())).button, self.page.form.steps
+            (first if first.isVisibleTo(self) or not steps else steps[0].button).setFocus(
+                Qt.FocusReason.TabFocusReason
+            )
 
     def focus_option(self, name: str) -> None:
         if self.page and name in self.page.form.fields:

@@ -1,66 +1,58 @@
 """The analysis toolbox: a workflow's options in sections, showing only those that apply."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from PySide6.QtCore import QEvent, Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
-from fragilis.options import Options, declared, lists
+from fragilis.options import Declared, Options, declared, lists
+from fragilis.project.guides import guide
 from fragilis.project.sheets import Sheet
 from fragilis.wording import without_flags
 from fragilis.workflows.definition import Context, Workflow
+from fragilis_app import theme
 from fragilis_app.panels.fields import Field
 from fragilis_app.panels.row_table import RowTable
+from fragilis_app.panels.section import Section
 
 LABEL_WIDTH = "Modelling dispersion βM "
-_FLAT = "QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }"
 _OPEN = ("Limit states", "Analysis", "Building", "Records", "Idealisation", "Rate and uncertainty")
 _ORDER = (
     "Limit states",
     "Analysis",
     "Building",
-    "Records",
     "Idealisation",
+    "Oscillator",
+    "Records",
+    "Periods of the IMs",
+    "Target spectrum",
     "Rate and uncertainty",
     "Vulnerability",
     "Studies",
-    "Names",
 )
+_FIRST = ("limit_states", "basis", "method", "edp_method", "link", "covariance", "collapse")
+# Under steps of nearly the same names, these say what is left in them.
+_LEFT_OVER = {
+    "Analysis": "Details of the analysis",
+    "Building": "Manual points",
+    "Records": "Scaling of the records",
+}
 
 
-class Section(QWidget):
-    """A heading that folds its rows away."""
-
-    def __init__(self, title: str, is_open: bool = True) -> None:
-        super().__init__()
-        self.button, self.body = QToolButton(autoRaise=True), QWidget()
-        self.button.setText(title)
-        self.button.setCheckable(True)
-        font = self.button.font()
-        font.setBold(True)
-        self.button.setFont(font)
-        self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.button.setStyleSheet(_FLAT)
-        self.button.toggled.connect(self._fold)
-        self.grid, layout = QGridLayout(self.body), QVBoxLayout(self)
-        self.grid.setContentsMargins(6, 2, 2, 4)
-        self.grid.setVerticalSpacing(3)
-        self.grid.setColumnStretch(1, 1)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.button)
-        layout.addWidget(self.body)
-        self.button.setChecked(is_open)
-        self._fold(is_open)
-
-    def changeEvent(self, event: QEvent) -> None:
-        """A style sheet keeps the colours that it was set under."""
-        if event.type() == QEvent.Type.PaletteChange:
-            self.button.setStyleSheet(_FLAT)
-
-    def _fold(self, is_open: bool) -> None:
-        self.button.setArrowType(Qt.ArrowType.DownArrow if is_open else Qt.ArrowType.RightArrow)
-        self.body.setVisible(is_open)
+def _groups(workflow: Workflow, entries: Mapping[str, Declared]) -> dict[str, list[Declared]]:
+    """The steps of a guide first, and then the other options by their sections."""
+    groups = {
+        f"{i}  {step.title}": [entries[n] for n in step.options if n in entries]
+        for i, step in enumerate(guide(workflow), 1)
+    }
+    rest = [entry for entry in entries.values() if not any(entry in own for own in groups.values())]
+    renamed = _LEFT_OVER if groups else {}
+    for title in dict.fromkeys([*_ORDER, *(entry.option.section for entry in rest)]):
+        if own := [entry for entry in rest if entry.option.section == title]:
+            groups[renamed.get(title, title)] = sorted(
+                own, key=lambda e: (e.name not in _FIRST[:2], e.name not in _FIRST)
+            )
+    return groups
 
 
 class OptionsForm(QWidget):
@@ -73,55 +65,55 @@ class OptionsForm(QWidget):
         super().__init__()
         self.fields = {field.entry.name: field for field in elsewhere}
         self.tables: dict[str, RowTable] = {}
-        self.tab_order: list[QWidget] = []
+        self._homes: dict[str, Section] = {}
         self._lists, self._elsewhere = lists(workflow.options), set(self.fields)
         for field in elsewhere:
             field.entered.connect(self.entered)
         self.sections: dict[str, Section] = {}
         self._key, self._refused = 0, ""
         self._options: Options | None = None
-        entries, suggested, layout = (
-            {name: e for name, e in declared(workflow.options).items() if name not in self._elsewhere},
-            workflow.context({}).suggestions,
-            QVBoxLayout(self),
-        )
+        entries = {name: e for name, e in declared(workflow.options).items() if name not in self._elsewhere}
+        self._suggested, self._groups = workflow.context({}).suggestions, _groups(workflow, entries)
+        count, layout = len(guide(workflow)), QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(2)
-        titles = dict.fromkeys([*_ORDER, *(entry.option.section for entry in entries.values())])
-        for title in (
-            title for title in titles if any(entry.option.section == title for entry in entries.values())
-        ):
-            section = self.sections[title] = Section(title, title in _OPEN)
+        for index, (title, own) in enumerate(self._groups.items()):
+            if count and index == count:
+                layout.addSpacing(6)
+                layout.addWidget(theme.label("  More options", "quiet"))
+            section = self.sections[title] = Section(title, title in _OPEN and not count)
             section.grid.setColumnMinimumWidth(0, self.fontMetrics().horizontalAdvance(LABEL_WIDTH))
             layout.addWidget(section)
-            own = sorted(
-                (entry for entry in entries.values() if entry.option.section == title),
-                key=lambda e: (
-                    e.name not in ("limit_states", "basis"),
-                    e.name not in ("method", "edp_method", "link", "covariance", "collapse"),
-                ),
-            )
-            self.tab_order.append(section.button)
             for row, entry in enumerate(own):
-                if entry.kind == "table":
-                    table = self.tables[entry.name] = RowTable(entry, entry.option.label != title)
-                    table.proposed.connect(self.proposed)
-                    section.grid.addWidget(table, 2 * row, 0, 1, 2)
-                    self.tab_order += [table.view, *table.buttons.values()]
-                    continue
-                field = self.fields[entry.name] = Field(entry, self, entry.name in suggested)
-                field.entered.connect(self.entered)
-                field.label.setWordWrap(True)
-                field.label.setFixedWidth(self.fontMetrics().horizontalAdvance(LABEL_WIDTH))
-                field.widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-                if entry.kind == "switch":
-                    section.grid.addWidget(field.widget, 2 * row, 0, 1, 2)
-                else:
-                    section.grid.addWidget(field.label, 2 * row, 0)
-                    section.grid.addWidget(field.widget, 2 * row, 1)
-                section.grid.addWidget(field.problem, 2 * row + 1, 0, 1, 2)
-                field.problem.hide()
-                self.tab_order.append(field.widget)
+                self._add(section, 2 * row, entry)
+        self.steps = list(self.sections.values())[:count]
+
+    def _add(self, section: Section, row: int, entry: Declared) -> None:
+        self._homes[entry.name] = section
+        if entry.kind == "table":
+            table = self.tables[entry.name] = RowTable(entry, entry.option.label not in section.button.text())
+            table.proposed.connect(self.proposed)
+            section.grid.addWidget(table, row, 0, 1, 2)
+            return
+        field = self.fields[entry.name] = Field(entry, self, entry.name in self._suggested)
+        field.entered.connect(self.entered)
+        field.label.setWordWrap(True)
+        field.label.setFixedWidth(self.fontMetrics().horizontalAdvance(LABEL_WIDTH))
+        field.widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        if entry.kind == "switch":
+            section.grid.addWidget(field.widget, row, 0, 1, 2)
+        else:
+            section.grid.addWidget(field.label, row, 0)
+            section.grid.addWidget(field.widget, row, 1)
+        section.grid.addWidget(field.problem, row + 1, 0, 1, 2)
+        field.problem.hide()
+
+    def tab_order(self, section: Section) -> Iterator[QWidget]:
+        for name in (name for name, home in self._homes.items() if home is section):
+            if table := self.tables.get(name):
+                yield from (table.view, *table.buttons.values())
+            else:
+                yield self.fields[name].widget
 
     @property
     def refused_field(self) -> Field | None:
@@ -168,14 +160,19 @@ class OptionsForm(QWidget):
                 table.show_sheet(
                     sheets[name], at_fault[1] if self.table_of(at_fault[0]) is table else "", afresh
                 )
-        used = {
-            f.entry.option.section
-            for name, f in self.fields.items()
-            if name not in self._elsewhere and not f.widget.isHidden()
-        }
-        used |= {sheet.entry.option.section for sheet in sheets.values()}
-        for title, section in self.sections.items():
-            section.setVisible(title in used)
+        for title, section in list(self.sections.items())[len(self.steps) :]:
+            used = [
+                e
+                for e in self._groups[title]
+                if e.name in sheets or (e.name in self.fields and not self.fields[e.name].widget.isHidden())
+            ]
+            changed = [
+                e.option.label
+                for e in used
+                if getattr(options, e.name) != e.default and e.name not in ("shown", "limit_states")
+            ]
+            section.setVisible(bool(used))
+            section.say(f"changed: {', '.join(changed)}" if changed else "", only_folded=True)
 
     def table_of(self, name: str) -> RowTable | None:
         """The table of this name, or with a column that has this flag."""
@@ -205,7 +202,8 @@ class OptionsForm(QWidget):
     def reveal(self, name: str) -> QWidget:
         part = self.table_of(name) or self.fields[name]
         if name not in self._elsewhere:
-            self.sections[part.entry.option.section].button.setChecked(True)
+            self._homes[part.entry.name].button.setChecked(True)
+            self._homes[part.entry.name].options.show()
         return part.view if isinstance(part, RowTable) else part.widget
 
     def focus(self, name: str) -> QWidget:
