@@ -17,7 +17,6 @@ from fragilis.notices import Remedy
 from fragilis.options import declared, flags
 from fragilis.project import derived
 from fragilis.project.cases import Case
-from fragilis.project.loading import with_options_of
 from fragilis.project.overview import overlay_layouts
 from fragilis.project.sheets import LimitStateSheet, sheets_of
 from fragilis.wording import without_flags
@@ -158,19 +157,6 @@ class Editor(QObject):
         if self.commit() and self._session.current:
             self._analyses.run(self._session.current_key)
             self._space.refresh()
-
-    def run_all(self, ticked_only: bool = False) -> None:
-        if self.commit():
-            self._analyses.run_all(self._session.ticked if ticked_only else self._session.cases)
-            if len(self._session.cases) > 1:
-                self._space.tabs.setCurrentWidget(self._space.summary)
-
-    def share_options(self) -> None:
-        """Give the current options to the ticked cases of the same workflow, and run them."""
-        if self.commit() and (case := self._session.current):
-            alike = [other for other in self._session.ticked if other.workflow is case.workflow]
-            self._session.update("Share options", [with_options_of(case, other) for other in alike])
-            self.run_all(ticked_only=True)
 
     def study(self, name: str) -> None:
         case = self._session.current

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,12 @@ from PySide6.QtWidgets import QWidget
 from fragilis.files.choices import Choices
 from fragilis.files.guess import guess
 from fragilis.progress import Progress
+from fragilis.project.batch import unread
 from fragilis.project.cases import Case
 from fragilis.project.dropping import RESPONSES, Groups, awaits_data, place, sorted_by_kind
 from fragilis.project.examples import Example
 from fragilis.project.loading import Loaded, answered_alike, case_name, load_batch, read_pasted, read_slot
-from fragilis.wording import listed
+from fragilis.wording import listed, without_flags
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.shared_options import UNSTATED
 from fragilis_app.dialogs.import_preview import ImportPreview
@@ -29,6 +31,7 @@ class Importer(QObject):
     told = Signal(str)
     example_opened = Signal(int)
     asked = Signal(int, object)
+    batched = Signal()
 
     def __init__(self, window: QWidget, session: Session, workers: Workers) -> None:
         super().__init__(window)
@@ -67,10 +70,32 @@ class Importer(QObject):
 
         self._submit(lambda progress: read_slot(slot, paths, choices or Choices(), progress), done)
 
-    def _open_preview(self, key: int, loaded: Loaded) -> None:
+    def for_all(self, cases: Sequence[Case], slot: Slot, paths: Sequence[Path]) -> None:
+        """One file, read once, for several cases. A question about it is asked once."""
+
+        def take(loaded: Loaded) -> None:
+            if loaded.data is None:
+                self.told.emit(
+                    f"{without_flags(loaded.problem.message if loaded.problem else '')} No case is changed."
+                )
+            else:
+                present = filter(None, (self._session.case(case.key) for case in cases))
+                self._session.update(
+                    f"Set the {slot.label.lower()} of the cases", list(map(loaded.into, present))
+                )
+
+        def done(loaded: Loaded) -> None:
+            if loaded.asks(cases[0]):
+                self._open_preview(cases[0].key, loaded, take)
+            else:
+                take(loaded)
+
+        self._submit(lambda progress: read_slot(slot, paths, Choices(), progress), done)
+
+    def _open_preview(self, key: int, loaded: Loaded, take: Callable[[Loaded], None] | None = None) -> None:
         if self.dialog is None and (case := self._session.case(key)):
             self.dialog = ImportPreview(
-                self._window, self._workers, case, loaded, lambda chosen: self._answered(key, chosen)
+                self._window, self._workers, case, loaded, take or partial(self._answered, key)
             )
             self.dialog.finished.connect(lambda _: setattr(self, "dialog", None))
             self.dialog.open()
@@ -125,6 +150,16 @@ class Importer(QObject):
             present = self._session.case(template.key)
             self._session.add("Add cases", cases, template.key if present and awaits_data(present) else 0)
             first = template.workflow.slots[0]
+            if len(cases) > 1:
+                self.batched.emit()
+            if len(cases) > 1 and (
+                bad := [c for c in unread(cases) if not any(p.choice for p in c.problems.values())]
+            ):
+                self.told.emit(
+                    f"{len(bad):,} of the {len(cases):,} cases could not be read, and "
+                    f"{'is' if len(bad) == 1 else 'are'} marked in the Summary: "
+                    f"{listed((case.name for case in bad), 4)}. {without_flags(bad[0].error)}"
+                )
             for case in [c for c in cases if first.name in c.problems and c.problems[first.name].choice][:1]:
                 self.again(case, first, preview=True)
 

@@ -99,6 +99,10 @@ class Menus:
         self._add(menu, "remove", "Re&move case", "Ctrl+W")
         self._add(menu, "tick_all", "&Tick all cases")
         self._add(menu, "tick_none", "Tick n&o case")
+        selected = menu.addMenu("Set for the &selected cases")
+        self._add(selected, "set_option", "An &option…")
+        self._add(selected, "set_hazard", "The &hazard…")
+        self._add(selected, "set_states", "The &limit states…")
         menu.addSeparator()
         self._add(menu, "reload", "Re&load this case's files", "Ctrl+R")
 
@@ -108,6 +112,7 @@ class Menus:
             "Run every case with its own options (Shift+F5)"
         )
         self._add(menu, "run_ticked", "Run the &ticked cases")
+        self._add(menu, "run_selected", "Run the s&elected cases")
         self._add(menu, "share", "Run the ticked cases with these &options", "Ctrl+F5")
         self._add(menu, "stop", "&Stop", "Ctrl+.", needs_case=False).setEnabled(False)
         live = self._add(menu, "automatic", "Rerun &quick cases after a change", needs_case=False)

@@ -34,6 +34,7 @@ from fragilis_app.settings import Settings
 from fragilis_app.workers import Workers
 
 if TYPE_CHECKING:
+    from fragilis_app.batches import Batches
     from fragilis_app.editing import Editor
     from fragilis_app.workspace import Workspace
 
@@ -106,9 +107,13 @@ class MainWindow(QMainWindow):
             "tick_none": lambda: self.editor.tick(False),
             "reload": self.reload,
             "run": lambda: self.editor.run(),
-            "run_all": lambda: self.editor.run_all(),
-            "run_ticked": lambda: self.editor.run_all(ticked_only=True),
-            "share": lambda: self.editor.share_options(),
+            "run_all": self._taken(lambda: self.batches.run(session.cases)),
+            "run_ticked": self._taken(lambda: self.batches.run(session.ticked)),
+            "run_selected": self._taken(lambda: self.batches.run(self.batches.selected())),
+            "share": self._taken(lambda: self.batches.share_options()),
+            "set_option": self.committed(lambda: self.batches.set_option()),
+            "set_hazard": self.committed(lambda: self.batches.set_hazard()),
+            "set_states": self.committed(lambda: self.batches.set_limit_states()),
             "stop": self.analyses.stop,
             "automatic": lambda: setattr(
                 self.analyses, "automatic", self.menus.actions["automatic"].isChecked()
@@ -146,6 +151,7 @@ class MainWindow(QMainWindow):
         self.workers.idle.connect(self._show_idle)
         self.workers.failed.connect(partial(self.banner.tell, is_error=True))
         self.importer.told.connect(partial(self.banner.tell, is_error=True))
+        self.importer.batched.connect(lambda: self.space.show_summary())
         self.importer.asked.connect(self._ask)
         self.importer.example_opened.connect(lambda _: self.editor.run())
         self.importer.example_opened.connect(lambda _: self.space.sidebar.focus_input())
@@ -210,6 +216,12 @@ class MainWindow(QMainWindow):
         return self._build()[1]
 
     @cached_property
+    def batches(self) -> "Batches":
+        from fragilis_app.batches import Batches
+
+        return Batches(self.space, self.session, self.analyses, self.importer, self.prompts, self.banner)
+
+    @cached_property
     def manual(self) -> Manual:
         return Manual(self)
 
@@ -261,6 +273,10 @@ class MainWindow(QMainWindow):
     def committed(self, then: Callable[[], object]) -> Callable[[], object]:
         """An action that first takes what is being typed."""
         return lambda: (self._built and self.editor.commit(), then())
+
+    def _taken(self, then: Callable[[], object]) -> Callable[[], object]:
+        """An action that waits for a refused text to be corrected."""
+        return lambda: self.editor.commit() and then()
 
     def new_case(self, workflow: Workflow) -> None:
         self.session.add("Add case", [Case.new(workflow)])

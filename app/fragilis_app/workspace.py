@@ -35,6 +35,8 @@ from fragilis_app.session import Session
 from fragilis_app.sidebar import Sidebar
 
 _SLOW_REFRESH_MS = 250
+_SETTERS = ("set_option", "set_hazard", "set_states", "run_selected")
+_FEWEST_ROWS, _MOST_ROWS = 4, 8
 
 
 def _splitter(
@@ -66,9 +68,13 @@ class Workspace(QWidget):
         self._shown: Case | None = None
         self._plain: list[Figure] = []
         self._overlaid: tuple[list[Case], list[Figure]] = ([], [])
-        self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(), HeadlineBar()
+        self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(actions["run"]), HeadlineBar()
         self.plots, self.tabs = PlotArea(self._overlays), QTabWidget(documentMode=True)
-        self.results, self.data, self.summary = ResultsTab(), DataTab(), SummaryTab()
+        self.results, self.data, self.summary = (
+            ResultsTab(),
+            DataTab(),
+            SummaryTab([actions[name] for name in _SETTERS]),
+        )
         self.notices, self.cautions = NoticesTab(), CautionBar()
         self.cautions.listed.connect(lambda: self.tabs.setCurrentWidget(self.notices))
         for tab, title in (
@@ -121,7 +127,7 @@ class Workspace(QWidget):
         self.plots.view_changed.connect(self._refresh_all)
         for pane in self.plots.panes:
             pane.released.connect(self._refresh_all)
-        self._is_edit = False
+        self._is_edit, self._rows = False, 0
 
     def _edited(self) -> None:
         self._is_edit = True
@@ -215,6 +221,8 @@ class Workspace(QWidget):
             case, [Point(x, y) for s in corners for x, y in zip(s.x.tolist(), s.y.tolist())]
         )
         self.results.show_result(result, status == "done" or is_live)
+        is_grid = self.tabs.currentWidget() is self.summary
+        self._make_room(len(self._session.cases) if is_grid else len(result.limit_states) if result else 0)
         if self.tabs.currentWidget() is self.data:
             self.data.show_case(case, preview.columns if preview else {})
         if self.tabs.currentWidget() is self.notices:
@@ -235,6 +243,26 @@ class Workspace(QWidget):
         if self.plots.shows_all:
             return next(((f, ticked) for f in overview.plain_overlays(ticked) if f.key == key), None)
         return next(((f, [case]) for f in self._plain if f.key == key and f.series and case), None)
+
+    def show_summary(self) -> None:
+        self.tabs.setCurrentWidget(self.summary)
+        self._refresh_all()
+
+    def _make_room(self, rows: int) -> None:
+        """The tabs grow to show each limit state or case of a usual project. They do not shrink."""
+        view, splitter = self.results.view, self.splitters["right"]
+        around = (
+            self.tabs.tabBar().height()
+            + view.horizontalHeader().sizeHint().height()
+            + view.horizontalScrollBar().sizeHint().height()
+            + 14
+        )
+        rows = min(max(rows, _FEWEST_ROWS), _MOST_ROWS)
+        wanted, (upper, lower) = around + rows * view.verticalHeader().defaultSectionSize(), splitter.sizes()
+        if rows != self._rows and self.isVisible():
+            self._rows = rows
+            if wanted > lower:
+                splitter.setSizes([upper + lower - wanted, wanted])
 
     def overlay(self) -> None:
         self.plots.choose(ALL_CASES)

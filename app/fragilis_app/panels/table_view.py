@@ -40,12 +40,13 @@ class TableView(QTableView):
         self.horizontalHeader().setResizeContentsPrecision(30)
         self.horizontalHeader().setHighlightSections(False)
 
-    def fit_columns(self) -> None:
+    def fit_columns(self, may_narrow: bool = True) -> None:
         model, width = self.model(), self.fontMetrics().horizontalAdvance
         for column in range(model.columnCount()):
             cells = [model.index(row, column).data() or "" for row in range(min(model.rowCount(), 30))]
             texts = [str(model.headerData(column, Qt.Orientation.Horizontal)), "0.00000", *cells]
-            self.setColumnWidth(column, min(max(map(width, texts)) + 16, 520))
+            least = 0 if may_narrow else self.columnWidth(column)
+            self.setColumnWidth(column, max(min(max(map(width, texts)) + 16, 520), least))
 
     def selected(self) -> tuple[list[int], list[int]]:
         """The rows and the columns that the selection touches."""
@@ -188,9 +189,9 @@ class ResultModel(QAbstractTableModel):
 class ResultView(TableView):
     """Sorts when a header is clicked."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, model: type[ResultModel] = ResultModel) -> None:
         super().__init__(name)
-        self.rows = ResultModel(self)
+        self.rows = model(self)
         self.setModel(self.rows)
         self.verticalHeader().hide()
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
