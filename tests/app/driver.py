@@ -164,8 +164,23 @@ class Driver:
         )
         self.settle()
 
+    @property
+    def dialog(self):
+        return QApplication.activeModalWidget()
+
+    def answer_dialog(self, **values):
+        """Fill in the open dialog's fields, and press OK."""
+        dialog = self.dialog
+        for name, value in values.items():
+            field = dialog.fields[name]
+            field.line.setText(str(value)) if field.line else pick(field.widget, value)
+        dialog.buttons.button(dialog.buttons.StandardButton.Ok).click()
+        self.settle()
+
     def close(self):
         self.keep = False
+        while dialog := self.dialog:
+            dialog.reject()
         self.window.close()
         self.window.deleteLater()
         self.until(lambda: True)

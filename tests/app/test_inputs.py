@@ -146,7 +146,7 @@ def test_a_batch_with_a_shared_hazard_and_one_bad_file(user, write, tmp_path):
     view = user.space.summary.view
     user.until(lambda: "new" not in view.rows.table.texts("Status"))
     assert "oops" in view.rows.table.texts("Problem")[4]
-    view.sortByColumn(list(view.rows.table.columns).index("Median"), Qt.SortOrder.DescendingOrder)
+    view.sortByColumn(list(view.rows.table.columns).index("LS1: median"), Qt.SortOrder.DescendingOrder)
     view.clicked.emit(view.rows.index(0, 0))
     assert user.case.name == "frame 11"
     user.act("overlay")

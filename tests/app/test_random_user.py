@@ -58,6 +58,7 @@ def settings(cases):
         (
             case.name,
             case.options,
+            case.layouts,
             [str([(list(t.rows()), t.left_out) for t in d.tables.values()]) for d in case.inputs.values()],
         )
         for case in cases
@@ -70,7 +71,7 @@ class RandomUser:
 
     def step(self):
         user, choice = self.user, self.random.choice
-        if dialog := user.window.importer.dialog:
+        while dialog := user.dialog:
             dialog.reject()
         if user.case is None or self.random.random() < 0.05:
             user.act(choice([*(f"example_{name}" for name in examples()), f"new_{choice(list(WORKFLOWS))}"]))
@@ -87,8 +88,11 @@ class RandomUser:
                 self.save,
                 self.reopen,
                 self.rows,
+                self.grid,
+                self.figure,
+                self.title_block,
             ]
-            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1, 20])[0]()
+            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1, 20, 10, 6, 2])[0]()
         user.until(lambda: not user.window.workers.jobs or self.random.random() < 0.03)
 
     def option(self):
@@ -124,6 +128,38 @@ class RandomUser:
                     self.random.choice(["a\t0.01\nb\t0.03", "3\t200\n3\t150", "x"])
                 )
                 self.random.choice(list(table.buttons.values())).click()
+
+    def fill_dialog(self, fields):
+        for field in self.random.sample(fields, min(len(fields), 3)):
+            if field.line:
+                field.line.setText(self.random.choice(TEXTS))
+            elif field.entry.choices:
+                pick(field.widget, self.random.choice(field.entry.choices))
+        self.user.dialog.accept()
+
+    def grid(self):
+        user, view = self.user, self.user.space.summary.view
+        user.act("tab_3", wait=False)
+        view.sortByColumn(self.random.randrange(4), self.random.choice(list(Qt.SortOrder)))
+        self.random.choice([view.selectAll, view.clearSelection, lambda: view.selectRow(0)])()
+        action = self.random.choice(["set_option", "set_hazard", "set_states", "run_selected"])
+        user.act(action, self.random.choice([EXAMPLES / "synthetic_hazard.txt", *FILES[:2]]), wait=False)
+        if (dialog := user.dialog) and hasattr(dialog, "table"):
+            dialog.table.model.setData(dialog.table.view.currentIndex(), self.random.choice(TEXTS))
+            dialog.accept()
+        elif dialog and hasattr(dialog, "option"):
+            dialog.option.setCurrentIndex(self.random.randrange(max(dialog.option.count(), 1)))
+            self.fill_dialog([dialog.field] if dialog.field else [])
+
+    def figure(self):
+        self.random.choice(self.user.space.plots.panes).setFocus()
+        self.user.act("figure", wait=False)
+        if self.user.dialog and hasattr(self.user.dialog, "preview"):
+            self.fill_dialog(list(self.user.dialog.fields.values()))
+
+    def title_block(self):
+        self.user.act("title_block", wait=False)
+        self.fill_dialog(list(self.user.dialog.fields.values()))
 
     def menu(self):
         self.user.act(self.random.choice(MENU), wait=False)
@@ -167,7 +203,8 @@ class RandomUser:
         if (case := self.user.case).status == "done":
             assert case_json(case) == case_json(solved(case))
             self.user.act(
-                self.random.choice(["export_txt", "export_nrml", "export_pelicun"]), self.folder / "out"
+                self.random.choice(["export_txt", "export_nrml", "export_pelicun", "export_xlsx"]),
+                self.folder / "out",
             )
 
     def reopen(self):
