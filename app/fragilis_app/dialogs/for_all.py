@@ -76,7 +76,7 @@ class LimitStatesDialog(Asking):
         self.form.addRow(self.table)
         self.setMinimumHeight(300)
         self._show({})
-        self.table.focus("threshold")
+        self.table.view.setFocus()
 
     def _show(self, changes: Mapping[str, Any]) -> None:
         self._source = self._source.with_options(changes)
