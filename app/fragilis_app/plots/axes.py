@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QGuiApplication, QPainter
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter
 
 from fragilis.arrays import FloatArray
 from fragilis.wording import number
@@ -29,6 +29,12 @@ def colour_of(index: int, alpha: int = 255) -> QColor:
 def pixels(width: float) -> float:
     """Plot lines are measured in the screen's own pixels, which are smaller at 200%."""
     return width * QGuiApplication.primaryScreen().devicePixelRatio()
+
+
+def small_font() -> QFont:
+    font = QGuiApplication.font()
+    font.setPointSizeF(font.pointSizeF() * 0.85)
+    return font
 
 
 class Axis(pg.AxisItem):
@@ -74,9 +80,8 @@ class Legend(pg.GraphicsObject):
         super().__init__()
         self._plot, self._view = plot, plot.getViewBox()
         self._entries: list[tuple[Series, float, float]] = []
-        self.font = QGuiApplication.font()
-        self.font.setPointSizeF(self.font.pointSizeF() * 0.85)
-        self._line, self._above = QFontMetricsF(self.font).height(), -1
+        self._font = small_font()
+        self._line, self._above = QFontMetricsF(self._font).height(), -1
         self._box = QRectF()
         self.setParentItem(plot)
         self.setZValue(80)
@@ -94,7 +99,7 @@ class Legend(pg.GraphicsObject):
             replace(each, label=f"0 to {number(float(each.z.max()))}") if each.kind == "map" else each
             for each in legends.entries(figure)
         ]
-        widths = [30 + QFontMetricsF(self.font).horizontalAdvance(each.label) for each in named]
+        widths = [30 + QFontMetricsF(self._font).horizontalAdvance(each.label) for each in named]
         view = self._view.geometry()
         across = max(view.width(), 1)
         up = max(self._plot.height() - self._plot.getAxis("bottom").height() - 8, 1)
@@ -129,7 +134,7 @@ class Legend(pg.GraphicsObject):
         backing = QColor(theme.colours().base)
         backing.setAlpha(205)
         painter.fillRect(self._box, backing)
-        painter.setFont(self.font)
+        painter.setFont(self._font)
         for series, left, top in self._entries:
             middle, colour = top + self._line / 2, colour_of(series.colour)
             painter.setPen(

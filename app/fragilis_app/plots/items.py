@@ -9,8 +9,9 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from fragilis.arrays import FloatArray
+from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, Series
-from fragilis_app.plots.axes import Axis, colour_of, pixels
+from fragilis_app.plots.axes import Axis, colour_of, pixels, small_font
 
 
 def look_of(series: Series) -> tuple[object, ...]:
@@ -62,7 +63,22 @@ def make(series: Series) -> Any:
             for text in group.labels:
                 text.setParentItem(group)
             return group
-    return pg.InfiniteLine(angle=90 if series.kind == "vline" else 0, pen=_pen(series))
+    line = pg.InfiniteLine(angle=90 if series.kind == "vline" else 0, pen=_pen(series))
+    name_line(line, series)
+    return line
+
+
+def name_line(line: Any, series: Series) -> None:
+    if name := series.threshold_name:
+        line.label = pg.InfLineLabel(
+            line,
+            name.replace("{", "{{").replace("}", "}}"),
+            position=legends.name_place(series),
+            anchors=[(0.9, 0.95) if series.kind == "vline" else (0, 0.9)] * 2,
+            color=colour_of(series.colour),
+            rotateAxis=(1, 0),
+        )
+        line.label.setFont(small_font())
 
 
 def fill(item: Any, series: Series, across: Axis, up: Axis, view: tuple[FloatArray, FloatArray]) -> None:

@@ -20,7 +20,6 @@ from PySide6.QtWidgets import (
 
 from fragilis.report.spreadsheets import csv_text, figure_table
 from fragilis.wording import number, without_flags
-from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, Figure, Series
 from fragilis_app import theme
 from fragilis_app.plots import items
@@ -176,7 +175,7 @@ class Pane(QFrame):
             for handle in self.handles:
                 self.view.removeItem(handle)
             self.handles, self._handle_look = (
-                [self._new_handle(each, number) for number, (each, _) in enumerate(places)],
+                [self._new_handle(each) for each, _ in places],
                 look,
             )
         self._option = series[0].handle if series else ""
@@ -190,7 +189,7 @@ class Pane(QFrame):
             handle.setPos(position if each.kind == "points" else position[0])
             handle.blockSignals(False)
 
-    def _new_handle(self, series: Series, index: int) -> Any:
+    def _new_handle(self, series: Series) -> Any:
         kind, colour = series.kind, series.colour
         pen, hover = (
             pg.mkPen(colour_of(colour), width=pixels(2), dash=None if kind == "points" else [4, 2]),
@@ -206,15 +205,7 @@ class Pane(QFrame):
             handle.setCursor(
                 Qt.CursorShape.SizeHorCursor if kind == "vline" else Qt.CursorShape.SizeVerCursor
             )
-            handle.label = pg.InfLineLabel(
-                handle,
-                series.label.replace("{", "{{").replace("}", "}}"),
-                position=legends.name_place(index),
-                anchors=[(0, 0.9), (0, 0.9)],
-                color=colour_of(colour),
-                rotateAxis=(1, 0),
-            )
-            handle.label.setFont(self._legend.font)
+            items.name_line(handle, series)
         handle.setZValue(90)
         handle.sigPositionChanged.connect(self._moved)
         handle.sigPositionChangeFinished.connect(self._dropped)

@@ -93,17 +93,17 @@ def _add(axes: Any, series: Series) -> Any:
     return None
 
 
-def _name(axes: Any, series: Series, along: float) -> None:
-    is_upright = series.kind == "vline"
+def _name(axes: Any, series: Series) -> None:
+    is_upright, along = series.kind == "vline", legends.name_place(series)
     axes.annotate(
-        printable(series.label),
+        printable(series.threshold_name),
         (series.x[0], along) if is_upright else (along, series.y[0]),
         (-1.5, 0) if is_upright else (0, 1.5),
         ("data", "axes fraction") if is_upright else ("axes fraction", "data"),
         "offset points",
         rotation=90 * is_upright,
         ha="right" if is_upright else "left",
-        va="bottom",
+        va="top" if is_upright else "bottom",
         fontsize=6.5,
         color=_colour(series.colour),
         bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.4},
@@ -141,11 +141,13 @@ def _legend(axes: Any, figure: Figure, drawn: dict[Series, Any]) -> None:
 def _axes(axes: Any, figure: Figure) -> None:
     from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
-    axes.set(xlabel=printable(figure.x_label), ylabel=printable(figure.y_label))
+    across, up = (int(5.2 * size) for size in figure.size_cm)
+    axes.set_xlabel(textwrap.fill(printable(figure.x_label), across * 3 // 4 if figure.rows else across))
+    axes.set_ylabel(textwrap.fill(printable(figure.y_label), up))
     axes.set(xscale="log" if figure.log_x else "linear", yscale="log" if figure.log_y else "linear")
     drawn = {series: _add(axes, series) for series in figure.series}
-    for index, series in enumerate(s for s in figure.series if s.handle == "threshold"):
-        _name(axes, series, legends.name_place(index))
+    for series in (series for series in figure.series if series.threshold_name):
+        _name(axes, series)
     axes.set(xlim=figure.limits("x"), ylim=figure.limits("y"), axisbelow=True)
     for axis, log, limits in (
         (axes.xaxis, figure.log_x, axes.get_xlim()),

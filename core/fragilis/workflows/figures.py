@@ -34,6 +34,13 @@ class Series:
     texts: tuple[str, ...] = ()
     handle: str = ""
 
+    @property
+    def threshold_name(self) -> str:
+        """What is written along a threshold's line."""
+        if self.kind not in ("vline", "hline"):
+            return ""
+        return self.label if self.handle else "".join(self.texts)
+
 
 @dataclass(frozen=True, eq=False)
 class Figure:

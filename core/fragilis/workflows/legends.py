@@ -10,12 +10,15 @@ from fragilis.workflows.figures import Figure, Series
 _CELLS = 64
 _EDGE = 0.012
 _SHARES = {"lower": 0.0, "left": 0.0, "upper": 1.0, "right": 1.0}
-# Where a threshold's name stands along its line. Neighbours take turns, so that close ones stay apart.
-_NAME_PLACES = (0.03, 0.35, 0.67)
+_NAME_LENGTH = 0.25
 
 
-def name_place(index: int) -> float:
-    return _NAME_PLACES[index % len(_NAME_PLACES)]
+def name_place(series: Series) -> float:
+    """Where a threshold's name ends on an upright line, or starts on a level one.
+
+    Responses rise with the IM, so the top and the left are mostly free. Level neighbours take turns.
+    """
+    return 0.98 if series.kind == "vline" else (0.02, 0.2)[series.colour % 2]
 
 
 def entries(figure: Figure) -> list[Series]:
@@ -74,14 +77,13 @@ def covered(figure: Figure) -> BoolArray:
             x, y = (x, y) if series.kind in ("points", "map", "labels") else _joined(x, y)
             inside = (x >= 0) & (x < 1) & (y >= 0) & (y < 1)
             cells[(x[inside] * _CELLS).astype(int), (y[inside] * _CELLS).astype(int)] = True
-    thresholds = [series for series in figure.series if series.handle == "threshold"]
-    for index, series in enumerate(thresholds):
+    for series in (series for series in figure.series if series.threshold_name):
         is_upright = series.kind == "vline"
         at = int(np.clip(_placed(fixed, series.x if is_upright else series.y, is_upright)[0], -1, 2) * _CELLS)
-        start = int(name_place(index) * _CELLS)
-        (cells if is_upright else cells.T)[max(at - 7, 0) : max(at + 7, 0), start : start + _CELLS // 4] = (
-            True
-        )
+        start = int((name_place(series) - _NAME_LENGTH * is_upright) * _CELLS)
+        (cells if is_upright else cells.T)[
+            max(at - 7, 0) : max(at + 7, 0), start : start + int(_NAME_LENGTH * _CELLS)
+        ] = True
     return cells
 
 

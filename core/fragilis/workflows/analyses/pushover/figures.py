@@ -1,7 +1,5 @@
 """The pushover with its idealisation, and the IDA curves that a procedure gives."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fragilis.errors import InputError
@@ -31,8 +29,10 @@ def _limit_lines(building: Building, options: PushoverOptions, states: LimitStat
     except InputError:
         return []
     return [
-        f.vline(float(roof_at(building, t, drift, np.ones(1))[0]), colour=index, style="dashed")
-        for index, t in enumerate(thresholds)
+        f.vline(
+            float(roof_at(building, t, drift, np.ones(1))[0]), colour=index, style="dashed", texts=(row.name,)
+        )
+        for index, (t, row) in enumerate(zip(thresholds, states.rows))
     ]
 
 
@@ -75,10 +75,7 @@ def figures_of(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
             f"IDA curves{of}",
             x_label,
             f"Sa({model.period:.3g} s) (g)",
-            (
-                *(replace(line, label=row.name) for line, row in zip(limits, states.rows)),
-                *curves,
-            ),
+            (*limits, *curves),
             legend="upper left",
         )
     series = (*others, *limits, *editor_series(building.pushover.curve, backbone, len(buildings) == 1))
