@@ -17,8 +17,8 @@ Cell = float | str
 class Table:
     """Named columns of numbers or texts. NaN is an empty cell.
 
-    ``left_out`` lists the rows that the user keeps but does not analyse. A ``bulk`` table is exported but
-    not printed in reports. ``actions`` holds, for each row, the options that choosing it sets.
+    ``left_out`` lists the rows that the user keeps but does not analyse. A ``bulk`` table is exported, and
+    printed only if it is short. ``actions`` holds, for each row, the options that choosing it sets.
     ``lines`` has each row's line in its file, counted from 1, where that is known.
     """
 

@@ -149,7 +149,7 @@ def provenance(case: Case, result: Result) -> dict[str, Cell]:
     return {
         "Method": result.method,
         "Program": f"Fragilis {__version__}",
-        "Seed": float(case.options.value("seed")) if has_seed else "None: nothing is drawn at random",
+        "Seed": float(case.options.value("seed")) if has_seed else "None, as nothing is drawn at random",
     }
 
 

@@ -11,7 +11,7 @@ from fragilis.report import checking
 from fragilis.report.blocks import Block, Document, Figures, Grid, Heading, Headlines, Paragraph, grids
 from fragilis.report.equations import Step, steps_of
 from fragilis.report.sources import references
-from fragilis.tables import Table
+from fragilis.tables import Table, grouped
 from fragilis.version import __version__
 from fragilis.wording import counted, listed, number, without_flags
 from fragilis.workflows.result import Result
@@ -20,11 +20,16 @@ from fragilis.workflows.steps.tables import CAUTIONS
 _MOST_ROWS, _MOST_CELLS, _MOST_CAUTIONS = 120, 900, 24
 _LEADING = ("fragility", "response", "exceedance", "classes")
 _LETTERS_ACROSS = 112
+_FEW_CELLS = 200
 _IN_WORKBOOK = "The Excel workbook has all of them."
 
 
 def _without(table: Table, *names: str) -> Table:
     return Table(table.name, {name: cells for name, cells in table.columns.items() if name not in names})
+
+
+def _is_printed(table: Table) -> bool:
+    return not table.bulk or len(table) * len(table.columns) <= _FEW_CELLS
 
 
 def _shortened(table: Table, caption: str | None = None) -> Iterator[Block]:
@@ -47,7 +52,10 @@ def _data(table: Table, exact: bool = True) -> Iterator[Block]:
     """In full where that takes about a page."""
     parts = []
     for grid in grids(table, exact=exact) if len(table) * len(table.columns) <= _MOST_CELLS else ():
-        letters = sum(max(map(len, column)) + 2 for column in zip(grid.header, *grid.rows))
+        letters = sum(
+            max(len(name) // 2, *map(len, [*name.split(), *cells])) + 2
+            for name, *cells in zip(grid.header, *grid.rows)
+        )
         parts.append(_abreast(grid, max(min(_LETTERS_ACROSS // letters, len(table) // 6), 1)))
     if parts and len(parts[0].rows) <= _MOST_ROWS:
         yield from parts
@@ -83,17 +91,29 @@ def _cautions(result: Result, subject: str = "") -> list[Block]:
     ]
 
 
+def _units(result: Result) -> str:
+    """The thresholds are of what the plot draws them against."""
+    lines = ((f, s) for f in result.figures for s in f.series if s.handle == "threshold")
+    edp = next((f.x_label if s.kind == "vline" else f.y_label for f, s in lines), "EDP")
+    im = (
+        f"Medians are in {result.measure.label}."
+        if result.measure.label != "IM"
+        else "The medians' IM is not stated."
+    )
+    return im + f" Thresholds are of {edp}." * (edp != "EDP")
+
+
 def _signed(case: Case, result: Result) -> Iterator[Block]:
     yield Paragraph(f"{result.method}. {case.note}".strip())
     yield from (Heading("Results"), Headlines(result.headline))
-    for table in (table for table in result.tables[:1] if not table.bulk):
+    for table in (table for table in result.tables[:1] if _is_printed(table)):
         yield from _shortened(_without(table, CAUTIONS), "")
     if result.limit_states:
         has_interval = any(state.uncertainty.interval for state in result.limit_states)
         interval = (
             f" Lower and Upper are the ends of the rate's {100 * result.level:g}% interval." * has_interval
         )
-        yield Paragraph(f"Medians are in {result.measure.label}.{interval}")
+        yield Paragraph(f"{_units(result)}{interval}")
     yield Heading("Cautions")
     yield from _cautions(result) or [Paragraph("There is no caution about these results.")]
     drawn = sorted((f for f in case.figures if f.series), key=lambda figure: figure.key not in _LEADING)
@@ -125,8 +145,10 @@ def _checked(case: Case, result: Result) -> Iterator[Block]:
     yield Heading("Equations")
     for step in steps_of(case, result):
         yield from _equation(step)
-    further = [table for table in result.tables[1:] if not table.bulk and len(table)]
-    bulk = [f"{table.name} ({counted(len(table), 'row')})" for table in result.tables if table.bulk]
+    further = [table for table in result.tables[1:] if _is_printed(table) and len(table)]
+    bulk = [
+        f"{table.name} ({counted(len(table), 'row')})" for table in result.tables if not _is_printed(table)
+    ]
     if further or bulk:
         yield Heading("Further results")
     for table in further:
@@ -147,8 +169,16 @@ def _together(cases: Sequence[Case]) -> Iterator[Block]:
     table = _without(overview.summary(present), "Status", "Method", "Notices", "Problem", "CoV", CAUTIONS)
     yield Heading("Summary")
     yield from grids(table, "")
-    yield Heading("Cautions")
     results = [(case.name, case.result) for case in cases if case.status == "done" and case.result]
+    rated = [(name, result.measure.label) for name, result in results if result.limit_states]
+    measures = grouped(label for _, label in rated)
+    units = (
+        label + f" for {listed((rated[row][0] for row in rows), 12)}" * (len(measures) > 1)
+        for label, rows in measures.items()
+    )
+    if measures:
+        yield Paragraph(f"Medians are in {'; in '.join(units)}.")
+    yield Heading("Cautions")
     cautions = [block for name, result in results for block in _cautions(result, f"{name}: ")]
     if len(cautions) > _MOST_CAUTIONS:
         titles: dict[str, dict[str, None]] = {}

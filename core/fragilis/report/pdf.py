@@ -134,6 +134,7 @@ class _Story:
                 [[head, logo]],
                 [_WIDTH - 5 * cm, 5 * cm],
                 style=[*_UNPADDED, ("ALIGN", (1, 0), (1, 0), "RIGHT"), ("VALIGN", *_ALL, "MIDDLE")],
+                spaceAfter=5,
             )
         return [
             head,

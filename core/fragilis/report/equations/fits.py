@@ -210,7 +210,7 @@ def _fit(case: Case, result: Result) -> Iterator[Step]:
 
 
 def steps(case: Case, result: Result) -> Iterator[Step]:
-    if result.fitted and case.workflow.name not in ("known", "pushover"):
+    if result.fitted and case.workflow.name in ("im", "edp", "cloud", "ida", "survey", "fracas"):
         yield from _fit(case, result)
     lognormal = [(s, s.eta, s.beta) for s in result.limit_states if s.eta is not None and s.beta is not None]
     if added := modelling_dispersion(case):
