@@ -36,7 +36,7 @@ from fragilis_app.sidebar import Sidebar
 
 _SLOW_REFRESH_MS = 250
 _SETTERS = ("set_option", "set_hazard", "set_states", "run_selected")
-_FEWEST_ROWS, _MOST_ROWS = 4, 8
+_MOST_ROWS = 8
 
 
 def _splitter(
@@ -222,7 +222,9 @@ class Workspace(QWidget):
         )
         self.results.show_result(result, status == "done" or is_live)
         is_grid = self.tabs.currentWidget() is self.summary
-        self._make_room(len(self._session.cases) if is_grid else len(result.limit_states) if result else 0)
+        self._make_room(
+            len(self._session.cases) + 1 if is_grid else len(result.limit_states) if result else 0
+        )
         if self.tabs.currentWidget() is self.data:
             self.data.show_case(case, preview.columns if preview else {})
         if self.tabs.currentWidget() is self.notices:
@@ -251,16 +253,10 @@ class Workspace(QWidget):
     def _make_room(self, rows: int) -> None:
         """The tabs grow to show each limit state or case of a usual project. They do not shrink."""
         view, splitter = self.results.view, self.splitters["right"]
-        around = (
-            self.tabs.tabBar().height()
-            + view.horizontalHeader().sizeHint().height()
-            + view.horizontalScrollBar().sizeHint().height()
-            + 14
-        )
-        rows = min(max(rows, _FEWEST_ROWS), _MOST_ROWS)
-        wanted, (upper, lower) = around + rows * view.verticalHeader().defaultSectionSize(), splitter.sizes()
-        if rows != self._rows and self.isVisible():
-            self._rows = rows
+        if (rows := min(rows, _MOST_ROWS)) != self._rows and self.isVisible():
+            self._rows, line = rows, view.verticalHeader().defaultSectionSize()
+            around = self.tabs.tabBar().height() + view.horizontalScrollBar().sizeHint().height() + 16
+            wanted, (upper, lower) = around + (rows + 1) * line, splitter.sizes()
             if wanted > lower:
                 splitter.setSizes([upper + lower - wanted, wanted])
 

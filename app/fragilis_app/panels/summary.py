@@ -18,6 +18,11 @@ from fragilis_app.panels.table_view import Index, ResultModel, ResultView, Role
 class _GridModel(ResultModel):
     cases: Sequence[Case] = ()
 
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        """A limit state's name stands over its numbers, which keeps the columns narrow."""
+        text = super().headerData(section, orientation, role)
+        return ":\n".join(text.rsplit(": ", 1)) if isinstance(text, str) else text
+
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role in (Role.ForegroundRole, Role.ToolTipRole):
             row, shades = int(self.order[index.row()]), theme.colours()

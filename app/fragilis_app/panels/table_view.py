@@ -44,7 +44,7 @@ class TableView(QTableView):
         model, width = self.model(), self.fontMetrics().horizontalAdvance
         for column in range(model.columnCount()):
             cells = [model.index(row, column).data() or "" for row in range(min(model.rowCount(), 30))]
-            texts = [str(model.headerData(column, Qt.Orientation.Horizontal)), "0.00000", *cells]
+            texts = [*str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n"), "0.00000", *cells]
             least = 0 if may_narrow else self.columnWidth(column)
             self.setColumnWidth(column, max(min(max(map(width, texts)) + 16, 520), least))
 
@@ -65,7 +65,11 @@ class TableView(QTableView):
         lines = [[model.index(row, column).data(Role.UserRole) or "" for column in columns] for row in rows]
         if len(rows) == model.rowCount() and len(columns) > 1:
             lines.insert(
-                0, [inert(str(model.headerData(column, Qt.Orientation.Horizontal))) for column in columns]
+                0,
+                [
+                    for_clipboard(str(model.headerData(column, Qt.Orientation.Horizontal)))
+                    for column in columns
+                ],
             )
         QGuiApplication.clipboard().setText("\n".join("\t".join(line) for line in lines))
 
