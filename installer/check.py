@@ -29,6 +29,12 @@ def check_program(program: Path) -> None:
             ):
                 sys.exit(f"The example '{example['name']}' wrote no PDF.")
             print(f"{example['name']}: ran through to a PDF")
+        output("example", "known", "--save", "named.fragilis")
+        project = Path(folder, "named.fragilis")
+        text = project.read_text(encoding="utf-8").replace('"project":""', '"project":"東京 مدرسة"')
+        project.write_text(text, encoding="utf-8")
+        said = json.loads(output("run", project.name, "--out", "named", "--json"))["export_notices"]
+        print(f"names in other scripts: {' '.join(said) or 'printed'}")
         output("templates", "templates")
         output("example", "--out", "all")
         rate = json.loads(output("edp", "templates/results_filled.xlsx", "--threshold", "0.02", "--json"))[

@@ -11,15 +11,17 @@ from bundle import IDENTIFIER, INFO_PLIST, data_files
 
 root = Path(SPECPATH).parent
 libraries = "PySide6-Essentials pyqtgraph numpy scipy numba llvmlite pandas matplotlib openpyxl pydantic reportlab"
+libraries += " defusedxml arabic-reshaper python-bidi"
 datas = data_files(root)
-datas += [entry for name in [*libraries.split(), "defusedxml"] for entry in copy_metadata(name, recursive=True)]
+datas += [entry for name in libraries.split() for entry in copy_metadata(name, recursive=True)]
 analysis = Analysis(
     [str(root / "installer" / "frozen.py")],
     pathex=[str(root / "core"), str(root / "app")],
     datas=datas,
     hiddenimports=["matplotlib.backends.backend_svg", "matplotlib.backends.backend_pdf"],
     # numba files its compiled kernels under their source's path, which is otherwise one in the working folder.
-    module_collection_mode={"fragilis.motions": "py"},
+    # python-bidi's licence asks that it can be replaced.
+    module_collection_mode={"fragilis.motions": "py", "bidi": "py"},
     hooksconfig={"matplotlib": {"backends": ["Agg"]}},
     excludes=["tkinter", "pytest", "hypothesis", "mypy", "statsmodels", "IPython"],
 )
