@@ -1,11 +1,22 @@
 """A group of the form that folds away."""
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from fragilis_app import theme
 
 _FLAT = "QToolButton { border: none; } QToolButton:focus { text-decoration: underline; }"
+
+
+class _Mark(QLabel):
+    """Plain text that ends in dots where it has no room."""
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(self.foregroundRole()))
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
 class Section(QWidget):
@@ -14,7 +25,10 @@ class Section(QWidget):
     def __init__(self, title: str, is_open: bool = True) -> None:
         super().__init__()
         self.button, self.body, self.options = QToolButton(autoRaise=True), QWidget(), QWidget()
-        self.mark, self.hint = theme.label(tone="quiet"), theme.label(tone="warning", wrap=True)
+        self.mark, self.hint = (
+            _Mark(textFormat=Qt.TextFormat.PlainText),
+            theme.label(tone="warning", wrap=True),
+        )
         self.mark.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.hint.hide()
         self._only_folded = False

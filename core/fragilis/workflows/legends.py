@@ -59,6 +59,12 @@ def _joined(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
     return np.append(x, x[at] + along * dx[at]), np.append(y, y[at] + along * dy[at])
 
 
+def _around(x: FloatArray, y: FloatArray, reach: int) -> tuple[FloatArray, FloatArray]:
+    """With the corners of each marker, which reaches so many cells."""
+    dx, dy = floats([[0, -1, -1, 1, 1], [0, -1, 1, -1, 1]])[..., None] * reach / _CELLS
+    return (x + dx).ravel(), (y + dy).ravel()
+
+
 def covered(figure: Figure) -> BoolArray:
     """The cells of the plot, by x and y, in which something is drawn."""
     cells = np.zeros((_CELLS, _CELLS), dtype=bool)
@@ -74,7 +80,11 @@ def covered(figure: Figure) -> BoolArray:
     for series in figure.series:
         for path in _paths(series):
             x, y = (np.clip(_placed(fixed, v, v is path[0]), -3, 4) for v in (path[0], path[1].view()))
-            x, y = (x, y) if series.kind in ("points", "map", "labels") else _joined(x, y)
+            x, y = (
+                _around(x, y, 1 + bool(series.handle))
+                if series.kind in ("points", "map", "labels")
+                else _joined(x, y)
+            )
             inside = (x >= 0) & (x < 1) & (y >= 0) & (y < 1)
             cells[(x[inside] * _CELLS).astype(int), (y[inside] * _CELLS).astype(int)] = True
     for series in (series for series in figure.series if series.threshold_name):
