@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QWidget
 
 from fragilis.files.choices import Choices
 from fragilis.files.guess import guess
+from fragilis.files.responses.stripe_folder import are_one_set
 from fragilis.progress import Progress
 from fragilis.project.batch import unread
 from fragilis.project.cases import Case
@@ -174,7 +175,11 @@ class Importer(QObject):
         )
         if is_batch and (len(paths) > 1 or any(path.is_dir() for path in paths)):
             self._submit(
-                lambda _: len(paths) == 1 and guess(paths[0]) in slot.kinds,
+                lambda _: (
+                    guess(paths[0]) in slot.kinds
+                    if len(paths) == 1
+                    else "stripes" in slot.kinds and are_one_set(paths)
+                ),
                 lambda one: self.load(case.key, slot, paths) if one else self.batch(case, paths),
             )
         elif paths:

@@ -12,6 +12,7 @@ from typing import Any
 from fragilis.cli.parser import build_parser
 from fragilis.errors import InputError
 from fragilis.files.capacity.pushover import are_one_pushover
+from fragilis.files.responses.stripe_folder import are_one_set
 from fragilis.notices import note
 from fragilis.options import declared, flags
 from fragilis.project import overview, storage
@@ -117,7 +118,8 @@ def _new_cases(workflow: Workflow, settings: dict[str, Any]) -> list[Case]:
             if is_suite
             else case_per_record(workflow, paths, own)
         )
-    if workflow.name == "pushover" and are_one_pushover(paths):
+    are_one = {"pushover": are_one_pushover, "edp": are_one_set}.get(workflow.name)
+    if are_one and are_one(paths):
         return [from_settings(workflow, own | {main.name: paths})]
     shared: dict[str, Loaded] = {}
     return [

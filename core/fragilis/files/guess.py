@@ -15,6 +15,7 @@ from fragilis.files.records.accelerograms import looks_like_record
 from fragilis.files.records.channels import is_companion
 from fragilis.files.records.folders import is_zip, listed_steps, members_of, with_time_folders
 from fragilis.files.responses import r2r, runs, story_drifts
+from fragilis.files.responses.stripe_folder import holds_one_stripe
 from fragilis.files.responses.survey import is_survey
 from fragilis.files.table import flags, headers
 from fragilis.files.table.blocks import Block
@@ -139,6 +140,8 @@ def _of_grid(reading: Reading, grid: Grid) -> str | None:
         return "ida"
     if _is_pushover(grid):
         return "capacity"
+    if holds_one_stripe(grid):
+        return "stripes"
     block: Block = find_blocks(reading, without_counts(reading, grid))[0]
     if is_survey(block):
         return "survey"

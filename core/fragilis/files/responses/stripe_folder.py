@@ -1,6 +1,7 @@
 """Reads a folder with a file for each stripe."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -33,6 +34,26 @@ def stripe_level(grid: Grid, path: Path) -> tuple[float | None, IntensityMeasure
         return None, UNKNOWN
     around = f"{found.string[: found.start(1)]} {found.string[found.end(1) :]}"
     return cells.number(found[1].replace("p", ".")), IntensityMeasure.mentioned(around)
+
+
+def holds_one_stripe(grid: Grid) -> bool:
+    """Whether a cell such as 'Sa=0.35' heads a column of the names of response quantities."""
+    filled = np.flatnonzero(grid.kinds.any(axis=-1)) if grid.kinds.size else np.arange(0)
+    if filled.size < 2 or not ("=" in (corner := grid.text(int(filled[0]), 0)) and _LEVEL.search(corner)):
+        return False
+    below = [grid.text(int(row), 0) for row in filled[1:]]
+    return bool((grid.kinds[filled[1:], 0] == cells.TEXT).all()) and not any(map(_LEVEL.search, below))
+
+
+def are_one_set(files: Sequence[Path]) -> bool:
+    """Whether each of several files holds one stripe, so that together they are one case."""
+    reading = Reading(files)
+    try:
+        return len(files) > 1 and all(
+            path.is_file() and holds_one_stripe(reading.grids(path)[0]) for path in files
+        )
+    except (InputError, IndexError):
+        return False
 
 
 def read_folder(reading: Reading) -> Dataset:

@@ -11,7 +11,7 @@ from fragilis.files.responses import collapses, r2r, runs, story_drifts
 from fragilis.files.responses.ida import read_curves
 from fragilis.files.responses.levels import levels_in_header, with_named_corner
 from fragilis.files.responses.opening import opened
-from fragilis.files.responses.stripe_folder import read_folder
+from fragilis.files.responses.stripe_folder import holds_one_stripe, read_folder
 from fragilis.files.responses.survey import refuse_survey
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
@@ -48,6 +48,11 @@ def _from_file(reading: Reading) -> Dataset:
         return r2r.read_rintc(reading, rintc)
     if (header := story_drifts.find_header(chosen)) is not None:
         return runs.dataset("stripes", *story_drifts.read_story_drifts(reading, chosen, header, "Stripes"))
+    if holds_one_stripe(chosen):
+        raise InputError(
+            f"{chosen.name} holds one stripe, with a row for each response. Choose the files of all the "
+            "stripes together, or their folder."
+        )
     reading.offer("layout", ["rows", "columns", "long", "counts"])
     grid, numbers, labelled = opened(reading, chosen)
     reading.offer("levels")
@@ -141,6 +146,14 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
         raise AmbiguousInput(
             f"{grid.name}: the first row rises as IM levels do, and the first column does not. Choose the "
             "layout (--layout columns or rows), or give the file that holds the levels (--levels).",
+            "layout",
+        )
+    is_labelled = any(_holds_words(block, column) for column in range(first))
+    is_told = reading.choices.layout or roles.stated(reading, block).get("im")
+    if unordered and is_labelled and not (is_told or block.matching(headers.IM, [first])):
+        raise AmbiguousInput(
+            f"{grid.name}: the rows have names, and the first column of numbers is neither in order nor "
+            "headed as an IM. If each row is a stripe, choose that layout (--layout rows).",
             "layout",
         )
     once = np.isin(np.arange(im.size), np.unique(im, return_index=True)[1])
