@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from fragilis.wording import listed
 
-_MOST_EFFECTS = 4
+_MOST_BUILDINGS, _MOST_STATES = 4, 12
 
 
 @dataclass(frozen=True)
@@ -87,15 +87,15 @@ def _joined(named: Sequence[tuple[str, Sequence[Notice]]], noun: str) -> list[tu
     for name, notices in named:
         for notice in notices:
             groups.setdefault((notice.cause, notice.advice), {})[name] = notice
-    joined = []
+    joined, most = [], _MOST_BUILDINGS if noun else _MOST_STATES
     for group in groups.values():
         notice = next(iter(group.values()))
         if len({each.effect for each in group.values()}) > 1:
             effects = [f"{noun} {name}: {each.effect}".lstrip() for name, each in group.items()]
-            more = [f"And {len(effects) - _MOST_EFFECTS:,} more."] * (len(effects) > _MOST_EFFECTS)
-            notice = replace(notice, effect=" ".join(effects[:_MOST_EFFECTS] + more))
+            more = [f"And {len(effects) - most:,} more."] * (len(effects) > most)
+            notice = replace(notice, effect=" ".join(effects[:most] + more))
         if len(named) > 1:
             subject = f"{noun}{'s' * (len(group) > 1)} " if noun else ""
-            notice = replace(notice, cause=f"{subject}{listed(group)}: {notice.cause}")
+            notice = replace(notice, cause=f"{subject}{listed(group, max(most, 6))}: {notice.cause}")
         joined.append((notice, tuple(group)))
     return joined

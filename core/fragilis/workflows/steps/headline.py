@@ -13,7 +13,9 @@ def headline_of(fitted: Fitted) -> list[Headline]:
     median = number(state.median) + (f" {measure.symbol}" if measure.unit and state.median else "")
     of, uncertainty = f", {state.name}" if count > 1 else "", state.uncertainty
     if state.fragility is None:
-        return [Headline(state.name, "No fit", "see the notices")]
+        return [
+            Headline(state.name, "No fit", "see the notices" + ", and the table for the others" * (count > 1))
+        ]
     shape = f"β = {number(state.beta)}" if state.beta is not None else "not lognormal"
     if state.rate is None:
         return [Headline(f"Median{of}", median, shape)]
