@@ -15,7 +15,7 @@ from fragilis.workflows.figures import Figure
 from fragilis.workflows.limit_states import LimitStateRow, Offered
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, ThresholdOptions
-from fragilis.workflows.steps import matching, panes, studies
+from fragilis.workflows.steps import matching, ordering, panes, studies
 from fragilis.workflows.steps.doubts import doubts
 from fragilis.workflows.steps.estimate import Estimate, estimate, setting_of, stored
 from fragilis.workflows.steps.fitted import Addition, Fitted
@@ -72,6 +72,7 @@ def assess(
         doubted.append((row.name, doubts(found.state, fit, target, analysis, setting)))
     about_inputs = (*notices, *(notice for data in inputs.values() for notice in data.notices))
     notices += [*analysis.notices, *table.notices(), *of_states(doubted)]
+    notices += ordering.between([found.state for found in estimates])
     fitted = Fitted(
         analysis=analysis,
         options=options,

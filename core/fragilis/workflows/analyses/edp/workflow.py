@@ -1,5 +1,6 @@
 """The EDP-based approach: fragility from stripes of responses, or from counts of failures."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,13 +16,14 @@ from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.goodness import deviance_p_value
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
-from fragilis.notices import Remedy, note
+from fragilis.notices import Notice, Remedy, note
 from fragilis.options import declared
 from fragilis.progress import Progress
 from fragilis.tables import Table
 from fragilis.wording import counted, number
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
+from fragilis.workflows.analyses.edp.checks import against_counts, log_moments
 from fragilis.workflows.analyses.edp.figures import counts_figure, shares, stripes_figure
 from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
 from fragilis.workflows.analyses.run_checks import Runs, checked_runs, is_sorted
@@ -186,7 +188,12 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
                 ("fit", own, seen, *settings), lambda: stripe_fit(own, threshold, *settings)
             )
 
-        check = partial(found.steering, lambda others: fit(_grouped(others)))
+        def check(curve: Fragility, rate_of: Callable[[Fragility], float]) -> list[Notice]:
+            notices = list(found.steering(lambda others: fit(_grouped(others)), curve, rate_of))
+            if options.method in ("probability-paper", "least-squares") and not row.dispersion:
+                notices += against_counts(counts, fit(stripes).fragility, rate_of)
+            return notices
+
         return Target(
             threshold,
             partial(fit, stripes),
@@ -199,6 +206,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         failures = {
             f"Failures at {threshold:g}": stripes.counts(threshold).failures for threshold in thresholds
         }
+        failures |= log_moments(stripes) if options.method in RESAMPLED else {}
         return [
             Table(
                 "Stripes",

@@ -1,0 +1,48 @@
+"""What holds a fit to the stripes' probabilities against the runs themselves."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from fragilis.arrays import FloatArray, floats
+from fragilis.errors import InputError
+from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit
+from fragilis.notices import Notice, Remedy, caution
+from fragilis.wording import compared
+
+# The 99% quantile of χ² on two degrees of freedom, and the ratio of rates or dispersions that matters.
+_UNLIKELY, _FACTOR = 9.21, 1.5
+
+
+def against_counts(counts: Counts, curve: Fragility, rate_of: Callable[[Fragility], float]) -> list[Notice]:
+    """By the ratio of its likelihood to the greatest."""
+    try:
+        best = likelihood_fit(counts).fragility
+    except InputError:
+        return []
+    if counts.deviance(curve) - counts.deviance(best) < _UNLIKELY or not (
+        isinstance(curve, Lognormal) and isinstance(best, Lognormal)
+    ):
+        return []
+    rates, betas = (rate_of(curve), rate_of(best)), (float(curve.beta), float(best.beta))
+    if all(max(pair) < _FACTOR * min(pair) for pair in (rates, betas)):
+        return []
+    return [
+        caution(
+            "Fit contradicts the counts",
+            "Under this curve the counted failures would be very unlikely.",
+            f"Against maximum likelihood, β is {compared(*betas)} and the rate {compared(*rates)}.",
+            "Fit by maximum likelihood.",
+            Remedy("Use maximum likelihood", {"method": "mle"}),
+        )
+    ]
+
+
+def log_moments(stripes: Stripes) -> dict[str, FloatArray]:
+    """Of the converged runs of each stripe."""
+    logs = [np.log(edp[np.isfinite(edp)]) for edp in stripes.edp]
+    return {
+        "Mean ln EDP": floats([own.mean() if own.size else np.nan for own in logs]),
+        "Deviation of ln EDP": floats([own.std(ddof=1) if own.size > 1 else np.nan for own in logs]),
+    }
