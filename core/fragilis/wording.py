@@ -67,3 +67,8 @@ def without_flags(message: str) -> str:
 def natural_order(name: str) -> list[tuple[int, str]]:
     """Sort key that puts 'frame 2' before 'frame 10'."""
     return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", name.lower())]
+
+
+def shortened(text: str, most: int) -> str:
+    """Its end is kept too, since like names often differ there."""
+    return text if len(text) <= most else f"{text[: most - most // 3 - 1]}…{text[-(most // 3) :]}"

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter
 
 from fragilis.arrays import FloatArray
-from fragilis.wording import number
+from fragilis.wording import number, shortened
 from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 from fragilis_app import theme
@@ -96,7 +96,9 @@ class Legend(pg.GraphicsObject):
     def arrange(self, figure: Figure) -> None:
         """The choice is made for the plot at its full height, so that making room never undoes it."""
         named = [
-            replace(each, label=f"0 to {number(float(each.z.max()))}") if each.kind == "map" else each
+            replace(each, label=f"0 to {number(float(each.z.max()))}")
+            if each.kind == "map"
+            else replace(each, label=shortened(each.label, 48))
             for each in legends.entries(figure)
         ]
         widths = [30 + QFontMetricsF(self._font).horizontalAdvance(each.label) for each in named]

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from fragilis.arrays import FloatArray
+from fragilis.wording import shortened
 from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, Series
 from fragilis_app.plots.axes import Axis, colour_of, pixels, small_font
@@ -72,7 +73,7 @@ def name_line(line: Any, series: Series) -> None:
     if name := series.threshold_name:
         line.label = pg.InfLineLabel(
             line,
-            name.replace("{", "{{").replace("}", "}}"),
+            shortened(name, 20).replace("{", "{{").replace("}", "}}"),
             position=legends.name_place(series),
             anchors=[(0.9, 0.95) if series.kind == "vline" else (0, 0.9)] * 2,
             color=colour_of(series.colour),

@@ -13,6 +13,7 @@ import numpy as np
 
 from fragilis.report import fonts
 from fragilis.report.spreadsheets import printable
+from fragilis.wording import shortened
 from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 
@@ -96,7 +97,7 @@ def _add(axes: Any, series: Series) -> Any:
 def _name(axes: Any, series: Series) -> None:
     is_upright, along = series.kind == "vline", legends.name_place(series)
     axes.annotate(
-        printable(series.threshold_name),
+        shortened(printable(series.threshold_name), 20),
         (series.x[0], along) if is_upright else (along, series.y[0]),
         (-1.5, 0) if is_upright else (0, 1.5),
         ("data", "axes fraction") if is_upright else ("axes fraction", "data"),
@@ -112,8 +113,11 @@ def _name(axes: Any, series: Series) -> None:
 
 def _legend(axes: Any, figure: Figure, drawn: dict[Series, Any]) -> None:
     """Inside the plot if there is a free place, and else under it, in as many columns as fit."""
+    entries = legends.entries(figure)
     named = [
-        (drawn[s], f"\u200b{printable(s.label)}") for s in legends.entries(figure) if drawn[s] is not None
+        (drawn[s], f"\u200b{shortened(printable(s.label), 60 if len(entries) < 6 else 24)}")
+        for s in entries
+        if drawn[s] is not None
     ]
     if not named:
         return

@@ -78,8 +78,13 @@ class Figure:
         values = np.log(values[(values > 0) & np.isfinite(values)]) if log else values[np.isfinite(values)]
         low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
         margin = 0.05 * (high - low) or (0.5 if log else 0.1 * abs(high) or 1.0)
+        if log and fixed and fixed[1] > 0:
+            top = float(np.log(fixed[1]))
+            return float(np.exp(np.clip(low - margin, top - 14, top - 1))), fixed[1]
+        names = [series.y[0] for series in self.series if series.kind == "hline" and series.threshold_name]
+        if axis == "y" and names and max(names) > 0:
+            high = max(high, float(np.log(max(names)) if log else max(names)) + 1.5 * margin)
         if log:
-            low = max(low, high - 14) if fixed else low
             return float(np.exp(low - margin)), float(np.exp(high + margin))
         from_zero = 0 <= low <= 0.35 * high or (axis == "y" and any(s.kind == "bars" for s in self.series))
         return 0.0 if from_zero else low - margin, high + margin

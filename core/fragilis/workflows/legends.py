@@ -18,7 +18,7 @@ def name_place(series: Series) -> float:
 
     Responses rise with the IM, so the top and the left are mostly free. Level neighbours take turns.
     """
-    return 0.98 if series.kind == "vline" else (0.02, 0.2)[series.colour % 2]
+    return 0.98 if series.kind == "vline" else 0.02 + 0.18 * (series.colour % 4)
 
 
 def entries(figure: Figure) -> list[Series]:

@@ -56,4 +56,4 @@ def test_a_range_that_new_data_has_left_behind_gives_way():
 
 def test_an_axis_from_zero_can_be_made_logarithmic():
     figure = f.Figure("own", "", series=(f.line([0, 1, 2], [0, 1e-3, 1]),), y_range=(0, 1.02))
-    assert np.log10(Layout(y_scale="log").on(figure).limits("y")) == pytest.approx([-3.15, 0.15])
+    assert np.log10(Layout(y_scale="log").on(figure).limits("y")) == pytest.approx([-3.15, np.log10(1.02)])
