@@ -3,6 +3,8 @@
 import io
 import re
 import textwrap
+from functools import cache
+from typing import Any
 from xml.sax.saxutils import escape
 
 from reportlab.pdfbase import pdfmetrics
@@ -13,21 +15,29 @@ from fragilis.report.spreadsheets import printable
 
 PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
-_LEFTWARD = re.compile(f"{_LETTER}(?:[\\W\\d]*{_LETTER})*")
+# A run of such letters, with the number and the bracket that end it.
+_LEFTWARD = re.compile(rf"{_LETTER}(?:[\W\d]*{_LETTER})*(?: \d+\b)?\)?")
 _LINE = 40
+
+
+@cache
+def _reshaper() -> Any:
+    """It keeps the vowel marks, and makes no ligature that the font lacks."""
+    from arabic_reshaper import ArabicReshaper
+
+    return ArabicReshaper(
+        {"delete_harakat": False, "shift_harakat_position": True, "ARABIC LIGATURE ALLAH": False}
+    )
 
 
 def _turned(run: re.Match[str]) -> str:
     """A name stays on one line. A longer run goes in pieces, so that its start is on the upper line."""
-    import arabic_reshaper
-    from bidi import get_display
+    from bidi.algorithm import get_display
 
-    pieces = textwrap.wrap(run[0], _LINE, break_long_words=False)
-    shown = (
-        str(get_display(arabic_reshaper.reshape(piece), base_dir="R")).replace(" ", "\u00a0")
-        for piece in pieces
-    )
-    return "\n".join(shown)
+    after = ")" * (run[0].endswith(")") and run[0].count(")") > run[0].count("("))
+    pieces = textwrap.wrap(run[0].removesuffix(after), _LINE, break_long_words=False)
+    shown = (str(get_display(_reshaper().reshape(piece), base_dir="R")) for piece in pieces)
+    return "\n".join(shown).replace(" ", "\u00a0") + after
 
 
 def visual(text: str) -> str:
