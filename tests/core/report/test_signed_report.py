@@ -15,11 +15,14 @@ from scipy.stats import norm
 from fragilis.options import declared
 from fragilis.project.cases import solved
 from fragilis.project.examples import examples
+from fragilis.project.loading import from_settings
 from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report import checking, exports, fonts, setting
 from fragilis.report.blocks import Paragraph
 from fragilis.report.document import document
 from fragilis.report.equations import steps_of
+from fragilis.workflows.registry import WORKFLOWS
+from tests.support import TRIALS
 
 
 def example(name, **options):
@@ -77,6 +80,8 @@ def methods():
     )
     yield from (("laquila", {"tail": tail}) for tail in ("none", "fail", "extrapolate"))
     yield "survey", {"link": "logit"}
+    yield from ((name, {"beta_capacity": 0.2}) for name in ("edp", "ida"))
+    yield "edp", {"method": "three-parameter", "beta_capacity": 0.2}
     yield from ((name, {}) for name in ("fracas", "pinching", "town", "known", "spectra"))
 
 
@@ -87,7 +92,7 @@ def test_each_line_of_working_gives_its_result_on_a_calculator(name, options):
     steps, share = steps_of(case, case.result), 0.0
     assert steps and all(step.formula for step in steps)
     for line in (line for step in steps for line in step.worked):
-        if "=" in line.values and not line.values.startswith("ln L"):
+        if "=" in line.values and not line.values.startswith(("ln L", "AAL = Σ")):
             assert by_hand(line.values)(c=share) == pytest.approx(line.result, rel=2e-3, abs=1e-12), line
             share = line.result
     for table in (step.table for step in steps if step.table):
@@ -169,3 +174,36 @@ def test_letters_come_from_the_system_or_are_said_to_be_missing(system_font):
 def test_arabic_is_joined_and_runs_from_the_right():
     """Beh, yeh and teh become the initial, medial and final forms of Unicode's chart, last letter first."""
     assert setting.visual("Block \u0628\u064a\u062a, 3") == "Block \ufe96\ufef4\ufe91, 3"
+    assert setting.visual("\u0628 (\u062a 2) (\u0628)") == "(\ufe8f)\u00a0(2\u00a0\ufe95)\u00a0\ufe8f"
+    assert setting.visual("A (\u0628)") == "A (\ufe8f)"
+    assert not fonts.borrowed(setting.visual("\u0639\u0628\u062f \u0627\u0644\u0644\u0647")).letters
+
+
+def test_the_stripes_probabilities_in_the_report_are_those_of_the_fit():
+    case = example("edp", method="three-parameter", beta_capacity=0.2)
+    lines = next(step for step in steps_of(case, case.result) if step.title == "Fit").worked
+    curves = {state.name: curve for state, curve in case.result.fitted}
+    assert len(lines) > 15
+    for line in lines:
+        name, im = line.subject.split(", IM = ")
+        assert curves[name].probability(float(im)) == pytest.approx(line.result)
+
+
+def test_a_static_procedures_working_gives_its_fragility():
+    case = solved(
+        from_settings(
+            WORKFLOWS["pushover"],
+            {
+                "pushover": TRIALS / "etabs_curve.xlsx",
+                "t1": 0.6,
+                "gamma": 1.3,
+                "threshold": 60,
+                "threshold_kind": "roof",
+            },
+        )
+    )
+    _, median, beta = next(
+        step for step in steps_of(case, case.result) if step.title == "Strength ratio"
+    ).worked
+    (state,) = case.result.limit_states
+    assert (median.result, beta.result) == pytest.approx((state.median, state.beta))

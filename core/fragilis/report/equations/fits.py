@@ -11,6 +11,7 @@ from fragilis.fragility import links
 from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.report.equations.step import Step, Worked, agrees, modelling_dispersion, n
+from fragilis.wording import listed
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions
 
@@ -56,7 +57,8 @@ _OF_RUNS = {
     "probability-paper": f"{_STRIPE} A line Φ⁻¹(Pⱼ) = (ln IMⱼ − η)/β is fitted by least squares.",
     "least-squares": f"{_STRIPE} η and β minimise Σ (Pⱼ − Φ((ln IMⱼ − η)/β))².",
     "percentiles": (
-        "At each level P = Φ((ln EDP₅₀ − ln C)/βD), with βD from the counted percentiles of the EDP."
+        "η = ln IM₅₀ and β = ½ ln(IM₈₄/IM₁₆), at which the share of the records that are past the "
+        "threshold first reaches 16, 50 and 84%, straight in ln IM between the levels."
     ),
     "empirical": "At each level P is the share of the records that are past the threshold.",
     "regression": _LINE,
@@ -129,12 +131,7 @@ def _by_line(case: Case, result: Result, state: LimitState, method: str) -> Iter
         yield Worked(state.name, f"η = (ln {n(state.threshold)} − {n(a)})/{n(b)}", eta)
         yield Worked(state.name, f"β = √({n(scatter)}² + {n(of_capacity)}²)/{n(b)}", beta)
     elif method == "collapse" and "Collapse c₀" in table.columns and state.median:
-        rows = (
-            case.workflow.states(case.inputs, case.options).rows
-            if isinstance(case.options, FragilityOptions)
-            else []
-        )
-        of_capacity = next((row.dispersion or 0.0 for row in rows if row.name == state.name), 0.0)
+        of_capacity = _dispersions(case).get(state.name, 0.0)
         c0, c1, x = (
             float(table.numbers("Collapse c₀")[0]),
             float(table.numbers("Collapse c₁")[0]),
@@ -185,6 +182,49 @@ def _by_counts(case: Case, result: Result, state: LimitState) -> Iterator[Worked
         yield Worked(state.name, values, float(terms.sum()))
 
 
+def _dispersions(case: Case) -> dict[str, float]:
+    rows = (
+        case.workflow.states(case.inputs, case.options).rows
+        if isinstance(case.options, FragilityOptions)
+        else []
+    )
+    return {row.name: row.dispersion for row in rows if row.dispersion}
+
+
+def _with_dispersion(case: Case, formula: str, by_capacities: bool) -> str:
+    """How an uncertain threshold enters a formula that does not name it."""
+    if "βC" in formula or not (given := _dispersions(case)):
+        return ""
+    if by_capacities:
+        how = (
+            "The threshold takes N equally likely values. Lognormals are fitted at each and joined, by η = "
+            "mean ηₖ and β² = (mean βₖ)² + VAR ηₖ; for other curves the capacities are pooled."
+        )
+    elif "sⱼ" in formula:
+        how = "sⱼ becomes √(sⱼ² + βC²)."
+    else:
+        how = "Each run counts as its probability of failing, Φ(ln(EDP/C)/βC)."
+    return f" The threshold is uncertain, with βC = {listed(dict.fromkeys(map(n, given.values())))}. {how}"
+
+
+def _by_stripes(case: Case, result: Result, state: LimitState) -> Iterator[Worked]:
+    """The probability at each stripe, where its share of collapses is the counted one."""
+    table = result.table("Stripes")
+    if (
+        not (table and "Mean ln EDP" in table.columns and state.threshold)
+        or case.options.value("collapse") != "empirical"
+    ):
+        return
+    names = ("IM", "Analyses", "Collapses", "Mean ln EDP", "Deviation of ln EDP")
+    for im, runs, collapses, mean, deviation in zip(*map(table.numbers, names)):
+        if deviation > 0:
+            share, spread = collapses / runs, math.hypot(deviation, _dispersions(case).get(state.name, 0.0))
+            chance = share + (1 - share) * float(normal.cdf((mean - math.log(state.threshold)) / spread))
+            values = f"P = {n(share)} + {n(1 - share)} Φ(({n(mean)} − ln {n(state.threshold)})/{n(spread)})"
+            if chance > 1e-4:
+                yield Worked(f"{state.name}, IM = {n(im)}", values, chance)
+
+
 def _fit(case: Case, result: Result) -> Iterator[Step]:
     name, options = case.workflow.name, case.options
     method = method_of(case, result)
@@ -202,11 +242,17 @@ def _fit(case: Case, result: Result) -> Iterator[Step]:
         elif formula.startswith(_LINK):
             worked += _by_link(case, state)
         elif method == "mle":
-            worked += _by_counts(case, result, state)
+            worked += _by_counts(case, result, state) if state.name not in _dispersions(case) else ()
+        elif formula.startswith(_STRIPE):
+            worked += _by_stripes(case, result, state)
         else:
             worked += _by_line(case, result, state, method)
     formula = formula.replace("g(P)", _LINKS[options.value("link")]) if formula.startswith(_LINK) else formula
-    yield Step("Fit", formula, worked)
+    yield Step("Fit", formula + _with_dispersion(case, formula, by_capacities), worked)
+
+
+def _curve(eta: float, beta: float) -> str:
+    return f"P = Φ((ln IM − {n(eta)})/{n(beta)})" if beta else "With no dispersion, P steps from 0 to 1"
 
 
 def steps(case: Case, result: Result) -> Iterator[Step]:
@@ -220,7 +266,13 @@ def steps(case: Case, result: Result) -> Iterator[Step]:
         yield Step("Modelling dispersion", f"The curve is widened in ln IM by βM = {n(added)}.", widened)
     if lognormal:
         medians = [
-            Worked(s.name, f"P = Φ((ln IM − {n(eta)})/{n(beta)}); median = exp {n(eta)}", math.exp(eta))
+            Worked(s.name, f"{_curve(eta, beta)}; median = exp {n(eta)}", math.exp(eta))
             for s, eta, beta in lognormal
         ]
         yield Step("Fragility", "P = Φ((ln IM − η)/β), where Φ is the standard normal distribution.", medians)
+    if case.workflow.name == "known" and len(lognormal) < len(result.fitted):
+        yield Step(
+            "Fragility",
+            "P is the input's curve, tabulated at fine steps. The options and the notes say how it goes on "
+            "outside its range of IM.",
+        )

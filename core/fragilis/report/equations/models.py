@@ -62,29 +62,33 @@ def _static(case: Case, result: Result) -> Iterator[Step]:
         for name, row in list(buildings.items())[:_MOST]
     ]
     yield Step("Yield acceleration", "Say = 4π² dy/(g Γ T²), in g.", yields)
-    own = _rows(result, "Fragility of each building") or [
-        {"Building": name, "Limit state": state.name, "Median": state.median}
-        for name in list(buildings)[:1]
-        for state, _ in result.fitted
-    ]
-    is_moved = bool(case.options.value("common_period")) or len({r["T1 (s)"] for r in buildings.values()}) > 1
-    ratio = "R F" if is_moved else "R"
-    ratios = [
-        Worked(
-            f"Building {row['Building']}, {row['Limit state']}",
-            f"{ratio} = {n(row['Median'])}/{n(say)}",
-            row["Median"] / say,
+    worked = []
+    for row in _rows(result, "Strength ratios")[: 2 * _MOST]:
+        own, name = (
+            buildings[row["Building"]],
+            f"Building {row['Building']}, " * (len(buildings) > 1) + row["Limit state"],
         )
-        for row in own[: 2 * _MOST]
-        if (say := buildings[row["Building"]]["Say (g)"])
-    ]
+        moved = f" × {n(row['F'])}" * (abs(row["F"] - 1) > 1e-9)
+        worked += [
+            Worked(name, f"μ = {n(row['d (m)'])}/{n(own['dy (m)'])}", row["μ"]),
+            Worked(
+                name,
+                f"median = {n(row['R'])} × {n(own['Say (g)'])}{moved}",
+                row["R"] * own["Say (g)"] * row["F"],
+            ),
+            Worked(
+                name,
+                f"β = ln({n(row['R high'])}/{n(row['R low'])})/2",
+                math.log(row["R high"] / row["R low"]) / 2,
+            ),
+        ][: 3 if len(buildings) == 1 else 2]
     yield Step(
         "Strength ratio",
-        f"{_STRENGTH[case.options.value('method')]} At a limit state's ductility μ = d/dy the median is "
-        f"{ratio} Say, and β = ½ ln(R_high/R_low). An uncertain threshold is summed over 25 quantiles."
-        + " F is the spectral shape at the common period over that at T."
-        * is_moved,
-        ratios,
+        f"{_STRENGTH[case.options.value('method')]} R = μ up to yield, and is level past the ultimate "
+        "point. At a limit state's ductility μ = d/dy the median is R Say F, and β = ½ ln(R high/R low). F "
+        "is the spectral shape at the common period over that at T. These lines are at the median "
+        "threshold; with a dispersion βC, the curve joins 25 quantiles of the threshold, and is wider.",
+        worked,
     )
     if len(buildings) > 1:
         yield Step(
@@ -105,9 +109,7 @@ def _portfolio(case: Case, result: Result) -> Iterator[Step]:
         result.numbers["total_value"],
     )
     terms = (
-        " + ".join(map(n, losses))
-        if len(losses) <= _MOST and agrees(sum(losses), total)
-        else "Σ of the classes"
+        " + ".join(map(n, losses)) if 1 < len(losses) <= _MOST and agrees(sum(losses), total) else "Σ w L/N"
     )
     worked = [Worked("All classes", f"AAL = {terms}", total)]
     worked += [Worked("As a ratio", f"{n(total)}/{n(value)}", total / value)] if value else []

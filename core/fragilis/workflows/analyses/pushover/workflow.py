@@ -48,6 +48,7 @@ from fragilis.workflows.limit_states import LimitStates
 from fragilis.workflows.steps.panes import placeholder
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
+_LISTED = 10
 _REFERENCES = {
     "cr": "Ruiz-García and Miranda (2007)",
     "spo2ida": "Vamvatsikos and Cornell (2006)",
@@ -121,6 +122,24 @@ def _notices(
             )
         )
     return notices
+
+
+def _strength_ratios(
+    models: list[Model], options: PushoverOptions, states: LimitStates, factors: FloatArray
+) -> Table:
+    """At each median threshold, for a check by hand. F takes a building to the common period."""
+    rows: list[dict[str, Cell]] = []
+    for model, factor in zip(models, factors):
+        thresholds, _, drift = limits_of(model.building, options, states)
+        for row, threshold in zip(states.rows, thresholds):
+            roof = roof_at(model.building, threshold, drift, np.ones(1))
+            mu = roof / model.backbone.d[0]
+            values = [roof[0], mu[0], *model.curves.at(mu)[::-1, 0], factor]
+            rows.append(
+                {"Building": model.building.name, "Limit state": row.name}
+                | dict(zip(("d (m)", "μ", "R low", "R", "R high", "F"), values))
+            )
+    return Table.from_rows("Strength ratios", rows)
 
 
 def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Analysis:
@@ -208,6 +227,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         return [
             Table.from_rows("Buildings", rows),
             peaks_table(capacity_data(inputs), options, buildings, [model.period for model in models]),
+            _strength_ratios(models[:_LISTED], options, states, np.exp(shifts)),
             *([Table.from_rows("Fragility of each building", each)] if len(models) > 1 else []),
         ]
 
