@@ -1,6 +1,7 @@
 """The page on which cases are worked: it lays out the panels and keeps them in step with the session."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtGui import QAction, QColor
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
 from fragilis.notices import caution, ordered, titles
 from fragilis.project import overview
 from fragilis.project.cases import Case
+from fragilis.project.guides import guide
 from fragilis.wording import counted, without_flags
 from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.figures import Figure
@@ -170,16 +172,17 @@ class Workspace(QWidget):
         if error:
             self.headline.show_items((), error, "error")
         elif result is None:
-            missing = [slot.label for slot in case.workflow.missing(case.inputs)]
-            self.headline.show_items(
-                (),
-                "Running…"
-                if updating
-                else f"Load the input '{missing[0]}', or drop its file here."
-                if missing
-                else "Press Run (F5).",
-                "quiet",
+            missing = [
+                f"Load the input '{slot.label}', or drop its file here."
+                for slot in case.workflow.missing(case.inputs)
+            ]
+            steps = (
+                f"{step.title}: {text}"
+                for step in guide(case.workflow)
+                if (text := without_flags(step.lacks(case)))
             )
+            wanted = next(chain(steps, missing), "Press Run (F5).")
+            self.headline.show_items((), "Running…" if updating else wanted, "quiet")
         else:
             self.headline.show_items(
                 result.headline,
