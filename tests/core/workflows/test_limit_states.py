@@ -140,8 +140,8 @@ def test_a_list_may_start_with_the_ratio_of_no_damage(arguments):
     ("flags", "words"),
     [
         (["--loss-ratios", "0.2"], "LS2 has no loss ratio"),
-        (["--loss-ratios", "0,0.1,0.2,1"], "not among the 2 limit states"),
-        (["--consequence", "thesis"], "not among the 2 limit states"),
+        (["--loss-ratios", "0,0.1,0.2,1"], "beyond the 2 limit states"),
+        (["--consequence", "thesis"], "beyond the 2 limit states"),
         (["--loss-ratios", "1,0.2"], "lower loss ratio"),
     ],
 )
