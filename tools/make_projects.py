@@ -10,9 +10,13 @@ from pathlib import Path
 from fragilis.project import storage
 from fragilis.project.cases import Case, solved
 from fragilis.project.examples import examples
+from fragilis.project.title_block import TitleBlock
 from fragilis.report.as_json import case_json
+from fragilis.workflows.layouts import Layout
 
 FOLDER = Path(__file__).resolve().parents[1] / "tests" / "projects" / f"format_{storage.FORMAT_VERSION}"
+_TITLE = TitleBlock(project="Synthetic example", job_number="0001", revision="A", date="2026-12-23")
+_LAYOUT = Layout(title="Own title", x_scale="log", width=12)
 _SMALL = {"replicates": 40, "realisations": 10, "loss_levels": 8}
 _OWN: dict[str, dict[str, object]] = {
     "edp": {"compare": True, "sensitivity": True, "target_rate": 1e-3, "target_cov": 0.05},
@@ -31,9 +35,12 @@ def _small(case: Case) -> Case:
 
 def main() -> None:
     FOLDER.mkdir(parents=True)
-    for workflow, example in {example.workflow: example for example in examples().values()}.items():
-        case = solved(_small(example.case()))
-        storage.save([case], FOLDER / f"{workflow}{storage.SUFFIX}")
+    chosen = {own.workflow: own for own in examples().values()} | {
+        name: examples()[name] for name in ("fracas", "pinching")
+    }
+    for workflow, example in chosen.items():
+        case = solved(_small(example.case())).with_layout("fragility", _LAYOUT)
+        storage.save([case], FOLDER / f"{workflow}{storage.SUFFIX}", title=_TITLE)
         (FOLDER / f"{workflow}.json").write_text(json.dumps(case_json(case)) + "\n", encoding="utf-8")
 
 

@@ -14,7 +14,10 @@ from fragilis import InputError
 from fragilis.project import storage
 from fragilis.project.cases import solved
 from fragilis.project.examples import example_named, examples
+from fragilis.project.title_block import UNTITLED
 from fragilis.report.as_json import case_json
+from fragilis.report.document import document
+from fragilis.report.workbook import sheets
 from fragilis.workflows.registry import WORKFLOWS
 from tests.support import EXAMPLES, ROOT, cases_of, flattened, refusal
 
@@ -44,7 +47,18 @@ def test_a_project_runs_elsewhere_with_its_inputs_gone(tmp_path):
 
 def test_every_format_version_keeps_a_project_of_every_workflow():
     assert [folder.name for folder in RELEASED] == [f"format_{v + 1}" for v in range(storage.FORMAT_VERSION)]
-    assert {path.stem for path in RELEASED[-1].glob("*.fragilis")} == set(WORKFLOWS)
+    assert {path.stem for path in RELEASED[-1].glob("*.fragilis")} >= set(WORKFLOWS)
+
+
+def test_a_released_title_block_and_layout_open():
+    project = storage.opened(ROOT / "tests" / "projects" / "format_2" / "edp.fragilis")
+    figure = project.cases[0].figures[2]
+    assert (project.title.job_number, figure.title, figure.log_x, figure.size_cm[0]) == (
+        "0001",
+        "Own title",
+        True,
+        12,
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,6 +68,7 @@ def test_a_released_project_opens_whole_and_keeps_its_json(path):
     (case,) = storage.load(path)
     released = flattened(json.loads(path.with_suffix(".json").read_text(encoding="utf-8")))
     assert case.status == "done" and len(case.result.figures) >= 4
+    assert len(document([case]).blocks) > 15 and len(sheets(case, UNTITLED)) > 5
     stored, rerun = flattened(case_json(case)), flattened(case_json(solved(case)))
     assert {key: stored[key] for key in released} == released
     numbers = {key: value for key, value in released.items() if isinstance(value, float)}
