@@ -16,7 +16,7 @@ from fragilis.report.spreadsheets import printable
 PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]"
 # A run of such letters, with the number and the bracket that end it.
-_LEFTWARD = re.compile(rf"{_LETTER}(?:[\W\d]*{_LETTER})*(?: \d+\b)?\)?")
+_LEFTWARD = re.compile(rf"{_LETTER}(?:[\W\d]*{_LETTER})*(?: \d+\b| \(\d+\))?\)?")
 _LINE = 40
 
 

@@ -175,6 +175,7 @@ def test_arabic_is_joined_and_runs_from_the_right():
     """Beh, yeh and teh become the initial, medial and final forms of Unicode's chart, last letter first."""
     assert setting.visual("Block \u0628\u064a\u062a, 3") == "Block \ufe96\ufef4\ufe91, 3"
     assert setting.visual("\u0628 (\u062a 2) (\u0628)") == "(\ufe8f)\u00a0(2\u00a0\ufe95)\u00a0\ufe8f"
+    assert setting.visual("\u0628 (2) A") == "(2)\u00a0\ufe8f A"
     assert setting.visual("A (\u0628)") == "A (\ufe8f)"
     assert not fonts.borrowed(setting.visual("\u0639\u0628\u062f \u0627\u0644\u0644\u0647")).letters
 
