@@ -49,8 +49,9 @@ def _abreast(grid: Grid, count: int) -> Grid:
 
 
 def _data(table: Table, exact: bool = True) -> Iterator[Block]:
-    """In full where that takes about a page."""
-    parts = []
+    """In full where that takes about a page, but for columns of text that hold none."""
+    filled = {name: own for name, own in table.columns.items() if not isinstance(own, tuple) or any(own)}
+    table, parts = replace(table, columns=filled or table.columns), []
     for grid in grids(table, exact=exact) if len(table) * len(table.columns) <= _MOST_CELLS else ():
         letters = sum(
             max(len(name) // 2, *map(len, [*name.split(), *cells])) + 2

@@ -22,7 +22,7 @@ _STYLE = """body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-wi
          .block td { border: 1px solid #555; height: 3em; vertical-align: top; } .block small { display:
          block; color: #555; } .logo { float: right; max-width: 14em; max-height: 5em; } .figures img, tr,
          .caution { break-inside: avoid; } @page { @bottom-right { content: counter(page) " of "
-         counter(pages); } }
+         counter(pages); } } colgroup + colgroup { border-left: 1px solid #555; }
          """
 
 
@@ -32,6 +32,10 @@ def _row(tag: str, cells: list[str], numeric: list[bool]) -> str:
         + "".join(f"<{tag}{' class=n' * right}>{escape(cell)}</{tag}>" for cell, right in zip(cells, numeric))
         + "</tr>"
     )
+
+
+def _column_groups(grid: Grid) -> str:
+    return f"<colgroup span={len(grid.numeric) // grid.parts}></colgroup>" * grid.parts
 
 
 def _block(block: Block) -> str:
@@ -60,7 +64,7 @@ def _block(block: Block) -> str:
             body = "\n".join(
                 [*[_row("th", header, numeric)] * bool(header), *(_row("td", row, numeric) for row in rows)]
             )
-            return f"<table><caption>{escape(caption)}</caption>\n{body}</table>"
+            return f"<table><caption>{escape(caption)}</caption>{_column_groups(block)}\n{body}</table>"
 
 
 def _title_block(cells: dict[str, str]) -> str:

@@ -18,7 +18,7 @@ from fragilis.project.examples import examples
 from fragilis.project.loading import from_settings
 from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report import checking, exports, fonts, setting
-from fragilis.report.blocks import Paragraph
+from fragilis.report.blocks import Grid, Paragraph
 from fragilis.report.document import document
 from fragilis.report.equations import steps_of
 from fragilis.workflows.registry import WORKFLOWS
@@ -208,3 +208,10 @@ def test_a_static_procedures_working_gives_its_fragility():
     ).worked
     (state,) = case.result.limit_states
     assert (median.result, beta.result) == pytest.approx((state.median, state.beta))
+
+
+def test_runs_with_no_names_of_records_print_no_empty_column():
+    case = solved(from_settings(WORKFLOWS["edp"], {"stripes": TRIALS / "stripes_g.csv", "threshold": 0.02}))
+    runs = next(b for b in document([case]).blocks if isinstance(b, Grid) and b.caption == "Stripes")
+    assert runs.header == ["IM", "Drift"] * runs.parts
+    assert sum(map(bool, (cell for row in runs.rows for cell in row))) == 2 * 210
