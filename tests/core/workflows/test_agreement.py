@@ -65,3 +65,15 @@ def test_named_rows_are_not_taken_for_stripes_unasked(write):
         "Response,A,B,C\nIDR1,0.03,0.02,0.05\nIDR2,0.01,0.04,0.03\nPFA1,0.6,0.2,0.4\nPFA2,0.4,0.5,0.7\n",
     )
     assert "neither in order nor headed as an IM" in refusal("edp", path, "--threshold", 0.03)
+
+
+@pytest.mark.parametrize(
+    "title", ["Frame A, IM = Sa 1.0 s", "Drifts at PGA = 0.2 to 0.8 g", "Sa = 0.2 0.4 0.8 g"]
+)
+def test_a_title_that_names_a_level_does_not_make_one_stripe(write, title):
+    table = "Record;0.2;0.4;0.8\nA;0.004;0.008;0.018\nB;0.006;0.014;0.03\nC;0.011;0.03;0.05\n"
+    titled, plain = (
+        case_of("edp", write(name, text), "--threshold", 0.02)["limit_states"]
+        for name, text in (("titled.csv", f"{title}\n{table}"), ("plain.csv", table))
+    )
+    assert titled == plain and plain[0]["median"]

@@ -19,6 +19,10 @@ from fragilis.tables import Table, stacked
 from fragilis.wording import listed
 
 _LEVEL = re.compile(r"(?<![a-z])(?:sa|pga|im)\w*?\s*(?:\([^)]*\))?\s*[=:_]?\s*(\d+(?:[.,p]\d+)?)", re.I)
+# A level and its unit with no other words, which a title would have.
+_CORNER = re.compile(
+    r"(?:sa|pga|im)\w*\s*(?:\([^)]*\))?\s*=\s*\d+(?:[.,]\d+)?\s*[(\[]?(?:g|c?m/\S+)?[)\]]?", re.I
+)
 
 
 def stripe_level(grid: Grid, path: Path) -> tuple[float | None, IntensityMeasure]:
@@ -39,7 +43,7 @@ def stripe_level(grid: Grid, path: Path) -> tuple[float | None, IntensityMeasure
 def holds_one_stripe(grid: Grid) -> bool:
     """Whether a cell such as 'Sa=0.35' heads a column of the names of response quantities."""
     filled = np.flatnonzero(grid.kinds.any(axis=-1)) if grid.kinds.size else np.arange(0)
-    if filled.size < 2 or not ("=" in (corner := grid.text(int(filled[0]), 0)) and _LEVEL.search(corner)):
+    if filled.size < 2 or not _CORNER.fullmatch(grid.text(int(filled[0]), 0).strip()):
         return False
     below = [grid.text(int(row), 0) for row in filled[1:]]
     return bool((grid.kinds[filled[1:], 0] == cells.TEXT).all()) and not any(map(_LEVEL.search, below))

@@ -48,7 +48,7 @@ def _from_file(reading: Reading) -> Dataset:
         return r2r.read_rintc(reading, rintc)
     if (header := story_drifts.find_header(chosen)) is not None:
         return runs.dataset("stripes", *story_drifts.read_story_drifts(reading, chosen, header, "Stripes"))
-    if holds_one_stripe(chosen):
+    if holds_one_stripe(chosen) and not reading.choices.layout:
         raise InputError(
             f"{chosen.name} holds one stripe, with a row for each response. Choose the files of all the "
             "stripes together, or their folder."
