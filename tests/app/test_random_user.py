@@ -145,6 +145,7 @@ class RandomUser:
         action = self.random.choice(["set_option", "set_hazard", "set_states", "run_selected"])
         user.act(action, self.random.choice([EXAMPLES / "synthetic_hazard.txt", *FILES[:2]]), wait=False)
         if (dialog := user.dialog) and hasattr(dialog, "table"):
+            dialog.table.focus("threshold")
             dialog.table.model.setData(dialog.table.view.currentIndex(), self.random.choice(TEXTS))
             dialog.accept()
         elif dialog and hasattr(dialog, "option"):

@@ -79,7 +79,7 @@ class _Model(QAbstractTableModel):
         return super().flags(index) | Qt.ItemFlag.ItemIsEditable if editable else super().flags(index)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if index.row() >= len(self.sheet.own):
+        if not 0 <= index.row() < len(self.sheet.own):
             return None
         column = self.sheet.columns[index.column()]
         own, cell = (getattr(rows[index.row()], column) for rows in (self.sheet.own, self.sheet.filled))
@@ -94,9 +94,9 @@ class _Model(QAbstractTableModel):
         return for_clipboard(cell) if role == Role.UserRole else None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        if str(value) != (self.data(index, Role.EditRole) or ""):
+        if index.isValid() and str(value) != (self.data(index, Role.EditRole) or ""):
             self.typed.emit(index.row(), self.sheet.columns[index.column()], str(value))
-        return True
+        return index.isValid()
 
 
 class _View(EditableView):
