@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
+from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.reading import Reading, named
@@ -89,6 +90,8 @@ def stripe_columns(
             raise InputError(
                 f"{grid.place(row, stray)} is empty, but results stand under it. Fill in the stripe's IM."
             )
+    if end and (lost := _like_stripes(grid, row, rows, beside, columns)):
+        raise InputError(f"{_no_level(grid, row, lost[0])} Write the IM there, or move the column.")
     if not end:
         rows, columns = _accounted(reading, grid, row, label, rows, columns)
         im = grid.values[row, columns]
@@ -98,6 +101,32 @@ def stripe_columns(
     record = (reading.assigned.get("record") or [label])[0]
     records = [grid.text(r, record) or str(i + 1) for i, r in enumerate(rows)]
     return StripeColumns(row, columns, im, records, edp, _measure(grid, row, label, columns))
+
+
+def _is_explained(header: str) -> bool:
+    """Whether it names a summary or a fact about the record. One that also has a level explains nothing."""
+    has_level = re.search(r"\d[.,]\d", re.sub(r"\(.*?\)", "", header))
+    words = f"{headers.HARMLESS}|{headers.RECORD}|{headers.IM}"
+    return is_summary(header) or bool(re.search(words, header, re.I) and not has_level)
+
+
+def _like_stripes(
+    grid: Grid, row: int, rows: Sequence[int], others: Sequence[int], stripes: Sequence[int]
+) -> list[int]:
+    """Those of the other columns that hold fractions of the size of the stripes' responses."""
+    edp = grid.values_at(np.array(rows), stripes)
+    edp, found = edp[np.isfinite(edp) & (edp > 0)], []
+    for column in (c for c in others if edp.size and not _is_explained(grid.text(row, c))):
+        own = grid.values[rows, column]
+        own = own[np.isfinite(own) & (own > 0)]
+        if 2 * own.size > len(rows) and (own % 1).any() and edp.min() / 10 < np.median(own) < 5 * edp.max():
+            found.append(column)
+    return found
+
+
+def _no_level(grid: Grid, row: int, column: int) -> str:
+    header = grid.text(row, column)
+    return f"{grid.place(row, column)}: '{header}' is no IM level, yet heads what looks like a stripe."
 
 
 def _accounted(
@@ -115,6 +144,14 @@ def _accounted(
     accounting.account(reading, block, assigned)
     if odd := [column for column in assigned["edp"] if column not in columns]:
         raise roles.ask(reading, block, f"the column '{block.label(odd[0])}' has no IM level in its header")
+    others = [c for c in block.columns if c not in {*columns, *chain(*reading.stated.values())}]
+    if lost := _like_stripes(grid, row, block.rows.tolist(), others, columns):
+        reading.asked = lost[0]
+        raise AmbiguousInput(
+            f"{_no_level(grid, row, lost[0])} Write the IM there, or ignore the column "
+            f"{reading.flag(f'columns ignore={lost[0] + 1}')}.",
+            "columns",
+        )
     return block.rows.tolist(), assigned["edp"]
 
 

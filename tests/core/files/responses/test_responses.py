@@ -2,7 +2,7 @@
 
 import pytest
 
-from fragilis import analyse
+from fragilis import InputError, analyse
 from tests.core.files.forms import workbook
 from tests.support import ROOT, case_of, refusal, state_of
 
@@ -109,6 +109,13 @@ def test_rintc_takes_the_larger_ratio_and_its_own_return_periods(write):
     )
     assert outcome.tables["Stripes"].to_numpy().tolist() == [[0.1, 4, 0, 1], [0.5, 4, 1, 3]]
     assert 0.25 / 50 < outcome.limit_states.rate[0] < 0.75 / 50
+
+
+def test_a_rintc_stripe_with_a_word_for_its_level_is_refused(write):
+    head = [["", "", "", "", "EDP soglia"], ["Analisi", "0.1", "n.d.", "0.5", "2"]]
+    rows = [["1", "0.5", "0.9", "1.5"], ["2", "0.7", "1.2", "2.5"]]
+    with pytest.raises(InputError, match=r"C2.*'n.d.' is no IM level"):
+        analyse("edp", write("r.xlsx", workbook({"RINTC_x": head + rows})))
 
 
 def test_the_layouts_of_ida_curves_agree(write):
