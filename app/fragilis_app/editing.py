@@ -80,6 +80,13 @@ class Editor(QObject):
         self._banner.tell(without_flags(str(problem)), is_error=True)
 
     def set_options(self, changes: Mapping[str, Any], gesture: int = 0, text: str = "") -> None:
+        """An edit can make an input's value the user's own, and that value may be out of range."""
+        try:
+            self._set_options(changes, gesture, text)
+        except InputError as error:
+            self._tell(f"{error} Nothing is changed.")
+
+    def _set_options(self, changes: Mapping[str, Any], gesture: int = 0, text: str = "") -> None:
         if (case := self._session.current) is None:
             return
         entries = declared(type(case.options)) | flags(type(case.options))
@@ -113,7 +120,7 @@ class Editor(QObject):
     def _entered(self, name: str, value: Any) -> None:
         if (page := self._space.sidebar.page) and name in page.form.fields:
             try:
-                self.set_options({name: value})
+                self._set_options({name: value})
             except InputError as error:
                 page.form.refuse(name, str(error))
             else:

@@ -178,3 +178,17 @@ def test_a_diverged_run_is_left_out_by_a_click(user):
     user.space.cautions.other.click()
     user.settle()
     assert user.case.options.strays == "leave-out" and user.space.cautions.isHidden()
+
+
+def test_an_edit_that_would_adopt_a_value_out_of_range_is_refused_in_words(user):
+    user.act("example_fracas")
+    data = user.case.inputs["pushover"]
+    limits = data.tables["Drift limits"]
+    column = list(limits.columns).index("Dispersion")
+    wrong = limits.with_cells({(row, column): 30.0 for row in range(len(limits))})
+    user.window.session.update("Edit", [user.case.with_input("pushover", data.with_table(wrong))])
+    user.settle()
+    before, table = user.case.options, user.space.sidebar.page.form.tables["limit_states"]
+    table.model.setData(table.model.index(0, table.model.sheet.columns.index("threshold")), "0.005")
+    assert "30 is not a number from 0 to 2" in user.window.banner.text.text()
+    assert user.case.options == before
