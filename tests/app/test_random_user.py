@@ -68,6 +68,8 @@ def settings(cases):
 class RandomUser:
     def __init__(self, user, folder, seed):
         self.user, self.folder, self.random = user, folder, random.Random(seed)
+        # How often it is drawn from depends on the machine's speed, which must not change the actions.
+        self.patience = random.Random(seed)
 
     def step(self):
         user, choice = self.user, self.random.choice
@@ -93,7 +95,7 @@ class RandomUser:
                 self.title_block,
             ]
             self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1, 20, 10, 6, 2])[0]()
-        user.until(lambda: not user.window.workers.jobs or self.random.random() < 0.03)
+        user.until(lambda: not user.window.workers.jobs or self.patience.random() < 0.03)
 
     def option(self):
         fields = self.user.space.sidebar.page.form.fields
