@@ -4,12 +4,15 @@ The user types some rows, and an input may offer others. What the user says of a
 by its ``source``, never by its position, so no loss ratio moves to another limit state.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
+from fragilis.errors import InputError
 from fragilis.notices import Notice, caution, note
 from fragilis.wording import counted, listed
+
+MOST_DISPERSION = 2
 
 
 @dataclass(frozen=True)
@@ -202,3 +205,14 @@ def _named(rows: Sequence[LimitStateRow]) -> tuple[LimitStateRow, ...]:
         replace(row, name=name if names.count(name) == 1 else f"{name} {index + 1}")
         for index, (row, name) in enumerate(zip(rows, names))
     )
+
+
+def require_dispersions(states: LimitStates, dispersions: Iterable[float | None]) -> None:
+    """Those of an input are held to the range of typed ones."""
+    for row, dispersion in zip(states.rows, dispersions):
+        if dispersion is not None and dispersion > MOST_DISPERSION:
+            raise InputError(
+                f"The input gives {row.name} the dispersion {dispersion:g}, and at most {MOST_DISPERSION} is "
+                "taken. It is the standard deviation of ln threshold, so write 30% as 0.3. Correct it in the "
+                "file or in the Data tab."
+            )

@@ -11,7 +11,7 @@ from fragilis.options import GIVEN, Column, Option, Options, declared, lists
 from fragilis.risk.bootstrap import MOST_REPLICATES, Interval
 from fragilis.wording import counted
 from fragilis.workflows.consequences import CONSEQUENCES
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
+from fragilis.workflows.limit_states import MOST_DISPERSION, LimitStateRow, LimitStates, Offered
 
 RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names and exports"
 STATES = "Limit states"
@@ -26,7 +26,7 @@ BetaCapacity = Annotated[
         "Capacity dispersion βC",
         "The standard deviation of the logarithm of each threshold that has no dispersion of its own.",
         least=0,
-        most=2,
+        most=MOST_DISPERSION,
         when={"thresholds": GIVEN},
     ),
 ]
@@ -78,7 +78,7 @@ def threshold_column(text: str, **others: Any) -> Column:
 
 def dispersion_column(empty: str, **others: Any) -> Column:
     text = "The standard deviation of the logarithm of each threshold. In a list, one may stand for all."
-    option = Option("Their dispersions", text, least=0, most=2, empty=empty, **others)
+    option = Option("Their dispersions", text, least=0, most=MOST_DISPERSION, empty=empty, **others)
     return Column("dispersion", "βC", "dispers|β|beta", option)
 
 

@@ -2,6 +2,8 @@
 
 import pytest
 
+from fragilis.project.cases import solved
+from fragilis.project.examples import examples
 from tests.support import TRIALS, case_of, refusal
 
 HAZARD = TRIALS / "hazard.csv"
@@ -77,3 +79,17 @@ def test_a_title_that_names_a_level_does_not_make_one_stripe(write, title):
         for name, text in (("titled.csv", f"{title}\n{table}"), ("plain.csv", table))
     )
     assert titled == plain and plain[0]["median"]
+
+
+@pytest.mark.parametrize(
+    ("name", "table", "state"), [("fracas", "Drift limits", "LS3"), ("class", "Roof limits", "Complete")]
+)
+def test_an_inputs_dispersion_in_percent_is_refused(name, table, state):
+    case = examples()[name].case()
+    data = case.inputs["pushover"]
+    limits = data.tables[table]
+    wrong = limits.with_cells({(len(limits) - 1, list(limits.columns).index("Dispersion")): 30.0})
+    assert (
+        f"gives {state} the dispersion 30, and at most 2"
+        in solved(case.with_input("pushover", data.with_table(wrong))).error
+    )

@@ -18,7 +18,7 @@ from fragilis.workflows.analyses.fracas.measures import measures_at, record_meas
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, population_of
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStates
+from fragilis.workflows.limit_states import LimitStates, require_dispersions
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +74,7 @@ def study_of(inputs: Inputs, options: FracasOptions, progress: Progress) -> Stud
         options.collapses == "last-point",
     )
     states = options.states(offered(inputs, options))
+    require_dispersions(states, [row.dispersion for row in states.rows])
     return Study(
         options=options,
         population=population,

@@ -25,7 +25,7 @@ from fragilis.workflows.analyses.capacity_input import (
 )
 from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
+from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered, require_dispersions
 from fragilis.workflows.shared_options import (
     STATES,
     FragilityOptions,
@@ -196,6 +196,7 @@ def limits_of(
             f"There are {thresholds.size} limit states. Give each a positive threshold, and no negative "
             "dispersion."
         )
+    require_dispersions(states, dispersions)
     return thresholds, dispersions, drift
 
 
