@@ -59,7 +59,10 @@ def settings(cases):
             case.name,
             case.options,
             case.layouts,
-            [str([(list(t.rows()), t.left_out) for t in d.tables.values()]) for d in case.inputs.values()],
+            [
+                str([(list(t.rows()), sorted(t.left_out)) for t in d.tables.values()])
+                for d in case.inputs.values()
+            ],
         )
         for case in cases
     ]
