@@ -31,6 +31,8 @@ _STYLE: Any = {
     "text.parse_math": False,
     "pdf.fonttype": 42,
     "svg.hashsalt": "fragilis",
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
 }
 _CM_PER_INCH = 2.54
 
@@ -128,6 +130,8 @@ def _legend(axes: Any, figure: Figure, drawn: dict[Series, Any]) -> None:
     box, plot = legend.get_window_extent(), axes.get_window_extent()
     if place := legends.place(figure, box.width / plot.width, box.height / plot.height):
         legend.set_loc(place)
+        # The layout stands, and with no engine the figure is saved in one pass.
+        canvas.set_layout_engine(None)
         return
     legend.remove()
     columns = max(int(canvas.bbox.width / (1.06 * box.width)), 1)
@@ -205,7 +209,7 @@ def picture(figure: Figure, kind: str, dpi: int = 300) -> bytes:
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|constrained_layout not applied")
-        canvas = Canvas((width / _CM_PER_INCH, height / _CM_PER_INCH), layout="constrained")
+        canvas = Canvas((width / _CM_PER_INCH, height / _CM_PER_INCH), dpi, layout="constrained")
         axes = canvas.add_subplot()
         if figure.title:
             canvas.suptitle(textwrap.fill(printable(figure.title), int(5.4 * width), max_lines=3), fontsize=9)
