@@ -3,6 +3,7 @@
 import argparse
 import glob
 import os
+from functools import cache
 from typing import Any, NoReturn
 
 from fragilis.errors import InputError
@@ -111,6 +112,7 @@ def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
     _add_output(parser, set(entries))
 
 
+@cache
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         "fragilis",
