@@ -236,3 +236,9 @@ def test_names_stay_as_they_are_unless_the_program_forbids_them(tmp_path):
     assert table["ID"].tolist() == [names[0], "Yığma_", names[2]]
     assert set(table["Demand-Type"]) == {"Peak Spectral Acceleration|1.0"}
     assert sum("cannot take that name" in text for text in written.notices) == 2
+
+
+def test_an_outcome_exports_every_format(tmp_path):
+    written = fragilis.analyse("known", median=0.5, beta=0.4, im_name="PGA (g)").export(tmp_path)
+    kinds = {".txt", ".pdf", ".html", ".xlsx", ".csv", ".mat", ".png", ".svg", ".xml"}
+    assert {path.suffix for path in written} == kinds and all(path.stat().st_size for path in written)

@@ -126,5 +126,6 @@ def test_the_example_is_sound_and_its_interval_matches_the_bootstrap(method, tmp
     )
     widths = [np.log(high / low) / 3.92 for low, high in states["rate_interval"]]
     assert widths == pytest.approx(states["rate_cov"].tolist(), rel=0.15)
-    outcome.export(tmp_path)
+    outcome.save(project := tmp_path / "survey.fragilis")
+    case_of("run", project, "--out", tmp_path, "--formats", "nrml")
     assert {"vulnerability.xml", "fragility_continuous.xml"} <= {path.name for path in tmp_path.rglob("*")}

@@ -168,14 +168,9 @@ def test_a_misnamed_hazard_is_corrected_with_a_note():
 
 @pytest.mark.parametrize("unit", ["%g", "gal", "m/s2"])
 def test_models_are_exported_in_g(tmp_path, unit):
-    outcome = analyse(
-        "known", median=0.5 * PER_G[unit], beta=0.4, loss_ratios=1, im_name=f"AvgSA(0.3) ({unit})"
-    )
-    texts = {
-        path.name: path.read_text(encoding="utf-8")
-        for path in outcome.export(tmp_path)
-        if path.suffix == ".xml"
-    }
+    model = ["--median", 0.5 * PER_G[unit], "--beta", 0.4, "--im-name", f"AvgSA(0.3) ({unit})"]
+    case_of("known", *model, "--loss-ratios", 1, "--out", tmp_path, "--formats", "nrml")
+    texts = {path.name: path.read_text(encoding="utf-8") for path in tmp_path.glob("*.xml")}
     mean = re.search(r'mean="(.*?)"', texts["fragility_continuous.xml"])[1]
     assert (
         float(mean) == pytest.approx(0.5 * np.exp(0.08)) and 'imt="AvgSA(0.3)"' in texts["vulnerability.xml"]
