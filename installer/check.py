@@ -8,6 +8,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 
@@ -22,13 +23,15 @@ def check_program(program: Path) -> None:
                 [program.absolute(), *arguments], cwd=folder, env=environment, encoding="utf-8"
             )
 
-        for example in json.loads(output("example", "--list", "--json"))["examples"]:
-            output("example", example["name"], "--out", example["name"], "--formats", "pdf,xlsx,mat,nrml")
-            if not any(
-                path.read_bytes().startswith(b"%PDF") for path in Path(folder, example["name"]).glob("*.pdf")
-            ):
-                sys.exit(f"The example '{example['name']}' wrote no PDF.")
-            print(f"{example['name']}: ran through to a PDF")
+        def through_to_pdf(name: str) -> None:
+            output("example", name, "--out", name, "--formats", "pdf,xlsx,mat,nrml")
+            if not any(path.read_bytes().startswith(b"%PDF") for path in Path(folder, name).glob("*.pdf")):
+                sys.exit(f"The example '{name}' wrote no PDF.")
+            print(f"{name}: ran through to a PDF")
+
+        names = [example["name"] for example in json.loads(output("example", "--list", "--json"))["examples"]]
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(through_to_pdf, names))
         output("example", "known", "--save", "named.fragilis")
         project = Path(folder, "named.fragilis")
         text = project.read_text(encoding="utf-8").replace('"project":""', '"project":"東京 مدرسة"')
