@@ -56,9 +56,10 @@ class Editor(QObject):
         self._space, self._session, self._analyses = space, session, analyses
         self._importer, self._prompts, self._banner = importer, prompts, banner
         self._gesture = 2
+        session.leaving.connect(self.commit)
         space.sidebar.option_entered.connect(self._entered)
-        space.sidebar.rows_proposed.connect(lambda text, changes: self.set_options(changes, text=text))
-        space.sidebar.hazard_stated.connect(lambda name, value: self._choose(HAZARD, {name: value}))
+        space.sidebar.rows_proposed.connect(self._proposed)
+        space.sidebar.hazard_stated.connect(self._stated)
         space.sidebar.workflow_chosen.connect(self._change_workflow)
         space.sidebar.browse.connect(self._browse)
         space.sidebar.menu_wanted.connect(self._fill_menu)
@@ -117,8 +118,21 @@ class Editor(QObject):
             return
         self.run()
 
+    @property
+    def _fields_are_current(self) -> bool:
+        """A field that loses the focus as the case changes still holds the earlier case's text."""
+        return self._space.sidebar.key == self._session.current_key
+
+    def _stated(self, name: str, value: Any) -> None:
+        if self._fields_are_current:
+            self._choose(HAZARD, {name: value})
+
+    def _proposed(self, text: str, changes: Mapping[str, Any]) -> None:
+        if self._fields_are_current:
+            self.set_options(changes, text=text)
+
     def _entered(self, name: str, value: Any) -> None:
-        if (page := self._space.sidebar.page) and name in page.form.fields:
+        if self._fields_are_current and (page := self._space.sidebar.page) and name in page.form.fields:
             try:
                 self._set_options({name: value})
             except InputError as error:

@@ -51,10 +51,14 @@ class _Retitle(QUndoCommand):
 
 
 class Session(QObject):
-    """``changed`` follows any change. ``edited`` follows those made by the user, undo and redo among them."""
+    """``changed`` follows any change. ``edited`` follows those made by the user, undo and redo among them.
+
+    ``leaving`` comes before another case is chosen or added, while the current one can still be edited.
+    """
 
     changed = Signal()
     edited = Signal()
+    leaving = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -112,6 +116,7 @@ class Session(QObject):
 
     def select(self, key: int) -> None:
         if key != self.current_key and key in self._cases:
+            self.leaving.emit()
             self.current_key = key
             self.changed.emit()
 
@@ -121,6 +126,7 @@ class Session(QObject):
         self.history.push(_Edit(self, text, list(cases.values()), self.current_key, gesture))
 
     def add(self, text: str, new: Sequence[Case], instead_of: int = 0) -> None:
+        self.leaving.emit()
         kept, named = [case for case in self._cases.values() if case.key != instead_of], []
         taken = {case.name for case in kept}
         for case in new:

@@ -62,7 +62,7 @@ def _as_given(measure: IntensityMeasure) -> tuple[str, str]:
 
 
 class Sidebar(QScrollArea):
-    """A workflow's page is built when it is first needed."""
+    """A workflow's page is built when it is first needed. ``key`` is that of the case in its fields."""
 
     workflow_chosen = Signal(object)
     option_entered = Signal(str, object)
@@ -78,6 +78,7 @@ class Sidebar(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.page: Page | None = None
+        self.key = 0
         self._pages: dict[str, Page] = {}
         self._at_fault = ("", "")
         self._context: tuple[Inputs, Workflow, Context] | None = None
@@ -168,7 +169,8 @@ class Sidebar(QScrollArea):
             context = replace(context, defaults={**context.defaults, **given}, suggestions=suggestions)
         if hazard := case.inputs.get(HAZARD.name):
             for field, default in zip(page.rows[HAZARD.name].fields, _as_given(hazard.measure)):
-                field.show_value(getattr(hazard.choices, field.entry.name), default, _USUAL_IMS)
+                stated = getattr(hazard.choices, field.entry.name)
+                field.show_value(stated, default, _USUAL_IMS, afresh=case.key != self.key)
         facts = {"hazard": hazard is not None, **context.facts}
         page.form.show_options(case.key, case.options, context, facts, sheets_of(case, context), at_fault)
         self._guide(page, case, at_fault[1])
@@ -176,7 +178,7 @@ class Sidebar(QScrollArea):
             QTimer.singleShot(50, self, lambda: self.ensureWidgetVisible(problem, 0, 110))
             if not isinstance(QApplication.focusWidget(), QLineEdit | QComboBox | QTableView):
                 page.form.focus(at_fault[0])
-        self._at_fault = at_fault
+        self._at_fault, self.key = at_fault, case.key
 
     def _guide(self, page: Page, case: Case, said: str) -> None:
         """Marks the steps, and opens the first that lacks something. ``said`` already stands by its field."""

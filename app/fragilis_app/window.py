@@ -315,7 +315,6 @@ class MainWindow(QMainWindow):
 
     def step(self, offset: int) -> None:
         keys = [case.key for case in self.session.cases]
-        self.editor.commit()
         self.session.select(keys[(keys.index(self.session.current_key) + offset) % len(keys)])
 
     def show_tab(self, index: int) -> None:
