@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.files.hazard.curves import hazard_curve
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project.cases import Case, checked, solved
 from fragilis.project.examples import example_named
 from fragilis.report.exports import write_all

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.loss.exposure import positions
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project.cases import Case, solved
 from fragilis.report.models import vulnerability_nrml
 from fragilis.workflows.registry import WORKFLOWS

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from fragilis import normal
+from fragilis.numerics import normal
 
 
 def main() -> None:

@@ -7,8 +7,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from fragilis.progress import Progress
 from fragilis.project.cases import Case, Run, run_case
+from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Preview
 from fragilis.workflows.running import preview
 from fragilis_app.session import Session

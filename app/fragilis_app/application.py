@@ -11,8 +11,8 @@ from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
-from fragilis.bundled import bundled
 from fragilis.project.cases import unexpected
+from fragilis.runtime.bundled import bundled
 from fragilis.version import __version__
 from fragilis_app.window import MainWindow
 

@@ -9,17 +9,17 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models.portfolio import CLASS
 from fragilis.files.models.vulnerability import vulnerabilities_of
-from fragilis.notices import Remedy
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Remedy
+from fragilis.model.wording import without_flags
 from fragilis.options import declared, flags
 from fragilis.project import derived
 from fragilis.project.cases import Case
 from fragilis.project.overview import overlay_layouts
 from fragilis.project.sheets import LimitStateSheet, sheets_of
-from fragilis.wording import without_flags
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.layouts import Layout
 from fragilis.workflows.slots import HAZARD

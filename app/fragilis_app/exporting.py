@@ -7,14 +7,14 @@ from typing import IO
 from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 
-from fragilis.errors import InputError
-from fragilis.progress import Progress
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted, without_flags
 from fragilis.project.cases import Case, checked
 from fragilis.project.examples import copy_template
 from fragilis.project.writing import atomic
 from fragilis.report import exports, spreadsheets
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, without_flags
 from fragilis.workflows.figures import Figure
 from fragilis_app.prompts import Prompts
 from fragilis_app.session import Session

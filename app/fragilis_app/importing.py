@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QWidget
 from fragilis.files.choices import Choices
 from fragilis.files.guess import guess
 from fragilis.files.responses.stripe_folder import are_one_set
-from fragilis.progress import Progress
+from fragilis.model.wording import listed, without_flags
 from fragilis.project.batch import unread
 from fragilis.project.cases import Case
 from fragilis.project.dropping import RESPONSES, Groups, awaits_data, place, sorted_by_kind
 from fragilis.project.examples import Example
 from fragilis.project.loading import Loaded, answered_alike, case_name, load_batch, read_pasted, read_slot
-from fragilis.wording import listed, without_flags
+from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.shared_options import UNSTATED
 from fragilis_app.dialogs.import_preview import ImportPreview

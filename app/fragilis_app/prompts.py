@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
-from fragilis.wording import listed
+from fragilis.model.wording import listed
 from fragilis_app.settings import Settings
 
 PROJECTS = "Fragilis projects (*.fragilis);;All files (*)"

@@ -22,11 +22,11 @@ from PySide6.QtWidgets import (
 
 from fragilis.files.choices import STATED, Choices
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.wording import without_flags
 from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
 from fragilis.project.guides import LIMITS, guide
 from fragilis.project.sheets import sheets_of
-from fragilis.wording import without_flags
 from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.definition import Context, Inputs, Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS

@@ -10,7 +10,7 @@ from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QTableView, QVBoxLayout, QWidget
 
-from fragilis.notices import Remedy
+from fragilis.model.notices import Remedy
 from fragilis.project.cases import Case
 from fragilis.project.examples import TEMPLATES, examples
 from fragilis.project.storage import SUFFIX

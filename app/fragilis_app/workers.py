@@ -9,10 +9,10 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from fragilis.errors import Cancelled, InputError
-from fragilis.progress import Progress
+from fragilis.model.errors import Cancelled, InputError
+from fragilis.model.wording import without_flags
 from fragilis.project.cases import unexpected
-from fragilis.wording import without_flags
+from fragilis.runtime.progress import Progress
 
 _QUIET_SECONDS = 0.15
 

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fragilis.notices import caution, ordered, titles
+from fragilis.model.notices import caution, ordered, titles
+from fragilis.model.wording import counted, without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.project.guides import guide
-from fragilis.wording import counted, without_flags
 from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import laid_out

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from fragilis import wording
-from fragilis.arrays import Cells, FloatArray, empty, floats
-from fragilis.errors import InputError
+from fragilis.model import wording
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import Cells, FloatArray, empty, floats
 
 Cell = float | str
 

@@ -12,11 +12,11 @@ import numpy as np
 
 from fragilis.files.choices import Choices
 from fragilis.files.records.accelerograms import records_of
+from fragilis.model.units import G
 from fragilis.motions.oscillators import Hysteresis, Oscillator
 from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectra
 from fragilis.project.loading import read_slot
-from fragilis.units import G
 from fragilis.workflows.slots import RECORDS
 from tests.benchmarks.measure import best, report
 from tests.support import SHARED

@@ -9,9 +9,9 @@ from functools import cache
 import numpy as np
 from scipy import special, stats
 
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
-from fragilis.progress import SILENT
+from fragilis.model.errors import InputError
+from fragilis.runtime.progress import SILENT
 from fragilis.tables import Table
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.steps.estimate import estimate, setting_of, stored

@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QScrollArea, QVBoxLayout, QWidget
 
-from fragilis.errors import InputError
-from fragilis.progress import Progress
+from fragilis.model.errors import InputError
+from fragilis.model.wording import without_flags
 from fragilis.project.cases import Case
 from fragilis.project.ratios import rate_ratio, shared_states
-from fragilis.wording import without_flags
+from fragilis.runtime.progress import Progress
 from fragilis_app import theme
 from fragilis_app.panels.fields import Choice
 from fragilis_app.workers import Job, Workers

@@ -7,8 +7,8 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QLabel, QWidget
 from shiboken6 import isValid
 
+from fragilis.model.wording import number
 from fragilis.report.drawing import picture
-from fragilis.wording import number
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import Layout
 from fragilis_app.dialogs.form_dialog import Asking, Button, typed

@@ -5,11 +5,11 @@ from typing import Any
 
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted, listed
 from fragilis.project import batch
 from fragilis.project.cases import Case
 from fragilis.project.sheets import sheets_of
-from fragilis.wording import counted, listed
 from fragilis_app.dialogs.form_dialog import Asking
 from fragilis_app.panels.fields import Choice, Field
 from fragilis_app.panels.row_table import RowTable

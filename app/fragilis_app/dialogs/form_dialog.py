@@ -6,9 +6,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QHBoxLayout, QVBoxLayout, QWidget
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
+from fragilis.model.wording import without_flags
 from fragilis.options import Options, declared
-from fragilis.wording import without_flags
 from fragilis_app import theme
 from fragilis_app.panels.fields import Field
 

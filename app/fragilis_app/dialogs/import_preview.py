@@ -17,13 +17,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fragilis.errors import InputError
 from fragilis.files.choices import Choices
+from fragilis.model.errors import InputError
+from fragilis.model.wording import without_flags
 from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.project.loading import Loaded, read_slot
 from fragilis.project.previewing import answer_name, figure_of, is_drawn, understood, with_role
-from fragilis.wording import without_flags
 from fragilis.workflows.figures import Figure
 from fragilis_app import theme
 from fragilis_app.dialogs.file_grid import FileGrid

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fragilis.bundled import bundled
+from fragilis.runtime.bundled import bundled
 from fragilis.version import __version__
 
 _LIBRARIES = (

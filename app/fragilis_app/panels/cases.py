@@ -7,9 +7,9 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelectionModel, QModelIndex
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView
 
-from fragilis.notices import titles
+from fragilis.model.notices import titles
+from fragilis.model.wording import without_flags
 from fragilis.project.cases import Case
-from fragilis.wording import without_flags
 from fragilis_app import theme
 from fragilis_app.panels.notices import SIGN
 from fragilis_app.panels.table_view import ROOT, Index, Role, TableView

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
+from fragilis.model.wording import without_flags
 from fragilis.options import Declared, Options, declared, lists
 from fragilis.project.guides import guide
 from fragilis.project.sheets import Sheet
-from fragilis.wording import without_flags
 from fragilis.workflows.definition import Context, Workflow
 from fragilis_app import theme
 from fragilis_app.panels.fields import Field

@@ -7,9 +7,9 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from fragilis.files.dataset import Dataset
+from fragilis.model.wording import without_flags
 from fragilis.options import Declared
 from fragilis.project.cases import Case
-from fragilis.wording import without_flags
 from fragilis.workflows.definition import Slot
 from fragilis_app import theme
 from fragilis_app.panels.fields import Field

@@ -17,8 +17,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fragilis.notices import Notice, Remedy
-from fragilis.wording import without_flags
+from fragilis.model.notices import Notice, Remedy
+from fragilis.model.wording import without_flags
 from fragilis_app import theme
 
 SIGN = "⚠"

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
+from fragilis.model.wording import without_flags
 from fragilis.options import Declared
 from fragilis.project.sheets import Changes, Sheet
-from fragilis.wording import without_flags
 from fragilis_app import theme
 from fragilis_app.panels.table_view import RIGHT, ROOT, EditableView, Index, Role, for_clipboard
 

@@ -7,10 +7,10 @@ from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt,
 from PySide6.QtGui import QAction, QColor
 from PySide6.QtWidgets import QAbstractItemView, QHBoxLayout, QMenu, QPushButton, QVBoxLayout, QWidget
 
+from fragilis.model.wording import without_flags
 from fragilis.project.batch import STATUS, grid
 from fragilis.project.cases import Case
 from fragilis.project.overview import summary
-from fragilis.wording import without_flags
 from fragilis_app import theme
 from fragilis_app.panels.table_view import Index, ResultModel, ResultView, Role
 

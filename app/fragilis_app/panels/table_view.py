@@ -7,9 +7,9 @@ from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersisten
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QListWidget, QTableView
 
+from fragilis.model.wording import natural_order, without_flags
 from fragilis.report.spreadsheets import inert
 from fragilis.tables import Cell, Table
-from fragilis.wording import natural_order, without_flags
 from fragilis_app import theme
 
 Index = QModelIndex | QPersistentModelIndex

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from fragilis.model.wording import number, without_flags
 from fragilis.report.spreadsheets import csv_text, figure_table
-from fragilis.wording import number, without_flags
 from fragilis.workflows.figures import GREY, Figure, Series
 from fragilis_app import theme
 from fragilis_app.plots import items

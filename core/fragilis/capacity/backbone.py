@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, floats
 
 ELASTIC_SHARE = 0.3
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.fragility.curves import Lognormal
+from fragilis.numerics.arrays import FloatArray, floats
 
 # Period in s and Sa in g of the mean spectrum of the FEMA P-695 far-field set, as the RMTK tabulates it.
 FAR_FIELD = floats(

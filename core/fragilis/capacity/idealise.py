@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from fragilis.capacity.backbone import ELASTIC_SHARE, Backbone
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 
 Shape = Literal["epp", "hardening", "trilinear"]
 YieldRule = Literal["secant", "intersection", "deviation"]

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, floats
 from fragilis.capacity.backbone import ELASTIC_SHARE, Backbone
-from fragilis.errors import AmbiguousInput, InputError
-from fragilis.units import G
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.units import G
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats
 
 
 def advancing(roof: FloatArray) -> BoolArray:

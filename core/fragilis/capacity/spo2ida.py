@@ -5,9 +5,9 @@ Curves are built in x = ln μ and y = ln R. A parameter outside the fitted range
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.capacity import spo2ida_coefficients as tables
 from fragilis.capacity.static import Parameters, StrengthCurves, outside
+from fragilis.numerics.arrays import FloatArray, floats
 
 _T = np.linspace(0, 1, 300)
 

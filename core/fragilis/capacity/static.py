@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.backbone import Backbone
 from fragilis.fragility.curves import Lognormal
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats
 
 _QUANTILES = 25
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from fragilis.cli.parser import build_parser
-from fragilis.errors import InputError
 from fragilis.files.capacity.pushover import are_one_pushover
 from fragilis.files.responses.stripe_folder import are_one_set
-from fragilis.notices import note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import note
 from fragilis.options import declared, flags
 from fragilis.project import overview, storage
 from fragilis.project.cases import Case, solved

@@ -6,13 +6,13 @@ import os
 from functools import cache
 from typing import Any, NoReturn
 
-from fragilis.errors import InputError
 from fragilis.files.choices import Choices
+from fragilis.model.errors import InputError
+from fragilis.model.wording import natural_order
 from fragilis.options import Declared, declared, flags
 from fragilis.project.loading import choice_names
 from fragilis.report.exports import FORMATS
 from fragilis.version import __version__
-from fragilis.wording import natural_order
 from fragilis.workflows.definition import Workflow
 from fragilis.workflows.registry import WORKFLOWS
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
-from fragilis.arrays import FloatArray
 from fragilis.files.choices import Choices
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
-from fragilis.notices import Notice
+from fragilis.model.notices import Notice
+from fragilis.numerics.arrays import FloatArray
 from fragilis.tables import Table
 
 Value = TypeVar("Value")

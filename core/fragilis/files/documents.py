@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.table import cells
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, floats
 
 MOST_JSON_DEPTH = 100
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.capacity import etabs, rmtk, rmtk_curves
 from fragilis.files.capacity.pushover import are_one_pushover, files_of
 from fragilis.files.reading import Reading, named
@@ -23,6 +22,7 @@ from fragilis.files.table.finding import find_blocks
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
 from fragilis.files.table.text import encoding_of, lines_of, text_grid
+from fragilis.model.errors import InputError
 
 _SHEETS = {
     "IM_based": "capacities",

@@ -9,15 +9,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.choices import Choices
 from fragilis.files.dataset import Dataset, Source
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import decode, text_grid
 from fragilis.files.table.workbook import is_workbook, workbook_grids
-from fragilis.notices import Notice, note, ordered
-from fragilis.progress import SILENT, Progress
-from fragilis.wording import listed, natural_order
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, note, ordered
+from fragilis.model.wording import listed, natural_order
+from fragilis.runtime.progress import SILENT, Progress
 
 MOST_TABLE_BYTES = 200_000_000
 _MOST_NOTICES = 30

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
-from fragilis.errors import InputError, Unfitted
 from fragilis.fragility import links
 from fragilis.fragility.curves import Formula, Fragility, Lognormal
 from fragilis.fragility.fit import Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import line_terms, maximise
-from fragilis.notices import Remedy
+from fragilis.model.errors import InputError, Unfitted
+from fragilis.model.notices import Remedy
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 
 _SOME = 1e-9
 

@@ -6,9 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
-from fragilis.errors import InputError
 from fragilis.fragility import censored, posterior
 from fragilis.fragility.curves import Empirical, Formula, Fragility, Lognormal
 from fragilis.fragility.fit import (
@@ -18,7 +15,10 @@ from fragilis.fragility.fit import (
     all_answered,
     answered,
 )
-from fragilis.notices import Notice, caution
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, caution
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 
 # The records, and which of them each capacity belongs to; survivors come last.
 RecordOf = tuple[Records, IntArray]

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, ratio
 from fragilis.fragility import posterior
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Plausible
 from fragilis.fragility.newton import maximise
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, ratio
 
 _FAR = 60.0
 

@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, IntArray, floats, ratio
-from fragilis.errors import InputError
 from fragilis.fragility.cloud import Cloud, PowerLaw, regression_sums
 from fragilis.fragility.fit import Fit, answered
 from fragilis.fragility.newton import maximise
+from fragilis.model.errors import InputError
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, IntArray, floats, ratio
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, floats
 
 Covariance = Literal[
     "gaussian", "matern", "spherical", "cubic", "exponential", "cauchy", "gneiting", "circular", "pure-nugget"

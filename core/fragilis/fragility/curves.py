@@ -9,11 +9,11 @@ import numpy as np
 from numpy.polynomial import hermite_e
 from numpy.typing import ArrayLike
 
-from fragilis import normal
-from fragilis.arrays import BoolArray, FloatArray, floats, log, ratio
-from fragilis.errors import InputError
 from fragilis.hazard.curve import HazardCurve, Tail
 from fragilis.hazard.integral import lognormal_rate
+from fragilis.model.errors import InputError
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats, log, ratio
 
 INTEGRATION_POINTS = 700
 

@@ -9,14 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats, log
-from fragilis.errors import InputError
 from fragilis.fragility.cloud import Cloud, PowerLaw, demand_exceedance, power_law, regression_sums
 from fragilis.fragility.covariance import Covariance, correlation, reach
 from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility, interpolate
 from fragilis.fragility.fit import Fit, Refitted
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats, log
+from fragilis.runtime.progress import SILENT, Progress
 
 MOST_RUNS = 2000
 _OUTSIDE = np.geomspace(0.05, 12, 14)

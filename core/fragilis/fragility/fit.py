@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, IntArray
 from fragilis.fragility.curves import Fragility, Lognormal
-from fragilis.notices import Notice
+from fragilis.model.notices import Notice
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
 
 Draw = Callable[[np.random.Generator, int], Fragility]
 # The fits of a batch that have an answer, and which of the batch they are.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats
 
 
 def _distance(samples: FloatArray) -> FloatArray:

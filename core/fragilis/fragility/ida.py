@@ -7,9 +7,6 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
-from fragilis.errors import InputError
 from fragilis.fragility import capacities, censored, posterior
 from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
 from fragilis.fragility.cloud import Cloud, regression_fit
@@ -22,8 +19,11 @@ from fragilis.fragility.curves import (
 )
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.ida_curves import IdaCurves
-from fragilis.notices import Remedy, caution, note
-from fragilis.wording import counted, percent
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Remedy, caution, note
+from fragilis.model.wording import counted, percent
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 
 ImMethod = Literal["moments", "percentiles", "mle", "shifted", "empirical", "power-law"]
 EdpMethod = Literal["mle", "percentiles", "empirical"]

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, floats, ratio
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats, ratio
 
 _MOST_LEVELS = 200
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats, ratio
 from fragilis.fragility.cloud import PowerLaw
+from fragilis.numerics.arrays import FloatArray, IntArray, floats, ratio
 
 
 @dataclass(frozen=True)

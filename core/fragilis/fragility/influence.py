@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats, ratio
 from fragilis.fragility.cloud import PowerLaw
+from fragilis.numerics.arrays import FloatArray, floats, ratio
 
 _CHANCE, _LEAST_T, _MOST_RUNS = 1e-3, 4.5, 10
 

@@ -5,12 +5,12 @@ Both exist where failures and survivals do not overlap, and maximum likelihood h
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.fragility import links, posterior
 from fragilis.fragility.binomial import Line
 from fragilis.fragility.fit import Plausible
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import line_terms, maximise
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 _STEP = 1e-3
 # The points at which the slope and the curvature of the prior are taken.

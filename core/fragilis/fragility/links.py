@@ -4,8 +4,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats
 
 Link = Literal["probit", "logit", "cloglog"]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 Objective = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray, FloatArray]]
 

@@ -5,8 +5,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
-from fragilis.errors import InputError
 from fragilis.fragility import links, posterior
 from fragilis.fragility.binomial import Line, overlaps
 from fragilis.fragility.cloud import Cloud
@@ -15,6 +13,8 @@ from fragilis.fragility.fit import Fit, Plausible, Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import maximise
 from fragilis.fragility.stripes import exceedance
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 
 def _terms(

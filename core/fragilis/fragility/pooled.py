@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray
-from fragilis.errors import InputError
 from fragilis.fragility.curves import Empirical, Lognormal
 from fragilis.fragility.fit import Fit, Records
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, IntArray
 
 
 def pooled(fit: Fit, records: Records, record: IntArray, weight: FloatArray) -> Fit:

@@ -9,10 +9,10 @@ from math import sqrt
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Plausible
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 POINTS = 377
 _LATTICE_SIZE, _LATTICE_STEP = 2584, 1597

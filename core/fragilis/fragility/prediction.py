@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, floats
 from fragilis.fragility.cloud import Cloud, power_law
 from fragilis.fragility.covariance import Covariance
 from fragilis.fragility.emulator import train
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats
 
 FOLDS, MOST_RUNS = 5, 300
 

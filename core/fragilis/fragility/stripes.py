@@ -7,15 +7,15 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, IntArray, floats, log, ratio
-from fragilis.errors import InputError, Unfitted
 from fragilis.fragility import jeffreys
 from fragilis.fragility.binomial import Line, collapse_probability, fit_binomial, fit_or_explain
 from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.newton import line_terms, maximise
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.model.errors import InputError, Unfitted
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, IntArray, floats, log, ratio
 
 Collapse = Literal["empirical", "logistic"]
 StripeMethod = Literal["mle", "penalised", "three-parameter", "probability-paper", "least-squares"]

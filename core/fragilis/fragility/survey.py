@@ -5,14 +5,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.fragility import jeffreys
 from fragilis.fragility.binomial import fit_binomial, fit_or_explain
 from fragilis.fragility.curves import INTEGRATION_POINTS, Fragility
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import OrderedModel
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.arrays import FloatArray, floats, log
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, floats, log
 
 Tail = Literal["carry", "none", "fail", "extrapolate"]
 

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev, hermite_e, legendre
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats
 from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats
 
 _VALUES_AT_ONCE = 100_000
 _FEW_SEGMENTS = 48

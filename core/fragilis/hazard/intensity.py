@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
-from fragilis.units import G
+from fragilis.model.units import G
 
 Quantity = Literal["acceleration", "velocity", "length"]
 UnitName = Literal[

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, floats
 
 Curve = tuple[FloatArray, FloatArray]
 

@@ -6,10 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.loss.exposure import distances
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.runtime.progress import SILENT, Progress
 
 Correlation = Literal["none", "spatial", "full"]
 MOST_CORRELATED_SITES = 3000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 EARTH_RADIUS_KM = 6371.0
 

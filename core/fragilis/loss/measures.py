@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.motions.spectra import AVERAGED_PERIODS
+from fragilis.numerics.arrays import FloatArray, floats
 
 
 @dataclass(frozen=True)

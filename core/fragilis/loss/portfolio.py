@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.vulnerability import Vulnerability
-from fragilis.progress import SILENT, Progress
-from fragilis.threads import in_order
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
+from fragilis.runtime.progress import SILENT, Progress
+from fragilis.runtime.threads import in_order
 
 HAZARD_LEVELS = np.geomspace(1e-3, 1e3, 91)
 _ASSET_DRAWS_AT_ONCE = 200_000

@@ -9,7 +9,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
-from fragilis.user_cache import cache_folder, is_writable
+from fragilis.runtime.user_cache import cache_folder, is_writable
 
 
 @cache

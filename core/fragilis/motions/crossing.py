@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.motions.oscillators import Oscillator
 from fragilis.motions.record import Record
 from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectra
-from fragilis.progress import SILENT, Progress
+from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.runtime.progress import SILENT, Progress
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
-from fragilis.units import G
+from fragilis.model.errors import InputError
+from fragilis.model.units import G
+from fragilis.numerics.arrays import FloatArray, floats
 
 Rule = Literal["kinematic", "peak-oriented", "pinching"]
 MOST_POINTS: dict[Rule, int] = {"kinematic": 3, "peak-oriented": 4, "pinching": 4}

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
-from fragilis.units import G
+from fragilis.model.errors import InputError
+from fragilis.model.units import G
+from fragilis.numerics.arrays import FloatArray, floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
 from fragilis.motions.oscillators import Oscillator
 from fragilis.motions.record import Record
-from fragilis.progress import SILENT, Progress
-from fragilis.threads import in_order
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
+from fragilis.runtime.progress import SILENT, Progress
+from fragilis.runtime.threads import in_order
 
 STEPS_PER_PERIOD = 50
 _KERNELS = ("bilinear", "trilinear", "peak-oriented", "pinching")

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.arrays import FloatArray, IntArray, floats
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.motions.record import Record
-from fragilis.progress import SILENT, Progress
-from fragilis.threads import in_order
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
+from fragilis.runtime.progress import SILENT, Progress
+from fragilis.runtime.threads import in_order
 
 # As multiples of the period that names the average: the thesis's, and GEM's.
 AVERAGED_PERIODS = (1.0, 1.5, 2.0)

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, floats
 
 Ground = Literal["A", "B", "C", "D", "E"]
 SpectrumType = Literal["1", "2"]

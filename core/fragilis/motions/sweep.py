@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, IntArray, floats, ratio
 from fragilis.motions.response import Pairs, peaks_of
 from fragilis.motions.spectra import spectra
-from fragilis.progress import SILENT, Progress
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, ratio
+from fragilis.runtime.progress import SILENT, Progress
 
 STEP = 1.02
 _LEVELS_OF_ROUND = 16

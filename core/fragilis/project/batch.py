@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from fragilis.errors import InputError
-from fragilis.notices import titles
+from fragilis.model.errors import InputError
+from fragilis.model.notices import titles
 from fragilis.options import Declared, declared, lists
 from fragilis.project.cases import Case
 from fragilis.tables import Cell, Table

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from fragilis.errors import Cancelled, InputError
 from fragilis.files.choices import Choices
 from fragilis.files.dataset import Dataset
-from fragilis.notices import Remedy
+from fragilis.model.errors import Cancelled, InputError
+from fragilis.model.notices import Remedy
 from fragilis.options import Options
-from fragilis.progress import SILENT, Progress
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import Layout, laid_out

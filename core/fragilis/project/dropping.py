@@ -8,9 +8,9 @@ from fragilis.files.capacity.opensees import recorders_among
 from fragilis.files.guess import guess, with_listed_steps
 from fragilis.files.reading import files_in
 from fragilis.files.responses.levels import level_files
-from fragilis.progress import SILENT, Progress
 from fragilis.project.cases import Case
 from fragilis.project.loading import unstated
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fragilis.bundled import bundled
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.project.cases import Case
 from fragilis.project.loading import from_settings
 from fragilis.project.writing import atomic
+from fragilis.runtime.bundled import bundled
 from fragilis.workflows.registry import workflow_named
 
 TEMPLATES = {

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.project.cases import Case
 from fragilis.workflows.analyses.capacity_input import capacity_data
 from fragilis.workflows.analyses.fracas.options import FracasOptions

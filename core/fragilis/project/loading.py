@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from fragilis.errors import AmbiguousInput, Cancelled, InputError
 from fragilis.files.choices import OF_COLUMNS, STATED, Choices
 from fragilis.files.dataset import Dataset
 from fragilis.files.guess import guess
@@ -15,9 +14,10 @@ from fragilis.files.hazard.curves import hazard_measure
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
 from fragilis.files.responses.levels import level_files
-from fragilis.notices import Notice, note
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import AmbiguousInput, Cancelled, InputError
+from fragilis.model.notices import Notice, note
 from fragilis.project.cases import Case, Problem, unexpected
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.running import stated_measure
 from fragilis.workflows.shared_options import UNSTATED, FragilityOptions

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import floats
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
-from fragilis.notices import titles
+from fragilis.model.notices import titles
+from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case
 from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import floats
-from fragilis.errors import InputError
-from fragilis.notices import titles
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
+from fragilis.model.notices import titles
+from fragilis.model.wording import listed, number, percent
+from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case, checked
 from fragilis.risk.calibrated import Span
 from fragilis.risk.decisions import ratio_interval
 from fragilis.risk.paired import paired_ratio
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import listed, number, percent
 from fragilis.workflows.assessment import refitted
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions

@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
-from fragilis.errors import InputError
 from fragilis.files.table import cells
 from fragilis.files.table.text import lines_of
+from fragilis.model.errors import InputError
+from fragilis.model.wording import listed
 from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
 from fragilis.tables import Table
-from fragilis.wording import listed
 from fragilis.workflows.definition import Context
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 from fragilis.workflows.shared_options import FragilityOptions

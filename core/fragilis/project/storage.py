@@ -10,15 +10,15 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json
 from fragilis.files.reading import file_bytes
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
 from fragilis.project.cases import Case, Problem, Run
 from fragilis.project.migrations import MIGRATIONS
 from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.project.writing import atomic
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.version import __version__
 from fragilis.workflows.layouts import Layout
 from fragilis.workflows.registry import workflow_named

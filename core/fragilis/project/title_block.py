@@ -5,8 +5,8 @@ import io
 from pathlib import Path
 from typing import Annotated
 
-from fragilis.errors import InputError
 from fragilis.files.reading import file_bytes
+from fragilis.model.errors import InputError
 from fragilis.options import Option, Options
 
 _LOGO_PIXELS = 900, 450

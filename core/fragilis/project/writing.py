@@ -11,9 +11,9 @@ from itertools import count
 from pathlib import Path
 from typing import IO
 
-from fragilis.errors import InputError
 from fragilis.files.dataset import Source
-from fragilis.user_cache import cache_folder, is_writable
+from fragilis.model.errors import InputError
+from fragilis.runtime.user_cache import cache_folder, is_writable
 
 Writer = Callable[[IO[bytes]], object]
 _LEDGER = ".fragilis-exports"

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import Cells
 from fragilis.files.capacity.buildings import BUILDING
+from fragilis.numerics.arrays import Cells
 from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_as_read import AS_READ

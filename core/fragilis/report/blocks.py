@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from fragilis.model.wording import without_flags
 from fragilis.report.drawing import texts_of
 from fragilis.tables import Table
-from fragilis.wording import without_flags
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import Headline
 

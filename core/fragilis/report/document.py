@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from fragilis.model.wording import counted, listed, number, without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.project.ratios import ratio_table
@@ -13,7 +14,6 @@ from fragilis.report.equations import Step, steps_of
 from fragilis.report.sources import references
 from fragilis.tables import Table, grouped
 from fragilis.version import __version__
-from fragilis.wording import counted, listed, number, without_flags
 from fragilis.workflows.result import Result
 from fragilis.workflows.steps.tables import CAUTIONS
 

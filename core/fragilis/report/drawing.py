@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.model.wording import shortened
 from fragilis.report import fonts
 from fragilis.report.spreadsheets import printable
-from fragilis.wording import shortened
 from fragilis.workflows import legends
 from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 

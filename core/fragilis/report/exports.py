@@ -8,9 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from fragilis.errors import InputError
 from fragilis.files.dataset import Source
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
+from fragilis.model.wording import listed
 from fragilis.project import overview
 from fragilis.project.cases import Case, checked
 from fragilis.project.title_block import UNTITLED, TitleBlock
@@ -20,7 +20,7 @@ from fragilis.report.document import document
 from fragilis.report.drawing import picture, texts_of
 from fragilis.report.html import write_html
 from fragilis.report.text import case_text, table_text
-from fragilis.wording import listed
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.figures import Figure
 
 FORMATS = {

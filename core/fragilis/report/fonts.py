@@ -16,7 +16,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from fragilis.wording import listed
+from fragilis.model.wording import listed
 
 _EM = 2048
 _LOCK = threading.Lock()

@@ -4,9 +4,9 @@ import base64
 from html import escape
 from typing import IO
 
-from fragilis.progress import SILENT, Progress
 from fragilis.report.blocks import TITLE_ROWS, Block, Document, Figures, Grid, Heading, Headlines, Paragraph
 from fragilis.report.drawing import picture
+from fragilis.runtime.progress import SILENT, Progress
 
 _STYLE = """body { font: 15px/1.45 system-ui, sans-serif; color: #1a1a1a; max-width: 62em; margin: 2em auto;
          padding: 0 1em; } h1, h2 { color: #00507d; } h2 { border-bottom: 1px solid #ccd; font-size: 1.15em;

@@ -9,16 +9,16 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
 from fragilis.fragility.curves import Lognormal, equivalent_lognormal
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.wording import listed, without_flags
+from fragilis.numerics.arrays import FloatArray
 from fragilis.project.cases import Case, checked
 from fragilis.project.derived import exported_measure, openquake_factor, vulnerability_of
 from fragilis.report.ranges import STEP_BETA, continuous_range, cut_notices, discrete_levels, step_notices
 from fragilis.report.spreadsheets import printable
 from fragilis.tables import Cell, Table
 from fragilis.version import __version__
-from fragilis.wording import listed, without_flags
 
 # pelicun parts its names at hyphens, and a spreadsheet would evaluate a cell that starts with the others.
 _NOT_IN_OPENQUAKE, _NOT_IN_PELICUN = "[#'\"]", r"-|^\s*[=+@]"

@@ -11,7 +11,6 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import cm
 from reportlab.pdfgen.canvas import Canvas
 
-from fragilis.progress import SILENT, Progress
 from fragilis.report.blocks import (
     TITLE_ROWS,
     Block,
@@ -26,6 +25,7 @@ from fragilis.report.blocks import (
 from fragilis.report.drawing import picture
 from fragilis.report.setting import BOLD, PLAIN, Setter
 from fragilis.report.spreadsheets import printable
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.version import __version__
 from fragilis.workflows.figures import Figure
 

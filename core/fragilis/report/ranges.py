@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility.curves import Lognormal
+from fragilis.model.wording import compared, percent
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project.cases import Case, checked
-from fragilis.wording import compared, percent
 
 STEP_BETA = 1e-4
 # In dispersions from the median: where the rate's integral begins to count, and where 99.9% have failed.

@@ -9,12 +9,12 @@ from typing import IO, Any
 
 import numpy as np
 
-from fragilis.arrays import Cells, floats
+from fragilis.model.wording import without_flags
+from fragilis.numerics.arrays import Cells, floats
 from fragilis.project.cases import Case, checked
 from fragilis.report.as_json import state_json
 from fragilis.report.ranges import own_range
 from fragilis.tables import Cell, Table, stacked
-from fragilis.wording import without_flags
 from fragilis.workflows.figures import Figure
 
 _SHEET_ROWS = 1_000_000

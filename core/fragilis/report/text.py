@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Iterator, Sequence
 
-from fragilis.notices import Notice, titles
+from fragilis.model.notices import Notice, titles
+from fragilis.model.wording import without_flags
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.version import __version__
-from fragilis.wording import without_flags
 from fragilis.workflows.result import LimitState
 
 _RULE = "-" * 126

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from fragilis.model.wording import without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case, checked
 from fragilis.project.ratios import ratio_table
@@ -11,7 +12,6 @@ from fragilis.report import checking
 from fragilis.report.equations import as_tables, steps_of
 from fragilis.report.spreadsheets import case_tables, figure_table
 from fragilis.tables import Cell, Table
-from fragilis.wording import without_flags
 
 # More than this, as in an event set, takes minutes to write, and stands in summary as it does in the report.
 _MOST_CELLS = 300_000

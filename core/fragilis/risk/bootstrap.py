@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, empty, floats
 from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit, Refitted
 from fragilis.hazard.curve import HazardCurve, Tail
-from fragilis.progress import SILENT, Progress
+from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.risk.uncertainty import Moments, Uncertainty, percentile_interval
+from fragilis.runtime.progress import SILENT, Progress
 
 Interval = Literal["calibrated", "percentile"]
 MOST_REPLICATES = 1_000_000

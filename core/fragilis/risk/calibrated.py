@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats, log
 from fragilis.fragility.fit import Plausible, Records
 from fragilis.hazard.curve import HazardCurve
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats, log
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import PROBABILITIES, percentile_interval
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.fragility.cloud import PowerLaw
 from fragilis.hazard.curve import HazardCurve
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk.uncertainty import Moments, Uncertainty, delta_interval
 
 

@@ -1,6 +1,6 @@
 """Where a method's 95% interval is known to miss the truth too often, or too seldom."""
 
-from fragilis.notices import Notice, Remedy, caution
+from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.risk.bootstrap import Interval
 
 CALIBRATE = Remedy("Use the calibrated interval", {"interval": "calibrated"})

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats, ratio
 from fragilis.fragility.curves import Fragility
 from fragilis.hazard.curve import HazardCurve
+from fragilis.numerics.arrays import FloatArray, floats, ratio
 from fragilis.risk.uncertainty import PROBABILITIES, percentile_interval
 
 

@@ -5,10 +5,10 @@ from math import exp, lgamma, sqrt
 
 import numpy as np
 
-from fragilis import normal
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.posterior import chi_squared
 from fragilis.hazard.integral import rate_derivatives
+from fragilis.numerics import normal
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Moments, Uncertainty
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.fragility.fit import Fit
-from fragilis.progress import SILENT, Progress
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk import calibrated
 from fragilis.risk.bootstrap import Setting, chunks, completed
+from fragilis.runtime.progress import SILENT, Progress
 
 _REPLICATES = 2000
 # Records with no names are paired by position if their replicates agree by this many standard errors.

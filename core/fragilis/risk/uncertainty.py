@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, empty, floats
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, empty, floats
 
 QUANTILES = 400
 PROBABILITIES = (np.arange(QUANTILES) + 0.5) / QUANTILES

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.hazard.curves import hazard_curve, hazard_measure
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import UNKNOWN
-from fragilis.notices import of_states
-from fragilis.progress import Progress
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import of_states
 from fragilis.risk.bootstrap import Setting
+from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.limit_states import LimitStateRow, Offered

@@ -4,17 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
-from fragilis.notices import Notice, Remedy
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy
 from fragilis.options import Options
-from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Uncertainty
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Literal
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.options import Option, Options
 from fragilis.workflows.figures import Figure
 

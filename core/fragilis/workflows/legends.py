@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, floats
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats
 from fragilis.workflows.figures import Figure, Series
 
 _CELLS = 64

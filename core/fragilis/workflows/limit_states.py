@@ -8,9 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from fragilis.errors import InputError
-from fragilis.notices import Notice, caution, note
-from fragilis.wording import counted, listed
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, caution, note
+from fragilis.model.wording import counted, listed
 
 MOST_DISPERSION = 2
 

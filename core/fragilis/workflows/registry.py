@@ -1,6 +1,6 @@
 """The workflows. A new one is a module with a ``WORKFLOW``, and its name in this list."""
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.workflows.analyses import im, known, spectrum, survey
 from fragilis.workflows.analyses.cloud import workflow as cloud
 from fragilis.workflows.analyses.edp import workflow as edp

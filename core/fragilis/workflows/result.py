@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fragilis.fragility.curves import StoredFragility
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
-from fragilis.notices import Notice
+from fragilis.model.notices import Notice
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure

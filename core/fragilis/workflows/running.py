@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.hazard.curves import hazard_curve, hazard_measure
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import Notice, note, ordered
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, note, ordered
 from fragilis.options import Options
-from fragilis.progress import SILENT, Progress
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.assessment import assess
 from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.result import Result

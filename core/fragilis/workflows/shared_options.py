@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
-from fragilis.errors import InputError
 from fragilis.files.choices import UNIT_NAMES
 from fragilis.hazard.curve import Tail
 from fragilis.hazard.intensity import IntensityMeasure, UnitName
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted
 from fragilis.options import GIVEN, Column, Option, Options, declared, lists
 from fragilis.risk.bootstrap import MOST_REPLICATES, Interval
-from fragilis.wording import counted
 from fragilis.workflows.consequences import CONSEQUENCES
 from fragilis.workflows.limit_states import MOST_DISPERSION, LimitStateRow, LimitStates, Offered
 

@@ -10,7 +10,7 @@ from fragilis.capacity import classes, idealise, static
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.pushover import Pushover
 from fragilis.capacity.spo2ida import spo2ida
-from fragilis.units import G
+from fragilis.model.units import G
 
 ROOF = np.linspace(0, 0.5, 201)[1:]
 SMOOTH = Backbone(ROOF, np.tanh(ROOF / 0.06) * np.exp(-(np.maximum(ROOF - 0.2, 0) ** 2) / 0.1))

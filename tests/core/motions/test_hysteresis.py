@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.motions import hysteresis
 from fragilis.motions.oscillators import MOST_POINTS, Hysteresis, Oscillator
 from fragilis.motions.response import _integrated, loops, peak_displacements

@@ -109,7 +109,7 @@ def test_a_full_disk_leaves_the_old_file_whole(project, monkeypatch):
 def test_a_kill_in_mid_save_leaves_the_old_file_whole(project):
     script = (
         "import os, pathlib, sys; from fragilis.project import storage;"
-        "from fragilis.progress import Progress;"
+        "from fragilis.runtime.progress import Progress;"
         "path = pathlib.Path(sys.argv[1]);"
         "storage.save(storage.load(path) * 9, path, Progress(lambda done, text: done > 0.5 and os._exit(9)))"
     )

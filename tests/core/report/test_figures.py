@@ -8,7 +8,7 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.transforms import Bbox
 from pypdf import PdfReader
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.project.cases import solved
 from fragilis.project.examples import examples
 from fragilis.report.drawing import picture

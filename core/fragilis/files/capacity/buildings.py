@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.files.dataset import Dataset
+from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table, grouped, stacked
-from fragilis.units import FORCE_IN_KN, LENGTH_IN_M
 
 BUILDING, SHEAR, ROOF = "Building", "Base shear", "Roof displacement"
 PERIOD, GAMMA, WEIGHT = "T1 (s)", "Gamma", "Weight"

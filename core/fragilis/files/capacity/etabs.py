@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
-from fragilis.wording import counted, listed
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, floats
 
 _CASE = r"^(output ?case|load ?case(/combo)?|load)$"
 _HEAD = re.compile(f"{_CASE}|^step$", re.I)

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.table.finding import find_table
-from fragilis.wording import counted, listed
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, floats
 
 _REACTIONS = re.compile(r"react|rbase|base.?shear", re.I)
 _DISPLACEMENTS = re.compile(r"disp|dfree|floor|level|roof|stor", re.I)

@@ -7,8 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.capacity import etabs, opensees, rmtk, rmtk_curves
 from fragilis.files.dataset import Dataset
@@ -18,10 +16,12 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import caution
+from fragilis.model.errors import InputError
+from fragilis.model.notices import caution
+from fragilis.model.units import LENGTH_IN_M, G
+from fragilis.model.wording import listed
+from fragilis.numerics.arrays import Cells, FloatArray
 from fragilis.tables import Table, grouped
-from fragilis.units import LENGTH_IN_M, G
-from fragilis.wording import listed
 
 _SHEAR = r"shear|taglio|force|forza|^v ?b?(ase)?\b|reaction|^f ?b?\b"
 _COUNTERS = f"^step|^time|^passo|^building|^load|hinge|^(?=..)({etabs.HINGES})"

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
+from fragilis.model.errors import InputError
+from fragilis.model.wording import natural_order
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table
-from fragilis.wording import natural_order
 
 PARAMETERS = "building_parameters"
 _ORDER = (

@@ -5,14 +5,14 @@ from itertools import groupby
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table.grid import Grid
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 
 # The labels of each form's forces and displacements.
 _FORMS = {"vbdroof": ("vb", "droof"), "vbdfloor": ("vb", "dfloor"), "sdsa": ("sa", "sd")}

@@ -6,8 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from fragilis.arrays import floats
-from fragilis.errors import InputError
 from fragilis.files.hazard import keys
 from fragilis.files.hazard.candidates import Candidate, Points, kind_of, of_format, years_in
 from fragilis.files.reading import Reading
@@ -16,6 +14,8 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import floats
 
 _LEVEL = re.compile(
     r"(?:(.+?)(?: ?[-~_] ?| ))??(\d*\.?\d+(?:[eEdD][-+]?\d+)?)(?::float\d*| ?([(\[]?[a-z%]\S*))?"

@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from fragilis.arrays import FloatArray
-from fragilis.errors import InputError
 from fragilis.files.choices import HazardKind
 from fragilis.files.table import cells
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray
 
 KINDS: dict[HazardKind, str] = {
     "return-period": r"return|ritorno|^t ?r(?![a-z])|^rp(?![a-z])|重现期|再現期間",

@@ -1,11 +1,11 @@
 """Which of a file's hazard curves is taken: the site, the IM type and the statistic."""
 
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.hazard.candidates import Candidate
 from fragilis.files.reading import Reading
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import caution
-from fragilis.wording import counted, listed, number
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import caution
+from fragilis.model.wording import counted, listed, number
 
 _WIDEST_STEP = 3.0
 

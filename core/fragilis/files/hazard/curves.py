@@ -6,8 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, ratio
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json, parse_xml
 from fragilis.files.hazard.candidates import Candidate, Points
@@ -21,9 +19,11 @@ from fragilis.files.table.text import text_grid
 from fragilis.hazard.curve import HazardCurve, rate_of_probability
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.hazard.periods import between_periods
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import FloatArray, ratio
 from fragilis.tables import Table
-from fragilis.wording import counted
 
 RATE = "Rate (/yr)"
 

@@ -3,9 +3,9 @@
 from functools import partial
 from xml.etree.ElementTree import Element
 
-from fragilis.errors import InputError
 from fragilis.files.documents import numbers_in
 from fragilis.files.hazard.candidates import Candidate, listed_points, of_format
+from fragilis.model.errors import InputError
 
 
 def from_nrml(root: Element, file: str) -> list[Candidate]:

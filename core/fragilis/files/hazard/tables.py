@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.hazard import keys
 from fragilis.files.hazard.by_row import curves_by_row, with_site_header
 from fragilis.files.hazard.candidates import KINDS, Candidate, Points, kind_of, scale_in, years_in
@@ -18,6 +17,7 @@ from fragilis.files.table.finding import find_blocks, merged
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.errors import InputError
 
 _VALUE = "|".join(KINDS.values())
 _STATISTIC = r"quantile|percentil|fractil|median|^rlz|\d\s*(%|th)$|^[pq] ?\d\d$"

@@ -3,9 +3,9 @@
 from functools import partial
 from typing import Any
 
-from fragilis.arrays import floats
-from fragilis.errors import InputError
 from fragilis.files.hazard.candidates import Candidate, listed_points, of_format
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import floats
 
 
 def from_usgs(document: Any, file: str) -> list[Candidate]:

@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray
-from fragilis.errors import InputError
 from fragilis.files.models.portfolio import BRANCH, EVENT, SITE, YEAR
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, IntArray
 from fragilis.tables import Table
 
 

@@ -8,8 +8,6 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fragilis.arrays import Cells
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_xml
 from fragilis.files.models.portfolio import (
@@ -29,9 +27,11 @@ from fragilis.files.responses import runs
 from fragilis.files.table import accounting
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
-from fragilis.notices import caution
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import caution
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import Cells
 from fragilis.tables import Table, stacked
-from fragilis.wording import counted, listed
 
 # What each of OpenQuake's cost types is called here.
 _COST_TYPES = {"aggregated": "totals", "per_asset": "per-building", "per_area": "per-area"}

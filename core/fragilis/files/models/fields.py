@@ -11,8 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import Cells
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset, Source
 from fragilis.files.models.portfolio import (
     BRANCH,
@@ -31,7 +29,9 @@ from fragilis.files.table import cells, roles, text
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import Cells
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table
 
 LINKED_FROM_BYTES = 5_000_000

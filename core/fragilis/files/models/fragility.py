@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import pelicun
 from fragilis.files.models.nrml import PROBABILITY, STATE, read_nrml_fragility
@@ -13,6 +12,7 @@ from fragilis.files.table import accounting, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.numerics.arrays import FloatArray
 from fragilis.tables import Table, stacked
 
 _ROLES = {"im": "IM", "probability": "probability"}

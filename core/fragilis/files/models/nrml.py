@@ -7,17 +7,17 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.documents import numbers_in, parse_xml
 from fragilis.files.hazard.candidates import of_format
 from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import caution
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import caution
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table, stacked
-from fragilis.wording import counted, listed
 
 STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability"
 NO_DAMAGE, LOWEST, HIGHEST = "noDamageLimit", "minIML", "maxIML"

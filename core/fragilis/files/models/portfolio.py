@@ -5,13 +5,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.arrays import Cells
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, files_in
 from fragilis.files.table import roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
+from fragilis.numerics.arrays import Cells
 from fragilis.tables import Table
 
 ASSET, LON, LAT, CLASS, NUMBER, VALUE = "Asset", "Longitude", "Latitude", "Class", "Number", "Value"

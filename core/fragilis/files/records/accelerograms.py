@@ -4,8 +4,6 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from fragilis.arrays import Cells, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.records import columns, labelled, networks
@@ -13,10 +11,12 @@ from fragilis.files.records.channels import Channel, is_companion
 from fragilis.files.records.folders import Member, Steps, listed_steps, members_of
 from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
 from fragilis.files.table.text import lines_of
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Remedy, caution
+from fragilis.model.wording import counted, listed
 from fragilis.motions.record import Record
-from fragilis.notices import Remedy, caution
+from fragilis.numerics.arrays import Cells, floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 
 STEP, WHY_LEFT_OUT, VERTICAL = "Step (s)", "Left out because", "vertical component"
 _FORMATS = (

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells
-from fragilis.notices import caution
-from fragilis.units import ACCELERATION_IN_G
-from fragilis.wording import percent
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import caution
+from fragilis.model.units import ACCELERATION_IN_G
+from fragilis.model.wording import percent
+from fragilis.numerics.arrays import FloatArray, floats
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 RUN_TOGETHER = re.compile(r"(?<=[\d.])(?=[-+][\d.,])")

@@ -5,8 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
-from fragilis.errors import AmbiguousInput
 from fragilis.files.reading import Reading
 from fragilis.files.records import channels as c
 from fragilis.files.records.channels import NUMBER, Channel, header_number
@@ -15,6 +13,8 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import text_grid
+from fragilis.model.errors import AmbiguousInput
+from fragilis.numerics.arrays import FloatArray
 
 _ROLES = {"time": "time", "acceleration": "acceleration"}
 _NUMBERS_ONLY = re.compile(r"[\s,;]*[-+−]?[.,]?\d[-+−\d.,;\seEdD]*")

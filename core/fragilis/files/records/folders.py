@@ -12,7 +12,6 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.documents import parse_json
 from fragilis.files.reading import MOST_TABLE_BYTES, Reading
 from fragilis.files.records.channels import is_companion
@@ -22,7 +21,8 @@ from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import decode, lines_of, text_grid
 from fragilis.files.table.workbook import MOST_UNPACKED_BYTES, is_workbook, workbook_grids
-from fragilis.wording import natural_order
+from fragilis.model.errors import InputError
+from fragilis.model.wording import natural_order
 
 _STEPS = re.compile(r"(?<![a-z])(dts?|(time.?)?steps?|delta.?t)(?![a-z])", re.I)
 _TIMES = re.compile(r"times?|tempo|(?<![a-z])t(?![a-z])", re.I)

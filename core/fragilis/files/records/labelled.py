@@ -9,7 +9,7 @@ from fragilis.files.reading import Reading
 from fragilis.files.records import channels as c
 from fragilis.files.records.channels import NUMBER, Channel, header_number
 from fragilis.files.table import cells
-from fragilis.units import ACCELERATION_IN_G
+from fragilis.model.units import ACCELERATION_IN_G
 
 
 def _first_data_line(lines: Sequence[str], after: int) -> int:

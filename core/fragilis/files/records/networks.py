@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from fragilis.errors import InputError
 from fragilis.files.reading import Reading
 from fragilis.files.records import channels as c
 from fragilis.files.records.channels import NUMBER, Channel
 from fragilis.files.table import cells
-from fragilis.units import ACCELERATION_IN_G
+from fragilis.model.errors import InputError
+from fragilis.model.units import ACCELERATION_IN_G
 
 _CESMD = re.compile(rf"\s*(\d+) points of accel data equally spaced at\s*({NUMBER})", re.I)
 _COSMOS = re.compile(r"\s*(\d+)\s+(?:\w+\s+)?(accel\w*\.?|veloc\w*|displ\w*)\s+pts", re.I)

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
@@ -16,8 +14,10 @@ from fragilis.files.table.finding import find_table
 from fragilis.files.table.labels import take_labelled
 from fragilis.files.table.preamble import without_counts
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import Cells, FloatArray
 from fragilis.tables import Table
-from fragilis.wording import counted
 
 AT_FAILURE, CENSORED = "IM at failure", "Censored"
 _ROLES = {

@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from fragilis.arrays import Cells, floats
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses, runs, story_drifts
@@ -12,6 +10,8 @@ from fragilis.files.responses.survey import refuse_survey
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import Cells, floats
 from fragilis.tables import Table
 
 _ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude", "distance": "distance"}

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, floats
-from fragilis.errors import AmbiguousInput
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, flags, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
+from fragilis.model.errors import AmbiguousInput
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 
 ROLES = {"converged": "yes if it converged", "collapsed": "yes if it collapsed"}
 NONE = "none"

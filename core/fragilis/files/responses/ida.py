@@ -5,8 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
@@ -18,6 +16,8 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table, stacked
 
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.reading import Reading, named
 from fragilis.files.table import cells, headers
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
 from fragilis.hazard.intensity import UNITS, IntensityMeasure
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.numerics.arrays import FloatArray
 
 # The row of the levels, and the column before them.
 Corner = tuple[int, int]

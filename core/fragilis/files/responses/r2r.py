@@ -7,8 +7,6 @@ from itertools import chain
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.reading import Reading, named
@@ -19,6 +17,8 @@ from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.numerics.arrays import FloatArray, floats
 
 _RETURN_PERIOD = re.compile(r"T_?r\s*=?\s*(\d[\d.,' ]*)", re.I)
 

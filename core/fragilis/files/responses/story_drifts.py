@@ -6,8 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.reading import Reading, plain
 from fragilis.files.responses import runs
 from fragilis.files.table import accounting, cells, headers, roles
@@ -16,8 +14,10 @@ from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
 from fragilis.hazard.intensity import CASE_SCALE, IntensityMeasure
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 
 SHEET = "Story Drifts"
 _CASE = r"output ?case|load ?case(/combo)?"

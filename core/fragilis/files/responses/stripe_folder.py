@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.arrays import floats
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.errors import InputError
+from fragilis.model.wording import listed
+from fragilis.numerics.arrays import floats
 from fragilis.tables import Table, stacked
-from fragilis.wording import listed
 
 _LEVEL = re.compile(r"(?<![a-z])(?:sa|pga|im)\w*?\s*(?:\([^)]*\))?\s*[=:_]?\s*(\d+(?:[.,p]\d+)?)", re.I)
 # A level and its unit with no other words, which a title would have.

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
@@ -16,8 +15,9 @@ from fragilis.files.responses.survey import refuse_survey
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.wording import counted
 from fragilis.tables import Table
-from fragilis.wording import counted
 
 ANALYSES = "Analyses"
 _ANALYSES = (

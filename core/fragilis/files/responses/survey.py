@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
@@ -15,8 +13,10 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.labels import take_labelled
 from fragilis.files.table.preamble import without_counts
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 
 GRADE, BUILDINGS = "Damage grade", "Buildings"
 MOST_GRADES = 10

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.errors import AmbiguousInput
 from fragilis.files.reading import Reading
 from fragilis.files.table import flags, headers, roles
 from fragilis.files.table.blocks import Block, is_summary
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
-from fragilis.wording import counted, listed
+from fragilis.model.errors import AmbiguousInput
+from fragilis.model.wording import counted, listed
 
 _FLAG, _STATUS, _GROUPS = (
     "says yes or no of each row",

@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from fragilis.arrays import BoolArray, FloatArray, IntArray
-from fragilis.errors import InputError
 from fragilis.files.reading import plain
 from fragilis.files.table import cells, headers
 from fragilis.files.table.grid import Grid, column_letter
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _SUMMARY = re.compile(
     r"(grand )?tot\w*|sum|somma|(geo\w* ?)?mean|media\w*|average|avg|std\S*|(st\w*|std)\.? ?dev\S*|"

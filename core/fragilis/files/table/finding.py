@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, IntArray
-from fragilis.errors import InputError
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells, headers, text
 from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.wording import counted
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import BoolArray, IntArray
 
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–%]|g|s|sec|[cmk]?m(/s\S*)?|in|ft|[kM]?N|kips?|lbf?|t|kgf?|tonf?|rad|1/\w+|/\w+|y(ea)?rs?|anni|units?|n/a|unitless|ratio|text|none",

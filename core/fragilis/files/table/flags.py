@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from fragilis.arrays import BoolArray
 from fragilis.files.table.blocks import Block
+from fragilis.numerics.arrays import BoolArray
 
 _YES = {"1", "true", "vero", "vrai", "wahr", "yes", "y", "t", "si", "sì", "oui", "ja", "x", "✓", "是"}
 _NO = {"0", "false", "falso", "faux", "falsch", "no", "n", "f", "non", "nein", "否", ""}

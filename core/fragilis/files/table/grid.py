@@ -7,9 +7,9 @@ from itertools import chain
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.arrays import FloatArray, IntArray, floats
-from fragilis.errors import InputError
 from fragilis.files.table import cells
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 MOST_CELLS = 50_000_000
 _ROWS_AT_ONCE = 256

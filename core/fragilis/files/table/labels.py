@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.errors import InputError
 
 _LABELS = {
     "total_records": r"(total )?number of records",

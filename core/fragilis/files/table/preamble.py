@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
+from fragilis.model.errors import InputError
 
 _MOST_LINES = 3
 

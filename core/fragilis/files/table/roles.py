@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 
-from fragilis.errors import AmbiguousInput
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import column_letter
-from fragilis.wording import listed
+from fragilis.model.errors import AmbiguousInput
+from fragilis.model.wording import listed
 
 Assigned = dict[str, list[int]]
 IGNORE = "ignore"

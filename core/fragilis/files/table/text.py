@@ -8,10 +8,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from fragilis.errors import InputError
 from fragilis.files.table import cells, headers
 from fragilis.files.table.grid import Grid
-from fragilis.notices import Notice, caution, note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, caution, note
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -6,9 +6,9 @@ import warnings
 import zipfile
 from typing import Any
 
-from fragilis.errors import InputError
 from fragilis.files.table import cells
 from fragilis.files.table.grid import MOST_CELLS, Grid
+from fragilis.model.errors import InputError
 
 MOST_UNPACKED_BYTES = 500_000_000
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")

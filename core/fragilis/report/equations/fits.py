@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, floats
 from fragilis.fragility import links
+from fragilis.model.wording import listed
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.report.equations.step import Step, Worked, agrees, modelling_dispersion, n
-from fragilis.wording import listed
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions
 

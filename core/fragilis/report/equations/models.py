@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from fragilis.model.units import G
 from fragilis.project.cases import Case
 from fragilis.report.equations.step import Step, Worked, agrees, n
-from fragilis.units import G
 from fragilis.workflows.result import Result
 
 _MOST = 10

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility.curves import StoredFragility, Tabulated
 from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.project.cases import Case
 from fragilis.report.equations.step import Step, Worked, agrees, n
 from fragilis.risk.cornell import PowerHazard

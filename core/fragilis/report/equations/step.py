@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fragilis.model.wording import number
 from fragilis.project.cases import Case
 from fragilis.tables import Table
-from fragilis.wording import number
 
 
 @dataclass(frozen=True)

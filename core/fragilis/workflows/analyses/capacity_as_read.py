@@ -5,11 +5,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
+from fragilis.model.errors import InputError
+from fragilis.model.units import FORCE_IN_KN
 from fragilis.tables import Cell, Table
-from fragilis.units import FORCE_IN_KN
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import Building
 from fragilis.workflows.analyses.capacity_options import CapacityOptions

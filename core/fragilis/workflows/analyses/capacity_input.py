@@ -7,16 +7,16 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Misfit
 from fragilis.capacity.pushover import Pushover, advancing
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
-from fragilis.notices import Notice, caution, note
-from fragilis.units import FORCE_IN_KN, LENGTH_IN_M, G
-from fragilis.wording import counted, percent
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, caution, note
+from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M, G
+from fragilis.model.wording import counted, percent
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_options import CapacityOptions, Point, Storey
 from fragilis.workflows.analyses.plausibility import capacity_notices

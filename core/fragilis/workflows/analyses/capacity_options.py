@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M
 from fragilis.options import GIVEN, Column, Option, Options
-from fragilis.units import FORCE_IN_KN, LENGTH_IN_M
 
 BUILDING = "Building"
 

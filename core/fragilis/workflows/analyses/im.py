@@ -6,8 +6,6 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.capacities import AT_FAILURE, CENSORED, read_capacities
@@ -16,13 +14,15 @@ from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.goodness import lilliefors
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
-from fragilis.notices import Remedy, caution, note
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Remedy, caution, note
+from fragilis.model.wording import counted, number, percent
+from fragilis.numerics.arrays import BoolArray, FloatArray
 from fragilis.options import GIVEN, Option, declared
-from fragilis.progress import Progress
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.lognormal_sample import by_delta_method, by_theory
 from fragilis.risk.uncertainty import Uncertainty
-from fragilis.wording import counted, number, percent
+from fragilis.runtime.progress import Progress
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked, chosen_columns

@@ -7,18 +7,18 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import nrml
 from fragilis.files.models.fragility import read_fragility
 from fragilis.fragility.curves import Formula, Fragility, Lognormal, Tabulated
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import compared, counted
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import GIVEN, Column, Option
-from fragilis.progress import Progress
-from fragilis.wording import compared, counted
+from fragilis.runtime.progress import Progress
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked

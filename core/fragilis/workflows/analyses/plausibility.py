@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from fragilis.capacity.pushover import Pushover
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import VERTICAL, WHY_LEFT_OUT, records_of
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import counted, listed, number
 from fragilis.motions.record import Record
-from fragilis.notices import Notice, Remedy, caution, note
-from fragilis.wording import counted, listed, number
 
 IMPLAUSIBLE, ODD_RECORD = "Implausible capacity", "Unit of a record"
 _READ_AGAIN = Remedy("Say how to read it…", input="records")

@@ -6,12 +6,12 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.responses import runs
-from fragilis.notices import Notice, Remedy, caution
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Series
 from fragilis.workflows.limit_states import LimitStateRow, LimitStates

@@ -6,17 +6,17 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.influence import stray_runs
 from fragilis.fragility.sharing import likeness
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import compared, counted, listed
+from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option
-from fragilis.wording import compared, counted, listed
 from fragilis.workflows.analyses.responses import out_of_proportion, wild_runs
 
 Strays = Annotated[

@@ -4,17 +4,17 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses.runs import RECORD
+from fragilis.model.units import G
+from fragilis.model.wording import number
 from fragilis.motions.record import Record
 from fragilis.motions.spectra import spectra
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.options import Option
-from fragilis.progress import SILENT, Progress
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table
-from fragilis.units import G
-from fragilis.wording import number
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.plausibility import record_notices

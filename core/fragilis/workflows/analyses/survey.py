@@ -6,19 +6,19 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.arrays import floats
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.survey import BUILDINGS, GRADE, MOST_GRADES, read_survey
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.links import Link
 from fragilis.fragility.survey import OrderedSurvey, Survey, separate_fit
-from fragilis.notices import Notice, caution, note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, caution, note
+from fragilis.model.wording import counted, listed, number
+from fragilis.numerics.arrays import floats
 from fragilis.options import Option, declared
-from fragilis.progress import Progress
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, listed, number
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
+from fragilis.model.errors import InputError
 from fragilis.motions.suites import Ground, SpectrumType, eurocode_spectrum, peak_to_trough
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.options import GIVEN, Option, Options
 from fragilis.tables import Table
 from fragilis.workflows import figures as f

@@ -4,16 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from fragilis.arrays import floats
-from fragilis.errors import InputError
 from fragilis.fragility.curves import Empirical, Fragility, Lognormal, StoredFragility, Tabulated
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.curve import HazardCurve, Tail
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import compared, number, percent, scientific
+from fragilis.numerics.arrays import floats
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import CALIBRATE, coverage_notices
 from fragilis.risk.decisions import rate_from_above
-from fragilis.wording import compared, number, percent, scientific
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.result import LimitState
 

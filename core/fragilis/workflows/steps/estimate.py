@@ -5,16 +5,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fragilis import normal
-from fragilis.arrays import FloatArray, empty, floats
 from fragilis.fragility.curves import Lognormal, StoredFragility, Tabulated
 from fragilis.fragility.fit import Fit, Plausible, Records
 from fragilis.fragility.posterior import equally_likely
 from fragilis.hazard.curve import HazardCurve, probability_of_rate
-from fragilis.progress import SILENT, Progress
+from fragilis.numerics import normal
+from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.risk import calibrated
 from fragilis.risk.bootstrap import Replicates, Setting, bootstrap
 from fragilis.risk.uncertainty import Uncertainty
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.result import LimitState
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import Notice
+from fragilis.model.notices import Notice
 from fragilis.risk.bootstrap import Setting
 from fragilis.tables import Table
 from fragilis.workflows.definition import Analysis

@@ -1,6 +1,6 @@
 """The few numbers that stand above the plots."""
 
-from fragilis.wording import number, percent, scientific
+from fragilis.model.wording import number, percent, scientific
 from fragilis.workflows.result import Headline
 from fragilis.workflows.steps.fitted import Fitted
 

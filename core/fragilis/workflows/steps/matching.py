@@ -6,8 +6,8 @@ from fragilis.files.choices import UNIT_NAMES
 from fragilis.files.hazard.choosing import period_effect
 from fragilis.hazard.curve import HazardCurve
 from fragilis.hazard.intensity import CASE_SCALE, IntensityMeasure
-from fragilis.notices import Notice, Remedy, caution, note
-from fragilis.wording import number
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import number
 from fragilis.workflows.definition import Analysis
 from fragilis.workflows.shared_options import FragilityOptions
 

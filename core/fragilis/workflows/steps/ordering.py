@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from fragilis.notices import Notice, caution
-from fragilis.wording import scientific
+from fragilis.model.notices import Notice, caution
+from fragilis.model.wording import scientific
 from fragilis.workflows.result import LimitState, severity
 
 _MATTERS = 1.1

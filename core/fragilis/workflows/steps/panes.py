@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
 from fragilis.fragility.curves import Empirical, StoredFragility, Tabulated
 from fragilis.hazard.curve import HazardCurve
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.wording import scientific
+from fragilis.numerics.arrays import FloatArray
 from fragilis.risk.bootstrap import CURVES_DRAWN
 from fragilis.risk.decisions import rate_from_above
-from fragilis.wording import scientific
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.result import LimitState

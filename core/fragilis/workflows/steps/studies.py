@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import empty, floats
-from fragilis.errors import InputError
 from fragilis.fragility.fit import Fit
-from fragilis.notices import note, titles
-from fragilis.progress import Progress
+from fragilis.model.errors import InputError
+from fragilis.model.notices import note, titles
+from fragilis.model.wording import percent, scientific
+from fragilis.numerics.arrays import empty, floats
 from fragilis.risk import decisions
 from fragilis.risk.bootstrap import Setting
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import percent, scientific
 from fragilis.workflows import figures as f
 from fragilis.workflows.definition import Analysis, Inputs, Target, Workflow
 from fragilis.workflows.figures import Figure

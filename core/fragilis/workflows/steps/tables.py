@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fragilis.notices import titles
+from fragilis.model.notices import titles
 from fragilis.tables import Cell, Table
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions

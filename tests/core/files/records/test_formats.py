@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fragilis.errors import Cancelled
 from fragilis.files.choices import Choices
-from fragilis.progress import Progress
+from fragilis.model.errors import Cancelled
 from fragilis.project.loading import read_slot
+from fragilis.runtime.progress import Progress
 from fragilis.workflows.slots import RECORDS
 from tests.support import EXAMPLES, TRIALS, case_of, cases_of, command, refusal
 

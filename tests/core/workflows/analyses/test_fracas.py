@@ -6,18 +6,18 @@ from scipy import signal, stats
 
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Deviation, idealise
-from fragilis.errors import Cancelled
 from fragilis.files.records.accelerograms import records_of
+from fragilis.model.errors import Cancelled
 from fragilis.motions import sweep as sweeping
 from fragilis.motions.oscillators import Hysteresis, Oscillator
 from fragilis.motions.response import Pairs, peak_displacements
 from fragilis.motions.spectra import spectra
 from fragilis.motions.suites import eurocode_spectrum
-from fragilis.progress import Progress
 from fragilis.project import derived, storage
 from fragilis.project.cases import Case, checked, solved
 from fragilis.project.examples import example_named
 from fragilis.project.loading import from_settings
+from fragilis.runtime.progress import Progress
 from fragilis.workflows.analyses.fracas import capacities
 from fragilis.workflows.registry import WORKFLOWS
 from tests.core.motions.plain import motion

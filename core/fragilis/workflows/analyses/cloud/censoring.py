@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
 from fragilis.fragility.censored_cloud import Censoring
 from fragilis.fragility.cloud import Cloud
-from fragilis.notices import Notice, Remedy, caution, note
-from fragilis.wording import counted, number
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import counted, number
+from fragilis.numerics.arrays import FloatArray
 
 _FAR = 3
 

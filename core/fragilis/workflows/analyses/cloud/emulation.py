@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.fragility.prediction import cross_validated
+from fragilis.model.errors import InputError
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.cloud.models import CloudModel
 from fragilis.workflows.analyses.cloud.options import METHOD

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragilis.arrays import floats
+from fragilis.numerics.arrays import floats
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.models import CloudModel

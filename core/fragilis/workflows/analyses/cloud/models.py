@@ -8,8 +8,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.fragility import bilinear, emulator
 from fragilis.fragility.censored_cloud import CensoredCloud, Censoring
 from fragilis.fragility.cloud import (
@@ -25,13 +23,15 @@ from fragilis.fragility.cloud import (
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ordered import ordered_fits
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import Notice, Remedy, caution, note
-from fragilis.progress import Progress
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.cornell import PowerHazard, cornell_rate, cornell_uncertainty
 from fragilis.risk.uncertainty import Uncertainty
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.censoring import bounds_notices, outside_bounds
 from fragilis.workflows.analyses.cloud.options import (

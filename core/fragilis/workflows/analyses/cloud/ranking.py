@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, log
 from fragilis.fragility.im_choice import rank_measures
+from fragilis.numerics.arrays import FloatArray, IntArray, log
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure, row_chart
 

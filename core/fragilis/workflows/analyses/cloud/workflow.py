@@ -6,18 +6,18 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
-from fragilis.errors import AmbiguousInput
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.cloud import measures_of, read_cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
 from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
-from fragilis.notices import Remedy
+from fragilis.model.errors import AmbiguousInput
+from fragilis.model.notices import Remedy
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option
-from fragilis.progress import SILENT, Progress
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.emulation import beside_regression

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit
-from fragilis.notices import Notice, Remedy, caution
-from fragilis.wording import compared
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.wording import compared
+from fragilis.numerics.arrays import FloatArray, floats
 
 # The 99% quantile of χ² on two degrees of freedom, and the ratio of rates or dispersions that matters.
 _UNLIKELY, _FACTOR = 9.21, 1.5

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
-from fragilis.errors import AmbiguousInput, InputError, Unfitted
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.stripes import ANALYSES, read_stripes
@@ -16,11 +14,13 @@ from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.goodness import deviance_p_value
 from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
-from fragilis.notices import Notice, Remedy, note
+from fragilis.model.errors import AmbiguousInput, InputError, Unfitted
+from fragilis.model.notices import Notice, Remedy, note
+from fragilis.model.wording import counted, number
+from fragilis.numerics.arrays import FloatArray
 from fragilis.options import declared
-from fragilis.progress import Progress
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, number
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.edp.checks import against_counts, log_moments

@@ -6,8 +6,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, Cells, FloatArray, floats
-from fragilis.errors import InputError, Unfitted
 from fragilis.files.capacity.buildings import BUILDING
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses import runs
@@ -17,13 +15,15 @@ from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.fragility.pooled import pooled
+from fragilis.model.errors import InputError, Unfitted
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import compared, counted, listed, number
 from fragilis.motions.response import Pairs
 from fragilis.motions.sweep import STEP, Sweep, sweep
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.numerics.arrays import BoolArray, Cells, FloatArray, floats
 from fragilis.options import declared
-from fragilis.progress import Progress
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import compared, counted, listed, number
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.fracas.study import Study
 from fragilis.workflows.analyses.ida.figures import ida_figure

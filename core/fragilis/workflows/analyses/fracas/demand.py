@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.arrays import BoolArray, FloatArray, IntArray
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses import runs
 from fragilis.fragility.censored_cloud import Censoring
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
-from fragilis.notices import Notice, Remedy, caution
-from fragilis.progress import Progress
+from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.wording import counted, percent
+from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, percent
 from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.fracas.limits import censoring_of

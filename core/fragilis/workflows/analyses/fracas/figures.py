@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.errors import InputError
 from fragilis.files.records.accelerograms import records_of
+from fragilis.model.errors import InputError
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator
 from fragilis.motions.response import loops

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, empty, floats
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.workflows.analyses.capacity_input import (
     Building,
     buildings_of,

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.fragility.im_choice import np_measure
 from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.notices import Remedy
 from fragilis.motions import spectra
-from fragilis.notices import Remedy
-from fragilis.progress import Progress
+from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.runtime.progress import Progress
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.spectrum import ordinates
 

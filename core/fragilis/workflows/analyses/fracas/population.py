@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import KEPT_STRENGTH, Misfit
 from fragilis.files.dataset import Dataset
+from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.model.wording import compared, listed, number
 from fragilis.motions.oscillators import Oscillator
-from fragilis.notices import Notice, Remedy, caution, note, of_buildings
-from fragilis.wording import compared, listed, number
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses.capacity_input import (
     ODD_HEIGHTS,
     POOR_FIT,

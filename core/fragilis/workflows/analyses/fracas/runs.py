@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Deviation, idealise, ultimate_by_drop
 from fragilis.capacity.pushover import advancing
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses.runs import RECORD
+from fragilis.model.errors import InputError
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import MOST_POINTS, Oscillator
 from fragilis.motions.response import peak_displacements
-from fragilis.progress import Progress
+from fragilis.numerics.arrays import Cells, FloatArray, floats
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import Building, manual_backbone
 from fragilis.workflows.analyses.fracas.options import EDP_NAMES, FracasOptions

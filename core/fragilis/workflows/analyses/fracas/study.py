@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses import runs
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.progress import Progress
+from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import capacity_data
 from fragilis.workflows.analyses.fracas import runs as fracas_runs

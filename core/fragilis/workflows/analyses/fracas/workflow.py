@@ -5,18 +5,18 @@ from functools import cache
 
 import numpy as np
 
-from fragilis.arrays import FloatArray
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Misfit
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.files.dataset import Dataset
 from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses import runs
-from fragilis.notices import Notice, caution, note
-from fragilis.progress import SILENT, Progress
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, caution, note
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import FloatArray
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import counted
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
 from fragilis.workflows.analyses.capacity_input import (

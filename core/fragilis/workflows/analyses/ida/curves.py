@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.fragility import ida
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
-from fragilis.notices import Notice, Remedy
-from fragilis.wording import listed
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy
+from fragilis.model.wording import listed
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.definition import Inputs

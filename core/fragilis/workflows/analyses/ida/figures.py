@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, ratio
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.fragility import ida
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.model.errors import InputError
+from fragilis.numerics.arrays import FloatArray, ratio
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.curves import curves_of, fit_of, offered

@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import ratio
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.ida import read_ida
@@ -16,11 +14,13 @@ from fragilis.fragility import ida
 from fragilis.fragility.curves import Fragility
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
-from fragilis.notices import Notice, Remedy, caution
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.wording import compared, counted, listed
+from fragilis.numerics.arrays import ratio
 from fragilis.options import declared
-from fragilis.progress import Progress
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import compared, counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.curves import (

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats, ratio
 from fragilis.files.models import portfolio as p
 from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import HAZARD_LEVELS, Losses
 from fragilis.loss.vulnerability import Vulnerability
-from fragilis.notices import Notice, caution
+from fragilis.model.notices import Notice, caution
+from fragilis.model.wording import counted, number, percent
+from fragilis.numerics.arrays import Cells, FloatArray, floats, ratio
 from fragilis.tables import Table
-from fragilis.wording import counted, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup
 from fragilis.workflows.figures import Figure, Series

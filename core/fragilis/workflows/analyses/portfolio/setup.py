@@ -6,8 +6,6 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import fields
 from fragilis.files.models import portfolio as p
@@ -16,10 +14,12 @@ from fragilis.loss import measures
 from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions
 from fragilis.loss.portfolio import Share
-from fragilis.notices import Notice, Remedy, caution, note
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, IntArray
 from fragilis.options import GIVEN, Option, Options
 from fragilis.tables import grouped
-from fragilis.wording import counted, listed
 from fragilis.workflows.analyses.portfolio.values import NAMES, Values, asset_values, value_notices
 from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Inputs

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, IntArray, floats
-from fragilis.errors import InputError
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
-from fragilis.notices import Notice, caution, note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, caution, note
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 from fragilis.workflows.definition import Inputs
 
 

@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import AmbiguousInput
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import portfolio as p
-from fragilis.notices import Notice, Remedy, caution, note
-from fragilis.wording import compared
+from fragilis.model.errors import AmbiguousInput
+from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.wording import compared
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses.responses import checked
 
 Values = Literal["per-building", "totals", "per-area", "per-total-area"]

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.arrays import Cells, FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.dataset import Dataset
 from fragilis.files.models import fields, vulnerability
 from fragilis.files.models import portfolio as p
@@ -15,11 +13,13 @@ from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import Shaking, simulate
-from fragilis.notices import note
+from fragilis.model.errors import InputError
+from fragilis.model.notices import note
+from fragilis.model.wording import counted, listed
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.options import declared
-from fragilis.progress import Progress
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.wording import counted, listed
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.portfolio.result import map_figure, portfolio_result, vulnerability_figure
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of

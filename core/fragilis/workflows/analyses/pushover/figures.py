@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragilis.errors import InputError
+from fragilis.model.errors import InputError
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import (
     Building,

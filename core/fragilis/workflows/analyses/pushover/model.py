@@ -7,15 +7,15 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.capacity import idealise, static
 from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.spo2ida import spo2ida
-from fragilis.errors import AmbiguousInput, InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
+from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.units import G
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import GIVEN, Option
-from fragilis.units import G
 from fragilis.workflows.analyses.capacity_input import (
     Building,
     buildings_of,

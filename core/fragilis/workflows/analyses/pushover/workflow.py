@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.arrays import FloatArray, floats
 from fragilis.capacity import classes, static
 from fragilis.capacity.idealise import ultimate_by_drop
-from fragilis.errors import InputError
 from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.hazard.intensity import IntensityMeasure
-from fragilis.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.model.errors import InputError
+from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.model.wording import compared, counted, listed, number, percent
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import declared
-from fragilis.progress import Progress
+from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.wording import compared, counted, listed, number, percent
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure

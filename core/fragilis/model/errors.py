@@ -1,6 +1,6 @@
 """What can go wrong in a way that the user can mend."""
 
-from fragilis.notices import Remedy
+from fragilis.model.notices import Remedy
 
 
 class InputError(ValueError):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from fragilis.wording import listed
+from fragilis.model.wording import listed
 
 _MOST_BUILDINGS, _MOST_STATES = 4, 12
 

@@ -10,8 +10,8 @@ from typing import Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from fragilis.errors import InputError
-from fragilis.wording import listed
+from fragilis.model.errors import InputError
+from fragilis.model.wording import listed
 
 GIVEN = ("given",)
 Kind = Literal["choice", "switch", "whole", "number", "numbers", "text", "texts", "table"]

@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.arrays import FloatArray, floats
-from fragilis.errors import InputError
 from fragilis.files.choices import Choices
 from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility import capacities, cloud, stripes
 from fragilis.fragility.curves import Fragility, Lognormal
 from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.model.errors import InputError
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project import storage
 from fragilis.project.cases import Case, checked, solved
 from fragilis.project.loading import choice_names, from_settings, read_slot
 from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
-from fragilis.wording import counted
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.slots import HAZARD
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.arrays import FloatArray, floats, ratio
+from fragilis.numerics.arrays import FloatArray, floats, ratio
 
 ROOT_TWO_PI = math.sqrt(2 * math.pi)
 

@@ -1,0 +1,1 @@
+"""What the work runs on: progress, threads, and the folders of the program."""
