@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models.portfolio import CLASS
 from fragilis.files.models.vulnerability import vulnerabilities_of
 from fragilis.model.errors import InputError

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from fragilis.files.choices import STATED, Choices
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.wording import without_flags
 from fragilis.options import Declared, declared
 from fragilis.project.cases import Case

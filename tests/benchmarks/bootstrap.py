@@ -8,7 +8,8 @@ from scipy.interpolate import PchipInterpolator
 
 import fragilis
 from fragilis.files.choices import Choices
-from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
+from fragilis.fragility.stripes import Stripes, likelihood_fit, stripe_fit
+from fragilis.model.evidence import Counts
 from fragilis.project.loading import read_slot
 from fragilis.risk.bootstrap import Setting
 from fragilis.workflows.analyses import responses

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 from scipy import special, stats
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import InputError
 from fragilis.runtime.progress import SILENT
 from fragilis.tables import Table

@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from fragilis.files.choices import Choices
 from fragilis.files.hazard.curves import hazard_curve
 from fragilis.fragility import capacities, cloud, stripes
-from fragilis.fragility.curves import Fragility, Lognormal
-from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.fragility.curves import Lognormal
 from fragilis.model.errors import InputError
+from fragilis.model.evidence import Counts
+from fragilis.model.fragility import Fragility
+from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project import storage
@@ -146,7 +148,7 @@ def fit_stripes(im: ArrayLike, analyses: ArrayLike, failures: ArrayLike) -> Logn
             raise InputError(
                 f"The {name} are counts, and {value:g} is no whole number. Give counts, not shares."
             )
-    counts = stripes.Counts(levels, totals if totals.ndim else np.full(levels.shape, totals), failed)
+    counts = Counts(levels, totals if totals.ndim else np.full(levels.shape, totals), failed)
     return _lognormal(stripes.likelihood_fit(counts).fragility)
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.capacity.backbone import ELASTIC_SHARE, Backbone
+from fragilis.model.backbone import ELASTIC_SHARE, Backbone
 from fragilis.model.errors import InputError
 
 Shape = Literal["epp", "hardening", "trilinear"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.capacity.backbone import Backbone
 from fragilis.fragility.curves import Lognormal
+from fragilis.model.backbone import Backbone
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, floats
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fragilis.hazard.intensity import UNITS, IntensityMeasure, UnitName
+from fragilis.model.intensity import UNITS, IntensityMeasure, UnitName
 from fragilis.options import Option, Options
 
 HazardKind = Literal["rate", "probability", "return-period"]

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fragilis.files.choices import Choices
-from fragilis.files.dataset import Dataset, Source
+from fragilis.files.inputs.base import Dataset, Source
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import decode, text_grid
 from fragilis.files.table.workbook import is_workbook, workbook_grids

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fragilis.fragility.cloud import Cloud, demand_exceedance, regression_fit
-from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility
 from fragilis.fragility.fit import Fit, Refitted
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility
 from fragilis.numerics.arrays import FloatArray, floats, log, ratio
 
 _LEAST_PER_SIDE = 4

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.fragility import links
-from fragilis.fragility.curves import Formula, Fragility, Lognormal
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import line_terms, maximise
 from fragilis.model.errors import InputError, Unfitted
+from fragilis.model.fragility import Formula, Fragility
 from fragilis.model.notices import Remedy
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from fragilis.fragility import censored, posterior
-from fragilis.fragility.curves import Empirical, Formula, Fragility, Lognormal
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import (
     Fit,
     Records,
@@ -16,6 +16,7 @@ from fragilis.fragility.fit import (
     answered,
 )
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import Empirical, Formula, Fragility
 from fragilis.model.notices import Notice, caution
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio

@@ -11,11 +11,12 @@ import numpy as np
 
 from fragilis.fragility import jeffreys, links, posterior
 from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
-from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility, Lognormal
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Plausible, Records, Refitted, answered
 from fragilis.fragility.links import Link
 from fragilis.fragility.stripes import exceedance
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility
 from fragilis.model.notices import note
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio

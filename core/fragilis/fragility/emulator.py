@@ -11,9 +11,9 @@ import numpy as np
 
 from fragilis.fragility.cloud import Cloud, PowerLaw, demand_exceedance, power_law, regression_sums
 from fragilis.fragility.covariance import Covariance, correlation, reach
-from fragilis.fragility.curves import INTEGRATION_POINTS, Formula, Fragility, interpolate
 from fragilis.fragility.fit import Fit, Refitted
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility, interpolate
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, floats, log
 from fragilis.runtime.progress import SILENT, Progress

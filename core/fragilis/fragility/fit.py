@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.curves import Lognormal
+from fragilis.model.fragility import Fragility
 from fragilis.model.notices import Notice
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
 

@@ -10,16 +10,11 @@ import numpy as np
 from fragilis.fragility import capacities, censored, posterior
 from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
 from fragilis.fragility.cloud import Cloud, regression_fit
-from fragilis.fragility.curves import (
-    INTEGRATION_POINTS,
-    Empirical,
-    Lognormal,
-    Tabulated,
-    first_crossing,
-)
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import INTEGRATION_POINTS, Empirical, Tabulated, first_crossing
 from fragilis.model.notices import Remedy, caution, note
 from fragilis.model.wording import counted, percent
 from fragilis.numerics import normal

@@ -8,12 +8,12 @@ import numpy as np
 from fragilis.fragility import links, posterior
 from fragilis.fragility.binomial import Line, overlaps
 from fragilis.fragility.cloud import Cloud
-from fragilis.fragility.curves import INTEGRATION_POINTS
 from fragilis.fragility.fit import Fit, Plausible, Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import maximise
 from fragilis.fragility.stripes import exceedance
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import INTEGRATION_POINTS
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 

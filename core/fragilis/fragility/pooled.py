@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.fragility.curves import Empirical, Lognormal
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import Empirical
 from fragilis.numerics.arrays import FloatArray, IntArray
 
 

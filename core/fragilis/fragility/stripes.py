@@ -9,10 +9,12 @@ import numpy as np
 
 from fragilis.fragility import jeffreys
 from fragilis.fragility.binomial import Line, collapse_probability, fit_binomial, fit_or_explain
-from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.newton import line_terms, maximise
 from fragilis.model.errors import InputError, Unfitted
+from fragilis.model.evidence import Counts
+from fragilis.model.fragility import Tabulated
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, IntArray, floats, log, ratio
@@ -21,40 +23,6 @@ Collapse = Literal["empirical", "logistic"]
 StripeMethod = Literal["mle", "penalised", "three-parameter", "probability-paper", "least-squares"]
 _CERTAIN = 1e-15
 _PENALISE = Remedy("Use the penalised likelihood", {"method": "penalised"})
-
-
-@dataclass(frozen=True, eq=False)
-class Counts:
-    """How many of the analyses fail at each IM."""
-
-    im: FloatArray
-    analyses: FloatArray
-    failures: FloatArray
-
-    def __post_init__(self) -> None:
-        if not self.im.shape == self.analyses.shape == self.failures.shape or self.im.ndim != 1:
-            raise InputError("Each stripe needs an IM, a number of analyses and a number of failures.")
-        if self.im.size < 2:
-            raise InputError("A fragility needs at least two stripes. Add results at another IM.")
-        good = (self.im > 0) & np.isfinite(self.im) & (self.failures >= 0) & (self.failures <= self.analyses)
-        if not good.all():
-            first = int(np.argmin(good))
-            raise InputError(
-                f"The stripe at IM = {self.im[first]:g} has {self.failures[first]:g} failures in "
-                f"{self.analyses[first]:g} analyses. IM must be positive, and failures must lie between 0 "
-                "and the number of analyses. Correct the row, or the total number of records "
-                "(--total-records)."
-            )
-
-    def deviance(self, fragility: Fragility) -> float:
-        """Twice the log-likelihood that the curve loses against the counted shares."""
-        from scipy.special import rel_entr
-
-        expected = self.analyses * np.clip(fragility.probability(self.im), 1e-300, 1 - 1e-16)
-        lost = rel_entr(self.failures, expected) + rel_entr(
-            self.analyses - self.failures, self.analyses - expected
-        )
-        return float(2 * lost.sum())
 
 
 @dataclass(frozen=True, eq=False)

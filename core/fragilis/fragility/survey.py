@@ -1,66 +1,18 @@
 """Fragility from the numbers of buildings in each damage grade."""
 
-from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 
 from fragilis.fragility import jeffreys
 from fragilis.fragility.binomial import fit_binomial, fit_or_explain
-from fragilis.fragility.curves import INTEGRATION_POINTS, Fragility
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import OrderedModel
 from fragilis.model.errors import InputError
+from fragilis.model.evidence import Survey
+from fragilis.model.fragility import INTEGRATION_POINTS, Fragility
 from fragilis.numerics.arrays import FloatArray, floats
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """``counts`` are grades, from none up, by rising IMs."""
-
-    im: FloatArray
-    counts: FloatArray
-
-    @classmethod
-    def of(cls, im: FloatArray, counts: FloatArray) -> "Survey":
-        """From rows in any order, whose IMs may repeat."""
-        used = counts.sum(axis=0) > 0
-        levels, level = np.unique(im[used], return_inverse=True)
-        return cls(levels, floats([np.bincount(level, row[used], levels.size) for row in counts]))
-
-    @cached_property
-    def buildings(self) -> FloatArray:
-        return floats(self.counts.sum(axis=0))
-
-    def reaching(self, grade: int) -> FloatArray:
-        return floats(self.counts[grade:].sum(axis=0))
-
-    def pooled(self, group: np.ndarray) -> "Survey":
-        """Each group of IMs at its buildings' mean ln IM."""
-        group = np.unique(group, return_inverse=True)[1]
-        x = np.bincount(group, self.buildings * np.log(self.im)) / np.bincount(group, self.buildings)
-        return Survey(floats(np.exp(x)), floats([np.bincount(group, row) for row in self.counts]))
-
-    def in_steps(self, count: int) -> "Survey":
-        """At most so many IMs, in equal steps of ln IM."""
-        x = np.log(self.im)
-        return self if x.size <= count else self.pooled(np.floor((x - x[0]) / np.ptp(x) * (count - 1e-6)))
-
-    def in_groups(self, count: int) -> "Survey":
-        """At most so many IMs, with about as many buildings at each."""
-        before = np.cumsum(self.buildings) - self.buildings
-        return self if self.im.size <= count else self.pooled(np.floor(count * before / self.buildings.sum()))
-
-    def scatter(self, grade: int, curve: Fragility, groups: int = 20) -> tuple[float, int]:
-        """Pearson's χ² of the numbers that reach a grade, over groups of IMs, and its degrees of freedom."""
-        before = np.cumsum(self.buildings) - self.buildings
-        group = np.floor(groups * before / self.buildings.sum()).astype(int)
-        chance = curve.probability(self.im)
-        gap = np.bincount(group, self.reaching(grade) - self.buildings * chance)
-        variance = np.bincount(group, self.buildings * chance * (1 - chance))
-        kept = variance > 2
-        return float((gap[kept] ** 2 / variance[kept]).sum()), int(kept.sum()) - 2
 
 
 def _check(survey: Survey, grade: int) -> None:

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.polynomial import chebyshev, hermite_e, legendre
 
-from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, floats
 

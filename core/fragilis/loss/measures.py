@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.motions.spectra import AVERAGED_PERIODS
 from fragilis.numerics.arrays import FloatArray, floats
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fragilis.model.records import Record
 from fragilis.motions.oscillators import Oscillator
-from fragilis.motions.record import Record
 from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectra
 from fragilis.numerics.arrays import FloatArray, floats

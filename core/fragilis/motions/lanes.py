@@ -23,7 +23,7 @@ _DOUBLE, _INDEX = ir.DoubleType(), ir.IntType(32)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
-    """Serial, and free of the interpreter lock, so that ``fragilis.runtime.threads`` can spread it over the cores."""
+    """Serial, and free of the interpreter lock, so that our threads can spread it over the cores."""
     settings = {"nogil": True, "fastmath": set(_FLAGS), "error_model": "numpy"}
     others, numba.config.CACHE_DIR = numba.config.CACHE_DIR, kernel_folder()
     try:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.model.records import Record
 from fragilis.motions.oscillators import Oscillator
-from fragilis.motions.record import Record
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.runtime.threads import in_order

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragilis.model.errors import InputError
-from fragilis.motions.record import Record
+from fragilis.model.records import Record
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.runtime.threads import in_order

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from fragilis.files.choices import Choices
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import Cancelled, InputError
 from fragilis.model.notices import Remedy
 from fragilis.options import Options

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.curves import hazard_dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models.vulnerability import vulnerability_dataset
 from fragilis.files.responses import runs
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import Notice
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fragilis.files.choices import OF_COLUMNS, STATED, Choices
-from fragilis.files.dataset import Dataset
 from fragilis.files.guess import guess
 from fragilis.files.hazard.curves import hazard_measure
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
 from fragilis.files.responses.levels import level_files

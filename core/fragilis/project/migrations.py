@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 
 Document = dict[str, Any]
 

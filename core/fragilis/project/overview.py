@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import titles
 from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case

@@ -12,12 +12,12 @@ from typing import Any
 from fragilis.files.table import cells
 from fragilis.files.table.text import lines_of
 from fragilis.model.errors import InputError
+from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.wording import listed
 from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.definition import Context
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 from fragilis.workflows.shared_options import FragilityOptions
 
 Changes = dict[str, Any]

@@ -10,8 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import file_bytes
 from fragilis.model.errors import InputError
 from fragilis.project.cases import Case, Problem, Run

@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import IO
 
-from fragilis.files.dataset import Source
+from fragilis.files.inputs.base import Source
 from fragilis.model.errors import InputError
 from fragilis.runtime.user_cache import cache_folder, is_writable
 

@@ -7,7 +7,7 @@ from datetime import date
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.project.sheets import sheets_of

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from fragilis.files.dataset import Source
+from fragilis.files.inputs.base import Source
 from fragilis.model.errors import InputError
 from fragilis.model.wording import listed
 from fragilis.project import overview

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 import numpy as np
 
 from fragilis.fragility.curves import Lognormal, equivalent_lognormal
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.wording import listed, without_flags
 from fragilis.numerics.arrays import FloatArray
 from fragilis.project.cases import Case, checked

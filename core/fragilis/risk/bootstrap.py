@@ -6,9 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.fragility.curves import Fragility, Lognormal, Tabulated
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Refitted
-from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.model.fragility import Fragility, Tabulated
+from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.risk.uncertainty import Moments, Uncertainty, percentile_interval
 from fragilis.runtime.progress import SILENT, Progress

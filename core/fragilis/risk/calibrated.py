@@ -3,7 +3,7 @@
 import numpy as np
 
 from fragilis.fragility.fit import Plausible, Records
-from fragilis.hazard.curve import HazardCurve
+from fragilis.model.hazard import HazardCurve
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, floats, log
 from fragilis.risk.bootstrap import Setting

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.fragility.cloud import PowerLaw
-from fragilis.hazard.curve import HazardCurve
 from fragilis.model.errors import InputError
+from fragilis.model.hazard import HazardCurve
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk.uncertainty import Moments, Uncertainty, delta_interval
 

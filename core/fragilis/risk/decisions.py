@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fragilis.fragility.curves import Fragility
-from fragilis.hazard.curve import HazardCurve
+from fragilis.model.fragility import Fragility
+from fragilis.model.hazard import HazardCurve
 from fragilis.numerics.arrays import FloatArray, floats, ratio
 from fragilis.risk.uncertainty import PROBABILITIES, percentile_interval
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from fragilis.files.hazard.curves import hazard_curve, hazard_measure
 from fragilis.fragility.fit import Fit
-from fragilis.hazard.intensity import UNKNOWN
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import UNKNOWN
+from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import of_states
 from fragilis.risk.bootstrap import Setting
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.limit_states import LimitStateRow, Offered
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, ThresholdOptions
 from fragilis.workflows.steps import matching, ordering, panes, studies

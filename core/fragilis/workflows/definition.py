@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
-from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import Fragility
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy
 from fragilis.options import Options
 from fragilis.risk.bootstrap import Setting
@@ -17,7 +18,6 @@ from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.workflows.result import Headline, Result
 from fragilis.workflows.shared_options import FragilityOptions
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from fragilis.fragility.curves import StoredFragility
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.tables import Table

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from fragilis.files.hazard.curves import hazard_curve, hazard_measure
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import Notice, note, ordered
 from fragilis.options import Options
 from fragilis.runtime.progress import SILENT, Progress

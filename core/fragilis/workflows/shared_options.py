@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from fragilis.files.choices import UNIT_NAMES
-from fragilis.hazard.curve import Tail
-from fragilis.hazard.intensity import IntensityMeasure, UnitName
 from fragilis.model.errors import InputError
+from fragilis.model.hazard import Tail
+from fragilis.model.intensity import IntensityMeasure, UnitName
+from fragilis.model.limit_states import MOST_DISPERSION, LimitStateRow, LimitStates, Offered
 from fragilis.model.wording import counted
 from fragilis.options import GIVEN, Column, Option, Options, declared, lists
 from fragilis.risk.bootstrap import MOST_REPLICATES, Interval
 from fragilis.workflows.consequences import CONSEQUENCES
-from fragilis.workflows.limit_states import MOST_DISPERSION, LimitStateRow, LimitStates, Offered
 
 RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names and exports"
 STATES = "Limit states"

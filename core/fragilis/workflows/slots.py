@@ -4,8 +4,8 @@ import numpy as np
 
 from fragilis.files.capacity import buildings
 from fragilis.files.capacity.pushover import read_backbone, read_pushover, read_spectrum
-from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.curves import describe_hazard, hazard_dataset, read_hazard
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import STEP, read_records
 from fragilis.files.responses import runs
 from fragilis.model.wording import counted

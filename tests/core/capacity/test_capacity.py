@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from fragilis import InputError, Lognormal
 from fragilis.capacity import classes, idealise, static
-from fragilis.capacity.backbone import Backbone
-from fragilis.capacity.pushover import Pushover
 from fragilis.capacity.spo2ida import spo2ida
+from fragilis.model.backbone import Backbone
+from fragilis.model.pushover import Pushover
 from fragilis.model.units import G
 
 ROOF = np.linspace(0, 0.5, 201)[1:]

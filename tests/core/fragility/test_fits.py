@@ -181,7 +181,8 @@ def test_the_shifted_lognormal_recovers_its_bound():
 
 
 def test_widening_any_curve_agrees_with_the_lognormal_rule():
-    from fragilis.fragility.curves import Formula, Lognormal
+    from fragilis.fragility.curves import Lognormal
+    from fragilis.model.fragility import Formula
 
     curve = Lognormal.from_median(0.7, 0.3)
     expected = stats.lognorm(0.5, scale=0.7).cdf(LEVELS)

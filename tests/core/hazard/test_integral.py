@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from fragilis import HazardCurve, InputError, Lognormal, failure_rate
-from fragilis.fragility.curves import Empirical, Formula, Tabulated
 from fragilis.hazard.integral import rate_derivatives
+from fragilis.model.fragility import Empirical, Formula, Tabulated
 from tests.support import HAZARD
 
 TAILS = ["carry", "none", "fail", "extrapolate"]

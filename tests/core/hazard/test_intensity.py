@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import constants
 
-from fragilis.hazard.intensity import UNITS, IntensityMeasure
+from fragilis.model.intensity import UNITS, IntensityMeasure
 
 parse = IntensityMeasure.parse
 

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import optimize, signal
 
+from fragilis.model.records import Record
 from fragilis.model.units import G
-from fragilis.motions.record import Record
 
 
 def motion(seed, size=500, dt=0.02):

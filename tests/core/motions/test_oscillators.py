@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from fragilis.model.records import Record
 from fragilis.model.units import G
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator
-from fragilis.motions.record import Record
 from fragilis.motions.response import peak_displacements
 from fragilis.motions.spectra import spectrum
 from tests.core.motions.plain import motion, scalar_peak

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table, grouped, stacked

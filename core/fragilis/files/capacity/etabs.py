@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.files.capacity import buildings
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.table.finding import find_table
 from fragilis.model.errors import InputError

@@ -9,14 +9,14 @@ import numpy as np
 
 from fragilis.files.capacity import buildings as b
 from fragilis.files.capacity import etabs, opensees, rmtk, rmtk_curves
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, files_in, named, plain
 from fragilis.files.table import accounting, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import caution
 from fragilis.model.units import LENGTH_IN_M, G
 from fragilis.model.wording import listed

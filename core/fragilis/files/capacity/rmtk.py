@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid

@@ -6,7 +6,7 @@ from itertools import groupby
 import numpy as np
 
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table.grid import Grid
 from fragilis.model.errors import InputError

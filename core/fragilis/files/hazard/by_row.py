@@ -13,8 +13,8 @@ from fragilis.files.table import accounting, cells, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.numerics.arrays import floats
 
 _LEVEL = re.compile(

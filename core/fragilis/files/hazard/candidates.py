@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from fragilis.files.choices import HazardKind
 from fragilis.files.table import cells
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.numerics.arrays import FloatArray
 
 KINDS: dict[HazardKind, str] = {

@@ -2,8 +2,8 @@
 
 from fragilis.files.hazard.candidates import Candidate
 from fragilis.files.reading import Reading
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import caution
 from fragilis.model.wording import counted, listed, number
 

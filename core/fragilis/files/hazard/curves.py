@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json, parse_xml
 from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.hazard.choosing import choose
 from fragilis.files.hazard.nrml import from_nrml
 from fragilis.files.hazard.tables import from_table
 from fragilis.files.hazard.usgs import from_usgs
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
-from fragilis.hazard.curve import HazardCurve, rate_of_probability
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.hazard.periods import between_periods
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.hazard import HazardCurve, rate_of_probability
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, ratio

@@ -9,7 +9,7 @@ import numpy as np
 
 from fragilis.files.table import cells, headers, roles
 from fragilis.files.table.blocks import Block
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 
 ROLES = {"site": "site", "imt": "IM type", "statistic": "statistic"}
 _MEAN = r"(weighted )?mean|media|average|avg|total|平均値?"

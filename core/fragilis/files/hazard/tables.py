@@ -16,8 +16,8 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_blocks, merged
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 
 _VALUE = "|".join(KINDS.values())
 _STATISTIC = r"quantile|percentil|fractil|median|^rlz|\d\s*(%|th)$|^[pq] ?\d\d$"

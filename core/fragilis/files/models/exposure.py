@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_xml
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models.portfolio import (
     AREA,
     ASSET,

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset, Source
+from fragilis.files.inputs.base import Dataset, Source
 from fragilis.files.models.portfolio import (
     BRANCH,
     BRANCH_ID,
@@ -28,8 +28,8 @@ from fragilis.files.reading import Reading
 from fragilis.files.table import cells, roles, text
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.numerics.arrays import Cells
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table

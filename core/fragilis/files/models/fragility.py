@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models import pelicun
 from fragilis.files.models.nrml import PROBABILITY, STATE, read_nrml_fragility
 from fragilis.files.reading import Reading
 from fragilis.files.table import accounting, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.numerics.arrays import FloatArray
 from fragilis.tables import Table, stacked
 

@@ -7,13 +7,13 @@ from xml.etree.ElementTree import Element, SubElement
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.documents import numbers_in, parse_xml
 from fragilis.files.hazard.candidates import of_format
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import caution
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, floats

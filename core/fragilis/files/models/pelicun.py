@@ -3,14 +3,14 @@
 import re
 from contextlib import suppress
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.documents import parse_json
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models.nrml import BETA, MEDIAN, PROBABILITY, STATE, chosen_function
 from fragilis.files.reading import Reading, file_bytes, plain
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import UNITS, IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import UNITS, IntensityMeasure
 from fragilis.numerics.arrays import floats
 from fragilis.tables import Table, stacked
 

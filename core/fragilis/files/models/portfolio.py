@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, files_in
 from fragilis.files.table import roles
 from fragilis.files.table.blocks import Block

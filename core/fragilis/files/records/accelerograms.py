@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.records import columns, labelled, networks
 from fragilis.files.records.channels import Channel, is_companion
@@ -13,8 +13,8 @@ from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
 from fragilis.files.table.text import lines_of
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.notices import Remedy, caution
+from fragilis.model.records import Record
 from fragilis.model.wording import counted, listed
-from fragilis.motions.record import Record
 from fragilis.numerics.arrays import Cells, floats
 from fragilis.tables import Table
 

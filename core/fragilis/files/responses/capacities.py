@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.responses.survey import refuse_survey
@@ -13,8 +13,8 @@ from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.labels import take_labelled
 from fragilis.files.table.preamble import without_counts
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import Cells, FloatArray
 from fragilis.tables import Table

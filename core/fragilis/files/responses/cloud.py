@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses, runs, story_drifts
 from fragilis.files.responses.opening import opened

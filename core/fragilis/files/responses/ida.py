@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
 from fragilis.files.responses.levels import levels_in_header, read_levels, with_named_corner
@@ -15,8 +15,8 @@ from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table, stacked
 

@@ -13,8 +13,8 @@ from fragilis.files.table import cells, headers
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.preamble import without_counts
-from fragilis.hazard.intensity import UNITS, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import UNITS, IntensityMeasure
 from fragilis.numerics.arrays import FloatArray
 
 # The row of the levels, and the column before them.

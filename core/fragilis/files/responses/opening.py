@@ -5,7 +5,7 @@ from fragilis.files.responses.collapses import with_words_as_collapses
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import take_labelled
 from fragilis.files.table.preamble import without_counts
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 
 
 def opened(reading: Reading, grid: Grid) -> tuple[Grid, dict[str, float], IntensityMeasure]:

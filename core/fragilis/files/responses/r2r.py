@@ -7,8 +7,8 @@ from itertools import chain
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
 from fragilis.files.hazard.candidates import Candidate, Points
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import runs
 from fragilis.files.responses.levels import without_level
@@ -16,8 +16,8 @@ from fragilis.files.table import accounting, cells, flags, headers, roles
 from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.numerics.arrays import FloatArray, floats
 
 _RETURN_PERIOD = re.compile(r"T_?r\s*=?\s*(\d[\d.,' ]*)", re.I)

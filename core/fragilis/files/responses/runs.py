@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.tables import Table

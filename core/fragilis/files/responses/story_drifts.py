@@ -13,8 +13,8 @@ from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.labels import find_label
-from fragilis.hazard.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import floats
 from fragilis.tables import Table

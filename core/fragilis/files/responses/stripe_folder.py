@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.wording import listed
 from fragilis.numerics.arrays import floats
 from fragilis.tables import Table, stacked

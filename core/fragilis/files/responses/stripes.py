@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
 from fragilis.files.responses.ida import read_curves

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.table import accounting, cells, flags, headers, roles

@@ -10,8 +10,8 @@ import numpy as np
 from fragilis.files.reading import Reading
 from fragilis.files.table import flags, headers, roles
 from fragilis.files.table.blocks import Block, is_summary
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.wording import counted, listed
 
 _FLAG, _STATUS, _GROUPS = (

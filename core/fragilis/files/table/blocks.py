@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from fragilis.files.reading import plain
 from fragilis.files.table import cells, headers
 from fragilis.files.table.grid import Grid, column_letter
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
 
 _SUMMARY = re.compile(

@@ -11,8 +11,8 @@ from fragilis.files.reading import Reading
 from fragilis.files.table import cells, headers, text
 from fragilis.files.table.blocks import Block, is_summary
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import BoolArray, IntArray
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 
 _LABELS = {
     "total_records": r"(total )?number of records",

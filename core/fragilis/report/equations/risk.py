@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from fragilis.files.hazard.curves import hazard_curve
-from fragilis.fragility.curves import StoredFragility, Tabulated
-from fragilis.hazard.curve import HazardCurve, Tail
+from fragilis.fragility.curves import StoredFragility
+from fragilis.model.fragility import Tabulated
+from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.project.cases import Case
 from fragilis.report.equations.step import Step, Worked, agrees, n

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import InputError
 from fragilis.model.units import FORCE_IN_KN
 from fragilis.tables import Cell, Table

@@ -7,13 +7,14 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Misfit
-from fragilis.capacity.pushover import Pushover, advancing
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
+from fragilis.model.backbone import Backbone
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, caution, note
+from fragilis.model.pushover import Pushover, advancing
 from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.model.wording import counted, percent
 from fragilis.numerics.arrays import FloatArray, floats
@@ -22,7 +23,6 @@ from fragilis.workflows.analyses.capacity_options import CapacityOptions, Point,
 from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
-from fragilis.workflows.limit_states import LimitStateRow, Offered
 
 ODD_HEIGHTS, POOR_FIT = "Unit of the heights", "Poor idealisation"
 _STOREY_COLUMNS = {"height": b.HEIGHT, "mass": b.MASS, "shape": b.SHAPE}

@@ -6,15 +6,17 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.capacities import AT_FAILURE, CENSORED, read_capacities
 from fragilis.fragility import capacities
-from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.goodness import lilliefors
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.fragility import Fragility
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Remedy, caution, note
 from fragilis.model.wording import counted, number, percent
 from fragilis.numerics.arrays import BoolArray, FloatArray
@@ -28,7 +30,6 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked, chosen_columns
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import Offered
 from fragilis.workflows.shared_options import SampledOptions, SharedRecords
 
 

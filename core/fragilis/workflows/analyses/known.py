@@ -7,13 +7,15 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models import nrml
 from fragilis.files.models.fragility import read_fragility
-from fragilis.fragility.curves import Formula, Fragility, Lognormal, Tabulated
+from fragilis.fragility.curves import Lognormal, as_stored
 from fragilis.fragility.fit import Fit
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.fragility import Formula, Fragility, Tabulated
+from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, counted
 from fragilis.numerics.arrays import FloatArray, floats
@@ -24,7 +26,6 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.limit_states import LimitStateRow, Offered
 from fragilis.workflows.shared_options import FragilityOptions, limit_state_table
 from fragilis.workflows.steps.panes import im_range
 
@@ -187,7 +188,7 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
 
 
 def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure:
-    edges = np.linspace(0, im_range([curve.stored(0.01, 10) for _, curve in curves], None)[1], 81)
+    edges = np.linspace(0, im_range([as_stored(curve, 0.01, 10) for _, curve in curves], None)[1], 81)
     series = tuple(
         f.line(
             (edges[1:] + edges[:-1]) / 2,

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.capacity.pushover import Pushover
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import VERTICAL, WHY_LEFT_OUT, records_of
 from fragilis.model.errors import InputError
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.pushover import Pushover
+from fragilis.model.records import Record
 from fragilis.model.wording import counted, listed, number
-from fragilis.motions.record import Record
 
 IMPLAUSIBLE, ODD_RECORD = "Implausible capacity", "Unit of a record"
 _READ_AGAIN = Remedy("Say how to read it…", input="records")

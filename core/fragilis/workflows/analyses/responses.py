@@ -8,13 +8,13 @@ import numpy as np
 
 from fragilis.files.responses import runs
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Series
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 
 
 def _stem(name: str) -> str:

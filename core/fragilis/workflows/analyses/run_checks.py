@@ -6,13 +6,13 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
-from fragilis.fragility.curves import Fragility
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.influence import stray_runs
 from fragilis.fragility.sharing import likeness
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import Fragility
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, counted, listed
 from fragilis.numerics.arrays import FloatArray

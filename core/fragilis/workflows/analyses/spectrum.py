@@ -4,12 +4,12 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses.runs import RECORD
+from fragilis.model.records import Record
 from fragilis.model.units import G
 from fragilis.model.wording import number
-from fragilis.motions.record import Record
 from fragilis.motions.spectra import spectra
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.options import Option

@@ -6,13 +6,15 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.survey import BUILDINGS, GRADE, MOST_GRADES, read_survey
-from fragilis.fragility.curves import Fragility
 from fragilis.fragility.links import Link
-from fragilis.fragility.survey import OrderedSurvey, Survey, separate_fit
+from fragilis.fragility.survey import OrderedSurvey, separate_fit
 from fragilis.model.errors import InputError
+from fragilis.model.evidence import Survey
+from fragilis.model.fragility import Fragility
+from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted, listed, number
 from fragilis.numerics.arrays import floats
@@ -24,7 +26,6 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import Offered
 from fragilis.workflows.shared_options import SampledOptions
 
 _MOST_LEVELS, _GROUPS_SHOWN = 600, 12

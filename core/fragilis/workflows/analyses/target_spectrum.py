@@ -5,7 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import InputError
 from fragilis.motions.suites import Ground, SpectrumType, eurocode_spectrum, peak_to_trough
 from fragilis.numerics.arrays import Cells, FloatArray, floats

@@ -4,10 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from fragilis.fragility.curves import Empirical, Fragility, Lognormal, StoredFragility, Tabulated
+from fragilis.fragility.curves import Lognormal, StoredFragility
 from fragilis.fragility.fit import Fit
-from fragilis.hazard.curve import HazardCurve, Tail
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import Empirical, Fragility, Tabulated
+from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, number, percent, scientific
 from fragilis.numerics.arrays import floats

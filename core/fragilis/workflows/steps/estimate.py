@@ -5,10 +5,11 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from fragilis.fragility.curves import Lognormal, StoredFragility, Tabulated
+from fragilis.fragility.curves import Lognormal, StoredFragility, as_stored
 from fragilis.fragility.fit import Fit, Plausible, Records
 from fragilis.fragility.posterior import equally_likely
-from fragilis.hazard.curve import HazardCurve, probability_of_rate
+from fragilis.model.fragility import Tabulated
+from fragilis.model.hazard import HazardCurve, probability_of_rate
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.risk import calibrated
@@ -43,7 +44,7 @@ def setting_of(options: FragilityOptions, hazard: HazardCurve | None) -> Setting
 
 
 def stored(fit: Fit, analysis: Analysis) -> StoredFragility:
-    return fit.fragility.stored(*(analysis.analysed or (0.01, 10.0)))
+    return as_stored(fit.fragility, *(analysis.analysed or (0.01, 10.0)))
 
 
 def estimate(

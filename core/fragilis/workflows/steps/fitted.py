@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.limit_states import LimitStates
 from fragilis.model.notices import Notice
 from fragilis.risk.bootstrap import Setting
 from fragilis.tables import Table
 from fragilis.workflows.definition import Analysis
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.limit_states import LimitStates
 from fragilis.workflows.result import Headline, LimitState
 from fragilis.workflows.shared_options import FragilityOptions
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from fragilis.files.choices import UNIT_NAMES
 from fragilis.files.hazard.choosing import period_effect
-from fragilis.hazard.curve import HazardCurve
-from fragilis.hazard.intensity import CASE_SCALE, IntensityMeasure
+from fragilis.model.hazard import HazardCurve
+from fragilis.model.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import number
 from fragilis.workflows.definition import Analysis

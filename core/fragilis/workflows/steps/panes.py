@@ -6,9 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from fragilis.fragility.curves import Empirical, StoredFragility, Tabulated
-from fragilis.hazard.curve import HazardCurve
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.fragility.curves import StoredFragility
+from fragilis.model.fragility import Empirical, Tabulated
+from fragilis.model.hazard import HazardCurve
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.wording import scientific
 from fragilis.numerics.arrays import FloatArray
 from fragilis.risk.bootstrap import CURVES_DRAWN

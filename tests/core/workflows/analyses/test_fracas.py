@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Deviation, idealise
 from fragilis.files.records.accelerograms import records_of
+from fragilis.model.backbone import Backbone
 from fragilis.model.errors import Cancelled
 from fragilis.motions import sweep as sweeping
 from fragilis.motions.oscillators import Hysteresis, Oscillator

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.fragility.curves import as_stored
 from fragilis.fragility.prediction import cross_validated
 from fragilis.model.errors import InputError
 from fragilis.tables import Cell, Table
@@ -40,7 +41,7 @@ def beside_regression(model: CloudModel, remember: Callable[..., Any]) -> tuple[
         for index, state in enumerate(model.states.rows):
             with suppress(InputError):
                 fit = own.target(state).fit().widened(options.beta_modelling)
-                curve = fit.fragility.stored(float(cloud.im.min()), float(cloud.im.max()))
+                curve = as_stored(fit.fragility, float(cloud.im.min()), float(cloud.im.max()))
                 row[f"Median, {state.name}"] = curve.im_at(0.5)
                 curves.append((curve, f"{state.name}, {method}", index, method))
         rows.append(row)

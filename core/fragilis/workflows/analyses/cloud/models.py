@@ -22,8 +22,9 @@ from fragilis.fragility.cloud import (
 )
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ordered import ordered_fits
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, floats
@@ -41,7 +42,6 @@ from fragilis.workflows.analyses.cloud.options import (
 )
 from fragilis.workflows.analyses.run_checks import Runs
 from fragilis.workflows.definition import Analysis, Target
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates
 
 _REFERENCES = {
     "cornell": "Iervolino (2017), eq. 16 to 19",

@@ -6,12 +6,13 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.cloud import measures_of, read_cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.errors import AmbiguousInput
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Remedy
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray
@@ -28,7 +29,6 @@ from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.run_checks import Strays, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.limit_states import Offered
 from fragilis.workflows.shared_options import SharedRecords
 
 _NP = "INp"

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fragilis.fragility.curves import Fragility, Lognormal
-from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit
+from fragilis.fragility.curves import Lognormal
+from fragilis.fragility.stripes import Stripes, likelihood_fit
 from fragilis.model.errors import InputError
+from fragilis.model.evidence import Counts
+from fragilis.model.fragility import Fragility
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import compared
 from fragilis.numerics.arrays import FloatArray, floats

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from fragilis.fragility.stripes import Counts, Stripes
+from fragilis.fragility.stripes import Stripes
+from fragilis.model.evidence import Counts
+from fragilis.model.limit_states import LimitStates
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import LimitStates
 
 
 def shares(counts: Counts) -> list[Series]:

@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.stripes import ANALYSES, read_stripes
-from fragilis.fragility.curves import Fragility, Lognormal
+from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.goodness import deviance_p_value
-from fragilis.fragility.stripes import Counts, Stripes, likelihood_fit, stripe_fit
+from fragilis.fragility.stripes import Stripes, likelihood_fit, stripe_fit
 from fragilis.model.errors import AmbiguousInput, InputError, Unfitted
+from fragilis.model.evidence import Counts
+from fragilis.model.fragility import Fragility
+from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy, note
 from fragilis.model.wording import counted, number
 from fragilis.numerics.arrays import FloatArray
@@ -28,7 +31,6 @@ from fragilis.workflows.analyses.edp.figures import counts_figure, shares, strip
 from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
 from fragilis.workflows.analyses.run_checks import Runs, checked_runs, is_sorted
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
 _REFERENCE = "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)"
 

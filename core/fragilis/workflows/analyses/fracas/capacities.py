@@ -11,11 +11,13 @@ from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses import runs
 from fragilis.fragility import ida, posterior
 from fragilis.fragility.capacities import by_moments
-from fragilis.fragility.curves import Fragility
+from fragilis.fragility.curves import as_stored
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.fragility.pooled import pooled
 from fragilis.model.errors import InputError, Unfitted
+from fragilis.model.fragility import Fragility
+from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, counted, listed, number
 from fragilis.motions.response import Pairs
@@ -29,7 +31,6 @@ from fragilis.workflows.analyses.fracas.study import Study
 from fragilis.workflows.analyses.ida.figures import ida_figure
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import LimitStateRow
 
 IDA_CURVES = "IDA curves"
 MOST_PAIRS, _PAIRS_OF_CHECK = 50_000, 1000
@@ -160,7 +161,7 @@ class Capacities:
             return [
                 note("Too few records reach this limit state in a sweep, so the fit is not checked by one.")
             ]
-        median, true = (each.stored(*self.curves.analysed).im_at(0.5) for each in (curve, swept))
+        median, true = (as_stored(each, *self.curves.analysed).im_at(0.5) for each in (curve, swept))
         own, other = (rate_of(curve), rate_of(swept)) if has_hazard else (median, true)
         if max(own, other) <= min(own, other) * (
             _RATE_DIFFERS if has_hazard else _MEDIAN_DIFFERS

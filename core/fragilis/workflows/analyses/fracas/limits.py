@@ -8,6 +8,7 @@ import numpy as np
 
 from fragilis.files.capacity import buildings as b
 from fragilis.model.errors import InputError
+from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.workflows.analyses.capacity_input import (
     Building,
@@ -20,7 +21,6 @@ from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, capacities_of, population_of
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered
 
 # The shares of Sdy and of Sdu in each threshold.
 _GEM_STATES = {

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.fragility.im_choice import np_measure
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import Remedy
 from fragilis.motions import spectra
 from fragilis.numerics.arrays import FloatArray, floats

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
 from fragilis.capacity.idealise import Deviation, Shape, UltimateRule, YieldRule
+from fragilis.model.limit_states import Offered
 from fragilis.motions.oscillators import MOST_POINTS, Hysteresis, Rule
 from fragilis.motions.spectra import AVERAGED_PERIODS
 from fragilis.options import GIVEN, Option
@@ -11,7 +12,6 @@ from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.analyses.cloud.options import METHOD, Alpha, CloudMethod, CloudModelOptions
 from fragilis.workflows.analyses.spectrum import RecordShown
 from fragilis.workflows.analyses.target_spectrum import TargetOptions
-from fragilis.workflows.limit_states import Offered
 from fragilis.workflows.shared_options import STATES, nothing_offered
 
 Measure = Literal["sa", "pga", "pgv", "pgd", "sa-fixed", "sa-avg", "cordova", "inp", "avgsa"]

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import KEPT_STRENGTH, Misfit
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
+from fragilis.model.backbone import Backbone
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.model.wording import compared, listed, number
 from fragilis.motions.oscillators import Oscillator

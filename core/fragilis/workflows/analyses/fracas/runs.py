@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Deviation, idealise, ultimate_by_drop
-from fragilis.capacity.pushover import advancing
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses.runs import RECORD
+from fragilis.model.backbone import Backbone
 from fragilis.model.errors import InputError
+from fragilis.model.pushover import advancing
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import MOST_POINTS, Oscillator
 from fragilis.motions.response import peak_displacements

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import records_of
 from fragilis.files.responses import runs
-from fragilis.hazard.intensity import IntensityMeasure
+from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.limit_states import LimitStates, require_dispersions
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
@@ -18,7 +19,6 @@ from fragilis.workflows.analyses.fracas.measures import measures_at, record_meas
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, population_of
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStates, require_dispersions
 
 
 @dataclass(frozen=True, eq=False)

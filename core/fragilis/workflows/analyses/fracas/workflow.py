@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.idealise import Misfit
 from fragilis.files.capacity import buildings as b
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses import runs
+from fragilis.model.backbone import Backbone
 from fragilis.model.errors import InputError
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted

@@ -4,20 +4,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
 from fragilis.fragility import ida
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
+from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy
 from fragilis.model.wording import listed
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStateRow, Offered
 
 ANY_MODE, INSTABILITY = "Any mode", "Instability"
 

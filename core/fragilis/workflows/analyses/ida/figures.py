@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.fragility import ida
+from fragilis.fragility.curves import as_stored
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
+from fragilis.model.limit_states import LimitStateRow
 from fragilis.numerics.arrays import FloatArray, ratio
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
@@ -17,7 +19,6 @@ from fragilis.workflows.analyses.ida.curves import curves_of, fit_of, offered
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import counted_steps
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import LimitStateRow
 from fragilis.workflows.steps.panes import curve_series, fragility_axes, im_range, plot_levels
 
 
@@ -92,9 +93,8 @@ def modes_figure(
     fitted = {}
     for name, (own, median) in cases.items():
         try:
-            fitted[name] = fit_of(own, replace(whole, medians=median), options).fragility.stored(
-                curves.analysed[0], curves.analysed[-1]
-            )
+            fit = fit_of(own, replace(whole, medians=median), options)
+            fitted[name] = as_stored(fit.fragility, curves.analysed[0], curves.analysed[-1])
         except InputError:
             continue
     if "Union" not in fitted:

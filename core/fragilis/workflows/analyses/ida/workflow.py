@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.responses import runs
 from fragilis.files.responses.ida import read_ida
 from fragilis.fragility import ida
-from fragilis.fragility.curves import Fragility
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
+from fragilis.model.fragility import Fragility
+from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import compared, counted, listed
 from fragilis.numerics.arrays import ratio
@@ -36,7 +37,6 @@ from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import capacity_goodness
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.limit_states import LimitStateRow
 
 
 def _coarse_steps(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models import fields
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.vulnerability import vulnerabilities_of

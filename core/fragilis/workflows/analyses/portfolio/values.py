@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models import portfolio as p
 from fragilis.model.errors import AmbiguousInput
 from fragilis.model.notices import Notice, Remedy, caution, note

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.files.dataset import Dataset
+from fragilis.files.inputs.base import Dataset
 from fragilis.files.models import fields, vulnerability
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
 from fragilis.files.models.exposure import read_exposure, read_mapping
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.loss.correlation import Residuals
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import Shaking, simulate
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import note
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import Cells, FloatArray, floats

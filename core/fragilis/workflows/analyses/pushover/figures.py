@@ -3,6 +3,7 @@
 import numpy as np
 
 from fragilis.model.errors import InputError
+from fragilis.model.limit_states import LimitStates
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import (
     Building,
@@ -20,7 +21,6 @@ from fragilis.workflows.analyses.pushover.model import (
 )
 from fragilis.workflows.definition import Inputs
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.limit_states import LimitStates
 
 
 def _limit_lines(building: Building, options: PushoverOptions, states: LimitStates) -> list[Series]:

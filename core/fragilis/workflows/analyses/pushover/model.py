@@ -8,11 +8,12 @@ from typing import Annotated, Literal
 import numpy as np
 
 from fragilis.capacity import idealise, static
-from fragilis.capacity.backbone import Backbone
 from fragilis.capacity.spo2ida import spo2ida
 from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
+from fragilis.model.backbone import Backbone
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered, require_dispersions
 from fragilis.model.units import G
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import GIVEN, Option
@@ -25,7 +26,6 @@ from fragilis.workflows.analyses.capacity_input import (
 )
 from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.limit_states import LimitStateRow, LimitStates, Offered, require_dispersions
 from fragilis.workflows.shared_options import (
     STATES,
     FragilityOptions,

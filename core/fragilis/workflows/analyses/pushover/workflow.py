@@ -11,8 +11,9 @@ from fragilis.capacity.idealise import ultimate_by_drop
 from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
-from fragilis.hazard.intensity import IntensityMeasure
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.limit_states import LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.model.wording import compared, counted, listed, number, percent
 from fragilis.numerics.arrays import FloatArray, floats
@@ -44,7 +45,6 @@ from fragilis.workflows.analyses.pushover.model import (
 )
 from fragilis.workflows.analyses.target_spectrum import spectrum_rows
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Target, Workflow
-from fragilis.workflows.limit_states import LimitStates
 from fragilis.workflows.steps.panes import placeholder
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.capacity.backbone import ELASTIC_SHARE, Backbone
+from fragilis.model.backbone import ELASTIC_SHARE, Backbone
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.units import G
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats

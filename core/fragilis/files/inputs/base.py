@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from fragilis.files.choices import Choices
-from fragilis.hazard.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
 from fragilis.numerics.arrays import FloatArray
 from fragilis.tables import Table

@@ -1,0 +1,135 @@
+"""The one interface of all fragilities, and the curves that are given by points or by a function."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import hermite_e
+from numpy.typing import ArrayLike
+
+from fragilis.model.hazard import HazardCurve, Tail
+from fragilis.numerics.arrays import FloatArray, floats, log, ratio
+
+INTEGRATION_POINTS = 700
+
+
+class Fragility(ABC):
+    """The probability of failure at each IM. One object holds one curve, or a batch on a leading axis."""
+
+    @abstractmethod
+    def probability(self, im: ArrayLike) -> FloatArray:
+        """P[failure | IM], with the levels on the last axis."""
+
+    def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
+        """The annual failure rate."""
+        end = hazard.im[-1] * (20 if tail == "extrapolate" else 1)
+        im = np.geomspace(hazard.im[0], end, INTEGRATION_POINTS)
+        return Tabulated(im, self.probability(im)).rate(hazard, tail)
+
+    def widened(self, beta: float) -> "Fragility":
+        """The curve with a further lognormal dispersion of its IM capacity (Minas 2018, eq. 2.7)."""
+        if beta == 0:
+            return self
+        nodes, weights = hermite_e.hermegauss(21)
+        return Formula(
+            lambda im: floats(
+                sum(
+                    w * self.probability(im * np.exp(beta * z))
+                    for z, w in zip(nodes, weights / weights.sum())
+                )
+            )
+        )
+
+    def tabulated(self, low: float, high: float) -> "Tabulated":
+        """The curve at fine steps, far beyond the analysed IMs, low to high."""
+        im = np.geomspace(low / 300, high * 50, 1600)
+        return Tabulated(im, self.probability(im))
+
+
+@dataclass(frozen=True, eq=False)
+class Empirical(Fragility):
+    """Steps at the observed capacities (Iervolino 2017, eq. 7). An infinite capacity never fails."""
+
+    capacities: FloatArray
+    weights: FloatArray
+    kind: Literal["empirical"] = "empirical"
+
+    @classmethod
+    def of(cls, capacities: FloatArray) -> "Empirical":
+        return cls(capacities, np.full(capacities.size, 1 / capacities.size))
+
+    def probability(self, im: ArrayLike) -> FloatArray:
+        order = np.argsort(self.capacities)
+        steps = np.insert(np.cumsum(self.weights[..., order], axis=-1), 0, 0.0, axis=-1)
+        return np.minimum(steps[..., np.searchsorted(self.capacities[order], floats(im), side="right")], 1.0)
+
+    def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
+        return floats((self.weights * hazard.step_rate(self.capacities, tail)).sum(axis=-1))
+
+    def im_at(self, probability: float) -> float:
+        im = np.sort(self.capacities[np.isfinite(self.capacities)])
+        reached = self.probability(im) >= probability - 1e-12
+        return float(im[reached.argmax()]) if reached.any() else np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Tabulated(Fragility):
+    """Straight in ln IM between its levels, zero below the first and constant above the last."""
+
+    im: FloatArray
+    values: FloatArray
+    kind: Literal["tabulated", "stripes"] = "tabulated"
+
+    def probability(self, im: ArrayLike) -> FloatArray:
+        x, grid = log(im), np.log(self.im)
+        return np.where(x < grid[0] - 1e-12, 0.0, interpolate(x, grid, self.values))
+
+    def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
+        if self.kind == "stripes":
+            return self.stripe_sum(hazard, tail, upper=True)
+        steps = np.append(hazard.step_rate(self.im[0], tail), hazard.mean_step_rates(np.log(self.im), tail))
+        never = hazard.rate[-1] if tail == "fail" else 0.0
+        weights = steps - np.append(steps[1:], never)
+        return floats(np.einsum("...j,j->...", self.values, weights) + never)
+
+    def stripe_sum(self, hazard: HazardCurve, tail: Tail, upper: bool) -> FloatArray:
+        """Σ Pⱼ (λⱼ₋₁ - λⱼ) and the tail (R2R-EU manual, eq. 12). The lower bound takes Pⱼ₋₁ instead."""
+        end = np.inf if tail == "extrapolate" else hazard.im[-1]
+        rates = hazard.rate_at(np.clip(self.im, hazard.im[0], end))
+        between = (self.values[..., 1:] if upper else self.values[..., :-1]) * -np.diff(rates)
+        last = self.probability(min(self.im[-1], end))
+        share = {"none": 0.0, "fail": 1.0}.get(tail, last)
+        return floats(between.sum(axis=-1) + share * rates[-1])
+
+    def im_at(self, probability: float) -> float:
+        return float(np.exp(first_crossing(np.log(self.im), self.values, probability)))
+
+
+@dataclass(frozen=True, eq=False)
+class Formula(Fragility):
+    """A smooth curve given by a function of a row of IM levels."""
+
+    function: Callable[[FloatArray], FloatArray]
+
+    def probability(self, im: ArrayLike) -> FloatArray:
+        values = self.function(np.atleast_1d(floats(im)))
+        return values if np.ndim(im) else values[..., 0]
+
+
+def interpolate(x: FloatArray, grid: FloatArray, values: FloatArray) -> FloatArray:
+    """Linear interpolation along the last axis of a batch, constant outside the grid."""
+    position = np.interp(x, grid, np.arange(grid.size))
+    left = np.minimum(position.astype(int), max(grid.size - 2, 0))
+    right = np.minimum(left + 1, grid.size - 1)
+    return floats(values[..., left] + (position - left) * (values[..., right] - values[..., left]))
+
+
+def first_crossing(x: FloatArray, values: FloatArray, level: float) -> FloatArray:
+    """Where a batch of curves first reaches a level; NaN if it starts above it or never gets there."""
+    after = np.argmax(values >= level, axis=-1)
+    before = np.maximum(after - 1, 0)
+    low, high = (np.take_along_axis(values, index[..., None], -1)[..., 0] for index in (before, after))
+    share = np.where(after > 0, ratio(level - low, high - low), np.where(high == level, 0.0, np.nan))
+    return floats(x[before] + share * (x[after] - x[before]))
