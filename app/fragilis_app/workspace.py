@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution, ordered, titles
 from fragilis.model.wording import counted, without_flags
 from fragilis.project import overview
@@ -193,7 +194,7 @@ class Workspace(QWidget):
         notices = result.notices if result else ordered(input_notices(case.inputs))
         if error and case.last_run and (remedy := case.last_run.remedy):
             notices = (
-                caution("No fit", "This method has no answer for these data.", "", "", remedy),
+                caution(Kind.NO_FIT, "This method has no answer for these data.", "", "", remedy),
                 *notices,
             )
         shown = result.shown_state.name if result and result.shown_state else ""

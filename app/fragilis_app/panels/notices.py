@@ -18,7 +18,6 @@ from PySide6.QtWidgets import (
 )
 
 from fragilis.model.notices import Notice, Remedy
-from fragilis.model.wording import without_flags
 from fragilis_app import theme
 
 SIGN = "⚠"
@@ -75,7 +74,7 @@ class CautionBar(QFrame):
     def _fit(self) -> None:
         """What finds no room is cut short. The tooltip and the tab have all of it."""
         first = self._cautions[0] if self._cautions else None
-        text = f"{SIGN} {first.title}. {without_flags(first.text)}" if first else ""
+        text = f"{SIGN} {first.title}. {first.text}" if first else ""
         buttons = sum(
             b.sizeHint().width() + 8 for b in (self.remedy, self.other, self.more) if not b.isHidden()
         )
@@ -113,7 +112,7 @@ class NoticesTab(QScrollArea):
         for row, notice in enumerate(notices):
             grade = f"{SIGN} {notice.grade}" if notice.is_caution else notice.grade
             grid.addWidget(theme.label(grade, "warning" if notice.is_caution else "quiet"), row, 0, top)
-            self.texts.append(text := theme.label(without_flags(notice.text), wrap=True))
+            self.texts.append(text := theme.label(notice.text, wrap=True))
             text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
             text.setAlignment(top)
             grid.addWidget(text, row, 1, 1, 3 - len(notice.remedies))

@@ -17,7 +17,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Fragility
 from fragilis.model.hazard import HazardCurve, Tail
-from fragilis.model.wording import counted
+from fragilis.model.wording import counted, with_flags
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project import storage
 from fragilis.project.cases import Case, checked, solved
@@ -44,12 +44,12 @@ class Outcome:
 
     @property
     def notices(self) -> list[str]:
-        return [notice.text for notice in self._result.notices]
+        return [with_flags(notice.text, notice.settings) for notice in self._result.notices]
 
     @property
     def cautions(self) -> list[str]:
         """Those of the notices that say that a number may be wrong."""
-        return [notice.text for notice in self._result.cautions]
+        return [with_flags(notice.text, notice.settings) for notice in self._result.cautions]
 
     @property
     def limit_states(self) -> Any:
@@ -111,7 +111,7 @@ def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
     if loaded.data is None:
         raise InputError(loaded.problem.message if loaded.problem else "")
     for notice in loaded.data.notices:
-        warnings.warn(notice.text, stacklevel=2)
+        warnings.warn(with_flags(notice.text, notice.settings), stacklevel=2)
     return hazard_curve(loaded.data)[0]
 
 

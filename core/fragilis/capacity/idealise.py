@@ -38,8 +38,9 @@ def _yield_point(curve: Backbone, rule: YieldRule, deviation: Deviation) -> tupl
         if not (bends & (curve.d < reach)).any() and curve.secant(1.0) < kept * stiffness:
             raise InputError(
                 f"Before its peak, no step of the pushover is {100 * deviation.tolerance:g}% less stiff "
-                "than the one before it. Lower the tolerance (--deviation), or measure it from the initial "
-                "stiffness (--deviation-from)."
+                "than the one before it. Lower the tolerance, or measure it from the initial "
+                "stiffness.",
+                settings=("deviation", "deviation_from"),
             )
         first = int(np.argmax(bends | (curve.d >= reach)))
         return float(curve.f[first] / curve.d[first]), float(curve.f[first])
@@ -61,7 +62,8 @@ def _checked(d: list[float], f: list[float], name: str) -> Backbone:
         raise InputError(
             f"No {name} curve fits this pushover: it does not yield before its ultimate point, or it has "
             "another shape. Push the analysis further, choose another idealisation, or place the points by "
-            "hand (--points)."
+            "hand.",
+            settings=("points",),
         )
     return Backbone(np.array(d), np.array(f))
 

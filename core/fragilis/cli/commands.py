@@ -14,6 +14,7 @@ from fragilis.files.capacity.pushover import are_one_pushover
 from fragilis.files.responses.stripe_folder import are_one_set
 from fragilis.model.errors import InputError
 from fragilis.model.notices import note
+from fragilis.model.wording import with_flags
 from fragilis.options import declared, flags
 from fragilis.project import overview, storage
 from fragilis.project.cases import Case, solved
@@ -37,7 +38,7 @@ def execute(arguments: Sequence[str]) -> int:
     try:
         return _dispatch(vars(build_parser().parse_args(arguments)))
     except InputError as error:
-        print(f"fragilis: {one_line(str(error))}", file=sys.stderr)
+        print(f"fragilis: {one_line(with_flags(str(error), error.settings))}", file=sys.stderr)
         return 2
 
 
@@ -177,10 +178,9 @@ def _finish(
     for case in failed:
         place = "" if case.name in case.error or case.name == case.workflow.title else f"{case.name}: "
         sources = [data.label for data in case.inputs.values() if f"{case.name}." in data.label][:1]
-        print(
-            f"fragilis: {one_line((f'{sources[0]}: ' if place and sources else place) + case.error)}",
-            file=sys.stderr,
-        )
+        if place and sources:
+            place = f"{sources[0]}: "
+        print(f"fragilis: {one_line(place + case.error_with_flags)}", file=sys.stderr)
     if len(failed) == len(cases):
         return 2
     if output["save"]:

@@ -15,6 +15,7 @@ from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import decode, text_grid
 from fragilis.files.table.workbook import is_workbook, workbook_grids
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, note, ordered
 from fragilis.model.wording import listed, natural_order
 from fragilis.runtime.progress import SILENT, Progress
@@ -189,7 +190,8 @@ class Reading:
         every = ordered(self.notices)
         notices, rest = list(every[:_MOST_NOTICES]), every[_MOST_NOTICES:]
         if rest:
-            notices.append(Notice("Also: " + " ".join(n.text for n in rest), title=rest[0].title))
+            kind = rest[0].kind if rest[0].is_caution else Kind.FURTHER_NOTES
+            notices.append(Notice("Also: " + " ".join(n.text for n in rest), kind=kind))
         label = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} files"
         return replace(
             data,

@@ -110,11 +110,12 @@ def fit_or_explain(
             if survives.max() < fails.min()
             else f"Only IM = {fails.min():g} has both failures and survivals"
         )
-        way_out = "the penalised likelihood (--method penalised)" if separated else instead
+        way_out = "the penalised likelihood" if separated else instead
         raise Unfitted(
             f"{gap}, so the stripes do not overlap and no dispersion can be fitted. Add analyses near that "
             f"IM, or choose {way_out}.",
             separated,
+            settings=("method=penalised",) if separated else (),
         )
     raise InputError(
         "The share of failures does not rise with IM, so no fragility can be fitted. Check that the IM "

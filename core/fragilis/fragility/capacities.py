@@ -17,6 +17,7 @@ from fragilis.fragility.fit import (
 )
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Empirical, Formula, Fragility
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
@@ -112,7 +113,7 @@ def _with_records(fit: Fit, of: RecordOf, refit: Callable[[FloatArray], Lognorma
 def never_failing(survivors: int, records: int) -> tuple[Notice, ...]:
     """The doubt about a counted fragility in which some records were not run to failure."""
     doubt = caution(
-        "Lower bound",
+        Kind.LOWER_BOUND,
         "Records that were not run to failure count as never failing, so the curve is a lower bound past "
         "their last IM.",
         f"With {survivors:,} of {records:,} such records, it is up to {survivors / records:.2f} too low "
@@ -183,7 +184,8 @@ def truncated_fit(
     if im_max is not None and im_max < largest:
         raise InputError(
             f"The analyses are said to stop at IM = {im_max:g}, yet a record fails at {largest:g}. "
-            "Raise the largest IM analysed (--im-max), or leave it empty."
+            "Raise the largest IM analysed, or leave it empty.",
+            settings=("im_max",),
         )
     low, high = (np.append(im_at_failure, np.full(total - seen, end)) for end in (im_max or largest, np.inf))
     fitted = censored.by_likelihood(low, high)

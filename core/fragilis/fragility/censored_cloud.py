@@ -82,8 +82,9 @@ class CensoredCloud:
         if not law.beta > 1e-6:
             raise InputError(
                 "The runs between the floor and the censoring limit are fewer than three, or have no "
-                "scatter, so no line can be fitted. Lower the floor (--floor), raise the limit (--censor), "
-                "or add runs."
+                "scatter, so no line can be fitted. Lower the floor, raise the limit, "
+                "or add runs.",
+                settings=("floor", "censor"),
             )
         return law
 

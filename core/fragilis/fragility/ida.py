@@ -15,6 +15,7 @@ from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answere
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS, Empirical, Tabulated, first_crossing
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Remedy, caution, note
 from fragilis.model.wording import counted, percent
 from fragilis.numerics import normal
@@ -140,8 +141,8 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
     if (~is_open).sum(axis=-1).min() < 2:
         raise InputError(
             "Fewer than two records reach this limit state or collapse, so there is nothing to fit. Check "
-            "the threshold and its unit, run the records to higher IM, or say that curves end in collapse "
-            "(--ends)."
+            "the threshold and its unit, run the records to higher IM, or say that curves end in collapse.",
+            settings=("ends",),
         )
     notice = f"{counted(hidden, 'record')} of {len(records)} neither reached the limit state nor collapsed"
     if method == "empirical":
@@ -232,7 +233,7 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
     if np.isinf(edp).mean() < 0.05:
         return fit
     notice = caution(
-        "Collapses left out",
+        Kind.COLLAPSES_LEFT_OUT,
         "Records collapse or end near the threshold, and the power law leaves those runs out.",
         f"They are {percent(float(np.isinf(edp).mean()))} of the runs there, so the rate is too low.",
         "Fit by moments to count them.",

@@ -27,7 +27,8 @@ def pooled(fit: Fit, records: Records, record: IntArray, weight: FloatArray) -> 
             curve = Lognormal(batch.eta[0], batch.beta[0])
         else:
             raise InputError(
-                "This fit cannot weigh the buildings. Fit their capacities by moments (--capacity-fit)."
+                "This fit cannot weigh the buildings. Fit their capacities by moments.",
+                settings=("capacity_fit",),
             )
     return replace(
         fit,

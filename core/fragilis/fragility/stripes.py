@@ -15,6 +15,7 @@ from fragilis.fragility.newton import line_terms, maximise
 from fragilis.model.errors import InputError, Unfitted
 from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Tabulated
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, IntArray, floats, log, ratio
@@ -120,7 +121,7 @@ def _line(counts: Counts, instead: str, penalised: bool) -> tuple[Line, tuple[No
         if not penalised:
             raise
         doubt = caution(
-            "The prior sets β",
+            Kind.PRIOR_SETS_BETA,
             "Failures and survivals do not overlap, so the data gives no dispersion, and the prior sets β.",
             "The true one can be any smaller value, or about twice as large.",
             "Add analyses near the median.",
@@ -310,7 +311,7 @@ def _stripe_notices(model: ThreeParameter, counts: Counts, probabilities: FloatA
     if counts.failures.sum() == 0:
         notices.append(
             caution(
-                "No analysis fails",
+                Kind.NO_ANALYSIS_FAILS,
                 "No analysis fails, so the result rests wholly on the lognormal tails of the stripes.",
                 "The rate can be off by a factor of 10 or more.",
                 "Check the threshold, or add stripes at higher IM.",
@@ -319,7 +320,7 @@ def _stripe_notices(model: ThreeParameter, counts: Counts, probabilities: FloatA
     if (fall := float(-np.diff(probabilities).min())) > 0.05:
         notices.append(
             caution(
-                "Probability falls",
+                Kind.PROBABILITY_FALLS,
                 "The failure probability falls from one stripe to the next.",
                 f"One of the two is off by {fall / 2:.2f} or more.",
                 "More records would steady it.",

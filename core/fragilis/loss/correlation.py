@@ -72,8 +72,9 @@ class Residuals:
         if len(sites) > MOST_CORRELATED_SITES:
             raise InputError(
                 f"The assets stand on {len(sites):,} sites, and correlation takes at most "
-                f"{MOST_CORRELATED_SITES:,}. Gather the exposure on a grid (--grid), or choose no "
-                "correlation."
+                f"{MOST_CORRELATED_SITES:,}. Gather the exposure on a grid, or choose no "
+                "correlation.",
+                settings=("grid",),
             )
         apart, roots = distances(sites), []
         for index, period in enumerate(periods):

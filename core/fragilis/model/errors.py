@@ -6,23 +6,27 @@ from fragilis.model.notices import Remedy
 class InputError(ValueError):
     """The input cannot be used. The message names the place, the cause and the way out.
 
-    A flag in brackets, such as ``(--site)``, is for the command line; the window leaves it out.
+    ``settings`` are the options that the way out speaks of, as for a ``Notice``.
     """
+
+    def __init__(self, message: str, *, settings: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.settings = settings
 
 
 class AmbiguousInput(InputError):
     """The input can be read in several ways, and the choice named by ``option`` settles it."""
 
-    def __init__(self, message: str, option: str) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, option: str, *, settings: tuple[str, ...] = ()) -> None:
+        super().__init__(message, settings=settings or (option,))
         self.option = option
 
 
 class Unfitted(InputError):
     """The method has no answer for this data, and ``remedy`` changes to one that has."""
 
-    def __init__(self, message: str, remedy: Remedy | None) -> None:
-        super().__init__(message)
+    def __init__(self, message: str, remedy: Remedy | None, *, settings: tuple[str, ...] = ()) -> None:
+        super().__init__(message, settings=settings)
         self.remedy = remedy
 
 

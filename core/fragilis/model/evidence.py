@@ -29,8 +29,8 @@ class Counts:
             raise InputError(
                 f"The stripe at IM = {self.im[first]:g} has {self.failures[first]:g} failures in "
                 f"{self.analyses[first]:g} analyses. IM must be positive, and failures must lie between 0 "
-                "and the number of analyses. Correct the row, or the total number of records "
-                "(--total-records)."
+                "and the number of analyses. Correct the row, or the total number of records.",
+                settings=("total_records",),
             )
 
     def deviance(self, fragility: Fragility) -> float:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from itertools import count
 
 from fragilis.model.errors import InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted, listed
 
@@ -132,7 +133,7 @@ class LimitStates:
 
     def loss_problem(self) -> Notice | None:
         """Why the loss ratios that are given make no consequence model."""
-        rows, advice = self.rows, "Give each limit state one loss ratio (--loss-ratios)."
+        rows, advice = self.rows, "Give each limit state one loss ratio."
         if spare := [row.name for row in self.idle if row.loss_ratio is not None]:
             cause = (
                 f"The consequence model has a loss ratio for {listed(spare)}, beyond the "
@@ -145,7 +146,11 @@ class LimitStates:
             cause = f"The input has {counted(losses, 'loss ratio')} for {counted(len(rows), 'limit state')}."
         else:
             cause = ""
-        return caution("No loss", f"No vulnerability: {cause}", "", advice) if cause else None
+        return (
+            caution(Kind.NO_LOSS, f"No vulnerability: {cause}", "", advice, settings=("loss_ratios",))
+            if cause
+            else None
+        )
 
     def with_thresholds(self, values: Sequence[float]) -> tuple[LimitStateRow, ...]:
         """The rows after a list of thresholds. A threshold that stays keeps the rest of its row."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
+from fragilis.model.kinds import Kind
 from fragilis.model.wording import listed
 
 _MOST_BUILDINGS, _MOST_STATES = 4, 12
@@ -19,19 +20,22 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Notice:
-    """Only a caution has a ``title``: the few words that stand for it in a table.
+    """A note, or a caution that a number may be wrong.
 
     ``effect`` says how wrong the number may be, and holds all that differs between limit states or
     buildings. ``states`` names the limit states that it concerns; with none, it concerns them all.
+    ``settings`` are the options that bear on it, such as 'tail=extrapolate'. The command line shows them as
+    flags, and the window offers the remedies.
     """
 
     cause: str
     effect: str = ""
     advice: str = ""
-    title: str = ""
+    kind: Kind = Kind.NOTE
     states: tuple[str, ...] = ()
     remedy: Remedy | None = None
     other_remedy: Remedy | None = None
+    settings: tuple[str, ...] = ()
 
     @property
     def remedies(self) -> list[Remedy]:
@@ -39,7 +43,11 @@ class Notice:
 
     @property
     def is_caution(self) -> bool:
-        return bool(self.title)
+        return self.kind.is_caution
+
+    @property
+    def title(self) -> str:
+        return self.kind.value
 
     @property
     def grade(self) -> str:
@@ -53,12 +61,20 @@ class Notice:
         return not self.states or state in self.states
 
 
-def note(cause: str, effect: str = "") -> Notice:
-    return Notice(cause, effect)
+def note(cause: str, effect: str = "", *, kind: Kind = Kind.NOTE, settings: tuple[str, ...] = ()) -> Notice:
+    return Notice(cause, effect, kind=kind, settings=settings)
 
 
-def caution(title: str, cause: str, effect: str, advice: str, remedy: Remedy | None = None) -> Notice:
-    return Notice(cause, effect, advice, title, remedy=remedy)
+def caution(
+    kind: Kind,
+    cause: str,
+    effect: str,
+    advice: str,
+    remedy: Remedy | None = None,
+    *,
+    settings: tuple[str, ...] = (),
+) -> Notice:
+    return Notice(cause, effect, advice, kind, remedy=remedy, settings=settings)
 
 
 def ordered(notices: Iterable[Notice]) -> tuple[Notice, ...]:

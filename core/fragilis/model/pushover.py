@@ -82,8 +82,9 @@ class Pushover:
         elif self.weights.size != self.floors.shape[1]:
             raise InputError(
                 "The pushover has the roof's displacement alone, so the floors' shape is unknown. Give the "
-                "mode shape (--mode-shape) with the conventional transformation, or T1 and Γ in place of "
-                "the masses."
+                "mode shape with the conventional transformation, or T1 and Γ in place of "
+                "the masses.",
+                settings=("mode_shape",),
             )
         elif adaptive:
             shape = self.floors / self.roof[:, None]
@@ -99,14 +100,16 @@ class Pushover:
             return self.roof / modal[0], self.shear / modal[1]
         if adaptive:
             raise InputError(
-                "The adaptive transformation needs the floor masses (--masses). Give them, or choose the "
-                "conventional one."
+                "The adaptive transformation needs the floor masses. Give them, or choose the "
+                "conventional one.",
+                settings=("masses",),
             )
         if self.given_period is None or self.given_gamma is None:
             raise AmbiguousInput(
-                "The pushover cannot be turned into Sd and Sa yet. Give the floor masses (--masses), or the "
-                "period T1 (--t1) and the participation factor Γ (--gamma).",
+                "The pushover cannot be turned into Sd and Sa yet. Give the floor masses, or the "
+                "period T1 and the participation factor Γ.",
                 "masses",
+                settings=("masses", "t1", "gamma"),
             )
         per_metre = (2 * np.pi / self.given_period) ** 2 / G / self.given_gamma
         return self.roof / self.given_gamma, self.shear * per_metre / self.curve.secant(ELASTIC_SHARE)

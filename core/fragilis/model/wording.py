@@ -59,8 +59,20 @@ def listed(items: Iterable[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
+def as_flag(setting: str) -> str:
+    """'--collapse-at between' for 'collapse_at=between'."""
+    name, _, value = setting.partition("=")
+    return f"--{name.replace('_', '-')} {value}".strip()
+
+
+def with_flags(message: str, settings: Iterable[str]) -> str:
+    """A message for the command line, which ends in the flags of the settings that it speaks of."""
+    flags = ", ".join(as_flag(setting) for setting in settings)
+    return f"{message.removesuffix('.')} ({flags})." if flags and "(--" not in message else message
+
+
 def without_flags(message: str) -> str:
-    """A message for the window, where flags such as '(--site)' mean nothing."""
+    """A reader's or an export's message for the window, where flags such as '(--site)' mean nothing."""
     return re.sub(r" \(--[a-z][^()]*\)", "", message)
 
 

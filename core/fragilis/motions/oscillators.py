@@ -39,7 +39,7 @@ class Oscillator:
 
     def __post_init__(self) -> None:
         if self.sd.size > (most := MOST_POINTS[self.hysteresis.rule]):
-            other = ", or choose the pinching or the peak-oriented rule (--hysteresis)" * (self.sd.size == 4)
+            other = ", or choose the pinching or the peak-oriented rule" * (self.sd.size == 4)
             raise self._refusal(
                 most, f"is one too many for the {self.hysteresis.rule} rule. Delete one{other}."
             )
@@ -49,7 +49,8 @@ class Oscillator:
         if not 0.02 <= self.period <= 20:
             raise InputError(
                 f"The idealised curve has a period of {self.period:.3g} s, outside 0.02 to 20 s. "
-                "Check the units of displacement, force and mass."
+                "Check the units of displacement, force and mass.",
+                settings=("hysteresis",),
             )
         for point, slope in enumerate(self.slopes.tolist(), start=1):
             if not -_STEEPEST_FALL <= slope < 1:
@@ -71,14 +72,15 @@ class Oscillator:
                     min(weakest, self.sd.size - 1),
                     "is so weak that its pinch point lies under the force at which unloading ends, and the "
                     "loops would create energy. Lower that force to "
-                    f"{own.pinch_force * force[weakest] / held:.2g} or less (--unloading-force), or choose "
+                    f"{own.pinch_force * force[weakest] / held:.2g} or less, or choose "
                     "the peak-oriented rule.",
                 )
 
     def _refusal(self, point: int, fault: str) -> InputError:
         return InputError(
             f"Point {point + 1} of the backbone, at {self.sd[point]:.4g} m and {self.sa[point]:.4g} g, "
-            f"{fault}"
+            f"{fault}",
+            settings=("unloading_force",),
         )
 
     @cached_property

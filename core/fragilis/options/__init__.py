@@ -14,7 +14,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.wording import listed
 
 GIVEN = ("given",)
-Kind = Literal["choice", "switch", "whole", "number", "numbers", "text", "texts", "table"]
+OptionKind = Literal["choice", "switch", "whole", "number", "numbers", "text", "texts", "table"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class Declared:
 
     name: str
     option: Option
-    kind: Kind
+    kind: OptionKind
     default: Any
     choices: tuple[str, ...] = ()
     row: Any = None
@@ -183,15 +183,15 @@ class Declared:
         return [part.strip(",").replace(",", ".") for part in re.split(r"[;\s]+", text) if part.strip(",")]
 
     def _refusal(self, cause: str) -> InputError:
-        return InputError(f"{self.option.label} ({self.flag}): {cause}. Correct it.")
+        return InputError(f"{self.option.label}: {cause}. Correct it.", settings=(self.name,))
 
 
-def _kind(annotation: Any) -> tuple[Kind, tuple[str, ...]]:
+def _kind(annotation: Any) -> tuple[OptionKind, tuple[str, ...]]:
     if get_origin(annotation) in (Union, types.UnionType):
         return _kind(get_args(annotation)[0])
     if get_origin(annotation) is Literal:
         return "choice", get_args(annotation)
-    kinds: dict[Any, Kind] = {bool: "switch", int: "whole", float: "number", str: "text"}
+    kinds: dict[Any, OptionKind] = {bool: "switch", int: "whole", float: "number", str: "text"}
     return kinds.get(annotation, "numbers"), ()
 
 

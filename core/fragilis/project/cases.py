@@ -10,6 +10,7 @@ from fragilis.files.choices import Choices
 from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import Cancelled, InputError
 from fragilis.model.notices import Remedy
+from fragilis.model.wording import with_flags
 from fragilis.options import Options
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Workflow
@@ -42,6 +43,7 @@ class Run:
     error: str = ""
     option: str = ""
     remedy: Remedy | None = None
+    settings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +120,12 @@ class Case:
         )
 
     @property
+    def error_with_flags(self) -> str:
+        """The error as the command line words it."""
+        is_of_run = self.last_run is not None and self.error == self.last_run.error
+        return with_flags(self.error, self.last_run.settings if self.last_run and is_of_run else ())
+
+    @property
     def status(self) -> Status:
         if self.error:
             return "error"
@@ -143,7 +151,9 @@ def run_case(case: Case, progress: Progress = SILENT) -> Run:
         return Run(case.inputs, case.options, run(case.workflow, case.inputs, case.options, progress))
     except InputError as error:
         option, remedy = getattr(error, "option", ""), getattr(error, "remedy", None)
-        return Run(case.inputs, case.options, error=str(error), option=option, remedy=remedy)
+        return Run(
+            case.inputs, case.options, error=str(error), option=option, remedy=remedy, settings=error.settings
+        )
     except Cancelled:
         raise
     except Exception as error:
@@ -158,6 +168,7 @@ def checked(case: Case) -> Result:
     """The result of the present settings, or the reason for none."""
     if case.status != "done" or case.result is None:
         raise InputError(
-            case.error or f"The case '{case.name}' has no result for its present settings. Run it first."
+            case.error_with_flags
+            or f"The case '{case.name}' has no result for its present settings. Run it first."
         )
     return case.result

@@ -13,6 +13,7 @@ from fragilis.files.responses import runs
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
@@ -22,7 +23,7 @@ from fragilis.workflows.analyses.fracas.limits import censoring_of, threshold_sc
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, Population, population_of
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
-from fragilis.workflows.analyses.portfolio.result import FEW_EVENTS, SITE_HAZARD
+from fragilis.workflows.analyses.portfolio.result import SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
@@ -40,8 +41,8 @@ def openquake_factor(result: Result) -> float:
     return measure.factor_to(measure.in_standard_unit())
 
 
-def _carried(case: Case, only: Collection[str] | None = None) -> tuple[Notice, ...]:
-    """A case's cautions, or those of some titles, for an input that is made of its result."""
+def _carried(case: Case, only: Collection[Kind] | None = None) -> tuple[Notice, ...]:
+    """A case's cautions, or those of some kinds, for an input that is made of its result."""
     return tuple(
         replace(
             notice,
@@ -51,7 +52,7 @@ def _carried(case: Case, only: Collection[str] | None = None) -> tuple[Notice, .
             other_remedy=None,
         )
         for notice in checked(case).cautions
-        if only is None or notice.title in only
+        if only is None or notice.kind in only
     )
 
 
@@ -91,7 +92,7 @@ def _successor(case: Case, workflow: str, name: str, data: Dataset, settings: Ma
         shared["no_damage_loss"], shared["no_damage_deviation"] = states.no_damage
     of_runs = {
         *ABOUT_THE_RUNS,
-        *(n.title for d in case.inputs.values() if d.kind != "hazard" for n in d.notices),
+        *(n.kind for d in case.inputs.values() if d.kind != "hazard" for n in d.notices),
     }
     data = replace(data, texts={"label": f"case {case.name}"}, notices=_carried(case, of_runs))
     return (
@@ -200,6 +201,6 @@ def site_hazards(case: Case) -> dict[str, Dataset]:
                 table.numbers("IM")[reached], table.numbers(column)[reached], measure, "counted annual rates"
             )
             found[name] = replace(
-                data, texts=data.texts | {"label": name}, notices=_carried(case, [FEW_EVENTS])
+                data, texts=data.texts | {"label": name}, notices=_carried(case, [Kind.FEW_EVENTS])
             )
     return found

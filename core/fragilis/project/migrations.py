@@ -133,4 +133,12 @@ def _from_format_1(document: Document) -> Document:
     return document
 
 
-MIGRATIONS: dict[int, Callable[[Document], Document]] = {1: _from_format_1}
+def _from_format_2(document: Document) -> Document:
+    holders = [item["data"] for item in document["inputs"]] + [case["result"] for case in document["cases"]]
+    for holder in filter(None, holders):
+        for notice in holder.get("notices", ()):
+            notice["kind"] = notice.pop("title", "") or "Note"
+    return document
+
+
+MIGRATIONS: dict[int, Callable[[Document], Document]] = {1: _from_format_1, 2: _from_format_2}

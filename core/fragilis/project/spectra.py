@@ -5,11 +5,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fragilis.files.records.accelerograms import VERTICAL
 from fragilis.files.responses.runs import RECORD
+from fragilis.model.kinds import Kind
 from fragilis.project.cases import Case, Problem
 from fragilis.project.loading import from_settings
 from fragilis.workflows.definition import Workflow
+
+_OF_THE_SET = (Kind.VERTICALS_LEFT_OUT, Kind.FILE_LEFT_OUT, Kind.RECORD_NOT_READ, Kind.FURTHER_NOTES)
 
 
 def case_per_record(workflow: Workflow, paths: Sequence[Path], settings: Mapping[str, Any]) -> list[Case]:
@@ -22,9 +24,7 @@ def case_per_record(workflow: Workflow, paths: Sequence[Path], settings: Mapping
             else [case for p in paths for case in case_per_record(workflow, [p], settings)]
         )
     names, cases = data.table.texts(RECORD), []
-    general = [
-        n for n in data.notices if VERTICAL not in n.text and not n.text.startswith(("Left out", "Also"))
-    ]
+    general = [notice for notice in data.notices if notice.kind not in _OF_THE_SET]
     about = [{name for name in names if name in notice.text} for notice in general]
     for row, name in enumerate(names):
         own = replace(

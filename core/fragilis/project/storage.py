@@ -24,7 +24,7 @@ from fragilis.workflows.layouts import Layout
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.result import Result
 
-SUFFIX, FORMAT, FORMAT_VERSION = ".fragilis", "fragilis-project", 2
+SUFFIX, FORMAT, FORMAT_VERSION = ".fragilis", "fragilis-project", 3
 _MOST_BYTES = 4_000_000_000
 _sound: dict[Path, tuple[int, int]] = {}
 

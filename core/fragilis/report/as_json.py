@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from fragilis.files.capacity.buildings import BUILDING
+from fragilis.model.wording import with_flags
 from fragilis.numerics.arrays import Cells
 from fragilis.project.cases import Case
 from fragilis.tables import Table
@@ -141,9 +142,11 @@ def case_json(case: Case) -> dict[str, Any]:
         "name": case.name,
         "workflow": case.workflow.name,
         "method": result and result.method,
-        "error": case.error or None,
-        "notices": [notice.text for notice in result.notices] if result else [],
-        "cautions": [notice.text for notice in result.cautions] if result else [],
+        "error": case.error_with_flags or None,
+        "notices": [with_flags(notice.text, notice.settings) for notice in result.notices] if result else [],
+        "cautions": [with_flags(notice.text, notice.settings) for notice in result.cautions]
+        if result
+        else [],
         "limit_states": [state_json(state) for state in result.limit_states] if result else [],
     }
     strict: dict[str, Any] = _strict(found | (result.numbers if result else {}))

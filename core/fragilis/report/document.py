@@ -86,10 +86,7 @@ def _equation(step: Step) -> Iterator[Block]:
 
 
 def _cautions(result: Result, subject: str = "") -> list[Block]:
-    return [
-        Paragraph(without_flags(n.text), is_caution=True, lead=f"{subject}{n.title}.")
-        for n in result.cautions
-    ]
+    return [Paragraph(n.text, is_caution=True, lead=f"{subject}{n.title}.") for n in result.cautions]
 
 
 def _units(result: Result) -> str:
@@ -138,9 +135,7 @@ def _checked(case: Case, result: Result) -> Iterator[Block]:
     yield from (Heading("Options"), _options(case), Paragraph("A star marks what differs from the default."))
     for table in checking.option_tables(case):
         yield from grids(table, exact=True)
-    if notes := [
-        Paragraph(without_flags(n.text), is_notice=True) for n in result.notices if not n.is_caution
-    ]:
+    if notes := [Paragraph(n.text, is_notice=True) for n in result.notices if not n.is_caution]:
         yield Heading("Notes")
         yield from notes
     yield Heading("Equations")

@@ -11,7 +11,7 @@ import numpy as np
 
 from fragilis.fragility.curves import Lognormal, equivalent_lognormal
 from fragilis.model.intensity import IntensityMeasure
-from fragilis.model.wording import listed, without_flags
+from fragilis.model.wording import listed
 from fragilis.numerics.arrays import FloatArray
 from fragilis.project.cases import Case, checked
 from fragilis.project.derived import exported_measure, openquake_factor, vulnerability_of
@@ -67,7 +67,7 @@ def _model(kind: str) -> tuple[Element, Element]:
 def _carry_cautions(case: Case, model: Element) -> None:
     """The description is the only free text that the format has."""
     for description in model.iter("description"):
-        said = (f"Caution, {case.name}: {without_flags(notice.text)}" for notice in checked(case).cautions)
+        said = (f"Caution, {case.name}: {notice.text}" for notice in checked(case).cautions)
         description.text = printable("\n".join([description.text or "", *said]))
 
 

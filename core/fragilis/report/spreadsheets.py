@@ -9,7 +9,6 @@ from typing import IO, Any
 
 import numpy as np
 
-from fragilis.model.wording import without_flags
 from fragilis.numerics.arrays import Cells, floats
 from fragilis.project.cases import Case, checked
 from fragilis.report.as_json import state_json
@@ -109,7 +108,7 @@ def case_tables(case: Case) -> list[Table]:
                 Table(
                     "Notices",
                     {
-                        "Notice": tuple(without_flags(n.text) for n in result.notices),
+                        "Notice": tuple(n.text for n in result.notices),
                         "Grade": tuple(n.grade for n in result.notices),
                     },
                 )
@@ -145,7 +144,7 @@ def write_mat(case: Case, stream: IO[bytes]) -> None:
 
     result = checked(case)
     content: dict[str, Any] = {"name": printable(case.name), "method": result.method}
-    content["cautions"] = np.array([printable(without_flags(n.text)) for n in result.cautions], dtype=object)
+    content["cautions"] = np.array([printable(n.text) for n in result.cautions], dtype=object)
     states = [
         {key: np.nan if value is None else value for key, value in state_json(state).items()}
         | {"etas": state.uncertainty.etas, "betas": state.uncertainty.betas, "rates": state.uncertainty.rates}

@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from fragilis.model.notices import Notice, titles
-from fragilis.model.wording import without_flags
+from fragilis.model.wording import with_flags
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.version import __version__
@@ -91,18 +91,14 @@ def case_text(case: Case) -> str:
                 *([_RULE] if state is not result.limit_states[0] else []),
                 f"Limit state: {one_line(state.name)}{threshold}",
             ]
-        lines += (
-            [without_flags(state.problem)]
-            if state.problem
-            else _state_lines(state, result.level, result.cautions)
-        )
+        lines += [state.problem] if state.problem else _state_lines(state, result.level, result.cautions)
     lines += [
         _RULE,
         f"Case: {one_line(case.name)}; Fragilis {__version__}",
         *([case.note] if case.note else []),
     ]
     lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk]
-    lines += [f"\n{_said(notice, without_flags(notice.text))}" for notice in result.notices]
+    lines += [f"\n{_said(notice, notice.text)}" for notice in result.notices]
     return "\n".join(lines) + "\n"
 
 
@@ -113,7 +109,10 @@ def terminal_text(case: Case) -> str:
         f"  {item.label}: {item.value}" + (f" ({item.detail})" if item.detail else "")
         for item in result.headline
     ]
-    said = [(n, textwrap.fill(_said(n, n.text), 110, subsequent_indent="  ")) for n in result.notices]
+    said = [
+        (n, textwrap.fill(_said(n, with_flags(n.text, n.settings)), 110, subsequent_indent="  "))
+        for n in result.notices
+    ]
     lines += [f"\n{text}" for notice, text in said if notice.is_caution]
     lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk and len(table) <= 30]
     return "\n".join(lines + [f"\n{text}" for notice, text in said if not notice.is_caution])

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fragilis.model.wording import without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case, checked
 from fragilis.project.ratios import ratio_table
@@ -52,7 +51,7 @@ def sheets(case: Case, title: TitleBlock) -> list[Table]:
 def batch_sheets(cases: Sequence[Case], title: TitleBlock) -> list[Table]:
     cells = checking.title_cells(title)
     cautions: list[dict[str, Cell | None]] = [
-        {"Case": case.name, "Caution": notice.title, "Text": without_flags(notice.text)}
+        {"Case": case.name, "Caution": notice.title, "Text": notice.text}
         for case in cases
         if case.status == "done"
         for notice in checked(case).cautions

@@ -1,5 +1,6 @@
 """Where a method's 95% interval is known to miss the truth too often, or too seldom."""
 
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.risk.bootstrap import Interval
 
@@ -27,15 +28,18 @@ def coverage_notices(method: str, records: int, interval: Interval) -> list[Noti
         is_doubted = size < 40 and method != "cloud cornell"
         return [
             caution(
-                "Interval too narrow", cause, effect, "Choose the calibrated one (--interval).", CALIBRATE
+                Kind.INTERVAL_TOO_NARROW,
+                cause,
+                effect,
+                "Choose the calibrated one.",
+                CALIBRATE,
+                settings=("interval",),
             )
         ] * is_doubted
     if (measured := OFF_COVERAGE.get(method, {}).get(size)) is None:
         return []
-    fault = "narrow" if measured < 0.95 else "wide"
+    kind, fault = (
+        (Kind.INTERVAL_TOO_NARROW, "narrow") if measured < 0.95 else (Kind.INTERVAL_TOO_WIDE, "wide")
+    )
     effect = f"In simulations with {size} records it held the true rate {100 * measured:.1f}% of the time."
-    return [
-        caution(
-            f"Interval too {fault}", f"This method's 95% interval is too {fault}.", effect, "Compare methods."
-        )
-    ]
+    return [caution(kind, f"This method's 95% interval is too {fault}.", effect, "Compare methods.")]

@@ -43,7 +43,7 @@ def assess(
 ) -> Result:
     if (span := options.export_range) and (len(span) != 2 or span[1] <= 1.001 * span[0]):
         raise AmbiguousInput(
-            "The range of the exports (--export-range) takes two numbers, the lower one first. Correct it.",
+            "The range of the exports takes two numbers, the lower one first. Correct it.",
             "export_range",
         )
     measure, notices = matching.measure_of(analysis, options)

@@ -13,7 +13,7 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8
 INK, GREY = -1, -2
 _MOST_POINTS = 4000
 
-Kind = Literal["line", "points", "band", "bars", "vline", "hline", "labels", "map"]
+SeriesKind = Literal["line", "points", "band", "bars", "vline", "hline", "labels", "map"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Series:
     NaN breaks a line. ``handle`` names the option that dragging the series changes.
     """
 
-    kind: Kind
+    kind: SeriesKind
     x: FloatArray = field(default_factory=empty)
     y: FloatArray = field(default_factory=empty)
     z: FloatArray = field(default_factory=empty)

@@ -19,7 +19,7 @@ from fragilis.workflows.steps.tables import with_cautions
 def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:
     """Cautions come first, and those about reading the inputs before those about the result."""
     for slot in workflow.missing(inputs):
-        raise AmbiguousInput(f"The input '{slot.label}' is missing. Load it (--{slot.name}).", slot.name)
+        raise AmbiguousInput(f"The input '{slot.label}' is missing. Load it.", slot.name)
     found = workflow.analyse(inputs, options, progress.between(0, 0.5))
     if not isinstance(found, Result):
         if not isinstance(options, FragilityOptions):

@@ -309,7 +309,8 @@ class FragilityOptions(Options):
             if len(cells) not in (1, own):
                 raise InputError(
                     f"There are {len(cells)} dispersions for {counted(own, 'limit state')}. Give one "
-                    f"dispersion ({column.flag}) for each or for all."
+                    f"dispersion for each or for all.",
+                    settings=(column.name,),
                 )
             cells = cells * (own // len(cells))
         is_preset = any(typed is preset.get(column.name) for preset in CONSEQUENCES.values())

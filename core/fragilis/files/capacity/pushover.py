@@ -17,6 +17,7 @@ from fragilis.files.table.finding import find_table
 from fragilis.files.table.grid import Grid
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution
 from fragilis.model.units import LENGTH_IN_M, G
 from fragilis.model.wording import listed
@@ -250,7 +251,7 @@ def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, s
     if block.matching("drift|%", assigned["floor"]):
         reading.notice(
             caution(
-                "Drift or displacement",
+                Kind.DRIFT_OR_DISPLACEMENT,
                 f"{block.grid.name}: '{roof}' is read as a displacement.",
                 "If it is a drift ratio, every displacement is off by a factor of the building's height.",
                 "Then multiply it by the height.",

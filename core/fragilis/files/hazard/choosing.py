@@ -4,6 +4,7 @@ from fragilis.files.hazard.candidates import Candidate
 from fragilis.files.reading import Reading
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution
 from fragilis.model.wording import counted, listed, number
 
@@ -47,7 +48,7 @@ def _around(reading: Reading, types: dict[str, IntensityMeasure], wanted: float,
     effect = (
         "The spectrum may bend between periods so far apart, which can put the rate off by a factor of 2."
     )
-    doubt = caution("Hazard of another period", taken, effect, "Load a hazard curve of that period.")
+    doubt = caution(Kind.HAZARD_OF_ANOTHER_PERIOD, taken, effect, "Load a hazard curve of that period.")
     reading.notice(doubt if high > _WIDEST_STEP * low else taken)
     return [periods[low], periods[high]]
 
@@ -66,7 +67,7 @@ def _mean(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
     taken = f"{file}: the curve taken is the '{means[0].statistic}' one."
     if means[0].statistic.startswith(("quantile", "max")):
         effect = "A failure rate takes the mean hazard, from which this can differ by a factor of 2 or more."
-        reading.notice(caution("Not the mean hazard", taken, effect, "Load the mean curve."))
+        reading.notice(caution(Kind.NOT_THE_MEAN_HAZARD, taken, effect, "Load the mean curve."))
     elif len(curves) > 1 or means[0].statistic not in ("", "mean"):
         reading.notice(taken)
     return means[0]
@@ -93,7 +94,7 @@ def _type(reading: Reading, types: dict[str, IntensityMeasure], file: str) -> st
         effect = period_effect(periods[nearest], wanted)
         far = types[nearest].differs(IntensityMeasure.spectral(wanted))
         advice = "Load a hazard curve of that period."
-        reading.notice(caution("Hazard of another period", taken, effect, advice) if far else taken)
+        reading.notice(caution(Kind.HAZARD_OF_ANOTHER_PERIOD, taken, effect, advice) if far else taken)
         return nearest
     if len(types) > 1:
         reading.offer("period")

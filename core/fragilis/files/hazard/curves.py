@@ -20,6 +20,7 @@ from fragilis.hazard.periods import between_periods
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.hazard import HazardCurve, rate_of_probability
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, ratio
@@ -63,12 +64,13 @@ def read_hazard(reading: Reading) -> Dataset:
     if assumed and _like_probabilities(im, rates):
         reading.notice(
             caution(
-                "Hazard may be probabilities",
+                Kind.HAZARD_MAY_BE_PROBABILITIES,
                 f"{file} does not say what its values are. They are read as annual rates, but they level "
                 "off, and may be probabilities.",
                 "If they are probabilities in 50 years, the failure rate is up to 50 times too high.",
-                "Say what they mean (--hazard-kind rate, or --hazard-kind probability --years T).",
+                "Say what they mean.",
                 Remedy("Say what they mean…", input="hazard"),
+                settings=("hazard_kind=rate", "hazard_kind=probability", "years=T"),
             )
         )
         reading.question = "hazard_kind"

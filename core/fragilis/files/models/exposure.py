@@ -28,6 +28,7 @@ from fragilis.files.table import accounting
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.grid import Grid
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import Cells
@@ -119,7 +120,7 @@ def _cost(reading: Reading, root: Element, file: str) -> tuple[str, dict[str, st
         effect = "Against a structural vulnerability, the loss is off by the ratio of the two values."
         reading.notice(
             caution(
-                "Not structural values",
+                Kind.NOT_STRUCTURAL_VALUES,
                 f"{file} has {name} costs only.",
                 effect,
                 "Check that the vulnerability is of that kind too.",

@@ -14,6 +14,7 @@ from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, floats
@@ -77,7 +78,7 @@ def functions_in(reading: Reading, tag: str) -> list[tuple[str, Element, list[st
             if (category := model.get("lossCategory", "structural")) not in _STRUCTURAL:
                 reading.notice(
                     caution(
-                        "Not structural losses",
+                        Kind.NOT_STRUCTURAL_LOSSES,
                         f"{path.name} is for {category} losses.",
                         "Against structural values, the loss is off by the ratio of the two values.",
                         "Check that the exposure's values are of that kind too.",

@@ -12,9 +12,10 @@ from fragilis.files.records.folders import Member, Steps, listed_steps, members_
 from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
 from fragilis.files.table.text import lines_of
 from fragilis.model.errors import AmbiguousInput, InputError
-from fragilis.model.notices import Remedy, caution
+from fragilis.model.kinds import Kind
+from fragilis.model.notices import Remedy, caution, note
 from fragilis.model.records import Record
-from fragilis.model.wording import counted, listed
+from fragilis.model.wording import counted, listed, without_flags
 from fragilis.numerics.arrays import Cells, floats
 from fragilis.tables import Table
 
@@ -100,21 +101,23 @@ def _unread(
     """A file that ends as the records do was meant to be one, and its loss is a caution."""
     endings, lost = {member.name.rpartition(".")[2].lower() for *_, member in found.values()}, []
     for member, problem in errors.items():
-        cause, effect = f"Left out: {problem}", f"The result rests on {len(found):,} records without it."
+        cause = f"Left out: {without_flags(str(problem))}"
+        effect = f"The result rests on {len(found):,} records without it."
         asks = isinstance(problem, AmbiguousInput) and problem.option in ("unit", "dt")
         if (asks or member.name.rpartition(".")[2].lower() in endings) and member.stem.lower() != "readme":
             reading.notice(
                 caution(
-                    "Record not read",
+                    Kind.RECORD_NOT_READ,
                     cause,
                     effect,
                     "",
                     _ASK if isinstance(problem, AmbiguousInput) else None,
+                    settings=problem.settings,
                 )
             )
             lost.append(f"{member.name}\t{' '.join(str(problem).split())}")
         else:
-            reading.notice(cause)
+            reading.notice(note(cause, kind=Kind.FILE_LEFT_OUT))
     return {"unread": "\n".join(lost)} if lost else {}
 
 
@@ -124,7 +127,8 @@ def _dataset(reading: Reading, found: dict[str, tuple[Record, Channel, Member]])
     left_out = frozenset() if all(vertical) else frozenset(row for row, own in enumerate(vertical) if own)
     if left_out:
         names = listed((records[row].name for row in sorted(left_out)), 3)
-        reading.notice(f"{counted(len(left_out), VERTICAL)} left out of a building's analysis: {names}.")
+        text = f"{counted(len(left_out), VERTICAL)} left out of a building's analysis: {names}."
+        reading.notice(note(text, kind=Kind.VERTICALS_LEFT_OUT))
     typed = Counter(channel.values.size for channel in channels if channel.has_typed_step)
     if len(typed) > 1:
         cause = (
@@ -134,7 +138,7 @@ def _dataset(reading: Reading, found: dict[str, tuple[Record, Channel, Member]])
         effect = "Where a record's own step is another, its periods are off by that factor."
         reading.notice(
             caution(
-                "One step for all", cause, effect, "Put a table of each file's name and step beside them."
+                Kind.ONE_STEP_FOR_ALL, cause, effect, "Put a table of each file's name and step beside them."
             )
         )
     cells: dict[str, Cells] = {RECORD: tuple(found)}

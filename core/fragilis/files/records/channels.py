@@ -9,6 +9,7 @@ import numpy as np
 from fragilis.files.reading import Reading
 from fragilis.files.table import cells
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution
 from fragilis.model.units import ACCELERATION_IN_G
 from fragilis.model.wording import percent
@@ -123,7 +124,7 @@ def as_promised(reading: Reading, file: str, values: FloatArray, promised: float
         )
         lost = 1 - promised / values.size
         effect, advice = f"That leaves out {percent(lost)} of the record.", "Correct the header's count."
-        reading.notice(caution("Record cut short", cause, effect, advice) if lost > 0.05 else cause)
+        reading.notice(caution(Kind.RECORD_CUT_SHORT, cause, effect, advice) if lost > 0.05 else cause)
     return values[: int(promised)]
 
 

@@ -11,6 +11,7 @@ from dataclasses import replace
 from fragilis.files.table import cells, headers
 from fragilis.files.table.grid import Grid
 from fragilis.model.errors import InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
 
 _MARKS = (
@@ -179,7 +180,13 @@ def text_grid(text: str, file: str, notice: Callable[[Notice], None], one_column
         advice = "If so, save the file with no thousands marks and with decimal points."
         mark = "comma" if "," in doubtful else "point"
         effect = f"If the {mark} parts thousands, they are 1,000 times too small."
-        notice(note(read) if grouping else caution(f"{mark.capitalize()} in doubt", read, effect, advice))
+        notice(
+            note(read)
+            if grouping
+            else caution(
+                Kind.POINT_IN_DOUBT if mark == "point" else Kind.COMMA_IN_DOUBT, read, effect, advice
+            )
+        )
     return replace(Grid.of(file, None, rows, grouping), comments=comments, delimiter=delimiter)
 
 

@@ -12,6 +12,7 @@ from fragilis.files.capacity import buildings as b
 from fragilis.files.inputs.base import Dataset
 from fragilis.model.backbone import Backbone
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.pushover import Pushover, advancing
@@ -24,7 +25,6 @@ from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
 
-ODD_HEIGHTS, POOR_FIT = "Unit of the heights", "Poor idealisation"
 _STOREY_COLUMNS = {"height": b.HEIGHT, "mass": b.MASS, "shape": b.SHAPE}
 
 
@@ -59,7 +59,7 @@ def naming(building: str, count: int) -> Iterator[None]:
     except InputError as error:
         if count == 1 or isinstance(error, AmbiguousInput):
             raise
-        raise InputError(f"Building {building}: {error}") from None
+        raise InputError(f"Building {building}: {error}", settings=error.settings) from None
 
 
 def buildings_of(data: Dataset, options: CapacityOptions, prefer_idealised: bool = False) -> list[Building]:
@@ -69,8 +69,8 @@ def buildings_of(data: Dataset, options: CapacityOptions, prefer_idealised: bool
             raise InputError("The capacity tables hold no curve. Paste or load one, or tick its rows.")
         if options.points and len(rows) > 1:
             raise InputError(
-                "Manual points (--points) suit a single building. Clear them, or load each building's own "
-                "backbone."
+                "Manual points suit a single building. Clear them, or load each building's own backbone.",
+                settings=("points",),
             )
         found = []
         for own in rows:
@@ -88,9 +88,7 @@ def _unit(data: Dataset, options: CapacityOptions, name: str) -> str:
     unit: str | None = getattr(options, name) or data.texts.get(name)
     if not unit:
         what = name.replace("_", " ")
-        raise AmbiguousInput(
-            f"The input does not state its {what}. Choose the {what} (--{name.replace('_', '-')}).", name
-        )
+        raise AmbiguousInput(f"The input does not state its {what}. Choose the {what}.", name)
     return unit
 
 
@@ -107,7 +105,11 @@ def _storey_column(options: CapacityOptions, rows: b.BuildingRows, name: str) ->
     cells = [getattr(storey, name) for storey in options.storeys]
     typed = [cell for cell in cells if cell is not None]
     if None in cells[: len(typed)]:
-        raise AmbiguousInput(f"Storey {cells.index(None) + 1} has no {name}. Fill it in.", "storeys")
+        raise AmbiguousInput(
+            f"Storey {cells.index(None) + 1} has no {name}. Fill it in.",
+            "storeys",
+            settings=("heights", "masses", "mode_shape"),
+        )
     return floats(typed) if typed else rows.column(b.STOREYS, _STOREY_COLUMNS[name])
 
 
@@ -154,7 +156,7 @@ def _building(
     ):
         notices.append(
             caution(
-                ODD_HEIGHTS,
+                Kind.UNIT_OF_THE_HEIGHTS,
                 "A height is unlike a building's.",
                 f"It is {lowest:.3g} m, and the drifts are off by the same factor as its unit.",
                 "Give the heights in the length unit of the displacements.",
@@ -177,7 +179,11 @@ def _building(
             gamma,
         )
     ready = source == b.IDEALISED or (spectral and steps.sum() <= 4)
-    odd = [] if any(notice.title == ODD_HEIGHTS for notice in notices) else capacity_notices(pushover)
+    odd = (
+        []
+        if any(notice.kind is Kind.UNIT_OF_THE_HEIGHTS for notice in notices)
+        else capacity_notices(pushover)
+    )
     has_raw = source != b.PUSHOVER and b.PUSHOVER in rows.tables
     storeys = _building(data, rows, options, prefer_idealised=False).pushover if has_raw else pushover
     return Building(rows.name, pushover, storeys, rows, metres, ready, spectral, (*notices, *odd))
@@ -187,8 +193,8 @@ def manual_backbone(points: Sequence[Point], most: int) -> Backbone:
     d, force = floats([(point.displacement, point.force) for point in points]).T
     if np.isnan(d + force).any() or not 2 <= len(points) <= most or force[0] == 0:
         raise InputError(
-            f"Manual points (--points) are 2 to {most} pairs of displacement and force, after the origin. "
-            "Correct them."
+            f"Manual points are 2 to {most} pairs of displacement and force, after the origin. Correct them.",
+            settings=("points",),
         )
     return Backbone(d, force)
 
@@ -208,8 +214,16 @@ def misfit_notices(misfit: Misfit) -> list[Notice]:
         f"It is up to {percent(misfit.gap)} of the peak force off, and encloses {misfit.energy:.2f} times "
         "its area."
     )
-    advice = "Choose another idealisation, or place the points by hand (--points)."
-    return [caution(POOR_FIT, "The idealised curve does not follow the pushover.", effect, advice)]
+    advice = "Choose another idealisation, or place the points by hand."
+    return [
+        caution(
+            Kind.POOR_IDEALISATION,
+            "The idealised curve does not follow the pushover.",
+            effect,
+            advice,
+            settings=("points",),
+        )
+    ]
 
 
 def editor_series(curve: Backbone, idealised: Backbone | None, draggable: bool) -> list[Series]:

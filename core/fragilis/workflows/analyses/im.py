@@ -16,6 +16,7 @@ from fragilis.fragility.goodness import lilliefors
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.fragility import Fragility
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Remedy, caution, note
 from fragilis.model.wording import counted, number, percent
@@ -120,7 +121,7 @@ def _measure(data: Dataset, options: ImOptions) -> IntensityMeasure:
     try:
         return runs.one_measure(data.label, [data.measures.get(name, data.measure) for name in chosen])
     except InputError as error:
-        raise AmbiguousInput(f"{error} Or choose the column (--column).", "column") from None
+        raise AmbiguousInput(f"{error} Or choose the column.", "column") from None
 
 
 def _known_measure(inputs: Inputs, options: ImOptions) -> IntensityMeasure:
@@ -168,8 +169,9 @@ def _total(data: Dataset, options: ImOptions) -> int:
     total = options.total_records or int(data.numbers.get("total_records", 0))
     if 0 < total < len(data.table):
         raise InputError(
-            f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total "
-            "(--total-records), or leave it empty."
+            f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total, "
+            "or leave it empty.",
+            settings=("total_records",),
         )
     if not total and _is_censored(data).any():
         values = data.table.kept().numbers(data.table.numeric_names()[0])
@@ -287,18 +289,20 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
         notices.append(
             note(
                 "The largest IM analysed is not used, since every record fails. For a truncated IDA give the "
-                "total number of records (--total-records)."
+                "total number of records.",
+                settings=("total_records",),
             )
         )
     if not total and min(sizes) < max(sizes):
         notices.append(
             caution(
-                "Survivors not counted",
+                Kind.SURVIVORS_NOT_COUNTED,
                 "The columns differ in length, and each is taken as complete.",
                 f"If records survived, up to {percent(1 - min(sizes) / max(sizes))} of a column, its "
                 "strongest, are missing, and its rate is too high.",
-                "Then give the total number of records (--total-records).",
+                "Then give the total number of records.",
                 Remedy(f"Take {max(sizes):,} records in all", {"total_records": max(sizes)}),
+                settings=("total_records",),
             )
         )
     return Analysis(

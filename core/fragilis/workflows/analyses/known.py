@@ -15,6 +15,7 @@ from fragilis.fragility.fit import Fit
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.fragility import Formula, Fragility, Tabulated
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, counted
@@ -96,11 +97,12 @@ def _against_engine(
     remedy = Remedy("Cut it as OpenQuake does", {"outside_range": "engine"})
     return [
         caution(
-            "Range of the curve",
+            Kind.RANGE_OF_THE_CURVE,
             cause,
             f"{effect}.",
-            "To follow it, say so (--outside-range engine).",
+            "To follow it, say so.",
             remedy,
+            settings=("outside_range=engine",),
         )
     ]
 
@@ -112,7 +114,7 @@ def _notices(inputs: Inputs, curves: list[tuple[str, Fragility]], measure: Inten
             f"The fragility is in {measure.kind}, which is no intensity of the ground motion in a known unit."
         )
         effect = "The rate is only valid against a curve of that same demand."
-        notices.append(caution("Not a ground motion", cause, effect, "Choose a function in PGA or Sa."))
+        notices.append(caution(Kind.NOT_A_GROUND_MOTION, cause, effect, "Choose a function in PGA or Sa."))
     if data and nrml.PROBABILITY in data.table.columns and not data.numbers.get(nrml.NO_DAMAGE):
         lowest = float(data.table.kept().numbers("IM").min())
         if (
@@ -152,9 +154,9 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
         rows = options.states(Offered()).rows
         if not rows or any(row.dispersion is None for row in rows):
             raise AmbiguousInput(
-                "Give the median (--median) and the dispersion (--beta) of each limit state, or load a "
-                "fragility (--fragility).",
+                "Give the median and the dispersion of each limit state, or load a fragility.",
                 "median",
+                settings=("median", "beta", "fragility"),
             )
         return [(row.name, Lognormal.from_median(row.threshold or 0, row.dispersion or 0)) for row in rows]
     for name in data.table.numeric_names():

@@ -7,12 +7,12 @@ import numpy as np
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.records.accelerograms import VERTICAL, WHY_LEFT_OUT, records_of
 from fragilis.model.errors import InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.pushover import Pushover
 from fragilis.model.records import Record
 from fragilis.model.wording import counted, listed, number
 
-IMPLAUSIBLE, ODD_RECORD = "Implausible capacity", "Unit of a record"
 _READ_AGAIN = Remedy("Say how to read it…", input="records")
 
 
@@ -43,12 +43,13 @@ def record_notices(data: Dataset, shakes_building: bool) -> list[Notice]:
             groups.setdefault(fault, []).append(record)
     notices = [
         caution(
-            ODD_RECORD,
+            Kind.UNIT_OF_A_RECORD,
             f"{listed((record.name for record in own), 3)}: {what}.",
             f"The first has a PGA of {number(own[0].pga)} g, and lasts {number(own[0].duration)} s in steps "
             f"of {own[0].dt:g} s. {cause}, which would make its results meaningless.",
-            "Check its unit and step (--unit, --dt).",
+            "Check its unit and step.",
             _READ_AGAIN,
+            settings=("unit", "dt"),
         )
         for (what, cause), own in groups.items()
     ]
@@ -59,7 +60,7 @@ def record_notices(data: Dataset, shakes_building: bool) -> list[Notice]:
     if vertical:
         cause = f"The building is shaken sideways by {counted(vertical, VERTICAL)}."
         effect = "They have less at long periods than horizontal ones, which can bias the fragility."
-        doubt = caution("Vertical components", cause, effect, "Load the horizontal components.")
+        doubt = caution(Kind.VERTICAL_COMPONENTS, cause, effect, "Load the horizontal components.")
         notices.append(doubt if vertical == len(kept) else note(cause))
     return notices
 
@@ -95,5 +96,13 @@ def capacity_notices(pushover: Pushover) -> list[Notice]:
         f"{listed(found).capitalize().replace(' sa ', ' Sa ')}. If a unit or a column is wrong, the result "
         "means nothing."
     )
-    advice = "Check the units, and that displacement and force are not swapped (--columns)."
-    return [caution(IMPLAUSIBLE, "The capacity curve is not plausible for a building.", effect, advice)]
+    advice = "Check the units, and that displacement and force are not swapped."
+    return [
+        caution(
+            Kind.IMPLAUSIBLE_CAPACITY,
+            "The capacity curve is not plausible for a building.",
+            effect,
+            advice,
+            settings=("columns",),
+        )
+    ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from fragilis.files.responses import runs
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import counted, listed
@@ -34,8 +35,7 @@ def chosen_columns(names: Sequence[str], pattern: str, ask: bool = True) -> list
     if not pattern:
         if ask and len({_stem(name) for name in names}) > 1:
             raise AmbiguousInput(
-                "There are several response quantities. Choose the column (--column): "
-                f"{listed(patterns(names))}.",
+                f"There are several response quantities. Choose the column: {listed(patterns(names))}.",
                 "column",
             )
         return list(names)
@@ -46,7 +46,7 @@ def chosen_columns(names: Sequence[str], pattern: str, ask: bool = True) -> list
     ]
     if not found:
         raise AmbiguousInput(
-            f"No column is named '{pattern}'. Choose the column (--column): {listed(patterns(names), 12)}.",
+            f"No column is named '{pattern}'. Choose the column: {listed(patterns(names), 12)}.",
             "column",
         )
     return list(dict.fromkeys(found))
@@ -91,8 +91,7 @@ def demands(table: Table, columns: Sequence[str], zero_is_fine: bool = False) ->
 def require_states(states: LimitStates) -> None:
     if not states.rows:
         raise AmbiguousInput(
-            "No limit state is set yet. Give the EDP threshold (--threshold) above which the structure "
-            "fails.",
+            "No limit state is set yet. Give the EDP threshold above which the structure fails.",
             "threshold",
         )
 
@@ -119,7 +118,7 @@ def unit_notices(edp: FloatArray, thresholds: Sequence[float]) -> list[Notice]:
         return []
     remedy = Remedy(label, {"threshold": ", ".join(f"{factor * value:.10g}" for value in thresholds)})
     effect = "If so, the threshold is off by a factor of 100, and the result means nothing."
-    return [caution("Percent against a ratio", cause, effect, "Give both in the same unit.", remedy)]
+    return [caution(Kind.PERCENT_AGAINST_A_RATIO, cause, effect, "Give both in the same unit.", remedy)]
 
 
 def wild_runs(im: FloatArray, edp: FloatArray) -> list[int]:
@@ -133,7 +132,7 @@ def wild_runs(im: FloatArray, edp: FloatArray) -> list[int]:
 
 
 def out_of_proportion(
-    places: str, edp: FloatArray, wild: Sequence[int], advice: str, remedy: Remedy
+    places: str, edp: FloatArray, wild: Sequence[int], advice: str, remedy: Remedy, setting: str
 ) -> Notice:
     usual = float(np.median(edp[np.isfinite(edp)]))
     cause = (
@@ -144,7 +143,7 @@ def out_of_proportion(
         f"If a slip or another unit is the cause, {counted(len(wild), 'run')} of {edp.size:,} may fail "
         "falsely."
     )
-    return caution("Response out of proportion", cause, effect, advice, remedy)
+    return caution(Kind.RESPONSE_OUT_OF_PROPORTION, cause, effect, advice, remedy, settings=(setting,))
 
 
 def threshold_lines(rows: Sequence[LimitStateRow], vertical: bool = False) -> list[Series]:

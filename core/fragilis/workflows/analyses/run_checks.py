@@ -13,6 +13,7 @@ from fragilis.fragility.influence import stray_runs
 from fragilis.fragility.sharing import likeness
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, counted, listed
 from fragilis.numerics.arrays import FloatArray
@@ -31,7 +32,7 @@ Strays = Annotated[
 _SHARE = Remedy("Resample whole records", {"shared_records": "yes"})
 _COLLAPSE = Remedy("Count it as a collapse", {"strays": "collapse"})
 _LEAVE_OUT = Remedy("Leave it out", {"strays": "leave-out"})
-_STRAY_ADVICE = "Count it as a collapse, or leave it out (--strays)."
+_STRAY_ADVICE = "Count it as a collapse, or leave it out."
 _STEERS = 1.5
 
 
@@ -67,14 +68,15 @@ class Runs:
         if max(own, other) < _STEERS * min(own, other):
             if not (wild := wild_runs(self.im, self.edp)):
                 return []
-            doubt = out_of_proportion(self.places, self.edp, wild, _STRAY_ADVICE, _COLLAPSE)
+            doubt = out_of_proportion(self.places, self.edp, wild, _STRAY_ADVICE, _COLLAPSE, "strays")
             return [replace(doubt, other_remedy=_LEAVE_OUT)]
         doubt = caution(
-            "A run steers the fit",
+            Kind.RUN_STEERS_THE_FIT,
             f"{self.places}: the response lies far off the others, and steers the fit alone.",
             f"If it is false, the rate is {compared(own, other)}.",
             _STRAY_ADVICE,
             _COLLAPSE,
+            settings=("strays",),
         )
         return [replace(doubt, other_remedy=_LEAVE_OUT)]
 
@@ -113,7 +115,14 @@ def sharing(
         f"If they share a record, the CoV and the interval are up to {found.widening:.1f} times too small."
     )
     return False, [
-        caution("Records may be shared", cause, effect, "Then say so (--shared-records yes).", _SHARE)
+        caution(
+            Kind.RECORDS_MAY_BE_SHARED,
+            cause,
+            effect,
+            "Then say so.",
+            _SHARE,
+            settings=("shared_records=yes",),
+        )
     ]
 
 

@@ -14,6 +14,7 @@ from fragilis.fragility.survey import OrderedSurvey, separate_fit
 from fragilis.model.errors import InputError
 from fragilis.model.evidence import Survey
 from fragilis.model.fragility import Fragility
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted, listed, number
@@ -119,7 +120,9 @@ def _misfit(
         f"The interval is about {np.sqrt(square / freedom):.1f} times too narrow, and the curve may not fit."
     )
     return [
-        caution("Interval too narrow", cause, effect, "Check the IMs, and fit each class of building apart.")
+        caution(
+            Kind.INTERVAL_TOO_NARROW, cause, effect, "Check the IMs, and fit each class of building apart."
+        )
     ]
 
 
@@ -128,7 +131,7 @@ def _notices(survey: Survey, names: list[str]) -> list[Notice]:
     if not totals[0]:
         notices.append(
             caution(
-                "No undamaged buildings",
+                Kind.NO_UNDAMAGED_BUILDINGS,
                 "The survey has no building in grade 0, and may have left the undamaged ones out.",
                 "If so, every curve is too high, at weak shaking by a factor of several.",
                 "Add them, or number the grades from 0 for no damage.",

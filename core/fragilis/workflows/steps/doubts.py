@@ -9,6 +9,7 @@ from fragilis.fragility.fit import Fit
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Empirical, Fragility, Tabulated
 from fragilis.model.hazard import HazardCurve, Tail
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, number, percent, scientific
 from fragilis.numerics.arrays import floats
@@ -21,7 +22,6 @@ from fragilis.workflows.result import LimitState
 # A rate that may be off by less than this factor gets a note at most.
 _MATTERS = 1.1
 _USUAL_HAZARD = HazardCurve(floats([1e-4, 1e4]), floats([1e8, 1e-16]))
-_ENDS = "Hazard ends early"
 
 
 def doubts(
@@ -29,7 +29,8 @@ def doubts(
 ) -> list[Notice]:
     curve, hazard = state.fragility, setting.hazard
     if curve is None or isinstance(fit, InputError):
-        return [caution("No fit", state.problem, "", "", getattr(fit, "remedy", None))]
+        remedy, settings = getattr(fit, "remedy", None), getattr(fit, "settings", ())
+        return [caution(Kind.NO_FIT, state.problem, "", "", remedy, settings=settings)]
     found = [
         *fit.notices,
         *target.check(fit.fragility, partial(_rate_of, setting)),
@@ -51,7 +52,9 @@ def doubts(
         )
         effect = f"It is at least {compared(state.rate, float(hazard.rate[0]))}."
         found.append(
-            caution("Rate above the hazard", cause, effect, "Check the data, the threshold and their units.")
+            caution(
+                Kind.RATE_ABOVE_THE_HAZARD, cause, effect, "Check the data, the threshold and their units."
+            )
         )
     found += _start_of_hazard(curve, hazard, setting.tail)
     if isinstance(curve, Tabulated) and state.rate_lower_bound is not None:
@@ -97,7 +100,7 @@ def _extrapolated(
     cause = (
         f"The median lies outside the analysed IMs, {number(low)} to {number(high)}, so it is extrapolated."
     )
-    return [caution("Median extrapolated", cause, f"{effect}.", "Add analyses near it.")]
+    return [caution(Kind.MEDIAN_EXTRAPOLATED, cause, f"{effect}.", "Add analyses near it.")]
 
 
 def _lost_replicates(state: LimitState, setting: Setting) -> list[Notice]:
@@ -108,11 +111,11 @@ def _lost_replicates(state: LimitState, setting: Setting) -> list[Notice]:
     if setting.interval == "percentile":
         cause = "The uncertainty is understated, since many replicates are lost."
         return [
-            caution("Interval too narrow", cause, effect, "The calibrated interval loses none.", CALIBRATE)
+            caution(Kind.INTERVAL_TOO_NARROW, cause, effect, "The calibrated interval loses none.", CALIBRATE)
         ]
     if state.uncertainty.unfitted > (1 - setting.level) / 2:
         cause = "So many replicates have no fit that the data sets no limit to the rate."
-        return [caution("No interval", cause, effect, "Add records, or choose another method.")]
+        return [caution(Kind.NO_INTERVAL, cause, effect, "Add records, or choose another method.")]
     return [note("The mean and the CoV leave out the replicates with no fit. The interval does not.", effect)]
 
 
@@ -130,7 +133,7 @@ def _start_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[
     if not _differ(own, whole):
         return [note(cause, f"{effect}, and the rate under 10% too low.")]
     effect += f"; if the curve's first slope goes on, the rate is {compared(own, whole)}."
-    return [caution("Hazard starts late", cause, effect, "Extend the hazard curve downwards.")]
+    return [caution(Kind.HAZARD_STARTS_LATE, cause, effect, "Extend the hazard curve downwards.")]
 
 
 def _ends_at(hazard: HazardCurve) -> str:
@@ -149,9 +152,18 @@ def _end_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[No
             f"With its last slope continued the rate is {scientific(continued)} per year, so this one is "
             f"{compared(own, continued)}."
         )
-        advice = "Extend the hazard curve, or choose its tail (--tail extrapolate)."
+        advice = "Extend the hazard curve, or choose its tail."
         remedy = Remedy("Continue the last slope", {"tail": "extrapolate"})
-        return [caution(_ENDS, f"{_ends_at(hazard)}.", effect, advice, remedy)]
+        return [
+            caution(
+                Kind.HAZARD_ENDS_EARLY,
+                f"{_ends_at(hazard)}.",
+                effect,
+                advice,
+                remedy,
+                settings=("tail=extrapolate",),
+            )
+        ]
     if tail == "extrapolate" and _differ(least, own):
         share = f"{percent(1 - least / own)} of the rate comes from there."
         return [note(f"{_ends_at(hazard)}, and its last slope is continued.", f"{share} {bound}")]
@@ -164,11 +176,11 @@ def _closed_form(rate: float, curve: Lognormal, hazard: HazardCurve) -> list[Not
     if _differ(within, whole):
         effect = f"{percent(1 - within / whole)} of the rate rests on that."
         cause = f"{_ends_at(hazard)}, and the closed form continues it."
-        found.append(caution(_ENDS, cause, effect, "Extend the hazard curve."))
+        found.append(caution(Kind.HAZARD_ENDS_EARLY, cause, effect, "Extend the hazard curve."))
     if rate > 0 and _differ(rate, whole, 1.5):
         found.append(
             caution(
-                "Hazard is no power law",
+                Kind.HAZARD_IS_NO_POWER_LAW,
                 "The closed form takes the hazard as a power law.",
                 f"Over the whole curve the same fragility gives {scientific(whole)} per year, so this rate "
                 f"is {compared(rate, whole)}.",
@@ -184,19 +196,20 @@ def _stripe_sum(rate: float, lower: float, curve: Tabulated, hazard: HazardCurve
     if _differ(rate, worst := float(curve.rate(hazard, "fail"))):
         found.append(
             caution(
-                "Stripes end early",
+                Kind.STRIPES_END_EARLY,
                 f"The sum ends at IM = {number(min(hazard.im[-1], curve.im[-1]))}, where the hazard curve or "
                 "the stripes end, before failure is certain.",
                 f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per "
                 "year.",
-                "Extend them, or choose the tail (--tail).",
+                "Extend them, or choose the tail.",
                 remedy,
+                settings=("tail",),
             )
         )
     if rate > 2 * lower:
         found.append(
             caution(
-                "Upper bound",
+                Kind.UPPER_BOUND,
                 "The sum over the stripes is an upper bound.",
                 f"The lower one is {scientific(lower)} per year, so it may be {compared(rate, lower)}.",
                 "Closer stripes, or a fitted lognormal, would narrow this.",

@@ -6,12 +6,12 @@ from fragilis.files.choices import UNIT_NAMES
 from fragilis.files.hazard.choosing import period_effect
 from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import CASE_SCALE, IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import number
 from fragilis.workflows.definition import Analysis
 from fragilis.workflows.shared_options import FragilityOptions
 
-OTHER_IM = "Hazard of another IM"
 _MOST_G = 30.0
 _FAR_OFF = "The rate is not valid: it can be off by a factor of 10 or more."
 
@@ -38,7 +38,7 @@ def measure_of(analysis: Analysis, options: FragilityOptions) -> tuple[Intensity
         )
         remedy = analysis.to_match(stated) or Remedy("Drop the name", {"im_name": ""})
         notices.append(
-            caution("IM renamed", cause, _effect(given, stated), "Compute that IM instead.", remedy)
+            caution(Kind.IM_RENAMED, cause, _effect(given, stated), "Compute that IM instead.", remedy)
         )
     return replace(stated, unit=given.unit), notices
 
@@ -54,13 +54,7 @@ def out_of_range(
     effect = "If the values are in m/s², %g or cm/s², every IM is 10 to 1,000 times too high."
     remedy = Remedy(f"They are in {UNIT_NAMES[unit]}", {option: unit}, input)
     return [
-        caution(
-            "IM out of range",
-            cause,
-            effect,
-            f"Correct it, or its unit (--{option.replace('_', '-')}).",
-            remedy,
-        )
+        caution(Kind.IM_OUT_OF_RANGE, cause, effect, "Correct it, or its unit.", remedy, settings=(option,))
     ]
 
 
@@ -95,9 +89,16 @@ def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
         f"The hazard curve is in {hazard.code} and the fragility in {own.code}, but in OpenQuake "
         f"AvgSA({period:g}) is the average from {gem.periods[0]:.3g} to {gem.periods[1]:.3g} s."
     )
-    advice = "Use the same average for both, or state the hazard's periods (--hazard-im)."
+    advice = "Use the same average for both, or state the hazard's periods."
     return [
-        caution(OTHER_IM, cause, _effect(gem, replace(own, periods=span)), advice, analysis.to_match(hazard))
+        caution(
+            Kind.HAZARD_OF_ANOTHER_IM,
+            cause,
+            _effect(gem, replace(own, periods=span)),
+            advice,
+            analysis.to_match(hazard),
+            settings=("hazard_im",),
+        )
     ]
 
 
@@ -107,13 +108,22 @@ def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
             f"The hazard curve is in {hazard.code or hazard.symbol} but the fragility is in "
             f"{own.code or own.symbol}."
         )
-        advice = "Use the same IM for both, or correct the one that is misnamed (--hazard-im, --im-name)."
-        return [caution(OTHER_IM, cause, _effect(own, hazard), advice, analysis.to_match(hazard))]
+        advice = "Use the same IM for both, or correct the one that is misnamed."
+        return [
+            caution(
+                Kind.HAZARD_OF_ANOTHER_IM,
+                cause,
+                _effect(own, hazard),
+                advice,
+                analysis.to_match(hazard),
+                settings=("hazard_im", "im_name"),
+            )
+        ]
     notices = _other_average(own, hazard, analysis) if analysis.is_computed else []
     if own == CASE_SCALE:
         cause = "The IM is the number in each load case's name, which may only be a factor on the record."
-        advice = "Give each record's IM (--levels), or if the number is the IM, state which (--im-name)."
-        return [caution("Scale factor as IM", cause, _FAR_OFF, advice)]
+        advice = "Give each record's IM, or if the number is the IM, state which."
+        return [caution(Kind.SCALE_FACTOR_AS_IM, cause, _FAR_OFF, advice, settings=("levels", "im_name"))]
     if hazard.factor_to(own) != 1:
         notices.append(note(f"The hazard curve is converted from {hazard.symbol} to {own.symbol}."))
     stated = own if own.unit else hazard
@@ -136,8 +146,11 @@ def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
                 f"If that one is in {usual.symbol}, its IMs are off by a factor of "
                 f"{number(max(factor, 1 / factor))}, and the rate by far more."
             )
-            advice = f"State its unit ({'--hazard-unit' if own.unit else '--im-unit'})."
-            return [*notices, caution("Unit not stated", cause, effect, advice, remedy)]
+            unstated = "hazard_unit" if own.unit else "im_unit"
+            return [
+                *notices,
+                caution(Kind.UNIT_NOT_STATED, cause, effect, "State its unit.", remedy, settings=(unstated,)),
+            ]
     if own.is_same(hazard) and own.unit and hazard.unit:
         return notices
     if own.described != hazard.described or own.kind:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
 
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution
 from fragilis.model.wording import scientific
 from fragilis.workflows.result import LimitState, severity
@@ -15,7 +16,7 @@ def _crossed(lighter: LimitState, heavier: LimitState) -> Notice | None:
     if lighter.rate is None or heavier.rate is None or heavier.rate <= _MATTERS * lighter.rate:
         return None
     return caution(
-        "Rates out of order",
+        Kind.RATES_OUT_OF_ORDER,
         f"{heavier.name} is heavier than {lighter.name}, yet it is reached more often: their curves cross "
         "where the hazard is high.",
         f"Its rate is {scientific(heavier.rate)} per year, against {scientific(lighter.rate)}, so one of "
@@ -32,7 +33,7 @@ def _twins(one: LimitState, other: LimitState) -> Notice | None:
     ):
         return None
     return caution(
-        "Same threshold",
+        Kind.SAME_THRESHOLD,
         f"{one.name} and {other.name} have the same threshold, {one.threshold:g}.",
         "No building is then in the lighter damage state, and its loss ratio has no effect.",
         "Delete one of them, or correct its threshold.",
@@ -43,11 +44,11 @@ def between(states: Sequence[LimitState]) -> list[Notice]:
     """At most one caution of each kind, on the first pair that shows it."""
     fitted = [state for state in states if state.fragility is not None]
     ranked = sorted(zip(severity(fitted), fitted), key=lambda pair: pair[0])
-    found: dict[str, Notice] = {}
+    found: dict[Kind, Notice] = {}
     for (low, lighter), (high, heavier) in combinations(ranked, 2):
         if notice := _twins(lighter, heavier) if low == high else _crossed(lighter, heavier):
-            first = found.setdefault(notice.title, notice)
-            found[notice.title] = replace(
+            first = found.setdefault(notice.kind, notice)
+            found[notice.kind] = replace(
                 first, states=tuple(dict.fromkeys((*first.states, lighter.name, heavier.name)))
             )
     return list(found.values())

@@ -64,7 +64,7 @@ def test_a_record_that_never_brings_collapse_is_censored_and_named(wall):
     assert [last.eta, last.beta] == pytest.approx(stats.norm.fit(data), abs=1e-3)
     text = next(notice.text for notice in cut.notices if "brought no collapse" in notice.text)
     assert text.startswith(f"{(scale > 2).sum()} records") and "censored" in text
-    assert "--largest-scale" in result_of(wall, largest_scale=0.9).limit_states[-1].problem
+    assert ("largest_scale",) in [n.settings for n in result_of(wall, largest_scale=0.9).cautions]
 
 
 def test_a_sweep_reports_its_progress_and_stops():

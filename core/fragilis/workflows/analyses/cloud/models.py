@@ -24,6 +24,7 @@ from fragilis.fragility.fit import Fit
 from fragilis.fragility.ordered import ordered_fits
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import counted
@@ -147,7 +148,7 @@ class CloudModel:
             raise InputError(f"{largest}. Scale the records higher, or lower the threshold.")
         fit = self._fit(threshold, beta)
         doubt = caution(
-            "Threshold not reached",
+            Kind.THRESHOLD_NOT_REACHED,
             "No run reaches the threshold, so the fit is extrapolated.",
             f"It is {threshold / self.cloud.edp.max():.2g} times the largest response.",
             "Add stronger records.",
@@ -230,7 +231,7 @@ class CloudModel:
         elif (collapses := int((~cloud.converged).sum())) and method not in ("collapse", "glm", "ordered"):
             notices.append(
                 caution(
-                    "Collapses left out",
+                    Kind.COLLAPSES_LEFT_OUT,
                     f"This model leaves out {counted(collapses, 'collapse')}, so it understates the "
                     "fragility.",
                     "Near collapse, its rate can be a third to a half of the true one.",
@@ -244,7 +245,7 @@ class CloudModel:
         ):
             notices.append(
                 caution(
-                    "Fragility falls",
+                    Kind.FRAGILITY_FALLS,
                     f"The emulator's mean falls between IM = {falls[0]:.3g} and {falls[1]:.3g}.",
                     "The fragility falls with it, and cannot be trusted in that range.",
                     "Add runs there, or choose a regression.",

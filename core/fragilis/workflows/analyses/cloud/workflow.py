@@ -107,7 +107,7 @@ def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudMod
     table, names, name = data.table, _measures(data, options.alpha), _chosen(data, options)
     if name is None:
         raise AmbiguousInput(
-            f"The table has no IM named '{options.im}'. Choose the IM (--im): {listed(names, 12)}.", "im"
+            f"The table has no IM named '{options.im}'. Choose the IM: {listed(names, 12)}.", "im"
         )
     if name == _NP and (parts := _np_parts(data)):
         im = np_measure(*_np_ordinates(data, parts), options.alpha)

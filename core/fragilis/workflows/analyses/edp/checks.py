@@ -9,6 +9,7 @@ from fragilis.fragility.stripes import Stripes, likelihood_fit
 from fragilis.model.errors import InputError
 from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Fragility
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import compared
 from fragilis.numerics.arrays import FloatArray, floats
@@ -32,7 +33,7 @@ def against_counts(counts: Counts, curve: Fragility, rate_of: Callable[[Fragilit
         return []
     return [
         caution(
-            "Fit contradicts the counts",
+            Kind.FIT_CONTRADICTS_THE_COUNTS,
             "Under this curve the counted failures would be very unlikely.",
             f"Against maximum likelihood, β is {compared(*betas)} and the rate {compared(*rates)}.",
             "Fit by maximum likelihood.",

@@ -67,7 +67,8 @@ def _stripes(data: Dataset, options: EdpOptions) -> tuple[Stripes, Runs, str]:
         if total < sizes.max():
             raise InputError(
                 f"The total number of records is {total}, yet a stripe has {sizes.max()} results. Raise the "
-                "total (--total-records), or leave it empty."
+                "total, or leave it empty.",
+                settings=("total_records",),
             )
         missing = np.repeat(levels, np.where(np.isin(levels, im), total - sizes, 0))
         found = replace(
@@ -91,8 +92,7 @@ def _counts(data: Dataset, options: EdpOptions) -> dict[str, Counts]:
     total = options.total_records or data.numbers.get("total_records")
     if ANALYSES not in table.columns and not total:
         raise AmbiguousInput(
-            "The table counts failures, but not the analyses. Give the total number of records "
-            "(--total-records).",
+            "The table counts failures, but not the analyses. Give the total number of records.",
             "total_records",
         )
     analyses = table.numbers(ANALYSES) if ANALYSES in table.columns else np.full(im.size, float(total or 0))
@@ -123,8 +123,9 @@ def _from_counts(data: Dataset, options: EdpOptions, states: LimitStates, im_nam
     if options.method in RESAMPLED:
         raise Unfitted(
             "The table holds counts of failures and no EDP values, which only maximum likelihood can fit. "
-            "Choose it (--method mle).",
+            "Choose it.",
             Remedy("Use maximum likelihood", {"method": "mle"}),
+            settings=("method=mle",),
         )
     counts = _counts(data, options)
     first, named = next(iter(counts.values())), len(_result_columns(data)) > 1

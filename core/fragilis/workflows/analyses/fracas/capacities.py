@@ -17,6 +17,7 @@ from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.fragility.pooled import pooled
 from fragilis.model.errors import InputError, Unfitted
 from fragilis.model.fragility import Fragility
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared, counted, listed, number
@@ -117,7 +118,8 @@ class Capacities:
             raise InputError(
                 "Fewer than two records reach this limit state or collapse by a scale of "
                 f"{options.largest_scale:g}, and are censored there, so there is nothing to fit. Check the "
-                "units, add records, or raise that scale (--largest-scale)."
+                "units, add records, or raise that scale.",
+                settings=("largest_scale",),
             )
         fit = ida.im_basis_fit(
             curves, capacity, options.capacity_fit if options.method == "capacities" else "moments"
@@ -142,7 +144,7 @@ class Capacities:
                 return target.fit()
             except InputError as error:
                 raise Unfitted(
-                    f"{error} A sweep needs no such fit (--method capacities).", _USE_THEM
+                    f"{error} A sweep needs no such fit.", _USE_THEM, settings=("method=capacities",)
                 ) from None
 
         return replace(
@@ -174,12 +176,13 @@ class Capacities:
         )
         return [
             caution(
-                "Fit differs from the sweep",
+                Kind.FIT_DIFFERS_FROM_THE_SWEEP,
                 "The fit differs from the capacities that the same records give when each is swept to "
                 "collapse.",
                 f"Their median is {number(true)}, and against them {gap}.",
-                "Use those (--method capacities), unless the records must not be scaled.",
+                "Use those, unless the records must not be scaled.",
                 _USE_THEM,
+                settings=("method=capacities",),
             )
         ]
 
@@ -206,8 +209,9 @@ class Capacities:
             notices.append(
                 note(
                     f"{counted(len(standing), 'record')} brought no collapse by a scale of "
-                    f"{self.study.options.largest_scale:g} (--largest-scale), and "
-                    f"{'is' if len(standing) == 1 else 'are'} censored there: {listed(standing)}."
+                    f"{self.study.options.largest_scale:g}, and "
+                    f"{'is' if len(standing) == 1 else 'are'} censored there: {listed(standing)}.",
+                    settings=("largest_scale",),
                 )
             )
         return notices

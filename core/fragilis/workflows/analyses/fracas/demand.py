@@ -10,6 +10,7 @@ from fragilis.files.responses import runs
 from fragilis.fragility.censored_cloud import Censoring
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import counted, percent
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
@@ -95,12 +96,13 @@ class Demand:
         if (elastic := float(is_elastic.sum() / max(is_elastic.size, 1))) > 0.5:
             notices.append(
                 caution(
-                    "Mostly elastic runs",
+                    Kind.MOSTLY_ELASTIC_RUNS,
                     "Most runs stay elastic, so the dispersion past yield is understated, and the rate "
                     "with it.",
                     f"{percent(elastic)} of the runs have almost no scatter.",
-                    "Scale the records higher (--scale), or leave the elastic runs out.",
+                    "Scale the records higher, or leave the elastic runs out.",
                     Remedy("Leave out the elastic runs", {"inelastic_only": True}),
+                    settings=("scale",),
                 )
             )
         options, capped = self.study.options, int(self._column("Collapsed").sum())
@@ -115,6 +117,13 @@ class Demand:
             )
             remedy = Remedy("Count the collapses", {"collapses": "collapse", "method": "auto"})
             notices.append(
-                caution("Collapses not counted", cause, effect, "Count them (--collapses collapse).", remedy)
+                caution(
+                    Kind.COLLAPSES_NOT_COUNTED,
+                    cause,
+                    effect,
+                    "Count them.",
+                    remedy,
+                    settings=("collapses=collapse",),
+                )
             )
         return notices

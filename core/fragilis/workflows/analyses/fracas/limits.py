@@ -48,8 +48,8 @@ def own_limits(buildings: Sequence[Building], edp: str) -> tuple[FloatArray, Flo
         if found[-1].shape != found[0].shape:
             raise InputError(
                 f"Building {building.name} has {found[-1].shape[1]} limit states, and building "
-                f"{buildings[0].name} {found[0].shape[1]}. Give all the same number, or type the thresholds "
-                "(--threshold)."
+                f"{buildings[0].name} {found[0].shape[1]}. Give all the same number, or type the thresholds.",
+                settings=("threshold",),
             )
     return floats(found)[:, 0], floats(found)[:, 1]
 

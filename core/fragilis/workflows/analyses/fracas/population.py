@@ -8,13 +8,12 @@ import numpy as np
 from fragilis.capacity.idealise import KEPT_STRENGTH, Misfit
 from fragilis.files.inputs.base import Dataset
 from fragilis.model.backbone import Backbone
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.model.wording import compared, listed, number
 from fragilis.motions.oscillators import Oscillator
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses.capacity_input import (
-    ODD_HEIGHTS,
-    POOR_FIT,
     buildings_of,
     misfit_notices,
     naming,
@@ -23,12 +22,16 @@ from fragilis.workflows.analyses.capacity_input import (
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
-from fragilis.workflows.analyses.plausibility import IMPLAUSIBLE, ODD_RECORD
 
 _COUNTING = ("glm", "ordered", "collapse", "capacities")
-_FAR_PERIOD = "Period far from T1"
 # The cautions that hold for the runs themselves, whatever is fitted to them.
-ABOUT_THE_RUNS = (_FAR_PERIOD, ODD_HEIGHTS, POOR_FIT, IMPLAUSIBLE, ODD_RECORD)
+ABOUT_THE_RUNS = (
+    Kind.PERIOD_FAR_FROM_T1,
+    Kind.UNIT_OF_THE_HEIGHTS,
+    Kind.POOR_IDEALISATION,
+    Kind.IMPLAUSIBLE_CAPACITY,
+    Kind.UNIT_OF_A_RECORD,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,20 +94,21 @@ def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOpti
         and curve.d.size > oscillator.sd.size
     ):
         way_out = (
-            "The pinching and the peak-oriented rule follow four (--hysteresis)."
+            "The pinching and the peak-oriented rule follow four."
             if curve.d.size == 4
-            else "Another shape (--shape), or manual points (--points), may follow it better."
+            else "Another shape, or manual points, may follow it better."
         )
         notices.append(
             note(
                 f"The backbone has {curve.d.size:,} points, more than the {options.hysteresis} rule takes, "
-                f"so it is idealised to {oscillator.sd.size}. {way_out}"
+                f"so it is idealised to {oscillator.sd.size}. {way_out}",
+                settings=("hysteresis", "shape", "points"),
             )
         )
     if given and abs(oscillator.period / given - 1) > 0.2:
         notices.append(
             caution(
-                _FAR_PERIOD,
+                Kind.PERIOD_FAR_FROM_T1,
                 "The idealised curve's period is far from T1.",
                 f"It is {number(oscillator.period)} s against {number(given)} s, so the stiffness is "
                 f"{compared(given**2, oscillator.period**2)}.",
@@ -135,11 +139,12 @@ def capacity_notices(
             f"{listed(f'{threshold:g}' for threshold in beyond)}."
         )
         doubt = caution(
-            "Threshold past the curve",
+            Kind.THRESHOLD_PAST_THE_CURVE,
             cause,
             f"A regression extrapolates to {max(beyond) / reach:.2g} times that EDP, so its rate is too low.",
-            "Choose the GLM, or move the ultimate point (--ultimate-rule).",
+            "Choose the GLM, or move the ultimate point.",
             Remedy("Use the GLM", {"method": "glm"}),
+            settings=("ultimate_rule",),
         )
         notices.append(note(cause) if options.method in _COUNTING else doubt)
     return notices

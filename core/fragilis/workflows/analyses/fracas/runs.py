@@ -64,12 +64,13 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
     if options.edp and EDP_NAMES[options.edp] not in usable:
         if any(capacity.building.spectral for capacity in capacities):
             raise InputError(
-                "A backbone of Sd and Sa gives no other EDP than Sd. Choose that (--edp sd), or load a "
-                "pushover."
+                "A backbone of Sd and Sa gives no other EDP than Sd. Choose that, or load a pushover.",
+                settings=("edp=sd",),
             )
         raise InputError(
             f"The input does not give the {EDP_NAMES[options.edp].lower()}, which takes a pushover with "
-            "floor displacements and storey heights (--heights). Give them, or choose another EDP (--edp)."
+            "floor displacements and storey heights. Give them, or choose another EDP.",
+            settings=("heights", "edp"),
         )
     chosen = options.edp or ("sd" if options.threshold_rule == "gem" and not options.threshold else None)
     return EDP_NAMES[chosen] if chosen else usable[0]
@@ -94,8 +95,8 @@ def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbon
     if options.ultimate_rule == "limit-state":
         if not (thresholds := thresholds_for(capacity.building, edp, options)):
             raise InputError(
-                "The ultimate point is to lie at the last limit state, and none is set. Give the thresholds "
-                "(--threshold)."
+                "The ultimate point is to lie at the last limit state, and none is set. Give the thresholds.",
+                settings=("threshold",),
             )
         values = np.maximum.accumulate(capacity.responses(curve.d)[edp])
         ultimate = min(ultimate, float(np.interp(max(thresholds), np.append(0, values), curve.points[0])))

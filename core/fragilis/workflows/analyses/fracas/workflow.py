@@ -12,6 +12,7 @@ from fragilis.files.records.accelerograms import STEP, records_of
 from fragilis.files.responses import runs
 from fragilis.model.backbone import Backbone
 from fragilis.model.errors import InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray
@@ -90,7 +91,7 @@ def _notices(study: Study, options: FracasOptions, has_fit: bool) -> list[Notice
     if thresholds and (not has_fit or len(records_of(study.records)) < 3):
         notices.append(
             caution(
-                "Too few records",
+                Kind.TOO_FEW_RECORDS,
                 "A fragility and its uncertainty take at least three records, and three runs to fit.",
                 "With fewer, the dispersion is unknown.",
                 "Add records.",

@@ -60,9 +60,9 @@ def wild_notices(data: Dataset, columns: Sequence[str]) -> list[Notice]:
     rows, real = data.table.kept_rows(), np.delete(edp, wild)
     places = f"{data.label}, {listed(dict.fromkeys(data.table.place(rows[run]) for run in wild))}"
     mark = f">{np.sqrt(real[np.isfinite(real)].max() * edp[wild].min()):.2g}"
-    advice = f"Correct it, or say that a collapse is written as {mark} (--collapse-value '{mark}')."
+    advice = f"Correct it, or say that a collapse is written as {mark}."
     remedy = Remedy("Say what marks a collapse…", input="curves")
-    return [responses.out_of_proportion(places, edp, wild, advice, remedy)]
+    return [responses.out_of_proportion(places, edp, wild, advice, remedy, f"collapse_value='{mark}'")]
 
 
 def offered(inputs: Inputs, options: IdaOptions) -> Offered:
@@ -76,8 +76,8 @@ def capacity_of(row: LimitStateRow, columns: Sequence[str], options: IdaOptions)
     if row.source == ANY_MODE:
         if len(options.mode_thresholds) != len(columns):
             raise InputError(
-                f"There are {len(columns)} EDPs, {listed(columns)}. Give one threshold for each "
-                "(--mode-thresholds)."
+                f"There are {len(columns)} EDPs, {listed(columns)}. Give one threshold for each.",
+                settings=("mode_thresholds",),
             )
         medians = floats(options.mode_thresholds)
     return Capacity(

@@ -15,6 +15,7 @@ from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import compared, counted, listed
@@ -58,9 +59,18 @@ def _coarse_steps(
     if max(own, other) <= 1.15 * min(own, other):
         return []
     cause = "The IM steps are coarse, and a collapse is put at the last converged IM, the start of its step."
-    advice = "Let it lie anywhere in the step (--collapse-at between), or run finer steps."
+    advice = "Let it lie anywhere in the step, or run finer steps."
     remedy = Remedy("Take the whole step", {"collapse_at": "between"})
-    return [caution("Coarse IM steps", cause, f"That makes the rate {compared(own, other)}.", advice, remedy)]
+    return [
+        caution(
+            Kind.COARSE_IM_STEPS,
+            cause,
+            f"That makes the rate {compared(own, other)}.",
+            advice,
+            remedy,
+            settings=("collapse_at=between",),
+        )
+    ]
 
 
 def _target(curves: IdaCurves, columns: list[str], options: IdaOptions, row: LimitStateRow) -> Target:
@@ -85,7 +95,7 @@ def _odd_curves(curves: IdaCurves) -> list[Notice]:
     lone = [name for name, count in zip(curves.names, runs_of) if count == 1 and np.median(runs_of) > 3]
     cause = f"Record {listed(lone)} has a single converged run."
     effect = f"If a name is mistyped, {len(lone):,} of the {len(curves.names):,} capacities are false."
-    return [caution("Record of one run", cause, effect, "Check the records' names.")] if lone else []
+    return [caution(Kind.RECORD_OF_ONE_RUN, cause, effect, "Check the records' names.")] if lone else []
 
 
 def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis:

@@ -10,6 +10,7 @@ from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import HAZARD_LEVELS, Losses
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution
 from fragilis.model.wording import counted, number, percent
 from fragilis.numerics.arrays import Cells, FloatArray, floats, ratio
@@ -21,7 +22,6 @@ from fragilis.workflows.result import Headline, Result
 from fragilis.workflows.steps.panes import TITLES
 
 SITE_HAZARD, EXCEEDANCE = "Hazard at the site", "Exceedance curve"
-FEW_EVENTS = "Few events"
 LARGEST, AEP, OEP = "Largest event at periods", "The year's sum (AEP)", "The year's largest event (OEP)"
 _FRACTILES = ("Loss, 16%", "Median loss", "Loss, 84%")
 
@@ -89,7 +89,7 @@ def portfolio_result(
     if asked.size and asked.max() > years / 10:
         notices.append(
             caution(
-                "Event set too short",
+                Kind.EVENT_SET_TOO_SHORT,
                 f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated "
                 f"years; none is given past {years:,}.",
                 "Their return periods are uncertain by 30% or more.",
@@ -99,7 +99,7 @@ def portfolio_result(
     if len(events) < 10:
         notices.append(
             caution(
-                FEW_EVENTS,
+                Kind.FEW_EVENTS,
                 f"The event set has only {counted(len(events), 'event')}, too few for a loss curve.",
                 "As a sample of the hazard, it leaves the annual loss uncertain by "
                 f"{percent(len(events) ** -0.5)} or more.",

@@ -15,6 +15,7 @@ from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions
 from fragilis.loss.portfolio import Share
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, IntArray
@@ -179,22 +180,27 @@ def _mapped(
     ] * bool(lacking)
 
 
-def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list[str], list[Notice]]:
+def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list[InputError], list[Notice]]:
     """Each class's shares, the problems that stop a run, and notices."""
     known, available = vulnerabilities_of(inputs["vulnerability"]), inputs["fields"].measures
     mapped, notices = _mapped(inputs.get("taxonomy_mapping"), exposure.classes)
     names, found, problems = dict.fromkeys(name for own in mapped for name, _ in own), {}, []
     if unknown := [f"'{name}'" for name in names if name not in known]:
         problems.append(
-            f"No vulnerability is given for the building class {listed(unknown)}; there are ones for "
-            f"{listed(known)}. Add or rename them, or map the classes to them (--taxonomy-mapping)."
+            InputError(
+                f"No vulnerability is given for the building class {listed(unknown)}; there are ones for "
+                f"{listed(known)}. Add or rename them, or map the classes to them.",
+                settings=("taxonomy_mapping",),
+            )
         )
     for model in (known[name] for name in names if name in known):
         measure, missing = measures.find(model.measure, available)
         if measure is None:
             problems.append(
-                f"Class '{model.name}' needs {listed(missing)}, and the event set has only "
-                f"{listed(available)}. Add that IM, or use another vulnerability."
+                InputError(
+                    f"Class '{model.name}' needs {listed(missing)}, and the event set has only "
+                    f"{listed(available)}. Add that IM, or use another vulnerability."
+                )
             )
         else:
             found[model.name] = model, measure
@@ -202,7 +208,7 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list
         cause = f"The mean loss ratio of {listed(above)} passes 1, and is used as it is, as in OpenQuake."
         effect = f"An asset can lose {max(above.values()):.3g} times its value."
         notices.append(
-            caution("Loss above the value", cause, effect, "Check that the ratios are not in percent.")
+            caution(Kind.LOSS_ABOVE_THE_VALUE, cause, effect, "Check that the ratios are not in percent.")
         )
     return (
         [[Share(weight, *found[name]) for name, weight in own if name in found] for own in mapped],
@@ -233,19 +239,22 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
             reach = float(np.ceil(distance.max()))
             notices.append(
                 caution(
-                    "Assets left out",
+                    Kind.ASSETS_LEFT_OUT,
                     text,
                     "They add no loss, which is too low by about their share.",
-                    "Raise the distance (--distance) to take them in.",
+                    "Raise the distance to take them in.",
                     Remedy(f"Reach {reach:,.0f} km", {"distance": reach}) if reach <= _FAR_KM else None,
+                    settings=("distance",),
                 )
             )
         else:
-            problems.append(f"{text} Check the coordinates, or raise the distance (--distance).")
+            problems.append(
+                InputError(f"{text} Check the coordinates, or raise the distance.", settings=("distance",))
+            )
     if (furthest := distance[near].max(initial=0)) > _FAR_KM:
         notices.append(
             caution(
-                "Distant sites",
+                Kind.DISTANT_SITES,
                 f"Some assets take a site {furthest:,.0f} km away.",
                 "Over that distance, shaking can differ by a factor of 2 or more.",
                 "Add sites near them.",
@@ -254,15 +263,18 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
     notices += value_notices(inputs["exposure"], options.values)
     if options.hazard_site and options.hazard_site not in names:
         problems.append(
-            f"There is no site '{options.hazard_site}'. Choose one (--hazard-site) of {listed(names)}."
+            InputError(
+                f"There is no site '{options.hazard_site}'. Choose one of {listed(names)}.",
+                settings=("hazard_site",),
+            )
         )
-    problems += filter(None, [fields.linked_problem(inputs["fields"])])
+    if unlinked := fields.linked_problem(inputs["fields"]):
+        problems.append(InputError(unlinked))
     if problems:
-        raise InputError(" ".join(problems))
+        settings = tuple(setting for problem in problems for setting in problem.settings)
+        raise InputError(" ".join(map(str, problems)), settings=settings)
     if not options.years:
-        raise AmbiguousInput(
-            "The length of the event set is not given. Give the years simulated (--years).", "years"
-        )
+        raise AmbiguousInput("The length of the event set is not given. Give the years simulated.", "years")
     exposure, site_of = exposure.take(np.flatnonzero(near)), site_of[near]
     watched = (
         names.index(options.hazard_site)

@@ -7,6 +7,7 @@ import numpy as np
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
 from fragilis.model.errors import InputError
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
@@ -57,7 +58,15 @@ def _branches(
         effect = (
             f"If the years are those of one realisation, the loss is about {len(table or ())} times too high."
         )
-        doubts = [caution("Weights not used", cause, effect, "Load the events with their rlz_id (--events).")]
+        doubts = [
+            caution(
+                Kind.WEIGHTS_NOT_USED,
+                cause,
+                effect,
+                "Load the events with their rlz_id.",
+                settings=("events",),
+            )
+        ]
         return of, {"": 1.0}, doubts if table else []
     if missing := [name for name, branch in zip(store.names, of) if not branch]:
         raise InputError(
@@ -73,13 +82,16 @@ def _branches(
             "not given, and are taken as equal."
         )
         effect = "Under other weights the loss can lie anywhere between the realisations' own."
-        doubts = [caution("Weights unknown", cause, effect, "Load realizations.csv (--weights).")]
+        doubts = [
+            caution(Kind.WEIGHTS_UNKNOWN, cause, effect, "Load realizations.csv.", settings=("weights",))
+        ]
         return of, dict.fromkeys(names, 1 / len(names)), doubts * (len(names) > 1)
     weights = dict(zip(table.texts(p.BRANCH), table.numbers(p.WEIGHT).tolist()))
     if unknown := sorted(set(of) - weights.keys()):
         raise InputError(
             f"The realisations {listed(unknown)} have no weight. Load realizations.csv of the same "
-            "calculation (--weights)."
+            "calculation.",
+            settings=("weights",),
         )
     if not (abs((total := sum(weights.values())) - 1) < 0.005 and min(weights.values()) >= 0):
         raise InputError(
@@ -121,6 +133,7 @@ def timeline_of(store: EventStore, inputs: Inputs, span: int, seed: int) -> Time
         if np.ptp(own) >= span:
             raise InputError(
                 f"The events run from year {own.min():.0f} to {own.max():.0f}, more than the {span:,} years "
-                "given. Correct the years simulated (--years)."
+                "given. Correct the years simulated.",
+                settings=("years",),
             )
     return Timeline(years.astype(int), span, branch, list(weights), floats(list(weights.values())), notices)

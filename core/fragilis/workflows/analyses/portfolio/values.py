@@ -8,6 +8,7 @@ import numpy as np
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.models import portfolio as p
 from fragilis.model.errors import AmbiguousInput
+from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import compared
 from fragilis.numerics.arrays import FloatArray, floats
@@ -35,7 +36,7 @@ def asset_values(data: Dataset, stated: Values | None) -> FloatArray:
         if p.AREA not in table.columns:
             raise AmbiguousInput(
                 "The values are per area, and the exposure has no column of areas. Add one, or say what "
-                "the values are (--values).",
+                "the values are.",
                 "values",
             )
         checked(
@@ -78,10 +79,11 @@ def value_notices(data: Dataset, stated: Values | None) -> list[Notice]:
     effects = [f"If they are totals, the loss is about {compared(used, totals)}."] * (used != totals)
     effects += ["If they are per area, it is too low by a factor of that area."] * (len(answers) > 2)
     doubt = caution(
-        "Values may be totals",
+        Kind.VALUES_MAY_BE_TOTALS,
         cause,
         " ".join(effects),
-        "Say which (--values), or load the exposure's XML.",
+        "Say which, or load the exposure's XML.",
         answers[0],
+        settings=("values",),
     )
     return [replace(doubt, other_remedy=answers[1])]

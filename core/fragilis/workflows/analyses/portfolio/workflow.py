@@ -37,7 +37,8 @@ def _residuals(
     if options.correlation != "none" and None in periods:
         raise InputError(
             f"{list(imts)[periods.index(None)]} has no period, so its correlation is unknown. Choose no "
-            "correlation (--correlation none)."
+            "correlation.",
+            settings=("correlation=none",),
         )
     return Residuals.of(
         options.correlation,

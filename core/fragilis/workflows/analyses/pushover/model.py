@@ -138,7 +138,7 @@ def model_of(building: Building, options: PushoverOptions) -> Model:
     period = pushover.period
     parameters = static.Parameters.of(backbone, period)
     if options.method == "r-mu-t" and options.td <= options.tc:
-        raise InputError("The corner period Td (--td) must be longer than Tc (--tc). Correct them.")
+        raise InputError("The corner period Td must be longer than Tc. Correct them.", settings=("td", "tc"))
     procedure: dict[str, Callable[[static.Parameters], static.StrengthCurves]] = {
         "cr": static.c_r,
         "spo2ida": spo2ida,
@@ -173,15 +173,15 @@ def limits_of(
         given, dispersions = (building.rows.column(table, name) for name in (b.THRESHOLD, b.DISPERSION))
         if given is None:
             raise AmbiguousInput(
-                "No limit state is set yet. Give the thresholds (--threshold), as storey drifts or roof "
-                "displacements.",
+                "No limit state is set yet. Give the thresholds, as storey drifts or roof displacements.",
                 "threshold",
             )
         thresholds, drift = given, table == b.DRIFT_LIMITS
     if drift and not building.storeys.has_storeys:
         raise InputError(
-            "Drift thresholds need each floor's displacement and the storey heights (--heights). Give "
-            "those, or state the thresholds as roof displacements (--threshold-kind roof)."
+            "Drift thresholds need each floor's displacement and the storey heights. Give "
+            "those, or state the thresholds as roof displacements.",
+            settings=("heights", "threshold_kind=roof"),
         )
     if thresholds.size != typed.size:
         raise InputError(

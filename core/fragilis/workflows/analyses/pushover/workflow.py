@@ -13,6 +13,7 @@ from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.model.wording import compared, counted, listed, number, percent
@@ -24,7 +25,6 @@ from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
-    POOR_FIT,
     capacity_context,
     capacity_data,
     misfit_cells,
@@ -70,12 +70,12 @@ def _too_strong(model: Model) -> list[Notice]:
         f"the medians are up to {compared(model.yield_sa, carried)}. Its own period is {number(period)} s."
     )
     cause = "The idealised curve is softer than the period T1 says, and so its yield Sa is too high."
-    advice = "Give that period (--t1), with the masses, or place the points by hand (--points)."
+    advice = "Give that period, with the masses, or place the points by hand."
     has_masses = (
         model.building.pushover.weights is not None and not model.building.spectral and 0.02 <= period <= 20
     )
     remedy = Remedy(f"Take T1 = {period:.3g} s", {"t1": float(f"{period:.3g}")}) if has_masses else None
-    return [caution(POOR_FIT, cause, effect, advice, remedy)]
+    return [caution(Kind.POOR_IDEALISATION, cause, effect, advice, remedy, settings=("t1", "points"))]
 
 
 def _notices(
@@ -90,7 +90,7 @@ def _notices(
     if doubts:
         notices.append(
             caution(
-                "Outside the procedure's range",
+                Kind.OUTSIDE_THE_PROCEDURES_RANGE,
                 f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}, "
                 "its coefficients are extrapolated.",
                 f"Here {'; '.join(doubts)}.",
@@ -104,7 +104,7 @@ def _notices(
     if options.method == "cr" and softened:
         notices.append(
             caution(
-                "CR ignores softening",
+                Kind.CR_IGNORES_SOFTENING,
                 "CR takes no account of a loss of strength, and overstates the capacity.",
                 f"The curve has lost over 20% of its strength before {listed(softened)}.",
                 "Choose SPO2IDA.",
@@ -155,13 +155,16 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
     notices = of_buildings(doubted)
     if len(buildings) > 1:
         # One period cannot serve a whole class.
-        notices = [replace(notice, remedy=None) if notice.title == POOR_FIT else notice for notice in notices]
+        notices = [
+            replace(notice, remedy=None) if notice.kind is Kind.POOR_IDEALISATION else notice
+            for notice in notices
+        ]
     weights, scaled = weights_of([building.rows for building in buildings])
     notices += scaled
     if 1 < len(buildings) < 5:
         notices.append(
             caution(
-                "Small class",
+                Kind.SMALL_CLASS,
                 f"A class of {len(buildings)} buildings shows little of its variety.",
                 "The scatter between buildings is known only to "
                 f"±{percent((2 * len(buildings) - 2) ** -0.5)}.",
@@ -170,7 +173,10 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         )
     if b.PUSHOVER in data.tables and b.IDEALISED in data.tables and options.curve == "raw":
         notices.append(
-            note("The input has both a pushover and an idealised curve. The pushover is used (--curve).")
+            note(
+                "The input has both a pushover and an idealised curve. The pushover is used.",
+                settings=("curve",),
+            )
         )
     common = options.common_period or float(weights @ [model.period for model in models])
     shifts = np.log([classes.shape_ratio(_spectrum(inputs), model.period, common) for model in models])
@@ -184,7 +190,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
     ):
         notices.append(
             caution(
-                "Spectral shape too short",
+                Kind.SPECTRAL_SHAPE_TOO_SHORT,
                 "The spectral shape does not span the buildings' periods, and is held level beyond its ends.",
                 "Where Sa falls as 1/T, a median is off by the ratio of its period to that end.",
                 "Extend the shape.",
