@@ -15,6 +15,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.wording import listed
 from fragilis.options import Declared, declared
+from fragilis.options.typed_numbers import is_one_number
 from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.definition import Context
@@ -131,9 +132,9 @@ class Sheet:
             if column == "name" or not text:
                 values[row, column] = text if column == "name" else None
                 continue
-            number = cells.number(cells.unspaced(text))
+            text = cells.unspaced(text)
             try:
-                numbers = entry.parsed(text if number is None else number)
+                numbers = entry.parsed([text] if is_one_number(text) else text)
             except InputError as error:
                 raise InputError(
                     f"Row {row + 1}, {self.heading(column)}: {str(error).split(': ', 1)[1]}"

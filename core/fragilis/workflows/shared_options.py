@@ -78,7 +78,9 @@ def threshold_column(text: str, **others: Any) -> Column:
 
 def dispersion_column(empty: str, **others: Any) -> Column:
     text = "The standard deviation of the logarithm of each threshold. In a list, one may stand for all."
-    option = Option("Their dispersions", text, least=0, most=MOST_DISPERSION, empty=empty, **others)
+    option = Option(
+        "Their dispersions", text, least=0, most=MOST_DISPERSION, empty=empty, one_for_all=True, **others
+    )
     return Column("dispersion", "βC", "dispers|β|beta", option)
 
 

@@ -46,6 +46,7 @@ _BETA = Column(
         "The standard deviation of ln IM. In a list, one may stand for all.",
         least=0,
         most=5,
+        one_for_all=True,
         when=_TYPED,
     ),
 )
