@@ -20,7 +20,7 @@ from fragilis.project.examples import Example
 from fragilis.project.loading import Loaded, answered_alike, case_name, load_batch, read_pasted, read_slot
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Slot, Workflow
-from fragilis.workflows.shared_options import UNSTATED
+from fragilis.workflows.groups.naming import UNSTATED
 from fragilis_app.dialogs.import_preview import ImportPreview
 from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers

@@ -27,10 +27,10 @@ from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
 from fragilis.project.guides import LIMITS, guide
 from fragilis.project.sheets import sheets_of
-from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.definition import Context, Inputs, Slot, Workflow
+from fragilis.workflows.groups.building import Point
+from fragilis.workflows.groups.naming import UNSTATED
 from fragilis.workflows.registry import WORKFLOWS
-from fragilis.workflows.shared_options import UNSTATED
 from fragilis.workflows.slots import HAZARD
 from fragilis_app import theme
 from fragilis_app.panels.fields import Choice

@@ -20,8 +20,8 @@ from fragilis.model.wording import counted, without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.project.guides import guide
-from fragilis.workflows.analyses.capacity_options import Point
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.groups.building import Point
 from fragilis.workflows.layouts import laid_out
 from fragilis.workflows.running import input_notices
 from fragilis.workflows.steps.panes import placeholder

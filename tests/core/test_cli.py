@@ -8,6 +8,7 @@ import sys
 import pytest
 
 import fragilis
+from fragilis.cli import main
 from fragilis.options import flags
 from fragilis.workflows.registry import WORKFLOWS
 from tests.support import EXAMPLES, case_of, cases_of, command, refusal, state_of
@@ -136,3 +137,13 @@ def test_the_core_starts_without_its_heavy_libraries():
     script = "import sys, fragilis.cli.commands; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert not loaded & {"numba", "matplotlib", "pandas", "scipy.stats", "PySide6"}
+
+
+def test_help_shows_the_common_flags_first(capsys):
+    with pytest.raises(SystemExit):
+        main(["fracas", "--help"])
+    text = capsys.readouterr().out
+    order = [
+        text.index(f"  {flag} ") for flag in ("--pushover", "--threshold", "--scale", "--json", "--tail")
+    ]
+    assert order == sorted(order) and text.index("  --pushover") < 300

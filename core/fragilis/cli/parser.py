@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from fragilis.files.choices import Choices
 from fragilis.model.errors import InputError
-from fragilis.model.wording import natural_order
+from fragilis.model.wording import as_flag, natural_order
 from fragilis.options import Declared, declared, flags
 from fragilis.project.loading import choice_names
 from fragilis.report.exports import FORMATS
@@ -22,6 +22,14 @@ STUDIES = {
     "confidence": "The confidence that each case's rate is below a target.",
     "plan": "The number of records that each case needs for a target CoV.",
 }
+
+
+# The flags that most runs need. Help shows them first, after the files.
+_COMMON = (
+    "threshold", "threshold_kind", "median", "beta", "names", "method", "column", "edp", "im", "t1", "gamma",
+    "heights", "masses", "scale", "im_levels", "hysteresis", "preset", "loss_ratios", "periods", "damping",
+    "years", "realisations", "return_periods",
+)  # fmt: skip
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,8 +71,7 @@ def _add_option(parser: argparse._ActionsContainer, flag: str, entry: Declared) 
         parser.add_argument(flag, metavar=shape, default=argparse.SUPPRESS, help=text)
 
 
-def _add_output(parser: argparse.ArgumentParser, own: set[str]) -> None:
-    group = parser.add_argument_group("Output")
+def _add_output(group: argparse._ActionsContainer, own: set[str]) -> None:
     group.add_argument("--json", action="store_true", help="Print strict JSON and nothing else.")
     group.add_argument("--out", metavar="FOLDER", help="Write every export that applies.")
     group.add_argument("--formats", metavar="A,B", help=f"Limit --out to some of: {', '.join(FORMATS)}.")
@@ -74,7 +81,7 @@ def _add_output(parser: argparse.ArgumentParser, own: set[str]) -> None:
         help="Let --out replace files that Fragilis did not write. An input is never replaced.",
     )
     group.add_argument("--save", metavar="PROJECT", help="Save a project that the window opens.")
-    for name in {"replicates", "seed"} - own:
+    for name in sorted({"replicates", "seed"} - own):
         group.add_argument(
             f"--{name}",
             metavar="N",
@@ -84,7 +91,11 @@ def _add_output(parser: argparse.ArgumentParser, own: set[str]) -> None:
 
 
 def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
-    inputs, added = parser.add_argument_group("Input"), set()
+    """The groups stand in the help in the order in which they are made."""
+    inputs, common, output = (parser.add_argument_group(title) for title in ("Files", "Common", "Output"))
+    reading, added = parser.add_argument_group("How the files are read"), set()
+    has_files = workflow.file_per_case
+    parser.usage = f"%(prog)s {'FILE... ' if has_files else ''}[FLAGS]"
     for slot in workflow.slots:
         text = slot.help.replace("%", "%%")
         if slot is workflow.slots[0] and workflow.file_per_case:
@@ -103,13 +114,19 @@ def _add_workflow(parser: argparse.ArgumentParser, workflow: Workflow) -> None:
         for name, choice in choice_names(workflow, slot).items():
             if name not in added:
                 added.add(name)
-                _add_option(inputs, "--" + name.replace("_", "-"), declared(Choices)[choice])
+                _add_option(reading, as_flag(name), declared(Choices)[choice])
     entries = flags(workflow.options)
-    for section in dict.fromkeys(["Analysis", *(entry.option.section for entry in entries.values())]):
-        group = parser.add_argument_group(section)
-        for entry in (entry for entry in entries.values() if entry.option.section == section):
-            _add_option(group, entry.flag, entry)
-    _add_output(parser, set(entries))
+    for name in _COMMON:
+        if name in entries:
+            _add_option(common, entries[name].flag, entries[name])
+    _add_output(output, set(entries))
+    sections = {}
+    for name, entry in entries.items():
+        if name not in _COMMON:
+            section = entry.option.section
+            if section not in sections:
+                sections[section] = parser.add_argument_group(section)
+            _add_option(sections[section], entry.flag, entry)
 
 
 @cache
@@ -132,7 +149,7 @@ def build_parser() -> argparse.ArgumentParser:
     example = command("example", "Run a bundled example.")
     example.add_argument("name", nargs="?", metavar="NAME", help="With no name, the L'Aquila building.")
     example.add_argument("--list", action="store_true", help="List the examples.")
-    _add_output(example, set())
+    _add_output(example.add_argument_group("Output"), set())
     for name, text in {
         "run": "Run the cases of a saved project again.",
         **STUDIES,
@@ -151,6 +168,6 @@ def build_parser() -> argparse.ArgumentParser:
             own.add_argument("--limit-state", default="", metavar="NAME", help=text)
         if target := {"confidence": "--target-rate", "plan": "--target-cov"}.get(name):
             own.add_argument(target, required=True, metavar="X")
-        _add_output(own, set())
+        _add_output(own.add_argument_group("Output"), set())
     command("templates", "Write the Excel templates into a folder.").add_argument("folder", metavar="FOLDER")
     return parser

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from fragilis.model.units import G
 
-Quantity = Literal["acceleration", "velocity", "length"]
+Dimension = Literal["acceleration", "velocity", "length"]
 UnitName = Literal[
     "g",
     "%g",
@@ -32,7 +32,7 @@ SAME_PERIOD = 0.02
 class Unit(NamedTuple):
     """``size`` is in OpenQuake's unit of the quantity: g, cm/s or cm."""
 
-    quantity: Quantity
+    quantity: Dimension
     size: float
     spelled: str
 
@@ -58,12 +58,12 @@ UNITS: dict[str, Unit] = {
         for name, (size, spelled) in _LENGTHS.items()
     },
 }
-_STANDARD: dict[Quantity | None, str] = {"acceleration": "g", "velocity": "cm/s", "length": "cm"}
+_STANDARD: dict[Dimension | None, str] = {"acceleration": "g", "velocity": "cm/s", "length": "cm"}
 
 
 class _Kind(NamedTuple):
     spelled: str
-    quantity: Quantity | None
+    quantity: Dimension | None
     has_period: bool = False
 
 
@@ -162,7 +162,7 @@ class IntensityMeasure:
         return cls("SA", (period,), unit, name=name) if period else cls("PGA", unit=unit, name=name)
 
     @property
-    def quantity(self) -> Quantity | None:
+    def quantity(self) -> Dimension | None:
         return (
             _KINDS[self.kind].quantity
             if self.kind in _KINDS

@@ -1,5 +1,6 @@
 """A set of options: a frozen model whose fields are declared options."""
 
+import inspect
 import types
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,9 +27,7 @@ def _kind(annotation: Any) -> tuple[OptionKind, tuple[str, ...]]:
 def declared(options: type["Options"]) -> dict[str, Declared]:
     """A class's options, its own before those that it inherits."""
     found = {}
-    for name in dict.fromkeys(
-        name for base in options.__mro__ for name in vars(base).get("__annotations__", {})
-    ):
+    for name in dict.fromkeys(name for base in options.__mro__ for name in inspect.get_annotations(base)):
         if info := options.model_fields.get(name):
             option = next(item for item in info.metadata if isinstance(item, Option))
             kind, choices = _kind(info.annotation)

@@ -19,8 +19,9 @@ from fragilis.model.notices import Notice, note
 from fragilis.project.cases import Case, Problem, unexpected
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Slot, Workflow
+from fragilis.workflows.groups.naming import UNSTATED
 from fragilis.workflows.running import stated_measure
-from fragilis.workflows.shared_options import UNSTATED, FragilityOptions
+from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.slots import HAZARD
 
 _OWN_HAZARD = re.compile(r"(?:(.*?)[\s_.-])?hazard", re.I)

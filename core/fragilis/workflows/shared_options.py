@@ -1,207 +1,27 @@
 """The options of every workflow that ends in a fragility."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
-from fragilis.files.choices import UNIT_NAMES
 from fragilis.model.errors import InputError
-from fragilis.model.hazard import Tail
-from fragilis.model.intensity import IntensityMeasure, UnitName
 from fragilis.model.limit_states import MOST_DISPERSION, LimitStateRow, LimitStates, Offered
 from fragilis.model.wording import counted
-from fragilis.options import GIVEN, Column, Option, Options, declared, lists
-from fragilis.risk.bootstrap import MOST_REPLICATES, Interval
-from fragilis.workflows.consequences import CONSEQUENCES
+from fragilis.options import GIVEN, Option, declared, lists
+from fragilis.workflows.groups.hazard import HazardOptions, SamplingOptions
+from fragilis.workflows.groups.limit_states import dispersion_column, limit_state_table, threshold_column
+from fragilis.workflows.groups.loss import CONSEQUENCES, LossOptions
+from fragilis.workflows.groups.naming import UNSTATED, NamingOptions
 
-RISK, LOSS, STUDIES, NAMES = "Rate and uncertainty", "Vulnerability", "Studies", "Names and exports"
-STATES = "Limit states"
+STUDIES = "Studies"
 _NO_DAMAGE = {"loss_ratio": "no_damage_loss", "loss_deviation": "no_damage_deviation"}
-UNSTATED: dict[str, Any] = {"im_name": "", "im_unit": None}
-Seed = Annotated[
-    int, Option("Seed", "The same seed gives the same numbers.", least=0, most=2**31 - 1, section=RISK)
-]
-BetaCapacity = Annotated[
-    float,
-    Option(
-        "Capacity dispersion βC",
-        "The standard deviation of the logarithm of each threshold that has no dispersion of its own.",
-        least=0,
-        most=MOST_DISPERSION,
-        when={"thresholds": GIVEN},
-    ),
-]
-SharedRecords = Annotated[
-    Literal["auto", "yes", "no"],
-    Option(
-        "Shared records",
-        "Whether runs of one record are one observation. Automatic: if the table names its records, and "
-        "their runs respond alike. With no names, the position in each stripe stands for the record.",
-        names={"auto": "Automatic"},
-        when={"runs": GIVEN},
-        section=RISK,
-    ),
-]
-_NAME = Column(
-    "names",
-    "Name",
-    r"name|nome|state|stato|^[ld]s$",
-    Option("Limit states", "Their names.", empty="LS1, LS2, …"),
-)
-_LOSS_COLUMNS = {
-    "loss_ratio": Column(
-        "loss_ratios",
-        "Loss ratio",
-        r"^(?!.*(dev|std|\bsd\b|σ|cov)).*(loss|cost|perdit|damage (ratio|factor))|^mean$",
-        Option(
-            "Mean loss ratios",
-            "The mean loss ratio in each damage state. In a list, one more in front is that of no damage.",
-            least=0,
-            most=1,
-            empty="from the input, or none",
-        ),
-    ),
-    "loss_deviation": Column(
-        "loss_deviations",
-        "± SD",
-        r"dev|std|\bsd\b|σ",
-        Option(
-            "Standard deviations", "Of the loss ratio in each damage state.", least=0, most=0.5, empty="zero"
-        ),
-    ),
-}
-
-
-def threshold_column(text: str, **others: Any) -> Column:
-    words = r"threshold|soglia|drift|edp|idr|displ|^capacity$|^limit$"
-    return Column("threshold", "Threshold", words, Option("Thresholds", text, above=0, **others))
-
-
-def dispersion_column(empty: str, **others: Any) -> Column:
-    text = "The standard deviation of the logarithm of each threshold. In a list, one may stand for all."
-    option = Option(
-        "Their dispersions", text, least=0, most=MOST_DISPERSION, empty=empty, one_for_all=True, **others
-    )
-    return Column("dispersion", "βC", "dispers|β|beta", option)
-
-
-def limit_state_table(**columns: Column) -> Option:
-    """With a workflow's own ``threshold`` and ``dispersion``, if it has them."""
-    text = (
-        "A row for each limit state. With loss ratios, the result has the vulnerability and the annual loss."
-    )
-    return Option("Limit states", text, section=STATES, columns={"name": _NAME, **columns, **_LOSS_COLUMNS})
 
 
 def nothing_offered(options: object) -> Offered:
     return Offered()
 
 
-class FragilityOptions(Options):
+class FragilityOptions(HazardOptions, LossOptions, NamingOptions):
     limit_states: Annotated[tuple[LimitStateRow, ...], limit_state_table()] = ()
-    tail: Annotated[
-        Tail,
-        Option(
-            "Hazard tail",
-            "How shaking stronger than the hazard curve's last level counts.",
-            names={
-                "carry": "Keep the last probability",
-                "none": "Leave it out",
-                "fail": "Count it all as failure",
-                "extrapolate": "Continue the last slope",
-            },
-            when={"hazard": GIVEN},
-            section=RISK,
-        ),
-    ] = "carry"
-    lifetime: Annotated[
-        float,
-        Option(
-            "Time span",
-            "The span for the probability of failure.",
-            "years",
-            above=0,
-            most=1e5,
-            when={"hazard": GIVEN},
-            section=RISK,
-        ),
-    ] = 50.0
-    beta_modelling: Annotated[
-        float,
-        Option(
-            "Modelling dispersion βM",
-            "A further known dispersion of the IM at failure, added in quadrature.",
-            least=0,
-            most=2,
-            section=RISK,
-        ),
-    ] = 0.0
-    consequence: Annotated[
-        Literal["own", "thesis", "gem"],
-        Option(
-            "Consequence model",
-            "A preset fills in the loss ratios, where they can be edited: the thesis's of three limit "
-            "states, and GEM's of four.",
-            names={"own": "As in the table", "thesis": "Minas (2018), Table 7-2", "gem": "GEM"},
-            section=LOSS,
-        ),
-    ] = "own"
-    loss_scatter: Annotated[
-        Literal["states", "gem"],
-        Option(
-            "Scatter of the loss",
-            "That of the damage states and their deviations, or GEM's, which follows from the mean loss "
-            "ratio.",
-            names={"states": "From the damage states", "gem": "GEM (Silva 2019)"},
-            section=LOSS,
-        ),
-    ] = "states"
-    no_damage_loss: Annotated[
-        float,
-        Option(
-            "Loss with no damage",
-            "The mean loss ratio below the first limit state.",
-            least=0,
-            most=1,
-            section=LOSS,
-        ),
-    ] = 0.0
-    no_damage_deviation: Annotated[
-        float,
-        Option(
-            "Its deviation",
-            "The standard deviation of that loss ratio.",
-            least=0,
-            most=0.5,
-            when={"no_damage_loss": GIVEN},
-            section=LOSS,
-        ),
-    ] = 0.0
-    loss_range: Annotated[
-        tuple[float, ...],
-        Option(
-            "IM range",
-            "The lowest and the highest IM of the vulnerability.",
-            above=0,
-            section=LOSS,
-            empty="to suit the curves",
-        ),
-    ] = ()
-    loss_levels: Annotated[
-        int,
-        Option(
-            "IM levels", "How many levels, evenly spaced in the logarithm.", least=2, most=1000, section=LOSS
-        ),
-    ] = 50
-    export_range: Annotated[
-        tuple[float, ...],
-        Option(
-            "Range of the exports",
-            "The lowest and the highest IM of the exported curves and models.",
-            above=0,
-            section=NAMES,
-            empty="to hold the curves",
-        ),
-    ] = ()
     compare: Annotated[
         bool,
         Option(
@@ -222,41 +42,6 @@ class FragilityOptions(Options):
             section=STUDIES,
         ),
     ] = None
-    shown: Annotated[
-        int,
-        Option(
-            "Limit state shown",
-            "The one in the headline, the rate's pane and the studies.",
-            least=1,
-            most=1000,
-            section=NAMES,
-        ),
-    ] = 1
-    im_name: Annotated[
-        str,
-        Option(
-            "IM name",
-            "States or corrects the IM of the responses, such as SA(1.0) or PGA.",
-            section=NAMES,
-            empty="as the input says",
-        ),
-    ] = ""
-
-    im_unit: Annotated[
-        UnitName | None,
-        Option(
-            "IM unit",
-            "States or corrects the unit of the responses' IM. The hazard is converted to it.",
-            names=UNIT_NAMES,
-            when={"computed": (None,)},
-            section=NAMES,
-            empty="as the input says",
-        ),
-    ] = None
-
-    def measure(self, given: IntensityMeasure) -> IntensityMeasure:
-        """The input's IM, as the user corrects it."""
-        return given.stated(self.im_name, self.im_unit)
 
     @property
     def threshold(self) -> tuple[float, ...]:
@@ -324,29 +109,9 @@ class FragilityOptions(Options):
         return self.model_copy(update=update | {"limit_states": (*rows, *states.dormant)})
 
 
-class SampledOptions(FragilityOptions):
+class SampledOptions(SamplingOptions, FragilityOptions):
     """For fragilities that are estimated from records."""
 
-    replicates: Annotated[
-        int,
-        Option(
-            "Replicates", "How many bootstrap samples are drawn.", least=2, most=MOST_REPLICATES, section=RISK
-        ),
-    ] = 500
-    confidence: Annotated[
-        float, Option("Confidence level", "Of intervals and bands.", least=0.5, most=0.999, section=RISK)
-    ] = 0.95
-    interval: Annotated[
-        Interval,
-        Option(
-            "Interval",
-            "A calibrated one holds the true rate as often as it says. Plain percentiles of the replicates "
-            "are too narrow with few records.",
-            names={"percentile": "Plain percentiles"},
-            section=RISK,
-        ),
-    ] = "calibrated"
-    seed: Seed = 1
     target_cov: Annotated[
         float | None,
         Option(
@@ -373,7 +138,16 @@ class ThresholdOptions(SampledOptions):
             dispersion=dispersion_column("the capacity dispersion βC", when={"thresholds": GIVEN}),
         ),
     ] = ()
-    beta_capacity: BetaCapacity = 0.0
+    beta_capacity: Annotated[
+        float,
+        Option(
+            "Capacity dispersion βC",
+            "The standard deviation of the logarithm of each threshold that has no dispersion of its own.",
+            least=0,
+            most=MOST_DISPERSION,
+            when={"thresholds": GIVEN},
+        ),
+    ] = 0.0
     sensitivity: Annotated[
         bool,
         Option(

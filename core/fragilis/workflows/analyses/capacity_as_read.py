@@ -12,14 +12,14 @@ from fragilis.model.units import FORCE_IN_KN
 from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import Building
-from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.groups.building import BuildingOptions
 
 AS_READ = "Curves as read"
 
 
 def peaks_table(
-    data: Dataset, options: CapacityOptions, buildings: Sequence[Building], periods: Sequence[float]
+    data: Dataset, options: BuildingOptions, buildings: Sequence[Building], periods: Sequence[float]
 ) -> Table:
     unit, rows = options.force_unit or data.texts.get("force_unit"), []
     for building, period in zip(buildings, periods):

@@ -20,10 +20,10 @@ from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.model.wording import counted, percent
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows import figures as f
-from fragilis.workflows.analyses.capacity_options import CapacityOptions, Point, Storey
 from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
+from fragilis.workflows.groups.building import BuildingOptions, Point, Storey
 
 _STOREY_COLUMNS = {"height": b.HEIGHT, "mass": b.MASS, "shape": b.SHAPE}
 
@@ -62,7 +62,7 @@ def naming(building: str, count: int) -> Iterator[None]:
         raise InputError(f"Building {building}: {error}", settings=error.settings) from None
 
 
-def buildings_of(data: Dataset, options: CapacityOptions, prefer_idealised: bool = False) -> list[Building]:
+def buildings_of(data: Dataset, options: BuildingOptions, prefer_idealised: bool = False) -> list[Building]:
     def build() -> list[Building]:
         rows = rows_of(data)
         if not rows:
@@ -79,12 +79,12 @@ def buildings_of(data: Dataset, options: CapacityOptions, prefer_idealised: bool
         return found
 
     settings = [
-        getattr(options, name) for name in CapacityOptions.model_fields if name not in ("points", "building")
+        getattr(options, name) for name in BuildingOptions.model_fields if name not in ("points", "building")
     ]
     return data.remembered(("buildings", prefer_idealised, bool(options.points), *settings), build)
 
 
-def _unit(data: Dataset, options: CapacityOptions, name: str) -> str:
+def _unit(data: Dataset, options: BuildingOptions, name: str) -> str:
     unit: str | None = getattr(options, name) or data.texts.get(name)
     if not unit:
         what = name.replace("_", " ")
@@ -92,7 +92,7 @@ def _unit(data: Dataset, options: CapacityOptions, name: str) -> str:
     return unit
 
 
-def _weights(data: Dataset, options: CapacityOptions, masses: FloatArray, metres: float) -> FloatArray:
+def _weights(data: Dataset, options: BuildingOptions, masses: FloatArray, metres: float) -> FloatArray:
     """In the unit of the base shear."""
     unit = _unit(data, options, "mass_unit")
     if unit in ("weight", "consistent"):
@@ -100,7 +100,7 @@ def _weights(data: Dataset, options: CapacityOptions, masses: FloatArray, metres
     return masses * G / (1.0 if unit == "t" else 1000.0) / FORCE_IN_KN[_unit(data, options, "force_unit")]
 
 
-def _storey_column(options: CapacityOptions, rows: b.BuildingRows, name: str) -> FloatArray | None:
+def _storey_column(options: BuildingOptions, rows: b.BuildingRows, name: str) -> FloatArray | None:
     """The typed column, or else the input's."""
     cells = [getattr(storey, name) for storey in options.storeys]
     typed = [cell for cell in cells if cell is not None]
@@ -114,7 +114,7 @@ def _storey_column(options: CapacityOptions, rows: b.BuildingRows, name: str) ->
 
 
 def _building(
-    data: Dataset, rows: b.BuildingRows, options: CapacityOptions, prefer_idealised: bool
+    data: Dataset, rows: b.BuildingRows, options: BuildingOptions, prefer_idealised: bool
 ) -> Building:
     metres = LENGTH_IN_M[_unit(data, options, "length_unit")]
     order = (

@@ -31,7 +31,8 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked, chosen_columns
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.shared_options import SampledOptions, SharedRecords
+from fragilis.workflows.groups.hazard import SharedRecords
+from fragilis.workflows.shared_options import SampledOptions
 
 
 class ImOptions(SampledOptions):

@@ -27,7 +27,8 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.shared_options import FragilityOptions, limit_state_table
+from fragilis.workflows.groups.limit_states import limit_state_table
+from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.steps.panes import im_range
 
 _TYPED = {"typed": (True,)}

@@ -18,23 +18,14 @@ from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.plausibility import record_notices
-from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, Suite, TargetOptions, target_of
+from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, Suite, target_of
 from fragilis.workflows.definition import Context, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.groups.records import RecordShown, TargetOptions
 from fragilis.workflows.result import Headline, Result
 from fragilis.workflows.steps.panes import TITLES
 
 PLOTTED_PERIODS = np.geomspace(0.03, 6, 96)
-RecordShown = Annotated[
-    int,
-    Option(
-        "Record shown",
-        "The row of the record table that is plotted.",
-        least=1,
-        most=100_000,
-        section="Records",
-    ),
-]
 
 
 class SpectrumOptions(TargetOptions):

@@ -1,51 +1,21 @@
 """The records against a target spectrum, and their peak-to-trough variability."""
 
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import InputError
-from fragilis.motions.suites import Ground, SpectrumType, eurocode_spectrum, peak_to_trough
+from fragilis.motions.suites import eurocode_spectrum, peak_to_trough
 from fragilis.numerics.arrays import Cells, FloatArray, floats
-from fragilis.options import GIVEN, Option, Options
 from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.definition import Inputs
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.groups.records import TargetOptions
 
-_SECTION = "Target spectrum"
 # As multiples of T1: where Eurocode 8 asks for a match, and how far the period may lengthen.
 MATCHED, ELONGATIONS = np.geomspace(0.2, 2, 40), np.linspace(1, 3, 41)
-
-
-class TargetOptions(Options):
-    target_ag: Annotated[
-        float | None,
-        Option(
-            "Eurocode 8, ag",
-            "The design acceleration on rock. It draws that code's spectrum as the target.",
-            "g",
-            above=0,
-            most=5,
-            when={"target": (None, False)},
-            section=_SECTION,
-            empty="none",
-        ),
-    ] = None
-    target_ground: Annotated[
-        Ground, Option("Ground type", "Of Eurocode 8.", when={"target_ag": GIVEN}, section=_SECTION)
-    ] = "B"
-    target_type: Annotated[
-        SpectrumType,
-        Option(
-            "Spectrum type",
-            "Type 2 is for magnitudes up to 5.5.",
-            when={"target_ag": GIVEN},
-            section=_SECTION,
-        ),
-    ] = "1"
 
 
 def spectrum_rows(data: Dataset) -> FloatArray:

@@ -12,8 +12,8 @@ from fragilis.fragility.prediction import cross_validated
 from fragilis.model.errors import InputError
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.cloud.models import CloudModel
-from fragilis.workflows.analyses.cloud.options import METHOD
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.groups.cloud_fit import METHOD
 from fragilis.workflows.steps.panes import curve_series, fragility_axes, im_range, plot_levels
 
 TITLE = "Emulator and regression"

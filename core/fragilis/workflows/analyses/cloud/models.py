@@ -36,13 +36,13 @@ from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.censoring import bounds_notices, outside_bounds
-from fragilis.workflows.analyses.cloud.options import (
+from fragilis.workflows.analyses.run_checks import Runs
+from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.groups.cloud_fit import (
     METHOD,
     CloudMethod,
     CloudModelOptions,
 )
-from fragilis.workflows.analyses.run_checks import Runs
-from fragilis.workflows.definition import Analysis, Target
 
 _REFERENCES = {
     "cornell": "Iervolino (2017), eq. 16 to 19",

@@ -24,12 +24,12 @@ from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
 from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_of, resolved, trainer
-from fragilis.workflows.analyses.cloud.options import Alpha, CloudModelOptions, cloud_methods
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.run_checks import Strays, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.shared_options import SharedRecords
+from fragilis.workflows.groups.cloud_fit import Alpha, CloudModelOptions, cloud_methods
+from fragilis.workflows.groups.hazard import SharedRecords
 
 _NP = "INp"
 

@@ -5,7 +5,8 @@ from typing import Annotated
 from fragilis.fragility.stripes import Collapse, StripeMethod
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.run_checks import Strays
-from fragilis.workflows.shared_options import SharedRecords, ThresholdOptions
+from fragilis.workflows.groups.hazard import SharedRecords
+from fragilis.workflows.shared_options import ThresholdOptions
 
 RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
 

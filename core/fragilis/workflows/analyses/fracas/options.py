@@ -3,18 +3,23 @@
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
-from fragilis.capacity.idealise import Deviation, Shape, UltimateRule, YieldRule
 from fragilis.model.limit_states import Offered
-from fragilis.motions.oscillators import MOST_POINTS, Hysteresis, Rule
-from fragilis.motions.spectra import AVERAGED_PERIODS
+from fragilis.motions.oscillators import MOST_POINTS
 from fragilis.options import GIVEN, Option
-from fragilis.workflows.analyses.capacity_options import CapacityOptions
-from fragilis.workflows.analyses.cloud.options import METHOD, Alpha, CloudMethod, CloudModelOptions
-from fragilis.workflows.analyses.spectrum import RecordShown
-from fragilis.workflows.analyses.target_spectrum import TargetOptions
-from fragilis.workflows.shared_options import STATES, nothing_offered
+from fragilis.workflows.groups.building import BuildingOptions
+from fragilis.workflows.groups.cloud_fit import METHOD, CloudMethod, CloudModelOptions
+from fragilis.workflows.groups.hysteresis import OSCILLATOR, HysteresisOptions
+from fragilis.workflows.groups.idealisation import IdealisationOptions
+from fragilis.workflows.groups.limit_states import STATES
+from fragilis.workflows.groups.records import (
+    RECORDS_SECTION,
+    MeasureOptions,
+    RecordShown,
+    ScalingOptions,
+    TargetOptions,
+)
+from fragilis.workflows.shared_options import nothing_offered
 
-Measure = Literal["sa", "pga", "pgv", "pgd", "sa-fixed", "sa-avg", "cordova", "inp", "avgsa"]
 Edp = Literal["max-drift", "roof-drift", "roof", "sd"]
 EDP_NAMES = {
     "max-drift": "Max. storey drift",
@@ -22,23 +27,7 @@ EDP_NAMES = {
     "roof": "Roof displacement (m)",
     "sd": "Sd (m)",
 }
-_MEASURES = {
-    "sa": "Sa(T1)",
-    "pga": "PGA",
-    "pgv": "PGV",
-    "pgd": "PGD",
-    "sa-fixed": "Sa at the fixed period",
-    "sa-avg": "Sa,avg",
-    "cordova": "Cordova's",
-    "inp": "INp",
-    "avgsa": "AvgSA, as GEM's",
-}
-_CURVE, _RECORDS, _OSCILLATOR, _MEASURE = "Idealisation", "Records", "Oscillator", "Periods of the IMs"
-_AUTOMATIC: dict[str, tuple[object, ...]] = {"raw": GIVEN}
-_PINCHING = {"hysteresis": ("pinching",)}
-_DEVIATION = {"yield_rule": ("deviation",)}
 _CROSSING = {"performance": ("crossing",)}
-_CLOUD = {"method": get_args(CloudMethod)}
 # As in GEM's Vulnerability Modeller's ToolKit and the European Seismic Risk Model 2020.
 GEM: dict[str, Any] = {
     "hysteresis": "pinching",
@@ -51,7 +40,18 @@ GEM: dict[str, Any] = {
 }
 
 
-class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
+_CLOUD = {"method": get_args(CloudMethod)}
+
+
+class FracasOptions(
+    HysteresisOptions,
+    MeasureOptions,
+    ScalingOptions,
+    IdealisationOptions,
+    CloudModelOptions,
+    BuildingOptions,
+    TargetOptions,
+):
     preset: Annotated[
         Literal["own", "gem"],
         Option(
@@ -81,14 +81,6 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             when={"method": ("censored",)},
         ),
     ] = "own"
-    hysteresis: Annotated[
-        Rule,
-        Option(
-            "Hysteresis",
-            "Kinematic hardening suits steel. Concrete and masonry lose stiffness, and pinch.",
-            names={"kinematic": "Kinematic hardening", "peak-oriented": "Peak-oriented"},
-        ),
-    ] = "kinematic"
     threshold_rule: Annotated[
         Literal["own", "gem"],
         Option(
@@ -107,118 +99,13 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             empty="storey drift, if known",
         ),
     ] = None
-    im: Annotated[Measure, Option("IM", "The intensity measure of the fragility.", names=_MEASURES)] = "sa"
-    alpha: Alpha = 0.4
-    avgsa_period: Annotated[
-        float | None,
-        Option(
-            "Period of AvgSA",
-            "AvgSA(T) is the geometric mean of Sa at ten periods from 0.2 T to 1.5 T.",
-            "s",
-            least=0.02,
-            most=20,
-            section=_MEASURE,
-            empty="T1",
-        ),
-    ] = None
-    np_periods: Annotated[
-        tuple[float, ...],
-        Option(
-            "Periods of INp",
-            "Those of Sa,avg, as multiples of T1.",
-            "× T1",
-            least=0.05,
-            most=5,
-            section=_MEASURE,
-        ),
-    ] = AVERAGED_PERIODS
-    scale: Annotated[
-        tuple[float, ...],
-        Option(
-            "Scale factors",
-            "Each record is run at each.",
-            above=0,
-            most=1000,
-            when={"im_levels": ((),)},
-            section=_RECORDS,
-            empty="unscaled",
-        ),
-    ] = ()
-    im_levels: Annotated[
-        tuple[float, ...],
-        Option(
-            "or IM levels",
-            "Each record is scaled to each.",
-            above=0,
-            most=1000,
-            section=_RECORDS,
-            empty="none",
-        ),
-    ] = ()
-    scale_by: Annotated[
-        Measure,
-        Option(
-            "Levels are of",
-            "The IM by which records are scaled.",
-            names=_MEASURES,
-            when={"im_levels": GIVEN},
-            section=_RECORDS,
-        ),
-    ] = "sa"
-    fixed_period: Annotated[
-        float,
-        Option("Fixed period", "Of the second Sa among the IMs.", "s", least=0.01, most=20, section=_MEASURE),
-    ] = 1.0
-    damping: Annotated[
-        float,
-        Option(
-            "Damping ratio",
-            "Of the oscillator, on its initial stiffness.",
-            least=0,
-            most=0.5,
-            section=_OSCILLATOR,
-        ),
-    ] = 0.05
-    pinch_displacement: Annotated[
-        float,
-        Option(
-            "Pinch displacement",
-            "The pinch point's share of the largest displacement so far.",
-            least=0,
-            most=1,
-            when=_PINCHING,
-            section=_OSCILLATOR,
-        ),
-    ] = Hysteresis.pinch_displacement
-    pinch_force: Annotated[
-        float,
-        Option(
-            "Pinch force",
-            "Its share of the backbone's force there.",
-            least=0,
-            most=1,
-            when=_PINCHING,
-            section=_OSCILLATOR,
-        ),
-    ] = Hysteresis.pinch_force
-    unloading_force: Annotated[
-        float,
-        Option(
-            "Unloading force",
-            "The force at which elastic unloading ends, as a share of the third point's.",
-            least=0,
-            most=1,
-            when=_PINCHING,
-            section=_OSCILLATOR,
-        ),
-    ] = Hysteresis.unloading_force
     performance: Annotated[
         Literal["direct", "crossing"],
         Option(
             "Performance point",
             "The peak of a direct run, or the original's crossing of analysis points.",
             names={"direct": "Direct run", "crossing": "Analysis points"},
-            section=_OSCILLATOR,
+            section=OSCILLATOR,
         ),
     ] = "direct"
     elastic_points: Annotated[
@@ -229,7 +116,7 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             least=1,
             most=100,
             when=_CROSSING,
-            section=_OSCILLATOR,
+            section=OSCILLATOR,
         ),
     ] = 5
     analysis_points: Annotated[
@@ -240,7 +127,7 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             least=1,
             most=500,
             when=_CROSSING,
-            section=_OSCILLATOR,
+            section=OSCILLATOR,
         ),
     ] = 25
     check: Annotated[
@@ -250,7 +137,7 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             "Sweeps every record to collapse, and cautions where the fit differs from those capacities.",
             names={"sweep": "Against a sweep"},
             when=_CLOUD,
-            section=_OSCILLATOR,
+            section=OSCILLATOR,
         ),
     ] = "sweep"
     largest_scale: Annotated[
@@ -261,7 +148,7 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             above=0,
             most=100_000,
             when={"sweeps": GIVEN},
-            section=_OSCILLATOR,
+            section=OSCILLATOR,
         ),
     ] = 100.0
     collapses: Annotated[
@@ -271,95 +158,20 @@ class FracasOptions(CloudModelOptions, CapacityOptions, TargetOptions):
             "The original puts the last point's EDP there, which shrinks the scatter.",
             names={"collapse": "Is a collapse", "last-point": "Takes the last point"},
             when=_CLOUD,
-            section=_RECORDS,
+            section=RECORDS_SECTION,
         ),
     ] = "collapse"
     inelastic_only: Annotated[
-        bool, Option("Leave out elastic runs", "Fit only the runs that yield.", when=_CLOUD, section=_RECORDS)
-    ] = False
-    record: RecordShown = 1
-    transformation: Annotated[
-        Literal["conventional", "adaptive"],
-        Option(
-            "Transformation",
-            "To Sd and Sa: with one shape, or with each step's own.",
-            when={"pushover": GIVEN},
-            section=_CURVE,
-        ),
-    ] = "conventional"
-    shape: Annotated[
-        Shape,
-        Option(
-            "Shape",
-            "Of the idealised curve.",
-            names={"epp": "Elastic-perfectly plastic"},
-            when=_AUTOMATIC,
-            section=_CURVE,
-        ),
-    ] = "epp"
-    yield_rule: Annotated[
-        YieldRule,
-        Option(
-            "Yield point",
-            "The secant through 60% of the peak, the initial stiffness up to the peak, or where the tangent "
-            "has first lost stiffness.",
-            names={
-                "secant": "Secant stiffness",
-                "intersection": "Initial stiffness",
-                "deviation": "First deviation",
-            },
-            when=_AUTOMATIC,
-            section=_CURVE,
-        ),
-    ] = "secant"
-    deviation: Annotated[
-        float,
-        Option(
-            "Tolerance",
-            "The share of the stiffness that the tangent has lost at yield.",
-            least=0.001,
-            most=0.99,
-            when=_DEVIATION,
-            section=_CURVE,
-        ),
-    ] = Deviation.tolerance
-    deviation_from: Annotated[
-        Literal["initial", "previous"],
-        Option(
-            "Measured from",
-            "The thesis's absolute or its relative deviation.",
-            names={"initial": "The initial stiffness", "previous": "The step before"},
-            when=_DEVIATION,
-            section=_CURVE,
-        ),
-    ] = "initial"
-    ultimate_rule: Annotated[
-        UltimateRule,
-        Option(
-            "Ultimate point",
-            "Where the idealised curve ends, and collapse begins.",
-            names={"drop": "20% drop in strength", "last": "Last point", "limit-state": "Last limit state"},
-            when=_AUTOMATIC,
-            section=_CURVE,
-        ),
-    ] = "drop"
-    equal_energy: Annotated[
         bool,
         Option(
-            "Equal energy",
-            "Adjust the strength so that both curves enclose the same area.",
-            when=_AUTOMATIC,
-            section=_CURVE,
+            "Leave out elastic runs", "Fit only the runs that yield.", when=_CLOUD, section=RECORDS_SECTION
         ),
-    ] = True
+    ] = False
+    record: RecordShown = 1
 
     @property
     def sweeps(self) -> bool:
         return self.method == "capacities" or self.check == "sweep"
-
-    @property
-    def rule(self) -> Hysteresis:
-        return Hysteresis(self.hysteresis, self.pinch_displacement, self.pinch_force, self.unloading_force)
 
     def applies(self, name: str, facts: Mapping[str, object]) -> bool:
         """A ready backbone is only idealised if it has more corners than the rule can follow."""

@@ -28,7 +28,6 @@ from fragilis.workflows.analyses.capacity_input import (
 )
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
-from fragilis.workflows.analyses.cloud.options import cloud_methods
 from fragilis.workflows.analyses.fracas.capacities import Capacities
 from fragilis.workflows.analyses.fracas.demand import Demand
 from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series, loops_figure
@@ -46,6 +45,7 @@ from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure, suite_of
 from fragilis.workflows.analyses.target_spectrum import target_of
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
+from fragilis.workflows.groups.cloud_fit import cloud_methods
 from fragilis.workflows.result import Headline
 from fragilis.workflows.steps.panes import placeholder
 

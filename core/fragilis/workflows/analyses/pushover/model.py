@@ -24,18 +24,18 @@ from fragilis.workflows.analyses.capacity_input import (
     manual_backbone,
     offered_limits,
 )
-from fragilis.workflows.analyses.capacity_options import CapacityOptions
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.shared_options import (
+from fragilis.workflows.groups.building import BuildingOptions
+from fragilis.workflows.groups.limit_states import (
     STATES,
-    FragilityOptions,
     dispersion_column,
     limit_state_table,
     threshold_column,
 )
+from fragilis.workflows.shared_options import FragilityOptions
 
 
-class PushoverOptions(CapacityOptions, FragilityOptions):
+class PushoverOptions(BuildingOptions, FragilityOptions):
     method: Annotated[
         Literal["cr", "spo2ida", "r-mu-t"],
         Option(

@@ -69,7 +69,7 @@ _POINT = {
 }
 
 
-class CapacityOptions(Options):
+class BuildingOptions(Options):
     length_unit: Annotated[
         Literal["m", "cm", "mm", "in", "ft"] | None,
         Option(

@@ -1,0 +1,1 @@
+"""The small groups of options that workflows are composed of."""
