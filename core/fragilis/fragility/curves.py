@@ -1,6 +1,6 @@
 """The lognormal fragility, and the kinds of curve that a result can hold."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ from fragilis.hazard.integral import lognormal_rate
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Empirical, Fragility, Tabulated
 from fragilis.model.hazard import HazardCurve, Tail
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats, log
 
@@ -21,6 +22,7 @@ class Lognormal(Fragility):
     eta: FloatArray
     beta: FloatArray
     kind: Literal["lognormal"] = "lognormal"
+    measure: IntensityMeasure = field(default=UNKNOWN, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "eta", floats(self.eta))
@@ -52,7 +54,7 @@ class Lognormal(Fragility):
         eta, beta = (self.eta[..., None], self.beta[..., None]) if x.ndim else (self.eta, self.beta)
         return 1 - normal.exceeds(eta - x, beta) if np.any(beta == 0) else normal.cdf((x - eta) / beta)
 
-    def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
+    def integral(self, hazard: HazardCurve, tail: Tail) -> FloatArray:
         return lognormal_rate(hazard, self.eta, self.beta, tail)
 
     def im_at(self, probability: float) -> float:

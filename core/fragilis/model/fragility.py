@@ -1,8 +1,9 @@
 """The one interface of all fragilities, and the curves that are given by points or by a function."""
 
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -10,23 +11,38 @@ from numpy.polynomial import hermite_e
 from numpy.typing import ArrayLike
 
 from fragilis.model.hazard import HazardCurve, Tail
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.numerics.arrays import FloatArray, floats, log, ratio
 
 INTEGRATION_POINTS = 700
 
 
 class Fragility(ABC):
-    """The probability of failure at each IM. One object holds one curve, or a batch on a leading axis."""
+    """The probability of failure at each IM. One object holds one curve, or a batch on a leading axis.
+
+    ``measure`` is its IM, as far as that is known.
+    """
+
+    measure: IntensityMeasure = UNKNOWN
 
     @abstractmethod
     def probability(self, im: ArrayLike) -> FloatArray:
         """P[failure | IM], with the levels on the last axis."""
 
     def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
-        """The annual failure rate."""
+        """The annual failure rate. A hazard in another unit is converted, and one of another IM warned of."""
+        if self.measure is not UNKNOWN and hazard.measure.differs(self.measure):
+            text = (
+                f"The hazard curve is {hazard.measure.described}, and the fragility {self.measure.described}"
+            )
+            warnings.warn(f"{text}. The rate is not valid.", stacklevel=2)
+        return self.integral(hazard.in_unit_of(self.measure), tail)
+
+    def integral(self, hazard: HazardCurve, tail: Tail) -> FloatArray:
+        """∫ P |dλ|, with the hazard's levels taken as they are."""
         end = hazard.im[-1] * (20 if tail == "extrapolate" else 1)
         im = np.geomspace(hazard.im[0], end, INTEGRATION_POINTS)
-        return Tabulated(im, self.probability(im)).rate(hazard, tail)
+        return Tabulated(im, self.probability(im)).integral(hazard, tail)
 
     def widened(self, beta: float) -> "Fragility":
         """The curve with a further lognormal dispersion of its IM capacity (Minas 2018, eq. 2.7)."""
@@ -45,7 +61,7 @@ class Fragility(ABC):
     def tabulated(self, low: float, high: float) -> "Tabulated":
         """The curve at fine steps, far beyond the analysed IMs, low to high."""
         im = np.geomspace(low / 300, high * 50, 1600)
-        return Tabulated(im, self.probability(im))
+        return Tabulated(im, self.probability(im), measure=self.measure)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +71,7 @@ class Empirical(Fragility):
     capacities: FloatArray
     weights: FloatArray
     kind: Literal["empirical"] = "empirical"
+    measure: IntensityMeasure = field(default=UNKNOWN, kw_only=True)
 
     @classmethod
     def of(cls, capacities: FloatArray) -> "Empirical":
@@ -65,7 +82,7 @@ class Empirical(Fragility):
         steps = np.insert(np.cumsum(self.weights[..., order], axis=-1), 0, 0.0, axis=-1)
         return np.minimum(steps[..., np.searchsorted(self.capacities[order], floats(im), side="right")], 1.0)
 
-    def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
+    def integral(self, hazard: HazardCurve, tail: Tail) -> FloatArray:
         return floats((self.weights * hazard.step_rate(self.capacities, tail)).sum(axis=-1))
 
     def im_at(self, probability: float) -> float:
@@ -81,12 +98,13 @@ class Tabulated(Fragility):
     im: FloatArray
     values: FloatArray
     kind: Literal["tabulated", "stripes"] = "tabulated"
+    measure: IntensityMeasure = field(default=UNKNOWN, kw_only=True)
 
     def probability(self, im: ArrayLike) -> FloatArray:
         x, grid = log(im), np.log(self.im)
         return np.where(x < grid[0] - 1e-12, 0.0, interpolate(x, grid, self.values))
 
-    def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
+    def integral(self, hazard: HazardCurve, tail: Tail) -> FloatArray:
         if self.kind == "stripes":
             return self.stripe_sum(hazard, tail, upper=True)
         steps = np.append(hazard.step_rate(self.im[0], tail), hazard.mean_step_rates(np.log(self.im), tail))

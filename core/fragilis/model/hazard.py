@@ -1,6 +1,6 @@
 """A site's hazard curve: straight between its points in log-log space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.numerics.arrays import FloatArray, floats, log
 
 Tail = Literal["carry", "none", "fail", "extrapolate"]
@@ -15,22 +16,38 @@ Tail = Literal["carry", "none", "fail", "extrapolate"]
 
 @dataclass(frozen=True, eq=False)
 class HazardCurve:
-    """Annual rates of exceeding rising IM levels. ``imt`` and ``unit`` are the IM's, where they are known."""
+    """Annual rates of exceeding rising IM levels.
+
+    Give the IM as ``measure``, or in words as ``imt`` and ``unit``. The one follows from the other.
+    """
 
     im: FloatArray
     rate: FloatArray
     imt: str | None = None
     unit: str | None = None
+    measure: IntensityMeasure = field(default=UNKNOWN, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "im", floats(self.im))
         object.__setattr__(self, "rate", floats(self.rate))
+        if self.measure == UNKNOWN:
+            object.__setattr__(self, "measure", IntensityMeasure.of_words(self.imt, self.unit))
+        else:
+            object.__setattr__(self, "imt", self.measure.imt or self.measure.name or None)
+            object.__setattr__(self, "unit", self.measure.unit or None)
         if self.im.ndim != 1 or self.im.shape != self.rate.shape or self.im.size < 2:
             raise InputError("A hazard curve needs at least two levels, each with an IM and a rate.")
         if not (np.all(np.isfinite(self.im) & (self.im > 0)) and np.all(np.diff(np.log(self.im)) > 0)):
             raise InputError("A hazard curve's IM levels must be positive and rising. Sort or correct them.")
         if not (np.all(np.isfinite(self.rate) & (self.rate > 0)) and np.all(np.diff(self.rate) <= 0)):
             raise InputError("A hazard curve's rates must be positive and must not rise. Correct them.")
+
+    def in_unit_of(self, measure: IntensityMeasure) -> "HazardCurve":
+        """The curve with its levels in that IM's unit, where both units are known."""
+        factor = self.measure.factor_to(measure)
+        if factor == 1:
+            return self
+        return HazardCurve(self.im * factor, self.rate, measure=replace(self.measure, unit=measure.unit))
 
     @cached_property
     def log_im(self) -> FloatArray:

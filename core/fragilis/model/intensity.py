@@ -158,6 +158,12 @@ class IntensityMeasure:
         return replace(found, unit=own.unit) if is_its else found
 
     @classmethod
+    def of_words(cls, name: str | None, unit: str | None) -> "IntensityMeasure":
+        """From a name such as 'SA(1.0)' and a unit such as 'm/s²'. Either may be missing."""
+        measure = cls.parse(name) if name else cls()
+        return replace(measure, unit=cls.parse(f"({unit})").unit) if unit else measure
+
+    @classmethod
     def spectral(cls, period: float, unit: str = "", name: str = "") -> "IntensityMeasure":
         return cls("SA", (period,), unit, name=name) if period else cls("PGA", unit=unit, name=name)
 

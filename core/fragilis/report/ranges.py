@@ -62,7 +62,10 @@ def step_notices(case: Case, curves: Sequence[Lognormal]) -> list[str]:
     if "hazard" not in case.inputs:
         return []
     hazard = hazard_curve(case.inputs["hazard"], checked(case).measure)[0]
-    exact, span = floats([curve.rate(hazard, "carry") for curve in curves]), continuous_range(case, curves)
+    exact, span = (
+        floats([curve.integral(hazard, "carry") for curve in curves]),
+        continuous_range(case, curves),
+    )
 
     def summed(count: int) -> FloatArray:
         im = np.clip(np.linspace(span[0], span[1], count), hazard.im[0], hazard.im[-1])

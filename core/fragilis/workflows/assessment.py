@@ -78,7 +78,7 @@ def assess(
         options=options,
         setting=setting,
         table=table,
-        states=tuple(found.state for found in estimates),
+        states=tuple(found.state.in_measure(measure) for found in estimates),
         measure=measure,
         hazard_measure=of_hazard,
         im_range=limits,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fragilis.fragility.curves import StoredFragility
 from fragilis.loss.vulnerability import Vulnerability
@@ -32,6 +32,12 @@ class LimitState:
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     problem: str = ""
     records: str = ""
+
+    def in_measure(self, measure: IntensityMeasure) -> "LimitState":
+        """The same, with a fragility that knows its IM."""
+        if self.fragility is None:
+            return self
+        return replace(self, fragility=replace(self.fragility, measure=measure))
 
 
 def severity(states: Sequence[LimitState]) -> list[float]:

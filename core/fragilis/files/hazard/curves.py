@@ -230,10 +230,7 @@ def hazard_curve(data: Dataset, wanted: IntensityMeasure = UNKNOWN) -> tuple[Haz
             table.numbers("IM"), table.numbers(RATE), lambda index: f"Hazard table, row {rows[index] + 1}"
         )
         im, rate = cleaned(points, "Hazard table", notices.append)
-        unit = measure.unit if factor == 1 else wanted.unit
-        return HazardCurve(im * factor, rate, measure.imt or measure.name or None, unit or None), tuple(
-            notices
-        )
+        return HazardCurve(im, rate, measure=measure).in_unit_of(wanted), tuple(notices)
 
     return data.remembered(("curve", factor), build)
 

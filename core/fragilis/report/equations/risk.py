@@ -28,7 +28,7 @@ _TAILS = {
 def _up_to(curve: StoredFragility, hazard: HazardCurve, levels: list[int]) -> FloatArray:
     """The rate from the shaking below each of these levels."""
     parts = (HazardCurve(hazard.im[: level + 1], hazard.rate[: level + 1]) for level in levels[1:])
-    return floats([0.0, *(curve.rate(part, "none") for part in parts)])
+    return floats([0.0, *(curve.integral(part, "none") for part in parts)])
 
 
 def _rates(result: Result, hazard: HazardCurve, tail: Tail) -> Iterator[Step]:
@@ -55,7 +55,7 @@ def _rates(result: Result, hazard: HazardCurve, tail: Tail) -> Iterator[Step]:
                 )
             )
             continue
-        if agrees(whole := float(curve.rate(hazard, tail)), state.rate, 5e-3):
+        if agrees(whole := float(curve.integral(hazard, tail)), state.rate, 5e-3):
             below = _up_to(curve, hazard, levels)
             parts = np.maximum(np.diff(np.append(below, whole)), 0)
             columns[f"P, {state.name}"] = curve.probability(hazard.im[levels])
