@@ -32,3 +32,10 @@ class Unfitted(InputError):
 
 class Cancelled(Exception):
     """The user stopped the work."""
+
+
+def row_error(table: str, row: int, rule: str) -> InputError:
+    """The refusal of a row, counted from 0, that breaks a rule."""
+    return InputError(
+        f"{table} table, row {row + 1}: {rule}. Correct it in the Data tab, or leave the row out."
+    )

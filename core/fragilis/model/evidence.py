@@ -7,7 +7,8 @@ import numpy as np
 
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
-from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.model.intensity import IntensityMeasure
+from fragilis.numerics.arrays import BoolArray, FloatArray, floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +47,11 @@ class Counts:
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """``counts`` are grades, from none up, by rising IMs."""
+    """``counts`` are grades, from none up, by rising IMs. ``grades`` are their names."""
 
     im: FloatArray
     counts: FloatArray
+    grades: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, im: FloatArray, counts: FloatArray) -> "Survey":
@@ -69,7 +71,9 @@ class Survey:
         """Each group of IMs at its buildings' mean ln IM."""
         group = np.unique(group, return_inverse=True)[1]
         x = np.bincount(group, self.buildings * np.log(self.im)) / np.bincount(group, self.buildings)
-        return Survey(floats(np.exp(x)), floats([np.bincount(group, row) for row in self.counts]))
+        return Survey(
+            floats(np.exp(x)), floats([np.bincount(group, row) for row in self.counts]), self.grades
+        )
 
     def in_steps(self, count: int) -> "Survey":
         """At most so many IMs, in equal steps of ln IM."""
@@ -90,3 +94,30 @@ class Survey:
         variance = np.bincount(group, self.buildings * chance * (1 - chance))
         kept = variance > 2
         return float((gap[kept] ** 2 / variance[kept]).sum()), int(kept.sum()) - 2
+
+
+@dataclass(frozen=True, eq=False)
+class Capacities:
+    """The IM at which each record reaches one limit state, or NaN where it has none.
+
+    A record that ``is_censored`` had not failed by its IM. ``records`` are empty where they have no names.
+    """
+
+    name: str
+    measure: IntensityMeasure
+    im: FloatArray
+    is_censored: BoolArray
+    records: tuple[str, ...]
+
+    @property
+    def is_given(self) -> BoolArray:
+        return np.asarray(~np.isnan(self.im))
+
+    @property
+    def failures(self) -> FloatArray:
+        return self.im[self.is_given & ~self.is_censored]
+
+    @property
+    def limits(self) -> FloatArray:
+        """The last IM of each record that is censored."""
+        return self.im[self.is_given & self.is_censored]

@@ -5,6 +5,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
 
+from fragilis.model.quantity import Quantity
 from fragilis.model.units import G
 
 Dimension = Literal["acceleration", "velocity", "length"]
@@ -213,6 +214,11 @@ class IntensityMeasure:
     @property
     def symbol(self) -> str:
         return self.unit.replace("2", "²")
+
+    @property
+    def amounts(self) -> Quantity:
+        """What its values are."""
+        return Quantity.of_unit(self.unit)
 
     @property
     def label(self) -> str:

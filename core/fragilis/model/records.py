@@ -1,4 +1,4 @@
-"""An accelerogram and its peak values."""
+"""An accelerogram with its peak values, and a suite of them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 from fragilis.model.errors import InputError
 from fragilis.model.units import G
 from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.runtime.memory import Remembering
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,3 +46,28 @@ class Record:
 
     def _integrated(self, values: FloatArray) -> FloatArray:
         return floats(np.insert(np.cumsum(values[1:] + values[:-1]), 0, 0.0) * self.dt / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Suite(Remembering):
+    """Records that are analysed together, with the magnitude and the distance in km of each, or NaN.
+
+    ``verticals`` is how many of them are vertical components.
+    """
+
+    name: str
+    records: tuple[Record, ...]
+    magnitude: FloatArray
+    distance: FloatArray
+    verticals: int = 0
+
+    def __post_init__(self) -> None:
+        if not self.records:
+            raise InputError("A suite needs at least one record.")
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(record.name for record in self.records)
