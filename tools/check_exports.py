@@ -15,7 +15,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.hazard.curves import hazard_curve
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project.cases import Case, checked, solved
 from fragilis.project.examples import example_named
@@ -88,7 +88,7 @@ def ours(case: Case, kind: str) -> FloatArray:
 def damage_failures(case: Case, python: str, folder: str) -> int:
     """The hazard is given at 200 levels, so that the engine's sum over them is near the integral."""
     result = checked(case)
-    hazard = hazard_curve(case.inputs["hazard"], result.measure)[0]
+    hazard = HazardInput.needed_in(case.inputs).curve_for(result.measure).curve
     im = np.geomspace(hazard.im[0], hazard.im[-1], 200)
     curve = [im.tolist(), (-np.expm1(-hazard.rate_at(im))).tolist()]
     command = [python, "-c", DAMAGE, json.dumps(curve), json.dumps([*SETTINGS, COARSE])]

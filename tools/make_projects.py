@@ -7,6 +7,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from fragilis.files.inputs.records import RecordsInput
 from fragilis.project import storage
 from fragilis.project.cases import Case, solved
 from fragilis.project.examples import examples
@@ -28,7 +29,9 @@ def _small(case: Case) -> Case:
     for name, rows in (("records", 4), ("exposure", 30), ("fields", 500)):
         if data := case.inputs.get(name):
             data = data.with_table(data.table.take(range(rows)))
-            case = case.with_input(name, replace(data, arrays=dict(list(data.arrays.items())[:rows])))
+            if isinstance(data, RecordsInput):
+                data = replace(data, accelerations=dict(list(data.accelerations.items())[:rows]))
+            case = case.with_input(name, data)
     changes = _SMALL | _OWN.get(case.workflow.name, {})
     return case.with_options({name: value for name, value in changes.items() if hasattr(case.options, name)})
 

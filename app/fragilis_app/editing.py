@@ -10,8 +10,8 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
 from fragilis.files.inputs.base import Dataset
-from fragilis.files.models.portfolio import CLASS
-from fragilis.files.models.vulnerability import vulnerabilities_of
+from fragilis.files.inputs.models import VulnerabilityInput
+from fragilis.files.inputs.portfolio import ExposureInput
 from fragilis.model.errors import InputError
 from fragilis.model.notices import Remedy
 from fragilis.model.wording import without_flags
@@ -287,15 +287,15 @@ class Editor(QObject):
             self._session.current,
             [c for c in self._session.cases if c.status == "done" and c.result and c.result.vulnerability],
         )
-        if case is None or "exposure" not in case.inputs or not sources:
+        exposure = ExposureInput.among(case.inputs) if case else None
+        if case is None or exposure is None or not sources:
             self._tell("Load the exposure first, and run at least one other case with a consequence model.")
             return None
 
         def accept(classes: Mapping[str, Case]) -> None:
             try:
-                earlier = (
-                    vulnerabilities_of(case.inputs["vulnerability"]) if "vulnerability" in case.inputs else {}
-                )
+                loaded = VulnerabilityInput.among(case.inputs)
+                earlier = loaded.models if loaded else {}
                 if classes:
                     self._set_input(
                         "Take vulnerability",
@@ -305,9 +305,7 @@ class Editor(QObject):
             except InputError as error:
                 self._tell(error)
 
-        dialog = ClassesDialog(
-            self._space, sorted(set(case.inputs["exposure"].table.texts(CLASS))), sources, accept
-        )
+        dialog = ClassesDialog(self._space, exposure.classes, sources, accept)
         dialog.open()
         return dialog
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from fragilis.model import wording
-from fragilis.model.errors import InputError
-from fragilis.numerics.arrays import Cells, FloatArray, empty, floats
+from fragilis.model.errors import InputError, row_error
+from fragilis.numerics.arrays import BoolArray, Cells, FloatArray, empty, floats
 
 Cell = float | str
 
@@ -84,6 +84,12 @@ class Table:
         """Where the user finds a row."""
         known = row < self.lines.size and np.isfinite(self.lines[row])
         return f"line {self.lines[row]:.0f}" if known else f"row {row + 1} of the Data tab"
+
+    def require(self, good: BoolArray, rule: str) -> None:
+        """Refuse the first analysed row that breaks a rule. ``good`` is over all rows."""
+        for row in np.flatnonzero(~good).tolist():
+            if row not in self.left_out:
+                raise row_error(self.name, row, rule)
 
     def kept(self) -> "Table":
         """The rows that are analysed."""

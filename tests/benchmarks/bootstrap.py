@@ -62,8 +62,8 @@ def beside_peers(counts, fit, hazard):
 
 def other_methods(fit, hazard):
     runs = table(SHARED / "response" / "four_stripes")
-    edp = responses.demands(runs, responses.chosen_columns(runs.numeric_names(), "IDR*")).max(axis=-1)
-    stripes = Stripes.from_runs(runs.numbers("IM"), edp)
+    drifts = runs.narrowed_to(runs.intensities[0], responses.chosen_responses(runs, "IDR*"))
+    stripes = Stripes.from_runs(drifts.im, drifts.edp)
     for method in ("three-parameter", "probability-paper", "least-squares"):
         for collapse in ("empirical", "logistic"):
             own, usual = best(

@@ -11,7 +11,6 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.files.choices import Choices
-from fragilis.files.records.accelerograms import records_of
 from fragilis.model.units import G
 from fragilis.motions.oscillators import Hysteresis, Oscillator
 from fragilis.motions.response import peak_displacements
@@ -85,7 +84,7 @@ def steps_of(records):
 
 
 def far_field():
-    return records_of(read_slot(RECORDS, [FOLDER], Choices()).data)
+    return read_slot(RECORDS, [FOLDER], Choices()).data.suite.records
 
 
 def against(name, peer, rounds, cases):

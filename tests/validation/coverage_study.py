@@ -9,7 +9,8 @@ from functools import cache
 import numpy as np
 from scipy import special, stats
 
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.evidence import CapacitiesInput
+from fragilis.files.inputs.responses import ResponseInput
 from fragilis.model.errors import InputError
 from fragilis.runtime.progress import SILENT
 from fragilis.tables import Table
@@ -113,7 +114,7 @@ def sample(name, size, generator):
     if kind == "im":
         capacities = np.sort(generator.lognormal(np.log(MEDIAN), BETA, size))
         table = Table("Capacities", {"IM": capacities[: int(0.7 * size) if "truncated" in name else size]})
-        return Dataset.of("capacities", table), {"total_records": size}
+        return CapacitiesInput.of("capacities", table), {"total_records": size}
     im, record, common = _runs(name, size, generator)
     z = np.sqrt(common) * generator.standard_normal(record.max() + 1)[record]
     z = z + np.sqrt(1 - common) * generator.standard_normal(im.size)
@@ -124,7 +125,7 @@ def sample(name, size, generator):
     elif any(word in name for word in ("edp mle", "penalised", "glm", "ordered")):
         edp[edp > 2.5] = np.nan
     table = Table("Runs", {"Record": tuple(map(str, record)), "IM": im, "EDP": edp})
-    return Dataset.of({"edp": "stripes"}.get(kind, kind), table), {"threshold": 1}
+    return ResponseInput.of({"edp": "stripes"}.get(kind, kind), table), {"threshold": 1}
 
 
 def intervals(name, size, studies):

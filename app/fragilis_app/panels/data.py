@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fragilis.files.inputs.base import Dataset
-from fragilis.files.models.fields import is_linked
+from fragilis.files.inputs.portfolio import FieldsInput
 from fragilis.files.table.text import lines_of
 from fragilis.project.cases import Case
 from fragilis.tables import Table
@@ -105,7 +105,7 @@ class DataTab(QWidget):
         slot, data, table = (
             self._entries[self.chooser.currentRow()] if self._entries else (None, None, NO_TABLE)
         )
-        kind = "" if data is None else "linked" if is_linked(data) else data.kind
+        kind = "" if data is None else "linked" if isinstance(data, FieldsInput) and data.link else data.kind
         if self.model.show_table(table, kind, self._columns.get(slot.name, NO_TABLE) if slot else NO_TABLE):
             self.view.fit_columns()
             self.view.setColumnWidth(0, 40)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
-from fragilis.files.responses.runs import DISTANCE, MAGNITUDE
+from fragilis.files.inputs.responses import DISTANCE, MAGNITUDE
 from fragilis.files.table import cells
 from fragilis.tables import Cell, Table
 from fragilis_app import theme

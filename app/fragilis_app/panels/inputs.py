@@ -95,7 +95,7 @@ class InputRow(QWidget):
             )
             out = sum(len(table.left_out) for table in data.tables.values()) if data else 0
             edits = f", {out:,} left out" if out else ", edited" * bool(data and data.edited and data.sources)
-            self.summary.setText(self.slot.describe(data) + edits if data else "")
+            self.summary.setText(data.describe() + edits if data else "")
             self.summary.setVisible(data is not None)
         self.statement.setVisible(bool(self.fields) and (data is not None or self.slot.name == "fragility"))
         asked = case.last_run is not None and case.last_run.option == self.slot.name and case.error

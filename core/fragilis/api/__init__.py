@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fragilis.files.choices import Choices
-from fragilis.files.hazard.curves import hazard_curve
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.fragility import capacities, cloud, stripes
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.errors import InputError
 from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Fragility
 from fragilis.model.hazard import HazardCurve, Tail
+from fragilis.model.intensity import UNKNOWN
 from fragilis.model.wording import counted, with_flags
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project import storage
@@ -108,11 +109,11 @@ def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
     names = choice_names(workflow_named("known"), HAZARD)
     choices = Choices().changed({names.get(key, key): value for key, value in settings.items()})
     loaded = read_slot(HAZARD, [Path(path)], choices)
-    if loaded.data is None:
+    if not isinstance(loaded.data, HazardInput):
         raise InputError(loaded.problem.message if loaded.problem else "")
     for notice in loaded.data.notices:
         warnings.warn(with_flags(notice.text, notice.settings), stacklevel=2)
-    return hazard_curve(loaded.data)[0]
+    return loaded.data.curve_for(UNKNOWN).curve
 
 
 def failure_rate(fragility: Fragility, hazard: HazardCurve, *, tail: Tail = "carry") -> float:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from fragilis.files.choices import Choices
-from fragilis.files.inputs.base import Dataset, Source
+from fragilis.files.inputs.base import TYPED, Dataset, Source
 from fragilis.files.table.grid import Grid
 from fragilis.files.table.text import decode, text_grid
 from fragilis.files.table.workbook import is_workbook, workbook_grids
@@ -195,7 +195,8 @@ class Reading:
         label = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} files"
         return replace(
             data,
-            texts={"label": label, **({"header": self.header} if self.header else {}), **data.texts},
+            label=label if data.label == TYPED else data.label,
+            header=self.header,
             sources=tuple(self.sources.values()),
             paths=() if self.pasted is not None else tuple(str(path.resolve()) for path in self.paths),
             choices=self.choices,

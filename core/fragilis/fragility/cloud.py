@@ -15,6 +15,7 @@ from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Plausible, Records, Refitted, answered
 from fragilis.fragility.links import Link
 from fragilis.fragility.stripes import exceedance
+from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility
 from fragilis.model.notices import note
@@ -50,6 +51,13 @@ class Cloud:
             return cls(im, edp, np.arange(im.size))
         names, record = np.unique(labels, return_inverse=True)
         return cls(im, edp, record, tuple(map(str, names.tolist())))
+
+    @classmethod
+    def of_demands(cls, demands: Demands) -> "Cloud":
+        is_distinct = demands.are_named and len(set(demands.records)) == len(demands)
+        labels = np.array(demands.records) if demands.are_shared or is_distinct else None
+        cloud = cls.of(demands.im, demands.edp, labels)
+        return cloud if demands.are_named else replace(cloud, names=())
 
     @property
     def shares_records(self) -> bool:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats, ratio
 
@@ -55,6 +56,18 @@ class IdaCurves:
         index = np.array([np.pad(rows, (0, longest - rows.size), mode="edge") for rows in curves])
         padded = np.insert(im[index], 0, 0.0, axis=1), np.insert(edp[index], 0, 0.0, axis=1)
         return cls(names, *padded, floats(collapse_im), np.unique(im[im > 0]))
+
+    @classmethod
+    def of_demands(cls, demands: Demands, end_is_collapse: bool = False) -> "IdaCurves":
+        edp = floats([response.values for response in demands.responses]).T
+        curves = cls.from_runs(demands.records, demands.im, edp, end_is_collapse)
+        largest = curves.edp.max(axis=(1, 2))
+        if not largest.all():
+            raise InputError(
+                f"Record {curves.names[largest.argmin()]} has no response above zero. Correct it, or "
+                "leave it out."
+            )
+        return curves
 
     @property
     def collapsed(self) -> BoolArray:

@@ -12,6 +12,7 @@ from fragilis.fragility.binomial import Line, collapse_probability, fit_binomial
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.newton import line_terms, maximise
+from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError, Unfitted
 from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Tabulated
@@ -55,6 +56,11 @@ class Stripes:
             tuple(edp[im == level] for level in levels),
             tuple(names[i] for i in order) if len(names) else (),
         )
+
+    @classmethod
+    def of_demands(cls, demands: Demands) -> "Stripes":
+        stripes = cls.from_runs(demands.im, demands.edp, demands.records)
+        return replace(stripes, shared=demands.are_shared, are_named=demands.are_named)
 
     @cached_property
     def _places(self) -> tuple[IntArray, IntArray, Records]:

@@ -4,6 +4,7 @@ from typing import Literal
 
 import numpy as np
 
+from fragilis.model.spectrum import Spectrum
 from fragilis.numerics.arrays import FloatArray, floats
 
 Ground = Literal["A", "B", "C", "D", "E"]
@@ -28,8 +29,8 @@ _EUROCODE = {
 }
 
 
-def eurocode_spectrum(ag: float, ground: Ground, kind: SpectrumType, damping: float = 0.05) -> FloatArray:
-    """Periods, and the horizontal elastic spectrum at them (EN 1998-1:2004, eq. 3.2 to 3.6)."""
+def eurocode_spectrum(ag: float, ground: Ground, kind: SpectrumType, damping: float = 0.05) -> Spectrum:
+    """The horizontal elastic spectrum (EN 1998-1:2004, eq. 3.2 to 3.6)."""
     soil, tb, tc, td = _EUROCODE[kind][ground]
     periods = np.union1d([0, tb, tc, td], np.geomspace(0.02, EUROCODE_LONGEST, 120))
     plateau = 2.5 * max(np.sqrt(10 / (5 + 100 * damping)), 0.55)
@@ -40,7 +41,7 @@ def eurocode_spectrum(ag: float, ground: Ground, kind: SpectrumType, damping: fl
         * td
         / np.maximum(periods, td)
     )
-    return floats([periods, ag * soil * shape])
+    return Spectrum(periods, ag * soil * shape)
 
 
 def peak_to_trough(ordinates: FloatArray) -> FloatArray:

@@ -7,8 +7,6 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-_LONGEST_READABLE = 64
-
 
 def _to_json(value: Any) -> Any:
     """Texts are a list. Numbers are an object: readable when few, else little-endian doubles in base64."""
@@ -48,6 +46,7 @@ class _InJson:
         )
 
 
+_LONGEST_READABLE = 64
 FloatArray: TypeAlias = Annotated[NDArray[np.floating[Any]], _InJson]
 IntArray: TypeAlias = NDArray[np.integer[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]

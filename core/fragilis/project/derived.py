@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.files.hazard.curves import hazard_dataset
 from fragilis.files.inputs.base import Dataset
-from fragilis.files.models.vulnerability import vulnerability_dataset
+from fragilis.files.inputs.hazard import HazardInput
+from fragilis.files.inputs.models import VulnerabilityInput
+from fragilis.files.inputs.responses import DISTANCE, IM, MAGNITUDE, RECORD, ResponseInput
 from fragilis.files.responses import runs
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.model.errors import InputError
@@ -72,10 +73,10 @@ def vulnerability_of(case: Case, name: str) -> Vulnerability:
 def vulnerabilities(classes: Mapping[str, Case], earlier: list[Vulnerability]) -> Dataset:
     """A copy of each class's case's vulnerability, beside the earlier ones of other classes."""
     models = [vulnerability_of(case, name) for name, case in classes.items()]
-    data = vulnerability_dataset([*models, *(model for model in earlier if model.name not in classes)])
+    models += [model for model in earlier if model.name not in classes]
     cases = {case.name: case for case in classes.values()}
     doubts = tuple(notice for case in cases.values() for notice in _carried(case))
-    return replace(data, texts={"label": f"cases {', '.join(cases)}"}, notices=doubts)
+    return VulnerabilityInput.of_models(models, label=f"cases {', '.join(cases)}", notices=doubts)
 
 
 def _successor(case: Case, workflow: str, name: str, data: Dataset, settings: Mapping[str, Any]) -> Case:
@@ -94,7 +95,7 @@ def _successor(case: Case, workflow: str, name: str, data: Dataset, settings: Ma
         *ABOUT_THE_RUNS,
         *(n.kind for d in case.inputs.values() if d.kind != "hazard" for n in d.notices),
     }
-    data = replace(data, texts={"label": f"case {case.name}"}, notices=_carried(case, of_runs))
+    data = replace(data, label=f"case {case.name}", notices=_carried(case, of_runs))
     return (
         new.with_input(new.workflow.slots[0].name, data)
         .with_input("hazard", case.inputs.get("hazard"))
@@ -111,10 +112,8 @@ def from_sweep(case: Case) -> Case:
             f"The case '{case.name}' has no IDA curves. Choose the method of capacities in FRACAS."
         )
     edp, im = result.texts["edp"], result.texts["im"]
-    curves = runs.runs_table(
-        IDA_CURVES, table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
-    )
-    data = Dataset.of("ida", curves, measures={runs.IM: result.measures[im]})
+    curves = runs.runs_table(IDA_CURVES, table.texts(RECORD), table.numbers(im), {edp: table.numbers(edp)})
+    data = ResponseInput.of("ida", curves, measures={IM: result.measures[im]})
     population, states = (
         population_of(capacity_data(case.inputs), options),
         case.workflow.states(case.inputs, options),
@@ -162,8 +161,8 @@ def from_performance_points(case: Case, workflow: str) -> Case:
     edp, im = result.texts["edp"], result.texts["im"]
     settings: dict[str, Any] = {"shared_records": "yes"}
     if workflow == "cloud":
-        names = dict.fromkeys([runs.RECORD, *result.measures, edp, runs.MAGNITUDE, runs.DISTANCE])
-        data = Dataset.of(
+        names = dict.fromkeys([RECORD, *result.measures, edp, MAGNITUDE, DISTANCE])
+        data = ResponseInput.of(
             "cloud", Table("Cloud", {n: table.columns[n] for n in names}), measures=result.measures
         )
         method = result.texts.get("method") or options.method
@@ -180,14 +179,12 @@ def from_performance_points(case: Case, workflow: str) -> Case:
             "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and "
             "run again."
         )
-    stripes = runs.runs_table(
-        "Stripes", table.texts(runs.RECORD), table.numbers(im), {edp: table.numbers(edp)}
-    )
-    data = Dataset.of("stripes", stripes, measures={runs.IM: result.measures[im]})
+    stripes = runs.runs_table("Stripes", table.texts(RECORD), table.numbers(im), {edp: table.numbers(edp)})
+    data = ResponseInput.of("stripes", stripes, measures={IM: result.measures[im]})
     return _successor(case, workflow, "stripes", data, settings)
 
 
-def site_hazards(case: Case) -> dict[str, Dataset]:
+def site_hazards(case: Case) -> dict[str, HazardInput]:
     """A portfolio case's hazard curve in each simulated IM, by a name to choose it by."""
     table = case.result.table(SITE_HAZARD) if case.result and case.status == "done" else None
     if table is None or case.result is None:
@@ -197,10 +194,11 @@ def site_hazards(case: Case) -> dict[str, Dataset]:
         kind, reached = measure.code or measure.name, table.numbers(column) > 0
         if reached.sum() > 1:
             name = f"{case.name}, site {case.result.texts['site']}, {kind}"
-            data = hazard_dataset(
-                table.numbers("IM")[reached], table.numbers(column)[reached], measure, "counted annual rates"
+            data = HazardInput.of_curve(
+                table.numbers("IM")[reached],
+                table.numbers(column)[reached],
+                measure,
+                meaning="counted annual rates",
             )
-            found[name] = replace(
-                data, texts=data.texts | {"label": name}, notices=_carried(case, [Kind.FEW_EVENTS])
-            )
+            found[name] = replace(data, label=name, notices=_carried(case, [Kind.FEW_EVENTS]))
     return found

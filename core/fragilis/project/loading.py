@@ -9,8 +9,9 @@ from typing import Any
 
 from fragilis.files.choices import OF_COLUMNS, STATED, Choices
 from fragilis.files.guess import guess
-from fragilis.files.hazard.curves import hazard_measure
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.hazard import HazardInput
+from fragilis.files.inputs.responses import ResponseInput
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
 from fragilis.files.responses.levels import level_files
@@ -96,10 +97,10 @@ def with_options_of(source: Case, case: Case) -> Case:
 
 def _checking_borrowed(case: Case, name: str) -> Case:
     """A hazard that was taken over from another case stays only if it can be of this one's IM."""
-    hazard, first = case.inputs.get(HAZARD.name), case.workflow.slots[0]
+    hazard, first = HazardInput.among(case.inputs), case.workflow.slots[0]
     if hazard is None or hazard is not case.borrowed or name not in (first.name, first.instead):
         return case
-    own, of_hazard = stated_measure(case.workflow, case.inputs, case.options), hazard_measure(hazard)
+    own, of_hazard = stated_measure(case.workflow, case.inputs, case.options), hazard.stated_measure
     case = replace(case, borrowed=None)
     if not of_hazard.differs(own):
         return case
@@ -147,7 +148,7 @@ def _attempt(slot: Slot, reading: Reading) -> Loaded:
         [grid for grids in reading.workbooks.values() for grid in grids] if len(reading.sources) == 1 else []
     )
     has_own = any(grid.has_numbers for grid in named(sheets, "Hazard")) or (
-        r2r.rintc_grids(sheets) and "threshold" in data.numbers
+        r2r.rintc_grids(sheets) and isinstance(data, ResponseInput) and data.threshold is not None
     )
     if slot is HAZARD or not has_own:
         return Loaded(slot, reading, data)
@@ -251,11 +252,7 @@ def _read_like(old: Dataset | None, slot: Slot, path: Path, levels: Path | None)
     """With the choices of an earlier file. Those about its columns hold only for a file with its header."""
     choices = (old.choices if old else Choices()).changed({"levels": str(levels.resolve())} if levels else {})
     loaded, general = read_slot(slot, [path], choices), choices.changed(dict.fromkeys(OF_COLUMNS))
-    if (
-        old is None
-        or general == choices
-        or loaded.reading.header == old.texts.get("header", loaded.reading.header)
-    ):
+    if old is None or general == choices or old.header in ("", loaded.reading.header):
         return loaded
     return read_slot(slot, [path], general, earlier=loaded.reading)
 

@@ -1,8 +1,9 @@
 """What the import preview says and draws of a file, and what a click on a column's role changes."""
 
 from fragilis.files.choices import Choices
-from fragilis.files.hazard.curves import hazard_measure
-from fragilis.files.records.accelerograms import records_of
+from fragilis.files.inputs.buildings import BuildingInput
+from fragilis.files.inputs.hazard import HazardInput
+from fragilis.files.inputs.records import RecordsInput
 from fragilis.files.responses.collapses import NONE
 from fragilis.options import declared
 from fragilis.project.cases import Case
@@ -21,9 +22,9 @@ _MATRICES = ("rows", "columns", "matrix", "pairs")
 def understood(loaded: Loaded) -> str:
     if (data := loaded.data) is None:
         return ""
-    text = f"Understood as: {loaded.slot.describe(data)}."
+    text = f"Understood as: {data.describe()}."
     if loaded.slot.states_im:
-        measure = hazard_measure(data) if loaded.slot is HAZARD else data.measure
+        measure = data.stated_measure if isinstance(data, HazardInput) else data.measure
         if not measure.described:
             text += " The file does not state its IM or unit."
         elif loaded.slot is not HAZARD:
@@ -40,9 +41,9 @@ def figure_of(case: Case, loaded: Loaded) -> Figure:
     """The input as the case would draw it."""
     if loaded.data is None:
         return Figure("waiting", "As understood", message="The data is drawn here once it can be read.")
-    if loaded.data.kind == "records":
-        return history_figure(records_of(loaded.data)[0])
-    if loaded.data.kind == "capacity":
+    if isinstance(loaded.data, RecordsInput):
+        return history_figure(loaded.data.suite.records[0])
+    if isinstance(loaded.data, BuildingInput):
         return raw_figure(loaded.data)
     case = loaded.into(case)
     inputs = {loaded.slot.name: loaded.data}

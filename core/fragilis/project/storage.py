@@ -16,6 +16,8 @@ from fragilis.files.reading import file_bytes
 from fragilis.model.errors import InputError
 from fragilis.project.cases import Case, Problem, Run
 from fragilis.project.migrations import MIGRATIONS
+from fragilis.project.schema.inputs import StoredInput
+from fragilis.project.schema.stored import Stored
 from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.project.writing import atomic
 from fragilis.runtime.progress import SILENT, Progress
@@ -39,8 +41,8 @@ class _Stored(BaseModel):
     model_config = ConfigDict(extra="forbid", ser_json_inf_nan="strings", defer_build=True)
 
 
-class _StoredInput(_Stored):
-    data: Dataset
+class _StoredInput(Stored):
+    data: StoredInput
 
 
 class _StoredCase(_Stored):
@@ -109,7 +111,9 @@ def save(
         for index, data in enumerate(inputs):
             stream.write(
                 (",\n" if index else "\n").encode()
-                + _StoredInput.model_construct(data=_with_paths(data, relative)).model_dump_json().encode()
+                + _StoredInput.model_validate({"data": _with_paths(data, relative)})
+                .model_dump_json()
+                .encode()
             )
         stream.write(b'\n],\n"cases": [')
         for index, case in enumerate(cases):
@@ -176,7 +180,8 @@ def opened(path: Path, progress: Progress = SILENT) -> Project:
         place = "its inputs"
         inputs = dict(
             enumerate(
-                _with_paths(_StoredInput.model_validate(item).data, absolute) for item in document["inputs"]
+                _with_paths(_StoredInput.model_validate(item).data.value(), absolute)
+                for item in document["inputs"]
             )
         )
         for index, item in enumerate(document["cases"]):
@@ -188,7 +193,7 @@ def opened(path: Path, progress: Progress = SILENT) -> Project:
             for name, data in own.items():
                 if data.kind not in workflow.slot(name).kinds or not data.tables:
                     raise ValueError(f"the input '{name}' holds other data")
-                workflow.slot(name).describe(data)
+                data.describe()
             options = workflow.changed(workflow.options(), own, stored.options)
             problems = {
                 name: replace(p, paths=tuple(map(absolute, p.paths))) for name, p in stored.problems.items()

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.files.capacity.buildings import BUILDING
+from fragilis.files.inputs.buildings import BUILDING
 from fragilis.model.wording import with_flags
 from fragilis.numerics.arrays import Cells
 from fragilis.project.cases import Case

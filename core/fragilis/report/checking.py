@@ -37,7 +37,7 @@ def inputs(case: Case) -> Table:
             for key, entry in declared(type(data.choices)).items()
             if (value := getattr(data.choices, key)) != entry.default and key != "levels"
         ]
-        read = "; ".join([slot.describe(data), *choices])
+        read = "; ".join([data.describe(), *choices])
         rows.append({"Input": slot.label.removeprefix("or "), "Source": data.label, "How it was read": read})
     return Table.from_rows("Inputs", rows)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.files.hazard.curves import hazard_curve
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.wording import compared, percent
 from fragilis.numerics.arrays import FloatArray, floats
@@ -61,7 +61,7 @@ def step_notices(case: Case, curves: Sequence[Lognormal]) -> list[str]:
     """With steps_per_interval above 1, its classical damage sums over evenly spaced levels of that range."""
     if "hazard" not in case.inputs:
         return []
-    hazard = hazard_curve(case.inputs["hazard"], checked(case).measure)[0]
+    hazard = HazardInput.needed_in(case.inputs).curve_for(checked(case).measure).curve
     exact, span = (
         floats([curve.integral(hazard, "carry") for curve in curves]),
         continuous_range(case, curves),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fragilis.files.hazard.curves import hazard_curve, hazard_measure
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.fragility.fit import Fit
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import UNKNOWN
@@ -48,10 +48,11 @@ def assess(
         )
     measure, notices = matching.measure_of(analysis, options)
     hazard, of_hazard = None, UNKNOWN
-    if data := inputs.get("hazard"):
-        (hazard, cleaned), of_hazard = hazard_curve(data, measure), hazard_measure(data)
-        notices += [*cleaned, *matching.corrected("The hazard curve is", data.measure, of_hazard)]
-        notices += matching.hazard_out_of_range(hazard_curve(data)[0], of_hazard)
+    if site := HazardInput.among(inputs):
+        taken = site.curve_for(measure)
+        hazard, of_hazard = taken.curve, taken.stated
+        notices += [*taken.notices, *matching.corrected("The hazard curve is", taken.given, of_hazard)]
+        notices += matching.hazard_out_of_range(hazard.in_unit_of(of_hazard), of_hazard)
         notices += matching.against_hazard(measure, of_hazard, analysis) if analysis.targets else []
     setting, fits = setting_of(options, hazard), _fits(analysis, options)
     table = analysis.states or options.states(_offered_by(analysis))
@@ -150,5 +151,5 @@ def refitted(
     analysis = workflow.analyse(inputs, options, progress)
     if not isinstance(analysis, Analysis):
         raise TypeError(f"the workflow {workflow.name} fits no fragility")
-    hazard = hazard_curve(inputs["hazard"], matching.measure_of(analysis, options)[0])[0]
+    hazard = HazardInput.needed_in(inputs).curve_for(matching.measure_of(analysis, options)[0]).curve
     return analysis.targets[state].fit().widened(options.beta_modelling), setting_of(options, hazard)

@@ -37,7 +37,6 @@ class Slot:
     label: str
     help: str
     reader: Callable[[Reading], Dataset]
-    describe: Callable[[Dataset], str]
     kinds: tuple[str, ...]
     choices: tuple[str, ...] = ("sheet", "columns")
     blank: Dataset | None = None

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from fragilis.files.hazard.curves import hazard_curve, hazard_measure
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import Notice, note, ordered
@@ -63,9 +63,9 @@ def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
         figures[own] = placeholder(own, str(error))
     figures |= {figure.key: figure for figure in found.figures}
     try:
-        if "hazard" in inputs:
-            curve = hazard_curve(inputs["hazard"], stated_measure(workflow, inputs, options))[0]
-            figures["hazard"] = hazard_figure(curve, hazard_measure(inputs["hazard"]))
+        if site := HazardInput.among(inputs):
+            taken = site.curve_for(stated_measure(workflow, inputs, options))
+            figures["hazard"] = hazard_figure(taken.curve, taken.stated)
     except InputError as error:
         figures["hazard"] = placeholder("hazard", str(error))
     return Preview(list(figures.values()), found.columns)

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.capacity import buildings as b
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs import buildings as b
+from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import accounting, cells, headers, roles
 from fragilis.files.table.blocks import Block
@@ -86,7 +86,7 @@ def _chosen(reading: Reading, place: str, cases: Sequence[str]) -> str:
 
 def _dataset(
     reading: Reading, place: str, shear: FloatArray, floors: FloatArray, length: str, force: str
-) -> Dataset:
+) -> BuildingInput:
     """The displacements count from the first step, if that carries no shear but that of gravity."""
     if abs(shear[0]) <= 0.01 * np.abs(shear).max() and floors[0].any():
         reading.notice(
@@ -97,7 +97,7 @@ def _dataset(
     return b.capacity_dataset([b.pushover_table("", *signed)], b.stated_units(length, force))
 
 
-def read_curve(reading: Reading, block: Block) -> Dataset:
+def read_curve(reading: Reading, block: Block) -> BuildingInput:
     grid = reading.grid = block.grid
     step = block.matching(r"^step( ?num\w*)?$")[:1] or block.matching(_ROOF)[:1]
     is_step = np.append(grid.kinds[block.rows, step[0]] == cells.NUMBER, False)
@@ -209,7 +209,7 @@ def _base_shear(block: Block, steps: Sequence[list[int]], axis: int) -> tuple[Fl
     return floats(shear), columns[0], f"{block.label(columns[0])}{f' of {lowest}' * bool(lowest)}"
 
 
-def read_tables(reading: Reading, blocks: Sequence[Block]) -> Dataset:
+def read_tables(reading: Reading, blocks: Sequence[Block]) -> BuildingInput:
     forces = sorted(filter(holds_forces, blocks), key=lambda block: not _has(block, _REACTIONS))
     moves = sorted(filter(holds_displacements, blocks), key=lambda block: not block.matching("^diaphragm"))
     place, reading.grid = (

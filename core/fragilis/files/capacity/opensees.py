@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.capacity import buildings
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs import buildings
+from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.files.reading import Reading
 from fragilis.files.table.finding import find_table
 from fragilis.model.errors import InputError
@@ -97,7 +97,7 @@ def _in_directions(row: FloatArray) -> bool:
     return False
 
 
-def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
+def read_recorders(reading: Reading, files: Sequence[Path], name: str) -> BuildingInput:
     reactions, floors = _recorders(files, _REACTIONS), _floor_files(files)
     reactions = [
         path for path in reactions if not re.search("vert|moment|axial", path.stem, re.I)

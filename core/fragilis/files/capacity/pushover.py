@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.capacity import buildings as b
 from fragilis.files.capacity import etabs, opensees, rmtk, rmtk_curves
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs import buildings as b
+from fragilis.files.inputs.buildings import BuildingInput
+from fragilis.files.inputs.records import SpectrumInput
 from fragilis.files.reading import Reading, files_in, named, plain
 from fragilis.files.table import accounting, roles
 from fragilis.files.table.blocks import Block
@@ -39,7 +40,7 @@ _SHEETS = {
 }
 
 
-def read_pushover(reading: Reading) -> Dataset:
+def read_pushover(reading: Reading) -> BuildingInput:
     """Several files or folders are a population of buildings."""
     folders = [path for path in reading.paths if path.is_dir()]
     if len(folders) > 1:
@@ -50,7 +51,7 @@ def read_pushover(reading: Reading) -> Dataset:
     return _from_files(reading, files or reading.files(), reading.paths[0].name if folders else "1")
 
 
-def read_backbone(reading: Reading) -> Dataset:
+def read_backbone(reading: Reading) -> BuildingInput:
     """Each file is a building's Sd and Sa."""
     files = reading.files()
     parts = [
@@ -60,7 +61,7 @@ def read_backbone(reading: Reading) -> Dataset:
     return _population(parts, files)
 
 
-def _from_files(reading: Reading, files: Sequence[Path], name: str) -> Dataset:
+def _from_files(reading: Reading, files: Sequence[Path], name: str) -> BuildingInput:
     if len(files) == 1 and plain(files[0].stem) == plain(rmtk.PARAMETERS):
         files = files_in(files[0].parent)
     by_name = {
@@ -113,7 +114,7 @@ def files_of(folder: Path) -> list[Path]:
     return every if is_spread else own
 
 
-def _exported(reading: Reading, grids: Sequence[Grid]) -> Dataset | None:
+def _exported(reading: Reading, grids: Sequence[Grid]) -> BuildingInput | None:
     """The layouts of other programs. ETABS's tables give the floors too, and so come before its curve."""
     wanted = plain(reading.choices.sheet)
     grids = [grid for grid in grids if not wanted or plain(grid.sheet or "") == wanted]
@@ -127,13 +128,13 @@ def _exported(reading: Reading, grids: Sequence[Grid]) -> Dataset | None:
     return etabs.read_curve(reading, curves[reading.sheet(list(curves))]) if curves else None
 
 
-def _population(parts: Sequence[Dataset], paths: Sequence[Path]) -> Dataset:
+def _population(parts: Sequence[BuildingInput], paths: Sequence[Path]) -> BuildingInput:
     if len(parts) == 1:
         return parts[0]
     tables = []
     stems = [path.stem for path in paths]
     for index, (part, path) in enumerate(zip(parts, paths)):
-        if part.texts != parts[0].texts:
+        if part.units != parts[0].units:
             raise InputError(
                 f"{path.name} and {paths[0].name} state different units. Give all buildings the same."
             )
@@ -144,10 +145,10 @@ def _population(parts: Sequence[Dataset], paths: Sequence[Path]) -> Dataset:
             tables += [
                 replace(t, columns={**t.columns, b.BUILDING: (name,) * len(t)}) for t in own.tables.values()
             ]
-    return b.capacity_dataset(tables, parts[0].texts)
+    return b.capacity_dataset(tables, parts[0].units)
 
 
-def _from_file(reading: Reading, path: Path, grids: Sequence[Grid]) -> Dataset:
+def _from_file(reading: Reading, path: Path, grids: Sequence[Grid]) -> BuildingInput:
     if exported := _exported(reading, grids):
         return exported
     sheets = {name: grid for name in _SHEETS for grid in named(grids, name) if grid.has_numbers}
@@ -260,7 +261,7 @@ def _pushovers(reading: Reading, block: Block) -> tuple[list[Table], dict[str, s
     return tables, b.stated_units(roof, block.name(assigned["shear"][0]))
 
 
-def _backbone(reading: Reading, block: Block) -> Dataset:
+def _backbone(reading: Reading, block: Block) -> BuildingInput:
     def find() -> roles.Assigned:
         if len(block.numeric) != 2:
             return {"sd": block.matching(r"^sd\b")[:1], "sa": block.matching(r"^sa\b")[:1]}
@@ -285,7 +286,7 @@ def _backbone(reading: Reading, block: Block) -> Dataset:
     return b.capacity_dataset([table], {"length_unit": "m"} | b.stated_units(block.name(first)))
 
 
-def read_spectrum(reading: Reading) -> Dataset:
+def read_spectrum(reading: Reading) -> SpectrumInput:
     """Period and Sa, in g if the header states a unit."""
     grid: Grid = reading.table_grid("Spectrum")
     block = find_table(reading, grid)
@@ -311,4 +312,4 @@ def read_spectrum(reading: Reading) -> Dataset:
             "as Sa."
         )
     sa = block.positive(assigned["sa"][0], "Sa") * stated.factor_to(IntensityMeasure(unit="g"))
-    return Dataset.of("spectrum", Table("Spectrum", {"Period (s)": periods, b.SA: sa}))
+    return SpectrumInput.of_rows(periods, sa)

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.capacity import buildings as b
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs import buildings as b
+from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
@@ -175,7 +175,7 @@ def _limits(table: str, rows: list[_Row], names: list[str], file: str) -> Iterat
         yield b.of_building(table, name, {b.THRESHOLD: thresholds, b.DISPERSION: dispersions})
 
 
-def read_rmtk(reading: Reading, files: Mapping[str, Path]) -> Dataset:
+def read_rmtk(reading: Reading, files: Mapping[str, Path]) -> BuildingInput:
     """``files`` maps the names, in lower case and without '.csv', to their paths. Lengths are in m."""
     parameters = _rows(reading, files[PARAMETERS])
     tables, names = list(_parameters(parameters)), [row.building for row in parameters]

@@ -5,8 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from fragilis.files.capacity import buildings as b
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs import buildings as b
+from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.files.reading import Reading, plain
 from fragilis.files.table.grid import Grid
 from fragilis.model.errors import InputError
@@ -69,7 +69,7 @@ def _storeys(name: str, own: dict[str, float], floors: int) -> list[Table]:
     return [b.of_building(b.STOREYS, name, {b.HEIGHT: heights if floors > 1 else heights.sum(keepdims=True)})]
 
 
-def read_curves_table(reading: Reading, grid: Grid) -> Dataset:
+def read_curves_table(reading: Reading, grid: Grid) -> BuildingInput:
     """In m, kN and g, whatever the labels say."""
     reading.grid, labels = grid, [plain(grid.text(row, 0)) for row in range(len(grid.texts))]
     true = [own for row, own in enumerate(labels) if grid.text(row, 1).lower() in ("true", "vero")]

@@ -2,13 +2,13 @@
 
 from fragilis.files.hazard.candidates import Candidate
 from fragilis.files.reading import Reading
+from fragilis.hazard.mismatch import period_effect
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution
-from fragilis.model.wording import counted, listed, number
-
-_WIDEST_STEP = 3.0
+from fragilis.model.site import interpolation_notice
+from fragilis.model.wording import counted, listed
 
 
 def choose(reading: Reading, curves: list[Candidate], file: str) -> tuple[list[Candidate], float]:
@@ -45,11 +45,7 @@ def _around(reading: Reading, types: dict[str, IntensityMeasure], wanted: float,
         f"{file}: the curve at {wanted:g} s is interpolated between those of {periods[low]} and "
         f"{periods[high]}."
     )
-    effect = (
-        "The spectrum may bend between periods so far apart, which can put the rate off by a factor of 2."
-    )
-    doubt = caution(Kind.HAZARD_OF_ANOTHER_PERIOD, taken, effect, "Load a hazard curve of that period.")
-    reading.notice(doubt if high > _WIDEST_STEP * low else taken)
+    reading.notice(interpolation_notice(taken, low, high))
     return [periods[low], periods[high]]
 
 
@@ -104,12 +100,3 @@ def _type(reading: Reading, types: dict[str, IntensityMeasure], file: str) -> st
             "imt",
         )
     return first
-
-
-def period_effect(one: float, other: float) -> str:
-    """How far a hazard of one period puts the rate at another off, where λ falls as IM⁻³ and Sa as 1/T."""
-    ratio = max(one, other) / (min(one, other) or 1e-9)
-    return (
-        "The rate can be off by a factor of "
-        f"{f'about {number(ratio**3, 2)}' if ratio < 2.15 else '10 or more'}."
-    )

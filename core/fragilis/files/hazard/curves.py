@@ -1,7 +1,6 @@
 """Reads a hazard curve: picks one of the file's curves, turns it into annual rates and checks it."""
 
 import re
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,41 +8,24 @@ import numpy as np
 from fragilis.files.documents import parse_json, parse_xml
 from fragilis.files.hazard.candidates import Candidate, Points
 from fragilis.files.hazard.choosing import choose
+from fragilis.files.hazard.cleaning import cleaned
 from fragilis.files.hazard.nrml import from_nrml
 from fragilis.files.hazard.tables import from_table
 from fragilis.files.hazard.usgs import from_usgs
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
-from fragilis.hazard.periods import between_periods
 from fragilis.model.errors import AmbiguousInput, InputError
-from fragilis.model.hazard import HazardCurve, rate_of_probability
-from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.hazard import rate_of_probability
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
-from fragilis.model.notices import Notice, Remedy, caution, note
-from fragilis.model.wording import counted
+from fragilis.model.notices import Remedy, caution
+from fragilis.model.site import between_periods
 from fragilis.numerics.arrays import FloatArray, ratio
-from fragilis.tables import Table
-
-RATE = "Rate (/yr)"
 
 
-def hazard_dataset(
-    im: FloatArray, rate: FloatArray, measure: IntensityMeasure = UNKNOWN, meaning: str = "annual rates"
-) -> Dataset:
-    table = Table("Hazard", {"IM": im, RATE: rate})
-    return Dataset.of("hazard", table, texts={"meaning": meaning}, measures={"IM": measure})
-
-
-def hazard_measure(data: Dataset) -> IntensityMeasure:
-    """As the file states it, and the user corrects it."""
-    return data.remembered(
-        ("measure",), lambda: data.measure.stated(data.choices.hazard_im, data.choices.hazard_unit)
-    )
-
-
-def read_hazard(reading: Reading) -> Dataset:
+def read_hazard(reading: Reading) -> HazardInput:
     file = reading.path.name
     taken, period = choose(reading, _candidates(reading, file), file)
     chosen, curves = taken[0], {}
@@ -76,7 +58,7 @@ def read_hazard(reading: Reading) -> Dataset:
         reading.question = "hazard_kind"
     site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
     asked = IntensityMeasure.mentioned(reading.choices.imt)
-    return hazard_dataset(im, rates, chosen.measure.over(asked), meaning + site)
+    return HazardInput.of_curve(im, rates, chosen.measure.over(asked), meaning=meaning + site)
 
 
 def _mark_used(reading: Reading, taken: list[Candidate]) -> None:
@@ -149,92 +131,3 @@ def _annual_rates(reading: Reading, chosen: Candidate, points: Points, file: str
             "hazard_kind",
         )
     return rate_of_probability(values, years), f"probabilities in {years:g} year{'s' * (years != 1)}"
-
-
-def cleaned(points: Points, file: str, notice: Callable[[Notice], None]) -> tuple[FloatArray, FloatArray]:
-    """The usable levels in rising IM, with a few small rises flattened."""
-    im, rate = points.im, points.values
-    for index in np.flatnonzero(~((im >= 0) & np.isfinite(im) & (rate >= 0)))[:1]:
-        raise InputError(
-            f"{points.place(int(index))}: IM and rate must be numbers, and not negative. Correct the level."
-        )
-    if rate.size and not rate.any():
-        raise InputError(
-            f"{file}: the hazard curve is zero at every level, so no rate follows. Choose another site or "
-            "file."
-        )
-    reasons = {
-        "IM = 0": im == 0,
-        "probability 1": np.isinf(rate) & (im > 0),
-        "rate 0": (rate == 0) & (im > 0),
-    }
-    for reason, dropped in reasons.items():
-        if dropped.any():
-            notice(
-                note(
-                    f"{points.place(int(dropped.argmax()))}: {counted(int(dropped.sum()), 'level')} with "
-                    f"{reason} dropped."
-                )
-            )
-    order = np.flatnonzero(~np.any(list(reasons.values()), axis=0))
-    order = order[np.argsort(im[order], kind="stable")]
-    if (twice := np.diff(np.log(im[order])) == 0).any():
-        first = int(order[1:][twice][0])
-        if np.any(rate[order][1:][twice] != rate[order][:-1][twice]):
-            raise InputError(
-                f"{points.place(first)}: IM = {im[first]:g} occurs twice, with different rates. Keep one "
-                "curve in the table."
-            )
-        notice(note(f"{points.place(first)} repeats a level, which is read once."))
-        order = order[np.append(True, ~twice)]
-    if order.size < 2:
-        raise InputError(
-            f"{file}: fewer than two levels have an IM and a rate above zero. A hazard curve needs more."
-        )
-    rates, lowest = rate[order], np.minimum.accumulate(rate[order])
-    rises = np.diff(rates) > 0
-    if rises.sum() > (np.diff(rates) < 0).sum():
-        raise AmbiguousInput(
-            f"{file}: the values mostly rise with IM, and a hazard curve falls. If they are return periods, "
-            "say so (--hazard-kind return-period).",
-            "hazard_kind",
-        )
-    if rises.any():
-        worst = int(order[np.argmax(rates / lowest)])
-        if (rates / lowest).max() > 1.5 or rises.sum() > max(2, 0.2 * rises.size):
-            raise InputError(
-                f"{points.place(worst)}: the rate rises with IM, too much or too often to be rounding. "
-                "Correct the curve."
-            )
-        notice(
-            note(
-                f"{points.place(worst)}: the rate rises a little at {counted(int(rises.sum()), 'level')}, "
-                "and is flattened there."
-            )
-        )
-    return im[order], lowest
-
-
-def hazard_curve(data: Dataset, wanted: IntensityMeasure = UNKNOWN) -> tuple[HazardCurve, tuple[Notice, ...]]:
-    """The curve of a data set that may have been typed or edited, and what had to be mended.
-
-    Its levels are in the unit of the IM that is ``wanted``, where both units are known.
-    """
-    measure = hazard_measure(data)
-    factor = measure.factor_to(wanted)
-
-    def build() -> tuple[HazardCurve, tuple[Notice, ...]]:
-        rows, table = data.table.kept_rows(), data.table.kept()
-        notices: list[Notice] = []
-        points = Points(
-            table.numbers("IM"), table.numbers(RATE), lambda index: f"Hazard table, row {rows[index] + 1}"
-        )
-        im, rate = cleaned(points, "Hazard table", notices.append)
-        return HazardCurve(im, rate, measure=measure).in_unit_of(wanted), tuple(notices)
-
-    return data.remembered(("curve", factor), build)
-
-
-def describe_hazard(data: Dataset) -> str:
-    parts = [counted(len(data.table), "level"), data.texts.get("meaning"), hazard_measure(data).described]
-    return ", ".join(filter(None, parts))

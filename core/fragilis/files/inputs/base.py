@@ -1,18 +1,20 @@
 """What a reader makes of a file: tables that the user can edit and that a project saves."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any, Self
 
 from fragilis.files.choices import Choices
+from fragilis.model.errors import InputError
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
-from fragilis.numerics.arrays import FloatArray
+from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
+from fragilis.model.wording import counted
+from fragilis.numerics.arrays import empty
+from fragilis.runtime.memory import Remembering
 from fragilis.tables import Table
 
-Value = TypeVar("Value")
-_REMEMBERED = 6
+TYPED = "the typed data"
 
 
 @dataclass(frozen=True)
@@ -26,32 +28,58 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Dataset:
-    """``measures`` has the IM of each column that holds one. ``texts`` and ``numbers`` hold what else the
-    file says.
+class Dataset(Remembering):
+    """The rows of an input, and where they came from. A subclass makes a value of the model of them.
 
-    ``paths`` and ``choices`` are what it takes to read it again. A ``fixed`` one's rows stand for ``arrays``.
-    Without ``names_records``, its column of records only counts them within each stripe.
-    ``as_read`` keeps the tables whose cells the user has changed since.
+    Rows may be half typed or left out, which a validated value could not be, so it is made on demand.
+    ``measures`` has the IM of each column that holds one. ``paths`` and ``choices`` are what it takes to read
+    it again, and ``header`` tells files of one layout. ``as_read`` keeps the tables that the user has
+    changed.
     """
 
     kind: str
     tables: dict[str, Table]
-    texts: dict[str, str] = field(default_factory=dict)
-    numbers: dict[str, float] = field(default_factory=dict)
-    arrays: dict[str, FloatArray] = field(default_factory=dict)
+    _: KW_ONLY
+    label: str = TYPED
+    header: str = ""
     sources: tuple[Source, ...] = ()
     paths: tuple[str, ...] = ()
     choices: Choices = field(default_factory=Choices)
     notices: tuple[Notice, ...] = ()
     edited: bool = False
-    names_records: bool = True
     measures: dict[str, IntensityMeasure] = field(default_factory=dict)
     as_read: dict[str, Table] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, kind: str, *tables: Table, **others: Any) -> "Dataset":
+    def of(cls, kind: str, *tables: Table, **others: Any) -> Self:
         return cls(kind, {table.name: table for table in tables}, **others)
+
+    @classmethod
+    def blank(cls, kind: str, name: str, headings: Sequence[str], of_words: Collection[str] = ()) -> Self:
+        """An empty table to type into. Its columns hold numbers, but for those ``of_words``."""
+        return cls.of(
+            kind, Table(name, {heading: () if heading in of_words else empty() for heading in headings})
+        )
+
+    @classmethod
+    def among(cls, inputs: Mapping[str, "Dataset"]) -> Self | None:
+        """A case's input of this very type."""
+        return next((data for data in inputs.values() if isinstance(data, cls) and type(data) is cls), None)
+
+    @classmethod
+    def needed_in(cls, inputs: Mapping[str, "Dataset"]) -> Self:
+        data = cls.among(inputs)
+        if data is None:
+            raise InputError("Load the input first.")
+        return data
+
+    def describe(self) -> str:
+        """How it was understood, in one line."""
+        return counted(len(self.table), "row")
+
+    def quantity_of(self, table: str, heading: str) -> Quantity:
+        """Of a column, as far as the input says."""
+        return self.measures[heading].amounts if heading in self.measures else UNSTATED_QUANTITY
 
     @property
     def table(self) -> Table:
@@ -62,28 +90,9 @@ class Dataset:
         """The first IM, as the file states it."""
         return next(iter(self.measures.values()), UNKNOWN)
 
-    @property
-    def label(self) -> str:
-        """What to call it in a message."""
-        return self.texts.get("label") or "the typed data"
-
-    def with_table(self, table: Table) -> "Dataset":
+    def with_table(self, table: Table) -> Self:
         old = self.tables.get(table.name, Table(table.name, {}))
         as_read = {table.name: old} if self.sources and old.columns is not table.columns else {}
         return replace(
             self, tables={**self.tables, table.name: table}, edited=True, as_read=as_read | self.as_read
         )
-
-    @cached_property
-    def _memory(self) -> dict[tuple[Hashable, ...], Any]:
-        return {}
-
-    def remembered(self, key: tuple[Hashable, ...], work: Callable[[], Value]) -> Value:
-        """The answer of costly work on this data, kept for the last few keys that start alike."""
-        known: Value | None = self._memory.get(key)
-        if known is None:
-            known = work()
-            for old in [other for other in list(self._memory) if other[0] == key[0]][: 1 - _REMEMBERED]:
-                self._memory.pop(old, None)
-            self._memory[key] = known
-        return known

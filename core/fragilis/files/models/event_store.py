@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from fragilis.files.models.portfolio import BRANCH, EVENT, SITE, YEAR
+from fragilis.files.inputs.portfolio import BRANCH, EVENT, SITE, YEAR
 from fragilis.model.errors import InputError
 from fragilis.numerics.arrays import FloatArray, IntArray
 from fragilis.tables import Table

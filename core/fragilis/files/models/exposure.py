@@ -10,18 +10,18 @@ import numpy as np
 
 from fragilis.files.documents import parse_xml
 from fragilis.files.inputs.base import Dataset
-from fragilis.files.models.portfolio import (
+from fragilis.files.inputs.portfolio import (
     AREA,
     ASSET,
     CLASS,
     FUNCTION,
     NUMBER,
-    PLACE,
     VALUE,
     WEIGHT,
-    assigned,
-    places,
+    ExposureInput,
+    MappingInput,
 )
+from fragilis.files.models.portfolio import PLACE, assigned, places
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.table import accounting
@@ -57,8 +57,8 @@ def _classes(block: Block, column: int) -> tuple[str, ...]:
     return names
 
 
-def _assets(reading: Reading, grid: Grid, headers: Mapping[str, str], needed: list[str]) -> tuple[Table, str]:
-    """The table, and the header of its values. ``headers`` are those that an XML gives some roles."""
+def _assets(reading: Reading, grid: Grid, headers: Mapping[str, str], needed: list[str]) -> Table:
+    """``headers`` are those that an XML gives some roles."""
     known = {
         role: (label, _exactly(headers[role]) if role in headers else pattern)
         for role, (label, pattern) in _KNOWN.items()
@@ -77,7 +77,7 @@ def _assets(reading: Reading, grid: Grid, headers: Mapping[str, str], needed: li
         elif role in found:
             columns[name] = values = block.complete(found[role], f"the {role}")
             block.require(values >= 0, found[role], f"the {role} is negative", "Correct it.")
-    return Table("Exposure", columns), block.label(found["value"])
+    return Table("Exposure", columns)
 
 
 def _exactly(header: str) -> str:
@@ -106,7 +106,7 @@ def _inline(assets: list[Element], cost: str, file: str) -> Grid:
     return Grid.of(f"{file} (its assets, in order)", None, rows)
 
 
-def _cost(reading: Reading, root: Element, file: str) -> tuple[str, dict[str, str]]:
+def _cost(reading: Reading, root: Element, file: str) -> tuple[str, str]:
     """The name of the cost that is read, and what its values are."""
     types = {own.get("name", ""): own.get("type", "") for own in root.iter("costType")}
     area = types.pop("area", None)
@@ -137,14 +137,14 @@ def _cost(reading: Reading, root: Element, file: str) -> tuple[str, dict[str, st
                 "Add its area element."
             )
         values = "per-area" if area == "per_asset" else "per-total-area"
-    return name, {"values": values}
+    return name, values
 
 
 def _from_xml(reading: Reading, path: Path, text: str) -> Dataset:
     root, file = parse_xml(text, path.name), path.name
     if (holder := root.find(".//assets")) is None:
         raise InputError(f"{file} holds no exposureModel with assets. Choose an exposure.")
-    (cost, texts), assets = _cost(reading, root, file), holder.findall("asset")
+    (cost, values), assets = _cost(reading, root, file), holder.findall("asset")
     roles = _ROLE_OF | {cost: "value"}
     headers = {"value": cost} | {
         roles[field.get("oq", "")]: field.get("input", "")
@@ -162,9 +162,9 @@ def _from_xml(reading: Reading, path: Path, text: str) -> Dataset:
         grids := [_inline(assets, cost, file)] if assets else [reading.grids(own)[0] for own in listed_files]
     ):
         raise InputError(f"{file} has no assets. Add them, or name their CSV file.")
-    tables = [_assets(reading, grid, headers, ["area"] * ("area" in texts["values"]))[0] for grid in grids]
+    tables = [_assets(reading, grid, headers, ["area"] * ("area" in values)) for grid in grids]
     reading.grid = grids[-1]
-    return Dataset.of("exposure", stacked(tables), texts={"label": file, "value": cost, **texts})
+    return ExposureInput.of("exposure", stacked(tables), label=file, values=values)
 
 
 def read_exposure(reading: Reading) -> Dataset:
@@ -172,8 +172,7 @@ def read_exposure(reading: Reading) -> Dataset:
     path = next((own for own in reading.paths if own.suffix.lower() == ".xml"), None) or reading.path
     if isinstance(content := reading.content(path), str) and content.lstrip().startswith("<"):
         return _from_xml(reading, path, content)
-    table, header = _assets(reading, reading.table_grid("Exposure"), {}, [])
-    return Dataset.of("exposure", table, texts={"value": header})
+    return ExposureInput.of("exposure", _assets(reading, reading.table_grid("Exposure"), {}, []))
 
 
 def read_mapping(reading: Reading) -> Dataset:
@@ -209,4 +208,4 @@ def read_mapping(reading: Reading) -> Dataset:
         FUNCTION: _classes(block, found["function"]),
         WEIGHT: weights,
     }
-    return Dataset.of("mapping", Table("Mapping", columns))
+    return MappingInput.of("mapping", Table("Mapping", columns))

@@ -12,14 +12,20 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset, Source
-from fragilis.files.models.portfolio import (
+from fragilis.files.inputs.portfolio import (
     BRANCH,
-    BRANCH_ID,
     EVENT,
-    EVENT_ID,
+    PARTS,
     SITE,
-    SITE_ID,
     YEAR,
+    FieldsInput,
+    FileLink,
+    changed_since_linked,
+)
+from fragilis.files.models.portfolio import (
+    BRANCH_ID,
+    EVENT_ID,
+    SITE_ID,
     YEAR_COLUMN,
     branches_beside,
     identifiers,
@@ -35,7 +41,6 @@ from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table
 
 LINKED_FROM_BYTES = 5_000_000
-PARTS = ("median", "tau", "phi")
 _PREFIXES = {
     "gmv": "gmv",
     "median": "median",
@@ -44,19 +49,6 @@ _PREFIXES = {
 }
 _ROWS_AT_ONCE = 100_000
 _NAMES = (EVENT, SITE, BRANCH)
-
-
-def is_linked(data: Dataset) -> bool:
-    return "linked_columns" in data.texts
-
-
-def value_columns(data: Dataset) -> list[str]:
-    """For footprints all medians, then all τ, then all φ."""
-    return [
-        f"{part} {name}"
-        for part in (PARTS if data.kind == "footprints" else ["gmv"])
-        for name in data.measures
-    ]
 
 
 def _checksum(path: Path) -> str:
@@ -141,7 +133,7 @@ def read_fields(reading: Reading) -> Dataset:
             block.require(
                 values >= 0, column, f"{name} is negative", "Give the value itself, not its logarithm."
             )
-    data = Dataset.of(
+    data = FieldsInput.of(
         "footprints" if any(name.startswith("median") for name in places) else "fields",
         Table("Fields", columns),
         *branches_beside(reading),
@@ -150,47 +142,33 @@ def read_fields(reading: Reading) -> Dataset:
     if not linked:
         return data
     comma = grid.delimiter != "," and any("," in part for part in grid.texts[int(block.rows[0])])
-    form = {"delimiter": grid.delimiter, "decimal": "," if comma else ".", "encoding": encoding}
-    form["linked_columns"] = ",".join(map(str, places.values()))
-    return replace(data, texts=form, numbers={"first_row": int(block.rows[0])})
+    link = FileLink(
+        tuple(map(int, places.values())), int(block.rows[0]), grid.delimiter, "," if comma else ".", encoding
+    )
+    return replace(data, link=link)
 
 
-def linked_problem(data: Dataset) -> str | None:
-    """A quick look for a linked file that is missing or has another size."""
-    if not is_linked(data):
-        return None
-    source = data.sources[0]
-    path = Path(source.path)
-    if not path.is_file():
-        return f"The event file {source.name} is missing from {path.parent}. Put it back, or choose it again."
-    return _changed(source) if path.stat().st_size != source.size else None
-
-
-def _changed(source: Source) -> str:
-    return f"The event file {source.name} has changed since it was linked. Reload it to use the new content."
-
-
-def chunks(data: Dataset, progress: Progress = SILENT) -> Iterator[Table]:
+def chunks(data: FieldsInput, progress: Progress = SILENT) -> Iterator[Table]:
     """The rows, a part at a time."""
-    if not is_linked(data):
+    if (link := data.link) is None:
         yield data.table.kept()
         return
     import pandas as pd
 
     source = data.sources[0]
-    if problem := linked_problem(data) or (
-        _checksum(Path(source.path)) != source.sha256 and _changed(source)
+    if problem := data.link_problem or (
+        _checksum(Path(source.path)) != source.sha256 and changed_since_linked(source)
     ):
         raise InputError(problem)
-    places = dict(zip(data.table.columns, map(int, data.texts["linked_columns"].split(","))))
-    first, delimiter = int(data.numbers["first_row"]), data.texts["delimiter"]
+    places = dict(zip(data.table.columns, link.columns))
+    first, delimiter = link.first_row, link.delimiter
     with Path(source.path).open("rb") as stream:
         try:
             for frame in pd.read_csv(
                 stream,
                 sep=r"\s+" if delimiter == " " else delimiter,
-                decimal=data.texts["decimal"],
-                encoding=data.texts["encoding"],
+                decimal=link.decimal,
+                encoding=link.encoding,
                 encoding_errors="replace",
                 header=None,
                 skiprows=first,

@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.models import PROBABILITY, STATE, FragilityInput
 from fragilis.files.models import pelicun
-from fragilis.files.models.nrml import PROBABILITY, STATE, read_nrml_fragility
+from fragilis.files.models.nrml import read_nrml_fragility
 from fragilis.files.reading import Reading
 from fragilis.files.table import accounting, headers, roles
 from fragilis.files.table.blocks import Block
@@ -91,6 +92,6 @@ def _plain(reading: Reading, block: Block) -> Dataset:
         )
         for i, (name, own) in enumerate(zip(names, values.T))
     ]
-    return Dataset.of(
+    return FragilityInput.of(
         "fragility", stacked(tables), measures={"IM": IntensityMeasure.parse(block.name(first))}
     )

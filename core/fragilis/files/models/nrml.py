@@ -10,6 +10,7 @@ import numpy as np
 from fragilis.files.documents import numbers_in, parse_xml
 from fragilis.files.hazard.candidates import of_format
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.models import BETA, MEDIAN, PROBABILITY, STATE, Bounds, FragilityInput
 from fragilis.files.reading import Reading
 from fragilis.files.table.text import decode
 from fragilis.model.errors import AmbiguousInput, InputError
@@ -20,8 +21,6 @@ from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table, stacked
 
-STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability"
-NO_DAMAGE, LOWEST, HIGHEST = "noDamageLimit", "minIML", "maxIML"
 # Files of NRML 0.4 name their loss freely.
 _STRUCTURAL = ("structural", "economic", "economic_loss", "economic loss")
 
@@ -127,16 +126,17 @@ def read_nrml_fragility(reading: Reading) -> Dataset:
             f"{place} is in {stated.symbol}, and is read so. OpenQuake takes it as {measure.symbol}."
         )
         measure = replace(measure, unit=stated.unit)
-    limits = {
-        key: float(numbers_in(levels.get(key), f"{place}: {key}")[0])
-        for key in (NO_DAMAGE, LOWEST, HIGHEST)
-        if levels.get(key)
-    }
+    limits = [
+        float(numbers_in(levels.get(key) or "0", f"{place}: {key}")[0])
+        for key in ("noDamageLimit", "minIML", "maxIML")
+    ]
     if function.find("params") is not None:
         table = _continuous(place, function)
     else:
         table = _discrete(place, function, numbers_in(levels.text, f"{place}: the list of IM levels"))
-    return Dataset.of("fragility", table, texts={"function": name}, numbers=limits, measures={"IM": measure})
+    return FragilityInput.of(
+        "fragility", table, function=name, bounds=Bounds(*limits), measures={"IM": measure}
+    )
 
 
 def _continuous(place: str, function: Element) -> Table:

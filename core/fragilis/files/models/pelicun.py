@@ -5,7 +5,8 @@ from contextlib import suppress
 
 from fragilis.files.documents import parse_json
 from fragilis.files.inputs.base import Dataset
-from fragilis.files.models.nrml import BETA, MEDIAN, PROBABILITY, STATE, chosen_function
+from fragilis.files.inputs.models import BETA, MEDIAN, PROBABILITY, STATE, FragilityInput
+from fragilis.files.models.nrml import chosen_function
 from fragilis.files.reading import Reading, file_bytes, plain
 from fragilis.files.table import cells
 from fragilis.files.table.grid import Grid
@@ -110,4 +111,4 @@ def read_pelicun(reading: Reading, grid: Grid, header: int) -> Dataset:
             "default. Here the IM is taken as it is."
         )
     measure = _measure(own["demandtype"], own.get("demandunit", ""))
-    return Dataset.of("fragility", stacked(states), texts={"function": name}, measures={"IM": measure})
+    return FragilityInput.of("fragility", stacked(states), function=name, measures={"IM": measure})

@@ -6,6 +6,20 @@ from collections.abc import Mapping
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.portfolio import (
+    BRANCH,
+    BRANCHES,
+    EVENT,
+    LAT,
+    LON,
+    SET,
+    SITE,
+    WEIGHT,
+    YEAR,
+    EventsInput,
+    SitesInput,
+    WeightsInput,
+)
 from fragilis.files.reading import Reading, files_in
 from fragilis.files.table import roles
 from fragilis.files.table.blocks import Block
@@ -14,9 +28,6 @@ from fragilis.files.table.grid import Grid
 from fragilis.numerics.arrays import Cells
 from fragilis.tables import Table
 
-ASSET, LON, LAT, CLASS, NUMBER, VALUE = "Asset", "Longitude", "Latitude", "Class", "Number", "Value"
-AREA, FUNCTION, WEIGHT = "Area", "Vulnerability", "Weight"
-SITE, EVENT, YEAR, BRANCH, SET, BRANCHES = "Site", "Event", "Year", "Branch", "Set", "Branches"
 BRANCH_ID = r"^(rlz ?id|rlzi?)$"
 SITE_ID, EVENT_ID, YEAR_COLUMN = (
     r"^(custom site id|site ?id|sid|site)$",
@@ -80,7 +91,7 @@ def read_sites(reading: Reading) -> Dataset:
         if "site" in found
         else tuple(map(str, range(block.rows.size)))
     )
-    return Dataset.of("sites", Table("Sites", {SITE: names, **places(block, found)}))
+    return SitesInput.of("sites", Table("Sites", {SITE: names, **places(block, found)}))
 
 
 def _branches(reading: Reading, sheet: str | Grid) -> Table:
@@ -92,7 +103,7 @@ def _branches(reading: Reading, sheet: str | Grid) -> Table:
 
 
 def read_weights(reading: Reading) -> Dataset:
-    return Dataset.of("weights", _branches(reading, "Realizations"))
+    return WeightsInput.of("weights", _branches(reading, "Realizations"))
 
 
 def branches_beside(reading: Reading) -> list[Table]:
@@ -130,6 +141,6 @@ def read_events(reading: Reading) -> Dataset:
         if role in found
     }
     if "branch" not in found:
-        return Dataset.of("events", Table("Events", columns))
+        return EventsInput.of("events", Table("Events", columns))
     columns[BRANCH] = identifiers(block, found["branch"])
-    return Dataset.of("events", Table("Events", columns), *branches_beside(reading))
+    return EventsInput.of("events", Table("Events", columns), *branches_beside(reading))

@@ -4,22 +4,19 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.records import VERTICAL, RecordsInput
 from fragilis.files.reading import Reading
 from fragilis.files.records import columns, labelled, networks
 from fragilis.files.records.channels import Channel, is_companion
 from fragilis.files.records.folders import Member, Steps, listed_steps, members_of
-from fragilis.files.responses.runs import DISTANCE, MAGNITUDE, RECORD
 from fragilis.files.table.text import lines_of
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Remedy, caution, note
-from fragilis.model.records import Record
+from fragilis.model.records import Record, Suite
 from fragilis.model.wording import counted, listed, without_flags
-from fragilis.numerics.arrays import Cells, floats
-from fragilis.tables import Table
+from fragilis.numerics.arrays import floats
 
-STEP, WHY_LEFT_OUT, VERTICAL = "Step (s)", "Left out because", "vertical component"
 _FORMATS = (
     networks.read_cesmd,
     networks.read_cosmos,
@@ -59,7 +56,7 @@ def _wanted(reading: Reading, members: list[Member], steps: Steps) -> list[Membe
     return wanted
 
 
-def read_records(reading: Reading) -> Dataset:
+def read_records(reading: Reading) -> RecordsInput:
     """A file that cannot be read is named, and the rest go on. Vertical components are left out."""
     every = members_of(reading)
     steps = listed_steps(reading, every)
@@ -81,7 +78,7 @@ def read_records(reading: Reading) -> Dataset:
         reading.grid, reading.assigned, reading.data_rows = seen.grid, seen.assigned, seen.data_rows
     if not found:
         raise min(errors.values(), key=lambda error: not isinstance(error, AmbiguousInput))
-    return replace(_dataset(reading, found), texts=_unread(reading, errors, found))
+    return replace(_dataset(reading, found), unread=_unread(reading, errors, found))
 
 
 def _named(
@@ -99,7 +96,7 @@ def _unread(
     reading: Reading, errors: dict[Member, InputError], found: dict[str, tuple[Record, Channel, Member]]
 ) -> dict[str, str]:
     """A file that ends as the records do was meant to be one, and its loss is a caution."""
-    endings, lost = {member.name.rpartition(".")[2].lower() for *_, member in found.values()}, []
+    endings, lost = {member.name.rpartition(".")[2].lower() for *_, member in found.values()}, {}
     for member, problem in errors.items():
         cause = f"Left out: {without_flags(str(problem))}"
         effect = f"The result rests on {len(found):,} records without it."
@@ -115,13 +112,13 @@ def _unread(
                     settings=problem.settings,
                 )
             )
-            lost.append(f"{member.name}\t{' '.join(str(problem).split())}")
+            lost[member.name] = " ".join(str(problem).split())
         else:
             reading.notice(note(cause, kind=Kind.FILE_LEFT_OUT))
-    return {"unread": "\n".join(lost)} if lost else {}
+    return lost
 
 
-def _dataset(reading: Reading, found: dict[str, tuple[Record, Channel, Member]]) -> Dataset:
+def _dataset(reading: Reading, found: dict[str, tuple[Record, Channel, Member]]) -> RecordsInput:
     records, channels, members = zip(*found.values())
     vertical = [channel.is_vertical(member.name) for channel, member in zip(channels, members)]
     left_out = frozenset() if all(vertical) else frozenset(row for row, own in enumerate(vertical) if own)
@@ -141,28 +138,8 @@ def _dataset(reading: Reading, found: dict[str, tuple[Record, Channel, Member]])
                 Kind.ONE_STEP_FOR_ALL, cause, effect, "Put a table of each file's name and step beside them."
             )
         )
-    cells: dict[str, Cells] = {RECORD: tuple(found)}
-    cells |= {WHY_LEFT_OUT: tuple(VERTICAL * own for own in vertical)} if any(vertical) else {}
-    cells |= {
-        STEP: floats([record.dt for record in records]),
-        "Length (s)": floats([record.duration for record in records]),
-        "PGA (g)": floats([record.pga for record in records]),
-        MAGNITUDE: floats([channel.magnitude for channel in channels]),
-        DISTANCE: floats([channel.distance for channel in channels]),
-    }
-    arrays = {record.name: record.acceleration for record in records}
-    return Dataset.of("records", Table("Records", cells, left_out), arrays=arrays)
-
-
-def records_of(data: Dataset) -> list[Record]:
-    """The records that are not left out."""
-    table = data.table.kept()
-    if not len(table):
-        raise InputError("Every record is left out. Tick at least one in the Data tab.")
-    if unknown := set(table.texts(RECORD)) - data.arrays.keys():
-        raise InputError(f"The record '{unknown.pop()}' has no accelerogram. Load the records again.")
-    pairs = zip(table.texts(RECORD), table.numbers(STEP).tolist())
-    return data.remembered(("records",), lambda: [Record(name, dt, data.arrays[name]) for name, dt in pairs])
+    magnitude, distance = floats([(channel.magnitude, channel.distance) for channel in channels]).T
+    return RecordsInput.of_suite(Suite("", records, magnitude, distance), vertical, left_out)
 
 
 def looks_like_record(head: str) -> bool:

@@ -1,10 +1,10 @@
 """Reads the IM at which each record causes failure."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.evidence import AT_FAILURE, CENSORED, CapacitiesInput
+from fragilis.files.inputs.responses import RECORD
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.responses.survey import refuse_survey
@@ -19,7 +19,6 @@ from fragilis.model.wording import counted
 from fragilis.numerics.arrays import Cells, FloatArray
 from fragilis.tables import Table
 
-AT_FAILURE, CENSORED = "IM at failure", "Censored"
 _ROLES = {
     "im": "IM at failure",
     "record": "record",
@@ -60,10 +59,8 @@ def read_capacities(reading: Reading) -> Dataset:
         accounting.account(reading, block, assigned)
         columns = assigned["im"]
         block = runs.without_summaries(reading, block, assigned).filled(columns)
-        names = block.labels(columns, [runs.RECORD]) if len(columns) > 1 else [AT_FAILURE]
-        named: dict[str, Cells] = (
-            {runs.RECORD: block.texts(assigned["record"][0])} if assigned["record"] else {}
-        )
+        names = block.labels(columns, [RECORD]) if len(columns) > 1 else [AT_FAILURE]
+        named: dict[str, Cells] = {RECORD: block.texts(assigned["record"][0])} if assigned["record"] else {}
         table = Table(
             "Capacities",
             named | dict(zip(names, _checked(block, columns).T)) | _censored(reading, block, assigned),
@@ -77,8 +74,8 @@ def read_capacities(reading: Reading) -> Dataset:
         )
     total = total or len(table) + (survivors or 0)
     known = {name: labelled.over(measure) for name, measure in zip(table.numeric_names(), measures)}
-    data = Dataset.of("capacities", table, measures=known)
-    return replace(data, numbers={"total_records": total} if total > len(table) else {})
+    total_records = int(total) if total > len(table) else None
+    return CapacitiesInput.of("capacities", table, measures=known, total_records=total_records)
 
 
 def _find(block: Block) -> roles.Assigned:

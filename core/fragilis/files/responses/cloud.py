@@ -3,6 +3,7 @@
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.responses import DISTANCE, EDP, IM, MAGNITUDE, RECORD, ResponseInput, is_collapse
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses, runs, story_drifts
 from fragilis.files.responses.opening import opened
@@ -15,11 +16,6 @@ from fragilis.numerics.arrays import Cells, floats
 from fragilis.tables import Table
 
 _ROLES = {"im": "IM", "edp": "EDP", "record": "record", "magnitude": "magnitude", "distance": "distance"}
-
-
-def measures_of(data: Dataset) -> list[str]:
-    """The columns that are IMs."""
-    return list(data.measures) or [runs.IM]
 
 
 def _find(block: Block) -> roles.Assigned:
@@ -60,25 +56,23 @@ def read_cloud(reading: Reading) -> Dataset:
     accounting.account(reading, block, assigned)
     block = runs.without_summaries(reading, block, assigned).filled(assigned["im"] + assigned["edp"])
     levels = block.positive(assigned["im"][0], "the IM")
-    reserved = [runs.RECORD, runs.MAGNITUDE, runs.DISTANCE]
+    reserved = [RECORD, MAGNITUDE, DISTANCE]
     names = (
         block.labels(assigned["im"] + assigned["edp"], reserved)
         if block.names or len(assigned["im"] + assigned["edp"]) > 2
-        else [runs.IM, runs.EDP]
+        else [IM, EDP]
     )
     measures, responses = names[: len(assigned["im"])], names[len(assigned["im"]) :]
     columns: dict[str, Cells] = (
-        {runs.RECORD: tuple(runs.record_names(block, assigned["record"][0], levels))}
-        if assigned["record"]
-        else {}
+        {RECORD: tuple(runs.record_names(block, assigned["record"][0], levels))} if assigned["record"] else {}
     )
     columns |= {name: block.positive(column, "the IM") for name, column in zip(measures, assigned["im"])}
     edps = runs.responses(grid, block.rows, assigned["edp"])
-    edps[runs.is_collapse(edps) | collapses.flagged(reading, block, assigned)[:, None]] = np.nan
+    edps[is_collapse(edps) | collapses.flagged(reading, block, assigned)[:, None]] = np.nan
     columns |= dict(zip(responses, edps.T))
     empty = (grid.kinds[block.rows][:, assigned["edp"]] == cells.EMPTY).any(axis=-1)
     runs.note_collapses(reading, grid.place(int(block.rows[empty.argmax()])), int(empty.sum()))
-    for name, role in ((runs.MAGNITUDE, "magnitude"), (runs.DISTANCE, "distance")):
+    for name, role in ((MAGNITUDE, "magnitude"), (DISTANCE, "distance")):
         if assigned[role]:
             columns[name] = block.matrix(assigned[role])[:, 0]
     if len(measures) == 1:
@@ -87,4 +81,4 @@ def read_cloud(reading: Reading) -> Dataset:
         known = [block.measure(column) for column in assigned["im"]]
     table = Table("Cloud", columns, lines=floats(block.rows + 1))
     table = collapses.with_marked_values(reading, table, measures[0], responses)
-    return Dataset.of("cloud", table, measures=dict(zip(measures, known)))
+    return ResponseInput.of("cloud", table, measures=dict(zip(measures, known)))

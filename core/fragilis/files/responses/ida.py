@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.responses import EDP, RECORD
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
 from fragilis.files.responses.levels import levels_in_header, read_levels, with_named_corner
@@ -27,7 +28,7 @@ def read_ida(reading: Reading) -> Dataset:
         table, measure = story_drifts.read_story_drifts(reading, grid, header, "IDA curves")
     else:
         table, measure = read_curves(reading, grid)
-    records = set(table.texts(runs.RECORD))
+    records = set(table.texts(RECORD))
     if len(records) == 1:
         raise InputError(
             f"{grid.name} holds one IDA curve, of a single record, and a fragility needs several. Put the "
@@ -56,7 +57,7 @@ def _curves(reading: Reading, grid: Grid, levels: FloatArray | None) -> tuple[Ta
     grid, corner = levels_in_header(reading, grid, "matrix") if levels is None else (grid, None)
     if corner:
         reading.layout, found = "columns", r2r.stripe_columns(reading, grid, *corner)
-        table = runs.matrix_runs("IDA curves", found.im, found.records, {runs.EDP: found.edp})
+        table = runs.matrix_runs("IDA curves", found.im, found.records, {EDP: found.edp})
         return table, found.measure
     block = find_table(reading, with_named_corner(grid) if levels is None else grid)
     if grid.sheet is None:
@@ -169,7 +170,7 @@ def _matrix(reading: Reading, block: Block, levels: FloatArray | None) -> tuple[
                 f"{levels.size} IM levels. Give one row or column for each level."
             )
         edp, records, lines = edp.swapaxes(0, 1), runs.numbered(rows.size), rows + 1
-    table = runs.matrix_runs("IDA curves", levels, records, runs.by_storey(runs.EDP, edp), lines)
+    table = runs.matrix_runs("IDA curves", levels, records, runs.by_storey(EDP, edp), lines)
     return table.take(np.arange(len(table)).reshape(levels.size, -1).T.ravel()), measure
 
 
@@ -195,9 +196,7 @@ def _pairs(reading: Reading, block: Block) -> tuple[Table, IntensityMeasure]:
         levels = own.complete(im, "the IM")
         own.require(levels >= 0, im, "the IM is negative", "Correct it.")
         tables.append(
-            runs.runs_table(
-                "IDA curves", [str(index + 1)] * levels.size, levels, runs.by_storey(runs.EDP, values)
-            )
+            runs.runs_table("IDA curves", [str(index + 1)] * levels.size, levels, runs.by_storey(EDP, values))
         )
     measures = [block.measure(column) for column in assigned["im"]]
     return stacked(tables), runs.one_measure(block.grid.name, measures)

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 
 from fragilis.files.hazard.candidates import Candidate, Points
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.responses import ResponseInput, is_collapse
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import runs
 from fragilis.files.responses.levels import without_level
@@ -193,7 +193,7 @@ def _rintc_measure(grid: Grid) -> IntensityMeasure:
     )
 
 
-def read_rintc(reading: Reading, grids: Sequence[Grid]) -> Dataset:
+def read_rintc(reading: Reading, grids: Sequence[Grid]) -> ResponseInput:
     """The EDP is the larger demand-to-capacity ratio of the two directions, so failure is above 1."""
     directions = [_rintc_direction(reading, grid) for grid in grids]
     first = directions[0][0]
@@ -204,12 +204,12 @@ def read_rintc(reading: Reading, grids: Sequence[Grid]) -> Dataset:
                 "Make the two directions agree, or empty one."
             )
     ratios = np.max(
-        [np.where(runs.is_collapse(s.edp), np.inf, s.edp / capacity) for s, capacity in directions], axis=0
+        [np.where(is_collapse(s.edp), np.inf, s.edp / capacity) for s, capacity in directions], axis=0
     )
     table = runs.matrix_runs("Stripes", first.im, first.records, {"Demand / capacity": ratios})
     return replace(
         runs.dataset("stripes", table, _rintc_measure(grids[0])),
-        numbers={"threshold": 1.0},
+        threshold=1.0,
         names_records=False,
     )
 

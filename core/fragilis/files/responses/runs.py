@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.responses import EDP, IM, RECORD, ResponseInput, is_collapse
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses
 from fragilis.files.table import accounting, cells, headers, roles
@@ -19,15 +19,9 @@ from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.tables import Table
 
-RECORD, IM, EDP = "Record", "IM", "EDP"
 # Headers that may as well name buildings or runs.
 _VAGUE = r"^(file|name|run)"
 _LEVEL_NAME = re.compile(r"[\W_]*(sa|pga|im)?[\W_]*$", re.I)
-MAGNITUDE, DISTANCE = "Magnitude", "Distance (km)"
-
-
-def is_collapse(edp: FloatArray) -> np.ndarray:
-    return np.asarray(~np.isfinite(edp) | (edp == -1))
 
 
 def runs_table(name: str, records: Sequence[str], im: FloatArray, edps: Mapping[str, FloatArray]) -> Table:
@@ -255,8 +249,8 @@ def marked(reading: Reading, table: Table, are_curves: bool = False) -> Table:
     )
 
 
-def dataset(kind: str, table: Table, measure: IntensityMeasure) -> Dataset:
-    return Dataset.of(kind, table, measures={IM: measure})
+def dataset(kind: str, table: Table, measure: IntensityMeasure) -> ResponseInput:
+    return ResponseInput.of(kind, table, measures={IM: measure})
 
 
 def one_measure(place: str, measures: Sequence[IntensityMeasure]) -> IntensityMeasure:

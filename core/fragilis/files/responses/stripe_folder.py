@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.responses import IM, RECORD, ResponseInput
 from fragilis.files.reading import Reading
 from fragilis.files.responses import runs
 from fragilis.files.table import cells
@@ -60,7 +60,7 @@ def are_one_set(files: Sequence[Path]) -> bool:
         return False
 
 
-def read_folder(reading: Reading) -> Dataset:
+def read_folder(reading: Reading) -> ResponseInput:
     """A file for each stripe, with a row for each response quantity and a column for each record."""
     tables: list[Table] = []
     files: dict[float, str] = {}
@@ -117,7 +117,7 @@ def _stripe_file(reading: Reading, grid: Grid, level: float) -> Table:
         reading, grid.name, int((grid.kinds_at(rows, columns) == cells.EMPTY).any(axis=0).sum())
     )
     names = [grid.text(row, worded[0]) if worded else f"Row {index + 1}" for index, row in enumerate(rows)]
-    if len(set(names) | {runs.RECORD, runs.IM}) < len(names) + 2:
+    if len(set(names) | {RECORD, IM}) < len(names) + 2:
         raise InputError(f"{grid.name} has two rows of the same name. Give each response quantity its own.")
     reading.data_rows = rows
     return runs.runs_table("Stripes", records, floats([level] * len(columns)), dict(zip(names, values)))

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.evidence import ANALYSES, CountsInput
+from fragilis.files.inputs.responses import EDP, IM, RECORD, ResponseInput
 from fragilis.files.reading import Reading, named
 from fragilis.files.responses import collapses, r2r, runs, story_drifts
 from fragilis.files.responses.ida import read_curves
@@ -19,7 +21,6 @@ from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.wording import counted
 from fragilis.tables import Table
 
-ANALYSES = "Analyses"
 _ANALYSES = (
     r"analy[sz]|anali|^n$|^n ?(gms?|rec\w*|tot\w*|runs)$|total|records|motions|\bgms?\b|registraz|"
     r"accelerogr|trials|^runs$"
@@ -39,6 +40,7 @@ def read_stripes(reading: Reading) -> Dataset:
 
 
 def _from_file(reading: Reading) -> Dataset:
+    data: ResponseInput | CountsInput
     grids = reading.grids(reading.path)
     rintc = r2r.rintc_grids(grids)
     if rintc and not (reading.choices.sheet or any(grid.has_numbers for grid in named(grids, "EDP_based"))):
@@ -62,7 +64,7 @@ def _from_file(reading: Reading) -> Dataset:
         data = runs.dataset("stripes", replace(table, name="Stripes"), measure)
     elif corner:
         reading.layout, found = "columns", r2r.stripe_columns(reading, grid, *corner)
-        table = runs.matrix_runs("Stripes", found.im, found.records, {runs.EDP: found.edp})
+        table = runs.matrix_runs("Stripes", found.im, found.records, {EDP: found.edp})
         data = runs.dataset("stripes", table, found.measure)
     else:
         block = accounting.narrowed(reading, find_table(reading, with_named_corner(grid)))
@@ -72,14 +74,10 @@ def _from_file(reading: Reading) -> Dataset:
             data = runs.dataset("stripes", *runs.long_runs(reading, block, "Stripes", is_ida=False))
         else:
             data = _counts(reading, block) if reading.layout == "counts" else _by_rows(reading, block)
-    is_numbered = (
-        reading.layout != "long"
-        and data.kind == "stripes"
-        and all(map(str.isdecimal, data.table.texts(runs.RECORD)))
-    )
-    data = replace(data, names_records=not is_numbered)
-    total = {"total_records": numbers["total_records"]} if numbers.get("total_records") else {}
-    return replace(data, measures={runs.IM: labelled.over(data.measure)}, numbers=total)
+    if isinstance(data, ResponseInput) and reading.layout != "long":
+        data = replace(data, names_records=not all(map(str.isdecimal, data.table.texts(RECORD))))
+    total = int(numbers.get("total_records") or 0) or None
+    return replace(data, measures={IM: labelled.over(data.measure)}, total_records=total)
 
 
 def _layout(reading: Reading, block: Block) -> str:
@@ -118,7 +116,7 @@ def _holds_words(block: Block, column: int) -> bool:
     return bool((kinds == cells.TEXT).any() and not (kinds == cells.NUMBER).any() and block.name(column))
 
 
-def _by_rows(reading: Reading, block: Block) -> Dataset:
+def _by_rows(reading: Reading, block: Block) -> ResponseInput:
     """R2R-EU's text format. A short row is filled up with collapses."""
     grid, first = block.grid, (roles.stated(reading, block).get("im") or block.numeric)[0]
     if block.matching(headers.IM, block.numeric[1:]) and not block.matching(headers.IM, [first]):
@@ -173,12 +171,12 @@ def _by_rows(reading: Reading, block: Block) -> Dataset:
     empty = grid.kinds_at(block.rows, columns) == cells.EMPTY
     runs.note_collapses(reading, grid.place(int(block.rows[empty.any(axis=-1).argmax()])), int(empty.sum()))
     records = block.labels(columns) if all(block.name(c) for c in columns) else runs.numbered(len(columns))
-    named_once = len(block.names) == 2 and block.name(columns[0]) not in ("", runs.IM, runs.RECORD)
+    named_once = len(block.names) == 2 and block.name(columns[0]) not in ("", IM, RECORD)
     table = runs.matrix_runs(
         "Stripes",
         im,
         records,
-        {block.name(columns[0]) if named_once else runs.EDP: edp},
+        {block.name(columns[0]) if named_once else EDP: edp},
         block.rows[:, None] + 1,
     )
     return runs.dataset("stripes", table, block.measure(first))
@@ -201,7 +199,7 @@ def _find_counts(block: Block) -> roles.Assigned:
     return {"im": im, "analyses": analyses, "failures": [column for column in rest if column not in analyses]}
 
 
-def _counts(reading: Reading, block: Block) -> Dataset:
+def _counts(reading: Reading, block: Block) -> CountsInput:
     labels = {"im": "IM", "analyses": "number of analyses", "failures": "number of failures"}
     assigned = roles.assign(reading, block, labels, ["im", "failures"], lambda: _find_counts(block))
     accounting.account(reading, block, assigned)
@@ -221,8 +219,8 @@ def _counts(reading: Reading, block: Block) -> Dataset:
                 "with no analyses skipped."
             )
             block = replace(block, rows=block.rows[~idle])
-    columns = {runs.IM: block.positive(assigned["im"][0], "the IM")}
-    failures = block.labels(assigned["failures"], [runs.IM, ANALYSES])
+    columns = {IM: block.positive(assigned["im"][0], "the IM")}
+    failures = block.labels(assigned["failures"], [IM, ANALYSES])
     if len(failures) == 1 and not block.name(assigned["failures"][0]):
         failures = ["Failures"]
     for name, column in [*zip([ANALYSES], assigned["analyses"]), *zip(failures, assigned["failures"])]:
@@ -236,4 +234,6 @@ def _counts(reading: Reading, block: Block) -> Dataset:
             "there are more failures than analyses",
             "Correct it.",
         )
-    return runs.dataset("counts", Table("Counts", dict(columns)), block.measure(assigned["im"][0]))
+    return CountsInput.of(
+        "counts", Table("Counts", dict(columns)), measures={IM: block.measure(assigned["im"][0])}
+    )

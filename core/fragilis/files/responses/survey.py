@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.evidence import GRADE, MOST_GRADES, SURVEYED, SurveyInput
+from fragilis.files.inputs.responses import IM
 from fragilis.files.reading import Reading
-from fragilis.files.responses import runs
 from fragilis.files.table import accounting, cells, flags, headers, roles
 from fragilis.files.table.blocks import Block
 from fragilis.files.table.finding import find_table
@@ -18,8 +19,6 @@ from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table
 
-GRADE, BUILDINGS = "Damage grade", "Buildings"
-MOST_GRADES = 10
 _ROLES = {
     "im": "IM",
     "grade": "damage grade",
@@ -131,7 +130,7 @@ def _counts(block: Block, column: int) -> FloatArray:
 
 def _by_bin(reading: Reading, block: Block, assigned: roles.Assigned) -> dict[str, Cells]:
     bins, file = assigned["bin"], block.grid.name
-    names, counts = block.labels(bins, [runs.IM]), [_counts(block, column) for column in bins]
+    names, counts = block.labels(bins, [IM]), [_counts(block, column) for column in bins]
     total = _counts(block, assigned["number"][0]) if assigned["number"] else None
     if rank(names[0]) not in (0, None):
         reading.offer("layout", ["bins"])
@@ -208,14 +207,14 @@ def read_survey(reading: Reading) -> Dataset:
         raise InputError(
             f"{grid.name} has no row with both {listed(map(block.label, needed))}. Fill them in."
         )
-    columns: dict[str, Cells] = {runs.IM: block.positive(im, "the IM")}
+    columns: dict[str, Cells] = {IM: block.positive(im, "the IM")}
     names: list[str] = []
     if assigned["grade"]:
         columns[GRADE], names = _grades(block, assigned["grade"][0])
         if assigned["number"]:
-            columns[BUILDINGS] = _counts(block, assigned["number"][0])
+            columns[SURVEYED] = _counts(block, assigned["number"][0])
     else:
         columns |= _by_bin(reading, block, assigned)
     reading.data_rows = block.rows.tolist()
-    data = runs.dataset("survey", Table("Survey", columns), labelled.over(block.measure(im)))
-    return replace(data, texts={"grades": "\n".join(names)} if names else {})
+    measures = {IM: labelled.over(block.measure(im))}
+    return SurveyInput.of("survey", Table("Survey", columns), measures=measures, grades=tuple(names))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fragilis.files.hazard.curves import hazard_curve
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.fragility.curves import StoredFragility
 from fragilis.model.fragility import Tabulated
 from fragilis.model.hazard import HazardCurve, Tail
@@ -136,7 +136,9 @@ def steps(case: Case, result: Result) -> Iterator[Step]:
     if rated:
         years = case.options.value("lifetime")
         yield from _rates(
-            result, hazard_curve(case.inputs["hazard"], result.measure)[0], case.options.value("tail")
+            result,
+            HazardInput.needed_in(case.inputs).curve_for(result.measure).curve,
+            case.options.value("tail"),
         )
         chances = [
             Worked(name, f"P = 1 − exp(−{n(rate)} × {n(years)})", chance) for name, rate, chance in rated

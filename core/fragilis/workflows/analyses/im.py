@@ -6,21 +6,22 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.responses import runs
-from fragilis.files.responses.capacities import AT_FAILURE, CENSORED, read_capacities
+from fragilis.files.inputs.evidence import AT_FAILURE, CapacitiesInput
+from fragilis.files.responses.capacities import read_capacities
+from fragilis.files.responses.runs import one_measure
 from fragilis.fragility import capacities
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.goodness import lilliefors
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.evidence import Capacities
 from fragilis.model.fragility import Fragility
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Remedy, caution, note
-from fragilis.model.wording import counted, number, percent
-from fragilis.numerics.arrays import BoolArray, FloatArray
+from fragilis.model.wording import number, percent
+from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option, declared
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.lognormal_sample import by_delta_method, by_theory
@@ -28,7 +29,7 @@ from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import Progress
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.analyses.responses import checked, chosen_columns
+from fragilis.workflows.analyses.responses import chosen_names
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.groups.hazard import SharedRecords
@@ -81,103 +82,68 @@ class ImOptions(SampledOptions):
         return super().applies(name, facts) and not idle
 
 
-def _samples(data: Dataset, options: ImOptions) -> dict[str, FloatArray]:
-    samples = {}
-    for name in chosen_columns(data.table.numeric_names(), options.column, ask=False):
-        values = data.table.numbers(name)
-        checked(
-            data.table,
-            name,
-            np.isnan(values) | ((values > 0) & np.isfinite(values)),
-            "must be a positive number",
-        )
-        values = values[data.table.kept_rows()]
-        samples[name] = values[~np.isnan(values) & ~_is_censored(data)]
-    return samples
+def _chosen(data: CapacitiesInput, options: ImOptions) -> list[Capacities]:
+    return [data.capacities(name) for name in chosen_names(data.names, options.column)]
 
 
-def _is_censored(data: Dataset) -> BoolArray:
-    """Of the rows that are analysed."""
-    table = data.table
-    marks = (
-        [text.lower() for text in table.texts(CENSORED)] if CENSORED in table.columns else [""] * len(table)
-    )
-    checked(table, CENSORED, np.isin(marks, ("yes", "no", "")), "must be yes or no")
-    return np.asarray(np.isin(marks, "yes")[table.kept_rows()])
-
-
-def _limits(data: Dataset, options: ImOptions) -> FloatArray:
+def _limits(data: CapacitiesInput, options: ImOptions) -> FloatArray:
     """The last IM of each record that had not failed, where the table gives any."""
-    values = data.table.kept().numbers(data.table.numeric_names()[0])
-    limits = values[_is_censored(data) & ~np.isnan(values)]
-    others = max(_total(data, options) - int((~np.isnan(values)).sum()), 0) if limits.size else 0
-    return np.append(limits, np.full(others, options.im_max or np.nanmax(values, initial=0)))
+    first = data.capacities(data.names[0])
+    if first.limits.size == 0:
+        return first.limits
+    others = max(data.total(options.total_records) - int(first.is_given.sum()), 0)
+    return np.append(first.limits, np.full(others, options.im_max or np.nanmax(first.im)))
 
 
-def _measure(data: Dataset, options: ImOptions) -> IntensityMeasure:
+def _measure(data: CapacitiesInput, options: ImOptions) -> IntensityMeasure:
     """That of the chosen columns, which must have one IM."""
-    if len(names := data.table.numeric_names()) == 1:
+    if len(data.names) == 1:
         return data.measure
-    chosen = chosen_columns(names, options.column, ask=False)
+    measures = [data.measure_of(name) for name in chosen_names(data.names, options.column)]
     try:
-        return runs.one_measure(data.label, [data.measures.get(name, data.measure) for name in chosen])
+        return one_measure(data.label, measures)
     except InputError as error:
         raise AmbiguousInput(f"{error} Or choose the column.", "column") from None
 
 
 def _known_measure(inputs: Inputs, options: ImOptions) -> IntensityMeasure:
     try:
-        return _measure(inputs["capacities"], options) if "capacities" in inputs else UNKNOWN
+        return _measure(CapacitiesInput.needed_in(inputs), options)
     except InputError:
         return UNKNOWN
 
 
 def _offered(inputs: Inputs, options: ImOptions) -> Offered:
-    if (data := inputs.get("capacities")) is None:
+    if (data := CapacitiesInput.among(inputs)) is None:
         return Offered(fixed=True)
-    names = chosen_columns(data.table.numeric_names(), options.column, ask=False)
-    return Offered.named(names if len(data.table.numeric_names()) > 1 else [""])
+    names = chosen_names(data.names, options.column)
+    return Offered.named(names if len(data.names) > 1 else [""])
 
 
-def _records(data: Dataset, column: str, total: int, options: ImOptions) -> capacities.RecordOf | None:
-    """The record of each capacity of a column and of each survivor, where the table names its records."""
-    table = data.table.kept()
-    names = np.array(table.texts(runs.RECORD) if runs.RECORD in table.columns else [""])
+def _records(sample: Capacities, total: int, options: ImOptions) -> capacities.RecordOf | None:
+    """The record of each capacity and of each survivor, where the table names its records."""
+    names, is_given = np.array(sample.records), sample.is_given
     if "" in names:
         # The positions of a sorted list stand for no records, and must not be paired with another's.
-        values = table.numbers(column)[~np.isnan(table.numbers(column))]
-        steps = np.diff(values)
-        is_sorted = np.all(steps >= 0) or np.all(steps <= 0)
-        own = tuple(f"{index} of {values.sum()!r}" for index in range(total))
-        return (Records(own, are_named=False), np.arange(total)) if is_sorted else None
-    failed, censored = ~np.isnan(table.numbers(column)), _is_censored(data)
-    found = [
-        *names[failed & ~censored],
-        *names[failed & censored],
-        *names[~failed],
-        *(f"survivor {index}" for index in range(total)),
-    ][:total]
-    if options.shared_records == "no" or len(set(found)) < max(3, total / 20):
-        found = [name if found.count(name) == 1 else f"{name} ({index})" for index, name in enumerate(found)]
-    labels, record = np.unique(found, return_inverse=True)
+        steps = np.diff(sample.im[is_given])
+        if not (np.all(steps >= 0) or np.all(steps <= 0)):
+            return None
+        positions = tuple(f"{index} of {sample.im[is_given].sum()!r}" for index in range(total))
+        return Records(positions, are_named=False), np.arange(total)
+    in_order = [
+        *names[is_given & ~sample.is_censored],
+        *names[is_given & sample.is_censored],
+        *names[~is_given],
+    ]
+    in_order = [*in_order, *(f"survivor {index}" for index in range(total))][:total]
+    if options.shared_records == "no" or len(set(in_order)) < max(3, total / 20):
+        in_order = [
+            name if in_order.count(name) == 1 else f"{name} ({index})" for index, name in enumerate(in_order)
+        ]
+    labels, record = np.unique(in_order, return_inverse=True)
     if labels.size == total:
-        return Records(tuple(map(str, found))), np.arange(total)
+        return Records(tuple(map(str, in_order))), np.arange(total)
     return Records(tuple(labels.tolist())), record
-
-
-def _total(data: Dataset, options: ImOptions) -> int:
-    """Records that are left out do not count as survivors."""
-    total = options.total_records or int(data.numbers.get("total_records", 0))
-    if 0 < total < len(data.table):
-        raise InputError(
-            f"The total number of records is {total}, yet {len(data.table)} of them fail. Raise the total, "
-            "or leave it empty.",
-            settings=("total_records",),
-        )
-    if not total and _is_censored(data).any():
-        values = data.table.kept().numbers(data.table.numeric_names()[0])
-        return int((~np.isnan(values)).sum())
-    return total - len(data.table.left_out) if total else 0
 
 
 def capacity_goodness(sample: FloatArray, seed: int, fragility: Fragility) -> str:
@@ -238,8 +204,9 @@ def _target(
     )
 
 
-def _histogram(data: Dataset, options: ImOptions) -> Figure:
-    samples, total, series = _samples(data, options), _total(data, options), []
+def _histogram(data: CapacitiesInput, options: ImOptions) -> Figure:
+    samples = {sample.name: sample.failures for sample in _chosen(data, options)}
+    total, series = data.total(options.total_records), []
     im_name, limits = options.measure(_measure(data, options)).label, _limits(data, options)
     for index, (name, sample) in enumerate(samples.items()):
         if sample.size == 0:
@@ -266,14 +233,13 @@ def _histogram(data: Dataset, options: ImOptions) -> Figure:
 
 
 def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
-    data = inputs["capacities"]
-    samples, total = _samples(data, options), _total(data, options)
+    data = CapacitiesInput.needed_in(inputs)
+    chosen, total = _chosen(data, options), data.total(options.total_records)
+    samples = {sample.name: sample.failures for sample in chosen}
     every, limits = np.concatenate(list(samples.values())), _limits(data, options)
     capacities.check_sample(every)
     sizes = [sample.size for sample in samples.values()]
-    records = {
-        name: _records(data, name, max(total, sample.size), options) for name, sample in samples.items()
-    }
+    records = {sample.name: _records(sample, max(total, sample.failures.size), options) for sample in chosen}
     count = min((len(of[0]) for of in records.values() if of and len(of[0]) < of[1].size), default=0)
     truncated = total > min(sizes)
     notices = [note(f"The capacities share {count:,} records, which are resampled whole.")] if count else []
@@ -311,7 +277,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
         "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)",
         [
             _target(
-                name if len(data.table.numeric_names()) > 1 else "",
+                name if len(data.names) > 1 else "",
                 s,
                 max(total, s.size),
                 options,
@@ -335,17 +301,17 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
 
 
 def preview(inputs: Inputs, options: ImOptions) -> Preview:
-    return Preview([_histogram(inputs["capacities"], options)])
+    return Preview([_histogram(CapacitiesInput.needed_in(inputs), options)])
 
 
 def _context(inputs: Inputs) -> Context:
-    data = inputs.get("capacities")
-    names = data.table.numeric_names() if data else []
-    defaults = {key: f"{value:g}" for key, value in data.numbers.items()} | data.texts if data else {}
+    data = CapacitiesInput.among(inputs)
+    names = data.names if data else []
+    defaults = {"total_records": str(data.total_records)} if data and data.total_records else {}
     facts = {
         "columns": len(names) > 1,
-        "truncated": "total_records" in defaults or (data is not None and CENSORED in data.table.columns),
-        "runs": data is not None and runs.RECORD in data.table.columns,
+        "truncated": "total_records" in defaults or (data is not None and data.marks_censored),
+        "runs": data is not None and data.names_records,
         "methods": True,
         "sampled": True,
     }
@@ -353,27 +319,15 @@ def _context(inputs: Inputs) -> Context:
 
 
 def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
-    entry, data = declared(ImOptions)["method"], inputs["capacities"]
-    complete = _total(data, options) <= len(data.table.kept()) and not (
-        options.beta_modelling or _is_censored(data).any()
-    )
+    entry, data = declared(ImOptions)["method"], CapacitiesInput.needed_in(inputs)
+    first = data.capacities(data.names[0])
+    has_survivors = data.total(options.total_records) > first.im.size or first.is_censored.any()
+    complete = not (has_survivors or options.beta_modelling)
     return {
         entry.choice_name(m): {"method": m}
         for m in entry.choices
         if complete or m in ("empirical", "bootstrap")
     }
-
-
-def _describe(data: Dataset) -> str:
-    censored = data.table.texts(CENSORED).count("yes") if CENSORED in data.table.columns else 0
-    total, columns = data.numbers.get("total_records"), len(data.table.numeric_names())
-    return (
-        counted(len(data.table) - censored, "IM")
-        + " at failure"
-        + (f", {censored:,} censored" if censored else "")
-        + (f", of {total:g} records" if total else "")
-        + (f", in {columns} columns" if columns > 1 else "")
-    )
 
 
 WORKFLOW = Workflow(
@@ -387,10 +341,9 @@ WORKFLOW = Workflow(
             "IM at failure",
             "A row or column of IM values, or the workbook's sheet IM_based.",
             read_capacities,
-            _describe,
             ("capacities",),
             ("sheet", "columns", "rows"),
-            blank=slots.blank("capacities", "Capacities", AT_FAILURE),
+            blank=CapacitiesInput.blank("capacities", "Capacities", [AT_FAILURE]),
             states_im=True,
         ),
         slots.HAZARD,

@@ -1,30 +1,28 @@
 """A fragility that is already known: typed in as a lognormal, or read from a file."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.models import nrml
+from fragilis.files.inputs.models import Bounds, FragilityInput
 from fragilis.files.models.fragility import read_fragility
 from fragilis.fragility.curves import Lognormal, as_stored
 from fragilis.fragility.fit import Fit
-from fragilis.model.errors import AmbiguousInput, InputError
-from fragilis.model.fragility import Formula, Fragility, Tabulated
+from fragilis.model.errors import AmbiguousInput
+from fragilis.model.fragility import Fragility
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note
-from fragilis.model.wording import compared, counted
-from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.model.wording import compared
+from fragilis.numerics.arrays import floats
 from fragilis.options import GIVEN, Column, Option
 from fragilis.runtime.progress import Progress
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.analyses.responses import checked
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.limit_states import limit_state_table
@@ -69,23 +67,11 @@ class KnownOptions(FragilityOptions):
     ] = "whole"
 
 
-def _bounded(curve: Fragility, limits: Mapping[str, float]) -> Fragility:
-    low, high, none = (limits.get(key, 0.0) for key in (nrml.LOWEST, nrml.HIGHEST, nrml.NO_DAMAGE))
-    return Formula(lambda im: curve.probability(np.clip(im, low, high or np.inf)) * (im > none))
-
-
-def _is_bounded(data: Dataset | None) -> bool:
-    return data is not None and nrml.MEDIAN in data.table.columns and any(data.numbers.values())
-
-
 def _against_engine(
-    limits: Mapping[str, float], has_hazard: bool, curve: Fragility, rate_of: Callable[[Fragility], float]
+    bounds: Bounds, has_hazard: bool, curve: Fragility, rate_of: Callable[[Fragility], float]
 ) -> list[Notice]:
     """With no hazard, the range is doubted where it cuts a tenth off the curve."""
-    bounded, lowest = (
-        _bounded(curve, limits),
-        max(limits.get(nrml.LOWEST, 0.0), limits.get(nrml.NO_DAMAGE, 0.0)),
-    )
+    bounded, lowest = bounds.cut(curve), max(bounds.lowest, bounds.no_damage)
     first, last = float(curve.probability(floats(lowest or 1e-30))), float(bounded.probability(floats(1e30)))
     cause = "OpenQuake cuts this curve to its file's range, and here the whole lognormal is used."
     effect = f"The range takes in probabilities from {first:.2g} to {last:.3g}"
@@ -110,15 +96,15 @@ def _against_engine(
 
 
 def _notices(inputs: Inputs, curves: list[tuple[str, Fragility]], measure: IntensityMeasure) -> list[Notice]:
-    data, notices = inputs.get("fragility"), []
+    data, notices = FragilityInput.among(inputs), []
     if "hazard" in inputs and measure.kind and not measure.is_ground_motion:
         cause = (
             f"The fragility is in {measure.kind}, which is no intensity of the ground motion in a known unit."
         )
         effect = "The rate is only valid against a curve of that same demand."
         notices.append(caution(Kind.NOT_A_GROUND_MOTION, cause, effect, "Choose a function in PGA or Sa."))
-    if data and nrml.PROBABILITY in data.table.columns and not data.numbers.get(nrml.NO_DAMAGE):
-        lowest = float(data.table.kept().numbers("IM").min())
+    if data and not data.is_lognormal and not data.bounds.no_damage:
+        lowest = data.lowest_level
         if (
             lowest > 0
             and (first := max(float(curve.probability(floats(lowest))) for _, curve in curves)) > 0.01
@@ -132,27 +118,13 @@ def _notices(inputs: Inputs, curves: list[tuple[str, Fragility]], measure: Inten
     return notices
 
 
-def _discrete(im: FloatArray, values: FloatArray, no_damage: float) -> Tabulated:
-    """OpenQuake interpolates linearly in IM, from zero at the limit of no damage, or else at IM 0."""
-    if im.size < 2 or np.any(np.diff(im) <= 0) or no_damage >= im[-1]:
-        raise InputError("A discrete fragility needs at least two rising IM levels. Correct them.")
-    if no_damage < im[0] and (no_damage or values[0]):
-        im, values = np.append(no_damage, im), np.append(0.0, values)
-    start = max(no_damage, im[0], im[1] / 10_000)
-    levels = np.union1d(np.geomspace(start, im[-1], 600), im[im > start])
-    levels = levels[np.append(True, np.diff(np.log(levels)) > 1e-9)]
-    return Tabulated(levels, np.interp(levels, im, values))
-
-
 def _offered(inputs: Inputs, options: KnownOptions) -> Offered:
-    data = inputs.get("fragility")
-    return (
-        Offered() if data is None else Offered.named(list(dict.fromkeys(data.table.kept().texts(nrml.STATE))))
-    )
+    data = FragilityInput.among(inputs)
+    return Offered() if data is None else Offered.named(data.names)
 
 
 def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]]:
-    if (data := inputs.get("fragility")) is None:
+    if (data := FragilityInput.among(inputs)) is None:
         rows = options.states(Offered()).rows
         if not rows or any(row.dispersion is None for row in rows):
             raise AmbiguousInput(
@@ -161,34 +133,7 @@ def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]
                 settings=("median", "beta", "fragility"),
             )
         return [(row.name, Lognormal.from_median(row.threshold or 0, row.dispersion or 0)) for row in rows]
-    for name in data.table.numeric_names():
-        values = data.table.numbers(name)
-        checked(
-            data.table,
-            name,
-            (values >= 0) & (values <= (1 if name == nrml.PROBABILITY else 1e9)),
-            "is missing or out of range",
-        )
-    table = data.table.kept()
-    names = np.array(table.texts(nrml.STATE))
-    if names.size == 0:
-        raise InputError("Every limit state is left out. Tick at least one in the Data tab.")
-    if nrml.MEDIAN in table.columns:
-        if len(set(names)) < names.size:
-            raise InputError("Two limit states have one name. Rename one in the Data tab.")
-        return [
-            (str(n), Lognormal.from_median(m, b))
-            for n, m, b in zip(names, table.numbers(nrml.MEDIAN), table.numbers(nrml.BETA))
-        ]
-    im, values, limit = (
-        table.numbers("IM"),
-        table.numbers(nrml.PROBABILITY),
-        data.numbers.get(nrml.NO_DAMAGE, 0.0),
-    )
-    return [
-        (name, _discrete(im[names == name], values[names == name], limit))
-        for name in dict.fromkeys(names.tolist())
-    ]
+    return list(data.curves.items())
 
 
 def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure:
@@ -207,13 +152,14 @@ def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure
 
 def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analysis:
     curves, measure = _curves(inputs, options), WORKFLOW.measure(inputs, options)
-    limits = inputs["fragility"].numbers if _is_bounded(inputs.get("fragility")) else {}
-    if limits and options.outside_range == "engine":
-        curves, limits = [(state, _bounded(curve, limits)) for state, curve in curves], {}
+    data = FragilityInput.among(inputs)
+    bounds = data.bounds if data and data.is_bounded else None
+    if bounds and options.outside_range == "engine":
+        curves, bounds = [(state, bounds.cut(curve)) for state, curve in curves], None
     targets = [Target(None, partial(Fit, curve), state) for state, curve in curves]
-    if limits:
+    if bounds:
         targets = [
-            replace(own, check=partial(_against_engine, limits, "hazard" in inputs)) for own in targets
+            replace(own, check=partial(_against_engine, bounds, "hazard" in inputs)) for own in targets
         ]
     return Analysis(
         "Known fragility",
@@ -232,9 +178,9 @@ def preview(inputs: Inputs, options: KnownOptions) -> Preview:
     )
 
 
-def _describe(data: Dataset) -> str:
-    states = counted(len(set(data.table.texts(nrml.STATE))), "limit state")
-    return ", ".join(filter(None, [data.texts.get("function"), states, data.measure.described]))
+def _context(inputs: Inputs) -> Context:
+    data = FragilityInput.among(inputs)
+    return Context({"typed": data is None, "bounded": data is not None and data.is_bounded})
 
 
 WORKFLOW = Workflow(
@@ -249,7 +195,6 @@ WORKFLOW = Workflow(
             "NRML, pelicun's CSV, or a table of IM and a probability for each limit state, in place of "
             "typed values.",
             read_fragility,
-            _describe,
             ("fragility",),
             ("function", "sheet", "columns", "rows"),
             required=False,
@@ -259,9 +204,7 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=lambda inputs: Context(
-        {"typed": "fragility" not in inputs, "bounded": _is_bounded(inputs.get("fragility"))}
-    ),
+    context=_context,
     file_per_case=False,
     offered=_offered,
 )

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.records.accelerograms import VERTICAL, WHY_LEFT_OUT, records_of
+from fragilis.files.inputs.records import VERTICAL
 from fragilis.model.errors import InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.pushover import Pushover
-from fragilis.model.records import Record
+from fragilis.model.records import Record, Suite
 from fragilis.model.wording import counted, listed, number
 
 _READ_AGAIN = Remedy("Say how to read it…", input="records")
@@ -36,9 +35,9 @@ def _fault(record: Record) -> tuple[str, str] | None:
     return None
 
 
-def record_notices(data: Dataset, shakes_building: bool) -> list[Notice]:
+def record_notices(suite: Suite, shakes_building: bool) -> list[Notice]:
     groups: dict[tuple[str, str], list[Record]] = {}
-    for record in records_of(data):
+    for record in suite.records:
         if fault := _fault(record):
             groups.setdefault(fault, []).append(record)
     notices = [
@@ -53,15 +52,11 @@ def record_notices(data: Dataset, shakes_building: bool) -> list[Notice]:
         )
         for (what, cause), own in groups.items()
     ]
-    kept = data.table.kept()
-    vertical = (
-        kept.texts(WHY_LEFT_OUT).count(VERTICAL) if shakes_building and WHY_LEFT_OUT in kept.columns else 0
-    )
-    if vertical:
+    if shakes_building and (vertical := suite.verticals):
         cause = f"The building is shaken sideways by {counted(vertical, VERTICAL)}."
         effect = "They have less at long periods than horizontal ones, which can bias the fragility."
         doubt = caution(Kind.VERTICAL_COMPONENTS, cause, effect, "Load the horizontal components.")
-        notices.append(doubt if vertical == len(kept) else note(cause))
+        notices.append(doubt if vertical == len(suite) else note(cause))
     return notices
 
 

@@ -1,4 +1,4 @@
-"""A table of runs as the workflows take it: its EDP columns, its thresholds and the doubts about them."""
+"""Demands as the workflows take them: the chosen responses, and the doubts about their thresholds."""
 
 import re
 from collections.abc import Sequence
@@ -6,86 +6,57 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from fragilis.files.responses import runs
+from fragilis.model.demands import Demands, Response
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import counted, listed
-from fragilis.numerics.arrays import FloatArray, floats
-from fragilis.tables import Table
+from fragilis.numerics.arrays import FloatArray
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Series
 
 
-def _stem(name: str) -> str:
-    return re.sub(r"([\s_]*\d+|(?<=[A-Z]-)\d+-\d+)(\s*\(.*\))?$", "", name)
+def patterns(responses: Sequence[Response]) -> list[str]:
+    """What the user can choose: each family, such as IDR*, then each response, and then each direction."""
+    families = list({response.name: response.family for response in responses}.values())
+    starred = (f"{family}*" for family in families if families.count(family) > 1)
+    names, labels = (response.name for response in responses), (response.label for response in responses)
+    return list(dict.fromkeys([*starred, *names, *labels]))
 
 
-def patterns(names: Sequence[str]) -> list[str]:
-    """Each family of columns, such as IDR*, and then each column."""
-    stems = [_stem(name) for name in names]
-    return [*dict.fromkeys(f"{stem}*" for stem in stems if stems.count(stem) > 1), *names]
-
-
-def chosen_columns(names: Sequence[str], pattern: str, ask: bool = True) -> list[str]:
-    """The columns that the pattern names. With no pattern, all of them if they are of one family."""
+def chosen_names(names: Sequence[str], pattern: str, choices: Sequence[str] = ()) -> list[str]:
+    """Those that the pattern names, or with none, all. ``choices`` are what a refusal offers."""
     if not names:
         raise InputError("The table has no column of results. Load the data again.")
     if not pattern:
-        if ask and len({_stem(name) for name in names}) > 1:
-            raise AmbiguousInput(
-                f"There are several response quantities. Choose the column: {listed(patterns(names))}.",
-                "column",
-            )
         return list(names)
     wanted = [pattern.lower(), *(part.strip().lower() for part in re.split("[,;]", pattern))]
     exact = [name for name in names if name.lower() == wanted[0]]
-    found = exact or [
+    matching = [
         name for part in wanted for name in names if fnmatchcase(name.lower(), part.replace("[", "[[]"))
     ]
-    if not found:
+    if not (exact or matching):
         raise AmbiguousInput(
-            f"No column is named '{pattern}'. Choose the column: {listed(patterns(names), 12)}.",
-            "column",
+            f"No column is named '{pattern}'. Choose the column: {listed(choices or names, 12)}.", "column"
         )
-    return list(dict.fromkeys(found))
+    return list(dict.fromkeys(exact or matching))
 
 
-def edp_name(columns: Sequence[str]) -> str:
-    stems = list(dict.fromkeys(map(_stem, columns)))
-    return columns[0] if len(columns) == 1 else f"Largest {stems[0] if len(stems) == 1 else 'EDP'}"
-
-
-def checked(table: Table, name: str, good: np.ndarray, rule: str) -> None:
-    """Refuse the first analysed row that breaks a rule. ``good`` is over all rows."""
-    for row in (row for row in np.flatnonzero(~good).tolist() if row not in table.left_out):
-        raise InputError(
-            f"{table.name} table, row {row + 1}: {name} {rule}. Correct it in the Data tab, or leave the "
-            "row out."
+def chosen_responses(demands: Demands, pattern: str, ask: bool = True) -> list[Response]:
+    """Those that the pattern names. With no pattern, all of them if they are of one family."""
+    every, choices = demands.responses, patterns(demands.responses)
+    if ask and not pattern and len({response.family for response in every}) > 1:
+        raise AmbiguousInput(
+            f"There are several response quantities. Choose the column: {listed(choices)}.", "column"
         )
-
-
-def intensities(table: Table, name: str = runs.IM, zero_is_fine: bool = False) -> FloatArray:
-    im = table.numbers(name)
-    checked(
-        table, name, np.isfinite(im) & ((im >= 0) if zero_is_fine else (im > 0)), "must be a positive number"
+    names = list(dict.fromkeys(name for response in every for name in (response.name, response.label)))
+    chosen = chosen_names(names, pattern, choices)
+    return list(
+        dict.fromkeys(
+            response for name in chosen for response in every if name in (response.name, response.label)
+        )
     )
-    if not (kept := table.kept_rows()):
-        raise InputError(
-            f"The {table.name} table has no rows to analyse. Paste or load the data, or tick some rows."
-        )
-    return im[kept]
-
-
-def demands(table: Table, columns: Sequence[str], zero_is_fine: bool = False) -> FloatArray:
-    """The analysed rows by columns, infinite for a collapse."""
-    values = floats([table.numbers(name) for name in columns]).T
-    values = np.where(runs.is_collapse(values), np.inf, values)
-    largest = values.max(axis=-1)
-    good = (values.min(axis=-1) >= 0) & ((largest > 0) | zero_is_fine)
-    checked(table, edp_name(columns), good, "must be positive, or empty for a collapse")
-    return values[table.kept_rows()]
 
 
 def require_states(states: LimitStates) -> None:

@@ -6,16 +6,15 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.responses import runs
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.influence import stray_runs
 from fragilis.fragility.sharing import likeness
+from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
-from fragilis.model.wording import compared, counted, listed
+from fragilis.model.wording import compared, counted
 from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.responses import out_of_proportion, wild_runs
@@ -37,47 +36,37 @@ _STEERS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class CheckedRuns:
     """The runs that are fitted. ``strays`` are those among them that lie far off, at ``places``."""
 
-    im: FloatArray
-    edp: FloatArray
-    names: tuple[str, ...]
-    are_named: bool
-    shared: bool
-    notices: tuple[Notice, ...]
-    strays: tuple[int, ...]
-    places: str
+    demands: Demands
+    notices: tuple[Notice, ...] = ()
+    strays: tuple[int, ...] = ()
+    places: str = ""
 
-    def without_strays(self) -> "Runs":
-        kept = np.delete(np.arange(self.im.size), self.strays)
-        return replace(
-            self, im=self.im[kept], edp=self.edp[kept], names=tuple(self.names[i] for i in kept), strays=()
-        )
+    def without_strays(self) -> Demands:
+        return self.demands.take(np.delete(np.arange(len(self.demands)), self.strays))
 
     def steering(
-        self, refit: Callable[["Runs"], Fit], curve: Fragility, rate_of: Callable[[Fragility], float]
+        self, refit: Callable[[Demands], Fit], curve: Fragility, rate_of: Callable[[Fragility], float]
     ) -> list[Notice]:
         """A caution if the strays change the rate by much, or are no responses at all."""
         if not self.strays:
             return []
         try:
-            own, other = rate_of(curve), rate_of(refit(self.without_strays()).fragility)
+            with_them, without = rate_of(curve), rate_of(refit(self.without_strays()).fragility)
         except InputError:
-            own = other = 1.0
-        if max(own, other) < _STEERS * min(own, other):
-            if not (wild := wild_runs(self.im, self.edp)):
-                return []
-            doubt = out_of_proportion(self.places, self.edp, wild, _STRAY_ADVICE, _COLLAPSE, "strays")
-            return [replace(doubt, other_remedy=_LEAVE_OUT)]
-        doubt = caution(
-            Kind.RUN_STEERS_THE_FIT,
-            f"{self.places}: the response lies far off the others, and steers the fit alone.",
-            f"If it is false, the rate is {compared(own, other)}.",
-            _STRAY_ADVICE,
-            _COLLAPSE,
-            settings=("strays",),
-        )
+            with_them = without = 1.0
+        if max(with_them, without) >= _STEERS * min(with_them, without):
+            cause = f"{self.places}: the response lies far off the others, and steers the fit alone."
+            effect = f"If it is false, the rate is {compared(with_them, without)}."
+            doubt = caution(
+                Kind.RUN_STEERS_THE_FIT, cause, effect, _STRAY_ADVICE, _COLLAPSE, settings=("strays",)
+            )
+        elif wild := wild_runs(self.demands.im, self.demands.edp):
+            doubt = out_of_proportion(self.places, self.demands.edp, wild, _STRAY_ADVICE, _COLLAPSE, "strays")
+        else:
+            return []
         return [replace(doubt, other_remedy=_LEAVE_OUT)]
 
 
@@ -126,27 +115,19 @@ def sharing(
     ]
 
 
-def checked_runs(data: Dataset, im: FloatArray, edp: FloatArray, shared: str, strays: str) -> Runs:
-    """``im`` and ``edp`` are those of the table's rows that are not left out."""
-    table = data.table
-    names = table.kept().texts(runs.RECORD) if runs.RECORD in table.columns else ("",)
-    are_named = data.names_records and "" not in names and len(set(names)) > 1
-    names = names if are_named else _positions(im)
-    wild, rows = wild_runs(im, edp), table.kept_rows()
-    far = sorted({*stray_runs(im, edp), *wild})
-    places = f"{data.label}, {listed(dict.fromkeys(table.place(rows[index]) for index in far))}"
-    is_shared, notices = sharing(im, edp, names, are_named, shared)
-    found = Runs(im, edp, tuple(names), are_named, is_shared, tuple(notices), tuple(far), places)
+def checked_runs(demands: Demands, shared: str, strays: str) -> CheckedRuns:
+    """Runs with no names are named by their positions."""
+    im, edp = demands.im, demands.edp
+    names = demands.records if demands.are_named else _positions(im)
+    are_shared, notices = sharing(im, edp, names, demands.are_named, shared)
+    demands = replace(demands, records=names, are_shared=are_shared)
+    far = tuple(sorted({*stray_runs(im, edp), *wild_runs(im, edp)}))
+    runs = CheckedRuns(demands, tuple(notices), far, demands.places.places(far))
     if not far or strays == "keep":
-        return found
-    fate = "counted as collapse" if strays == "collapse" else "left out"
-    found = replace(
-        found,
-        notices=(
-            *notices,
-            note(f"{places}: {counted(len(far), 'run')} far off the others {fate}, as you chose."),
-        ),
-    )
+        return runs
     if strays == "collapse":
-        return replace(found, edp=np.where(np.isin(np.arange(im.size), far), np.inf, edp), strays=())
-    return found.without_strays()
+        fate, demands = "counted as collapse", demands.with_collapses(far)
+    else:
+        fate, demands = "left out", runs.without_strays()
+    chosen = note(f"{runs.places}: {counted(len(far), 'run')} far off the others {fate}, as you chose.")
+    return CheckedRuns(demands, (*notices, chosen))

@@ -4,10 +4,10 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.records.accelerograms import STEP, records_of
-from fragilis.files.responses.runs import RECORD
-from fragilis.model.records import Record
+from fragilis.files.inputs.records import RecordsInput
+from fragilis.files.inputs.responses import RECORD
+from fragilis.model.records import Record, Suite
+from fragilis.model.spectrum import Spectrum
 from fragilis.model.units import G
 from fragilis.model.wording import number
 from fragilis.motions.spectra import spectra
@@ -18,7 +18,7 @@ from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.plausibility import record_notices
-from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, Suite, target_of
+from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, SuiteMatch, target_of
 from fragilis.workflows.definition import Context, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.records import RecordShown, TargetOptions
@@ -50,23 +50,17 @@ class SpectrumOptions(TargetOptions):
 
 
 def ordinates(
-    data: Dataset, periods: FloatArray, damping: float = 0.05, progress: Progress = SILENT
+    suite: Suite, periods: FloatArray, damping: float = 0.05, progress: Progress = SILENT
 ) -> FloatArray:
-    """Sa of the analysed records, records by periods."""
-    return data.remembered(
-        ("spectra", periods.tobytes(), damping), lambda: spectra(records_of(data), periods, damping, progress)
+    """Sa, records by periods."""
+    return suite.remembered(
+        ("spectra", periods.tobytes(), damping), lambda: spectra(suite.records, periods, damping, progress)
     )
 
 
-def suite_of(data: Dataset, period: float, damping: float, target: FloatArray | None) -> Suite:
-    sa = ordinates(data, period * np.append(MATCHED, ELONGATIONS), damping)
-    return Suite(period, sa[:, : MATCHED.size], sa[:, MATCHED.size :], target)
-
-
-def shown_record(data: Dataset, row: int) -> int:
-    """The position, among the analysed records, of a table row that counts from 1."""
-    kept = data.table.kept_rows()
-    return min(int(np.searchsorted(kept, row - 1)), len(kept) - 1)
+def match_of(suite: Suite, period: float, damping: float, target: Spectrum | None) -> SuiteMatch:
+    sa = ordinates(suite, period * np.append(MATCHED, ELONGATIONS), damping)
+    return SuiteMatch(period, sa[:, : MATCHED.size], sa[:, MATCHED.size :], target)
 
 
 def history_figure(record: Record) -> Figure:
@@ -88,14 +82,14 @@ def history_figure(record: Record) -> Figure:
 
 
 def spectra_figure(
-    data: Dataset,
+    data: RecordsInput,
     row: int,
     damping: float,
     period: float | None,
-    target: FloatArray | None,
+    target: Spectrum | None,
     progress: Progress = SILENT,
 ) -> Figure:
-    sa, shown = ordinates(data, PLOTTED_PERIODS, damping, progress), shown_record(data, row)
+    sa, shown = ordinates(data.suite, PLOTTED_PERIODS, damping, progress), data.position_of(row)
     series = (
         [
             f.lines(PLOTTED_PERIODS, sa[:150], "Records"),
@@ -104,15 +98,14 @@ def spectra_figure(
         if len(sa) > 1
         else []
     )
-    series.append(f.line(PLOTTED_PERIODS, sa[shown], records_of(data)[shown].name[:28]))
+    series.append(f.line(PLOTTED_PERIODS, sa[shown], data.suite.records[shown].name[:28]))
     if target is not None:
-        drawn = (target[0] >= PLOTTED_PERIODS[0]) & (target[0] <= PLOTTED_PERIODS[-1])
-        periods = np.union1d(
-            target[0, drawn],
-            PLOTTED_PERIODS[(target[0, 0] <= PLOTTED_PERIODS) & (target[0, -1] >= PLOTTED_PERIODS)],
-        )
-        series.append(f.line(periods, np.interp(periods, *target), "Target", 2))
-        series += [f.line(PLOTTED_PERIODS, sa.mean(axis=0), "Mean", f.INK, style="dashed")] * (len(sa) > 1)
+        periods = np.union1d(target.periods, PLOTTED_PERIODS)
+        is_plotted = (periods >= PLOTTED_PERIODS[0]) & (periods <= PLOTTED_PERIODS[-1])
+        periods = periods[is_plotted & np.isfinite(target.at(periods))]
+        series.append(f.line(periods, target.at(periods), "Target", 2))
+        if len(sa) > 1:
+            series.append(f.line(PLOTTED_PERIODS, sa.mean(axis=0), "Mean", f.INK, style="dashed"))
     if period:
         series.append(f.vline(period, f"T1 = {number(period)} s", 1, style="dashed"))
     return Figure(
@@ -128,10 +121,10 @@ def spectra_figure(
 
 
 def _figures(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> tuple[Figure, ...]:
-    data, target = inputs["records"], target_of(inputs, options, options.damping)
-    records, shown = records_of(data), shown_record(data, options.record)
+    data, target = RecordsInput.needed_in(inputs), target_of(inputs, options, options.damping)
+    records, shown = data.suite.records, data.position_of(options.record)
     first = spectra_figure(data, options.record, options.damping, options.t1, target, progress)
-    sd = ordinates(data, PLOTTED_PERIODS, options.damping) * G * (PLOTTED_PERIODS / (2 * np.pi)) ** 2
+    sd = ordinates(data.suite, PLOTTED_PERIODS, options.damping) * G * (PLOTTED_PERIODS / (2 * np.pi)) ** 2
     curves = (f.lines(PLOTTED_PERIODS, sd[:150]), f.line(PLOTTED_PERIODS, sd[shown]))
     peaks = (
         f.points([r.pga for r in records], [r.pgv_and_pgd[0] for r in records], colour=f.GREY),
@@ -142,22 +135,22 @@ def _figures(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> tu
         first,
         Figure("displacements", "Displacement spectra", "Period T (s)", "Sd (m)", curves),
         Figure("table", TITLES["table"], "PGA (g)", "PGV (m/s)", peaks),
-        *(suite_of(data, options.t1, options.damping, target).figures() if options.t1 else ()),
+        *(match_of(data.suite, options.t1, options.damping, target).figures() if options.t1 else ()),
     )
 
 
 def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Result:
-    data = inputs["records"]
-    records, periods = records_of(data), floats(options.periods) if options.periods else PLOTTED_PERIODS
+    data = RecordsInput.needed_in(inputs)
+    records, periods = data.suite.records, floats(options.periods) if options.periods else PLOTTED_PERIODS
     sa, shown = (
-        ordinates(data, periods, options.damping, progress.between(0, 0.5)),
-        records[shown_record(data, options.record)],
+        ordinates(data.suite, periods, options.damping, progress.between(0, 0.5)),
+        records[data.position_of(options.record)],
     )
     target = target_of(inputs, options, options.damping)
     listing: dict[str, Cells] = {
         RECORD: tuple(record.name for record in records),
         "Points": floats([record.acceleration.size for record in records]),
-        STEP: floats([record.dt for record in records]),
+        "Step (s)": floats([record.dt for record in records]),
         "PGA (g)": floats([record.pga for record in records]),
         "PGV (m/s)": floats([record.pgv_and_pgd[0] for record in records]),
         "PGD (m)": floats([record.pgv_and_pgd[1] for record in records]),
@@ -178,9 +171,9 @@ def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Res
         (
             table,
             Table("Records", listing),
-            *(suite_of(data, options.t1, options.damping, target).tables() if options.t1 else ()),
+            *(match_of(data.suite, options.t1, options.damping, target).tables() if options.t1 else ()),
         ),
-        notices=tuple(record_notices(data, shakes_building=False)),
+        notices=tuple(record_notices(data.suite, shakes_building=False)),
     )
 
 

@@ -6,25 +6,22 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.responses import runs
-from fragilis.files.responses.survey import BUILDINGS, GRADE, MOST_GRADES, read_survey
+from fragilis.files.inputs.evidence import GRADE, SurveyInput
+from fragilis.files.inputs.responses import IM
+from fragilis.files.responses.survey import read_survey
 from fragilis.fragility.links import Link
 from fragilis.fragility.survey import OrderedSurvey, separate_fit
-from fragilis.model.errors import InputError
 from fragilis.model.evidence import Survey
 from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Notice, caution, note
-from fragilis.model.wording import counted, listed, number
-from fragilis.numerics.arrays import floats
+from fragilis.model.wording import listed, number
 from fragilis.options import Option, declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.analyses import responses
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.shared_options import SampledOptions
@@ -45,35 +42,9 @@ class SurveyOptions(SampledOptions):
     link: Annotated[Link, Option("Link", "The link function. Probit gives lognormal curves.")] = "probit"
 
 
-def _survey(data: Dataset) -> tuple[Survey, list[str]]:
-    """The counts, and the name of each grade."""
-    table = data.table
-    names = [name for name in table.numeric_names() if name != runs.IM]
-    for name in names:
-        values, most = table.numbers(name), MOST_GRADES if name == GRADE else 1e9
-        good = (values >= 0) & (values < most) & (np.round(values) == values)
-        responses.checked(table, name, good, f"must be a whole number from 0 to {most - 1:,.0f}")
-    im, table = responses.intensities(table), table.kept()
-    if GRADE in names:
-        grades = table.numbers(GRADE)
-        named, highest = data.texts.get("grades", "").splitlines(), int(data.table.numbers(GRADE).max())
-        names = [*named, *(f"DS{grade}" for grade in range(len(named), min(highest, MOST_GRADES - 1) + 1))]
-        each = table.numbers(BUILDINGS) if BUILDINGS in table.columns else 1
-        counts = floats((grades == np.arange(len(names))[:, None]) * each)
-    else:
-        counts = floats([table.numbers(name) for name in names])
-    survey = Survey.of(im, counts)
-    if len(names) < 2 or survey.im.size < 2:
-        raise InputError("A survey needs damaged buildings, and buildings at two or more IMs. Add them.")
-    return survey, names
-
-
-def _remembered(data: Dataset) -> tuple[Survey, list[str]]:
-    return data.remembered(("survey",), lambda: _survey(data))
-
-
 def _offered(inputs: Inputs, options: SurveyOptions) -> Offered:
-    return Offered.named(_remembered(inputs["survey"])[1][1:]) if "survey" in inputs else Offered(fixed=True)
+    data = SurveyInput.among(inputs)
+    return Offered.named(data.survey.grades[1:]) if data else Offered(fixed=True)
 
 
 def _shares(survey: Survey, grade: int) -> list[Series]:
@@ -81,9 +52,9 @@ def _shares(survey: Survey, grade: int) -> list[Series]:
     return [f.points(shown.im, shown.reaching(grade) / shown.buildings, "Counted")]
 
 
-def _figure(survey: Survey, names: list[str], im_name: str) -> Figure:
+def _figure(survey: Survey, im_name: str) -> Figure:
     shown, series = survey.in_groups(_GROUPS_SHOWN), []
-    for grade, name in list(enumerate(names))[1:]:
+    for grade, name in list(enumerate(survey.grades))[1:]:
         share = shown.reaching(grade) / shown.buildings
         series += [
             f.line(shown.im, share, "", grade - 1, style="dashed"),
@@ -126,8 +97,8 @@ def _misfit(
     ]
 
 
-def _notices(survey: Survey, names: list[str]) -> list[Notice]:
-    notices, totals = [], survey.counts.sum(axis=-1)
+def _notices(survey: Survey) -> list[Notice]:
+    notices, names, totals = [], survey.grades, survey.counts.sum(axis=-1)
     if not totals[0]:
         notices.append(
             caution(
@@ -146,8 +117,8 @@ def _notices(survey: Survey, names: list[str]) -> list[Notice]:
 
 
 def analyse(inputs: Inputs, options: SurveyOptions, progress: Progress) -> Analysis:
-    data, link = inputs["survey"], options.link
-    whole, names = _remembered(data)
+    data, link = SurveyInput.needed_in(inputs), options.link
+    whole, names = data.survey, data.survey.grades
     survey, shown = whole.in_steps(_MOST_LEVELS), whole.in_groups(_GROUPS_SHOWN)
     ordered = OrderedSurvey(survey, link)
     targets = [
@@ -170,17 +141,17 @@ def analyse(inputs: Inputs, options: SurveyOptions, progress: Progress) -> Analy
         data.measure,
         (float(whole.im[0]), float(whole.im[-1])),
         int(whole.buildings.sum()),
-        lambda: [_figure(whole, names, options.measure(data.measure).label)],
+        lambda: [_figure(whole, options.measure(data.measure).label)],
         tables=lambda: [Table("Buildings in each grade", {"IM": shown.im, **dict(zip(names, shown.counts))})],
-        notices=_notices(whole, names),
+        notices=_notices(whole),
         states=options.states(_offered(inputs, options)),
         trial="cloud ordered" if options.method == "ordered" else f"cloud glm {link}",
     )
 
 
 def preview(inputs: Inputs, options: SurveyOptions) -> Preview:
-    data = inputs["survey"]
-    return Preview([_figure(*_remembered(data), options.measure(data.measure).label)])
+    data = SurveyInput.needed_in(inputs)
+    return Preview([_figure(data.survey, options.measure(data.measure).label)])
 
 
 def _methods(inputs: Inputs, options: SurveyOptions) -> dict[str, dict[str, Any]]:
@@ -190,17 +161,6 @@ def _methods(inputs: Inputs, options: SurveyOptions) -> dict[str, dict[str, Any]
         for method in entry.choices
         for link in declared(SurveyOptions)["link"].choices
     }
-
-
-def _describe(data: Dataset) -> str:
-    try:
-        survey, names = _remembered(data)
-    except InputError:
-        return counted(len(data.table), "row")
-    return (
-        f"{counted(int(survey.buildings.sum()), 'building')} at {counted(survey.im.size, 'IM')}, in "
-        f"{len(names)} grades"
-    )
 
 
 WORKFLOW = Workflow(
@@ -215,10 +175,9 @@ WORKFLOW = Workflow(
             "A row per building with its IM and grade, or a row per IM with the number in each grade from "
             "DS0 on.",
             read_survey,
-            _describe,
             ("survey",),
             ("sheet", "layout", "columns", "rows"),
-            slots.blank("survey", "Survey", runs.IM, GRADE),
+            SurveyInput.blank("survey", "Survey", [IM, GRADE]),
             states_im=True,
         ),
         slots.HAZARD,

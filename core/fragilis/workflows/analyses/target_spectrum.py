@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.model.errors import InputError
+from fragilis.files.inputs.records import SpectrumInput
+from fragilis.model.spectrum import Spectrum
 from fragilis.motions.suites import eurocode_spectrum, peak_to_trough
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table
@@ -18,39 +18,27 @@ from fragilis.workflows.groups.records import TargetOptions
 MATCHED, ELONGATIONS = np.geomspace(0.2, 2, 40), np.linspace(1, 3, 41)
 
 
-def spectrum_rows(data: Dataset) -> FloatArray:
-    """Periods and ordinates, which the user may have edited."""
-    rows = floats(list(data.table.kept().columns.values()))
-    if not (rows.size and np.all(rows[1] > 0) and np.all(np.diff(rows[0], prepend=-1e-9) > 0)):
-        raise InputError(
-            f"The spectrum in {data.label} needs rising periods and positive ordinates. Correct it in the "
-            "Data tab."
-        )
-    return rows
-
-
-def target_of(inputs: Inputs, options: TargetOptions, damping: float) -> FloatArray | None:
-    """Periods, and Sa in g."""
-    if "target" in inputs:
-        return spectrum_rows(inputs["target"])
+def target_of(inputs: Inputs, options: TargetOptions, damping: float) -> Spectrum | None:
+    if data := SpectrumInput.among(inputs):
+        return data.spectrum
     ag = options.target_ag
     return eurocode_spectrum(ag, options.target_ground, options.target_type, damping) if ag else None
 
 
 @dataclass(frozen=True, eq=False)
-class Suite:
+class SuiteMatch:
     """The records' Sa at T1 times ``MATCHED``, and at T1 times ``ELONGATIONS``."""
 
     period: float
     matched: FloatArray
     elongated: FloatArray
-    target: FloatArray | None
+    target: Spectrum | None
 
     def _over_target(self, sa: FloatArray, factors: FloatArray) -> FloatArray | None:
         """At the periods that the target reaches, if it reaches T1."""
-        if self.target is None or not self.target[0, 0] <= self.period <= self.target[0, -1]:
+        if self.target is None or not self.target.spans(self.period):
             return None
-        return floats(sa / np.interp(self.period * factors, self.target[0], self.target[1], np.nan, np.nan))
+        return floats(sa / self.target.at(self.period * factors))
 
     def _variability(self) -> dict[str, FloatArray]:
         found = {"Of ln Sa": peak_to_trough(self.elongated)}

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fragilis.files.choices import UNIT_NAMES
-from fragilis.files.hazard.choosing import period_effect
+from fragilis.hazard.mismatch import period_effect
 from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.model.kinds import Kind

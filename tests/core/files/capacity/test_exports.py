@@ -78,7 +78,7 @@ RMTK_ROOF = rmtk(
 
 def pushover(*paths):
     data = read_slot(PUSHOVER, paths, Choices()).data
-    return list(data.table.columns.values())[1:], data.texts
+    return list(data.table.columns.values())[1:], data.units
 
 
 def test_a_sap2000_curve_loses_its_offset_sign_hinges_and_notes(write):

@@ -39,7 +39,7 @@ def test_any_values_come_back_in_g(write, form, counts, mark, bare):
         body = re.sub(r"(\d)\.(\d+)E(...)", lambda m: f".{m[1]}{m[2]}E{int(m[3]) + 1:+03}", body)
     text = (head.format(n=len(counts)) + body + "\n").replace(".", mark)
     data = read_slot(RECORDS, [write("r.txt", text)], Choices()).data
-    assert data.arrays["r.txt"] == pytest.approx(np.array(counts) / 1000, rel=1e-6)
+    assert data.accelerations["r.txt"] == pytest.approx(np.array(counts) / 1000, rel=1e-6)
     assert data.table.numbers("Step (s)") == [0.01]
 
 

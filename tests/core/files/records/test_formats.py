@@ -97,7 +97,7 @@ def read(*paths, **choices):
 def test_every_channel_is_a_record_in_g(write, name):
     text, choices, count = FILES[name]
     data = read(write(name, text.encode("cp1254")), **choices).data
-    assert list(data.arrays.values()) == [pytest.approx(GAL / 980.665, rel=1e-6)] * count
+    assert list(data.accelerations.values()) == [pytest.approx(GAL / 980.665, rel=1e-6)] * count
     assert set(data.table.numbers("Step (s)")) == {0.01} and data.table.left_out == set(range(1, count))
 
 
@@ -117,7 +117,7 @@ def test_a_damaged_file_gives_whole_records_or_a_clear_refusal(write, name, plac
     elif start > text.index("43") + 60 or name.startswith(("cesmd", "geonet", "cosmos")) * (
         start > text.index("43") + 2
     ):
-        assert all(values.size >= 43 for values in loaded.data.arrays.values())
+        assert all(values.size >= 43 for values in loaded.data.accelerations.values())
 
 
 def zipped(files):
@@ -136,7 +136,7 @@ def test_a_damaged_zip_gives_whole_records_or_a_clear_refusal(write, place, leng
     assert (
         "unexpected" not in loaded.problem.message
         if loaded.problem
-        else {v.size for v in loaded.data.arrays.values()} == {43}
+        else {v.size for v in loaded.data.accelerations.values()} == {43}
     )
 
 

@@ -5,7 +5,6 @@ import pytest
 from scipy import signal, stats
 
 from fragilis.capacity.idealise import Deviation, idealise
-from fragilis.files.records.accelerograms import records_of
 from fragilis.model.backbone import Backbone
 from fragilis.model.errors import Cancelled
 from fragilis.motions import sweep as sweeping
@@ -44,7 +43,7 @@ def medians(result):
 
 
 def test_capacities_are_the_first_crossings_of_a_ten_times_finer_sweep(wall):
-    records, scales = records_of(wall.inputs["records"]), np.geomspace(0.2, 5, 1600)
+    records, scales = wall.inputs["records"].suite.records, np.geomspace(0.2, 5, 1600)
     peaks, result = peak_displacements([WALL], records, scales)[0], result_of(wall, im="pga")
     for state in result.limit_states:
         logs = np.log(scales[(peaks >= state.threshold).argmax(axis=-1)] * [r.pga for r in records])
@@ -170,7 +169,7 @@ def test_gems_thresholds_follow_the_edp_that_is_chosen():
 
 
 def test_the_averages_are_those_of_their_periods(wall):
-    record = records_of(wall.inputs["records"])[0]
+    record = wall.inputs["records"].suite.records[0]
     time = np.arange(record.acceleration.size * 4 - 3) * record.dt / 4
     ground = np.interp(time, time[::4], record.acceleration)
 
@@ -209,10 +208,10 @@ def test_the_first_deviation_is_absolute_or_relative(deviation, expected):
 
 
 def test_the_records_are_held_against_a_target(wall, write):
-    assert np.interp([0, 0.3, 0.5, 2, 4], *eurocode_spectrum(0.17, "B", "1")) == pytest.approx(
+    assert eurocode_spectrum(0.17, "B", "1").at([0, 0.3, 0.5, 2, 4]) == pytest.approx(
         [0.204, 0.51, 0.51, 0.1275, 0.031875]
     )
-    records, periods = records_of(wall.inputs["records"]), np.geomspace(0.03, 2, 600)
+    records, periods = wall.inputs["records"].suite.records, np.geomspace(0.03, 2, 600)
     rows = "".join(
         f"{t},{sa * 9.80665 / 2}\n" for t, sa in zip(periods, spectra(records, periods).mean(axis=0))
     )

@@ -22,6 +22,7 @@ from fragilis.fragility.cloud import (
 )
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ordered import ordered_fits
+from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
@@ -36,7 +37,7 @@ from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.censoring import bounds_notices, outside_bounds
-from fragilis.workflows.analyses.run_checks import Runs
+from fragilis.workflows.analyses.run_checks import CheckedRuns
 from fragilis.workflows.definition import Analysis, Target
 from fragilis.workflows.groups.cloud_fit import (
     METHOD,
@@ -66,7 +67,7 @@ class CloudModel:
     edp_name: str
     trained: Callable[[Cloud], emulator.Emulator]
     scales: Mapping[float, FloatArray] = field(default_factory=dict)
-    runs: Runs | None = None
+    runs: CheckedRuns | None = None
     why: Sequence[Notice] = ()
     censoring: Censoring | None = None
 
@@ -173,8 +174,8 @@ class CloudModel:
         threshold, beta = row.threshold or 0.0, row.dispersion or 0.0
         estimator = partial(self._cornell, threshold, beta) if self.options.method == "cornell" else None
 
-        def refit(others: Runs) -> Fit:
-            return replace(self, cloud=cloud_of(others)).fit(threshold, beta, must_be_reached=False)
+        def refit(others: Demands) -> Fit:
+            return replace(self, cloud=Cloud.of_demands(others)).fit(threshold, beta, must_be_reached=False)
 
         target = Target(
             threshold,
@@ -275,12 +276,6 @@ class CloudModel:
             + f" {options.link}" * (options.method == "glm")
             + " shared" * self.cloud.shares_records,
         )
-
-
-def cloud_of(found: Runs) -> Cloud:
-    is_distinct = found.are_named and len(set(found.names)) == found.im.size
-    cloud = Cloud.of(found.im, found.edp, np.array(found.names) if found.shared or is_distinct else None)
-    return cloud if found.are_named else replace(cloud, names=())
 
 
 def resolved(options: Own, cloud: Cloud, plain: CloudMethod) -> tuple[Own, list[Notice]]:

@@ -6,15 +6,16 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.responses import runs
-from fragilis.files.responses.cloud import measures_of, read_cloud
+from fragilis.files.inputs.responses import EDP, IM, ResponseInput
+from fragilis.files.responses.cloud import read_cloud
+from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
-from fragilis.model.errors import AmbiguousInput
+from fragilis.model.demands import Demands, Intensity
+from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Remedy
-from fragilis.model.wording import counted, listed
+from fragilis.model.wording import listed
 from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option
 from fragilis.runtime.progress import SILENT, Progress
@@ -23,9 +24,9 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
-from fragilis.workflows.analyses.cloud.models import CloudModel, cloud_of, resolved, trainer
+from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
-from fragilis.workflows.analyses.run_checks import Strays, checked_runs
+from fragilis.workflows.analyses.run_checks import CheckedRuns, Strays, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.cloud_fit import Alpha, CloudModelOptions, cloud_methods
@@ -52,127 +53,116 @@ class CloudOptions(CloudModelOptions):
     shared_records: SharedRecords = "auto"
 
 
-def _edp_columns(data: Dataset) -> list[str]:
-    return [
-        name
-        for name in data.table.numeric_names()
-        if name not in (*measures_of(data), runs.MAGNITUDE, runs.DISTANCE)
-    ]
+def _np_parts(demands: Demands) -> tuple[Intensity, FloatArray] | None:
+    """Sa(T1), and Sa,avg in its unit, from which INp follows."""
+    averages = [column for column in demands.intensities if column.measure.kind == "AvgSA"]
+    plain = [column for column in demands.intensities if column.measure.kind == "SA"]
+    if not (plain and averages):
+        return None
+    sa = min(plain, key=lambda column: not column.measure.is_first_mode)
+    return sa, averages[0].values * averages[0].measure.factor_to(sa.measure)
 
 
-def _np_parts(data: Dataset) -> tuple[str, str] | None:
-    """The columns of Sa(T1) and Sa,avg, from which INp follows."""
-    averages, plain = (
-        [name for name, m in data.measures.items() if m.kind == kind] for kind in ("AvgSA", "SA")
-    )
-    plain.sort(key=lambda name: not data.measures[name].is_first_mode)
-    return (plain[0], averages[0]) if plain and averages else None
+def _intensities(demands: Demands, alpha: float = 0.4) -> list[Intensity]:
+    """Each IM that can be chosen."""
+    if not (parts := _np_parts(demands)):
+        return list(demands.intensities)
+    sa, average = parts
+    measure = replace(sa.measure, kind=_NP, alpha=alpha, name=f"{_NP}, α = {alpha:g}")
+    with np.errstate(invalid="ignore"):
+        return [*demands.intensities, Intensity(_NP, measure, np_measure(sa.values, average, alpha))]
 
 
-def _np_ordinates(data: Dataset, parts: tuple[str, str]) -> tuple[FloatArray, FloatArray]:
-    """Both in the unit of Sa."""
-    sa, average = (responses.intensities(data.table, name) for name in parts)
-    return sa, average * data.measures[parts[1]].factor_to(data.measures[parts[0]])
-
-
-def _measures(data: Dataset, alpha: float = 0.4) -> dict[str, IntensityMeasure]:
-    """Each IM that can be chosen, by its column's name."""
-    found = {name: data.measures.get(name, UNKNOWN) for name in measures_of(data)}
-    if parts := _np_parts(data):
-        found[_NP] = replace(found[parts[0]], kind=_NP, alpha=alpha, name=f"{_NP}, α = {alpha:g}")
-    return found
-
-
-def _chosen(data: Dataset, options: CloudOptions) -> str | None:
-    return next(
-        (name for name in _measures(data) if name.lower() == options.im.lower() or not options.im), None
-    )
+def _chosen_intensity(demands: Demands, options: CloudOptions) -> Intensity:
+    every = _intensities(demands, options.alpha)
+    for intensity in every:
+        if intensity.name.lower() == options.im.lower() or not options.im:
+            return intensity
+    names = listed((intensity.name for intensity in every), 12)
+    raise AmbiguousInput(f"The table has no IM named '{options.im}'. Choose the IM: {names}.", "im")
 
 
 def _measure(inputs: Inputs, options: CloudOptions) -> IntensityMeasure:
-    data = inputs.get("cloud")
-    return _measures(data, options.alpha).get(_chosen(data, options) or "", UNKNOWN) if data else UNKNOWN
+    try:
+        return _chosen_intensity(ResponseInput.needed_in(inputs).demands, options).measure
+    except InputError:
+        return UNKNOWN
 
 
-def _to_match(data: Dataset, hazard: IntensityMeasure) -> Remedy | None:
-    fitting = [name for name, own in _measures(data).items() if own.kind and not own.differs(hazard)]
-    return Remedy(f"Use {fitting[0]}", {"im": fitting[0]}) if fitting else None
+def _to_match(demands: Demands, hazard: IntensityMeasure) -> Remedy | None:
+    for intensity in _intensities(demands):
+        if intensity.measure.kind and not intensity.measure.differs(hazard):
+            return Remedy(f"Use {intensity.name}", {"im": intensity.name})
+    return None
 
 
 def _offered(inputs: Inputs, options: CloudOptions) -> Offered:
     return Offered(dispersion=options.beta_capacity)
 
 
-def _model(data: Dataset, options: CloudOptions, progress: Progress) -> CloudModel:
-    table, names, name = data.table, _measures(data, options.alpha), _chosen(data, options)
-    if name is None:
-        raise AmbiguousInput(
-            f"The table has no IM named '{options.im}'. Choose the IM: {listed(names, 12)}.", "im"
+def _model(data: ResponseInput, options: CloudOptions, progress: Progress) -> CloudModel:
+    def check_runs() -> CheckedRuns:
+        intensity = _chosen_intensity(data.demands, options)
+        demands = data.demands.narrowed_to(
+            intensity, responses.chosen_responses(data.demands, options.column)
         )
-    if name == _NP and (parts := _np_parts(data)):
-        im = np_measure(*_np_ordinates(data, parts), options.alpha)
-    else:
-        im = responses.intensities(table, name)
-    columns = responses.chosen_columns(_edp_columns(data), options.column)
-    edp = responses.demands(table, columns).max(axis=-1)
-    key = ("runs", name, options.alpha, options.column, options.shared_records, options.strays)
-    found = data.remembered(key, lambda: checked_runs(data, im, edp, options.shared_records, options.strays))
-    cloud = cloud_of(found)
+        return checked_runs(demands, options.shared_records, options.strays)
+
+    key = ("runs", options.im, options.alpha, options.column, options.shared_records, options.strays)
+    runs = data.remembered(key, check_runs)
+    cloud = Cloud.of_demands(runs.demands)
     options, why = resolved(options, cloud, "cornell")
     return CloudModel(
         cloud,
         options,
-        options.states(_offered({}, options)),
-        names[name],
-        responses.edp_name(columns),
+        options.states(_offered({"cloud": data}, options)),
+        runs.demands.measure,
+        runs.demands.edp_name,
         trainer(options, data.remembered, progress),
-        runs=found,
+        runs=runs,
         why=why,
     )
 
 
-def _ranking(data: Dataset, options: CloudOptions, model: CloudModel) -> tuple[list[Table], list[Figure]]:
-    table, columns = data.table.kept(), responses.chosen_columns(_edp_columns(data), options.column)
-    edp = responses.demands(data.table, columns).max(axis=-1)
-    found = checked_runs(
-        data, table.numbers(measures_of(data)[0]), edp, "yes" if model.cloud.shares_records else "no", "keep"
-    )
-    edp[list(found.strays) if options.strays != "keep" else []] = np.inf
+def _ranking(demands: Demands, options: CloudOptions, model: CloudModel) -> tuple[list[Table], list[Figure]]:
+    if len(demands.intensities) < 2:
+        return [], []
+    chosen = replace(demands, responses=tuple(responses.chosen_responses(demands, options.column)))
+    runs = checked_runs(chosen, "yes" if model.cloud.shares_records else "no", "keep")
+    edp = chosen.edp if options.strays == "keep" else chosen.with_collapses(runs.strays).edp
     measures: dict[str, tuple[FloatArray, Action]] = {
-        name: (table.numbers(name), {"im": name}) for name in measures_of(data)
+        column.name: (column.values, {"im": column.name}) for column in demands.intensities
     }
-    if (parts := _np_parts(data)) and (converged := np.isfinite(edp)).sum() > 3:
-        sa, average = _np_ordinates(data, parts)
+    if (parts := _np_parts(demands)) and (converged := np.isfinite(edp)).sum() > 3:
+        sa, average = parts[0].values, parts[1]
         alpha = best_alpha(sa[converged], average[converged], edp[converged])
         measures[f"{_NP}, best α = {alpha:g}"] = np_measure(sa, average, alpha), {"im": _NP, "alpha": alpha}
-    magnitude, distance = (
-        table.numbers(name) if name in table.columns else None for name in (runs.MAGNITUDE, runs.DISTANCE)
-    )
-    return ranking(measures, edp, magnitude, distance, cloud_of(found).record)
+    return ranking(measures, edp, demands.magnitude, demands.distance, Cloud.of_demands(runs.demands).record)
 
 
 def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analysis:
-    data = inputs["cloud"]
+    data = ResponseInput.needed_in(inputs)
     model = _model(data, options, progress)
     responses.require_states(model.states)
-    ranked = cache(lambda: _ranking(data, options, model))
+    ranked = cache(lambda: _ranking(data.demands, options, model))
     beside = cache(lambda: beside_regression(model, data.remembered))
     return replace(
         model.analysis("Cloud"),
         figures=lambda: cloud_figures(model) + beside()[1] + ranked()[1],
         tables=lambda: model.table() + beside()[0] + ranked()[0],
-        to_match=lambda hazard: _to_match(data, hazard),
+        to_match=lambda hazard: _to_match(data.demands, hazard),
     )
 
 
 def preview(inputs: Inputs, options: CloudOptions) -> Preview:
     plain = options.changed({"method": "regression"}) if options.method == "emulator" else options
-    return Preview(cloud_figures(_model(inputs["cloud"], plain, SILENT))[:1])
+    return Preview(cloud_figures(_model(ResponseInput.needed_in(inputs), plain, SILENT))[:1])
 
 
 def _context(inputs: Inputs) -> Context:
-    data = inputs.get("cloud")
-    measures, columns = (list(_measures(data)), _edp_columns(data)) if data else ([], [])
+    data = ResponseInput.among(inputs)
+    measures = [intensity.name for intensity in _intensities(data.demands)] if data else []
+    columns = responses.patterns(data.demands.responses) if data else []
     facts = {
         "measures": len(measures) > 1,
         "columns": len(columns) > 1,
@@ -183,17 +173,8 @@ def _context(inputs: Inputs) -> Context:
     }
     return Context(
         facts,
-        {"im": measures, "column": responses.patterns(columns)},
-        {"im": measures[0]} | data.texts if data else {},
-    )
-
-
-def _describe(data: Dataset) -> str:
-    columns = _edp_columns(data)
-    collapses = int(runs.is_collapse(data.table.numbers(columns[0])).sum()) if columns else 0
-    return (
-        f"{counted(len(data.table), 'run')}, {counted(collapses, 'collapse')}; {listed(columns, 2)} against "
-        f"{listed(measures_of(data), 2)}"
+        {"im": measures, "column": columns},
+        {"im": measures[0]} if data else {},
     )
 
 
@@ -208,10 +189,9 @@ WORKFLOW = Workflow(
             "Cloud",
             "Columns of IM and EDP, or the workbook's sheet Cloud.",
             read_cloud,
-            _describe,
             ("cloud",),
             ("sheet", "columns", "rows", "collapse_value", "load_case", "levels"),
-            blank=slots.blank("cloud", "Cloud", runs.IM, runs.EDP),
+            blank=ResponseInput.blank("cloud", "Cloud", [IM, EDP]),
             states_im=True,
         ),
         slots.HAZARD,

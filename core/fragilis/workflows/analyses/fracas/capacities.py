@@ -6,9 +6,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fragilis.files.capacity.buildings import BUILDING
-from fragilis.files.records.accelerograms import records_of
-from fragilis.files.responses import runs
+from fragilis.files.inputs.buildings import BUILDING
+from fragilis.files.inputs.responses import RECORD
 from fragilis.fragility import ida, posterior
 from fragilis.fragility.capacities import by_moments
 from fragilis.fragility.curves import as_stored
@@ -43,7 +42,7 @@ _USE_THEM = Remedy("Use the capacities", {"method": "capacities"})
 
 def _pairs(study: Study, is_check: bool) -> tuple[Pairs, FloatArray]:
     """With their weights. The check of a large population deals its buildings out among the records."""
-    weights, motions = study.population.weights, records_of(study.records)
+    weights, motions = study.population.weights, study.records.suite.records
     pairs = Pairs.all_of(study.population.oscillators, motions)
     pairs = pairs.take(np.flatnonzero(weights[pairs.oscillator] > 0))
     count = len(motions) * -(-_PAIRS_OF_CHECK // len(motions))
@@ -264,7 +263,7 @@ class Capacities:
         edp = np.column_stack([curves.edp[..., 0], np.full(len(im), np.nan)])
         curve, level = np.nonzero((np.diff(im, prepend=0.0) > 0) & np.isfinite(im))
         names = tuple(curves.names[index] for index in curve)
-        each: dict[str, Cells] = {runs.RECORD: self.curves.names, "Last scale": self.swept.scale[:, -1]}
+        each: dict[str, Cells] = {RECORD: self.curves.names, "Last scale": self.swept.scale[:, -1]}
         if len(pairs.oscillators) > 1:
             each = {
                 BUILDING: tuple(study.population.capacities[i].building.name for i in pairs.oscillator),
@@ -274,7 +273,7 @@ class Capacities:
             found, censored = self._crossings(row)
             each[f"IM at {row.name}"] = np.where(censored, np.nan, found)
         columns: dict[str, Cells] = {
-            runs.RECORD: names,
+            RECORD: names,
             study.measure.label: im[curve, level],
             study.population.edp: edp[curve, level],
         }

@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.files.records.accelerograms import records_of
-from fragilis.files.responses import runs
+from fragilis.files.inputs.responses import DISTANCE, MAGNITUDE
 from fragilis.fragility.censored_cloud import Censoring
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
@@ -49,7 +48,7 @@ class Demand:
         study, (building, record) = self.study, self._places
         if record.size < 3:
             return None
-        weight, motions = study.population.weights[building], records_of(study.records)
+        weight, motions = study.population.weights[building], study.records.suite.records
         cloud = replace(
             Cloud.of(self._column(study.measure.label), self._edp, record),
             names=tuple(motions[index].name for index in np.unique(record)),
@@ -85,9 +84,7 @@ class Demand:
                 np_measure(sa, average, alpha),
                 {"im": "inp", "alpha": alpha},
             )
-        return ranking(
-            measures, edp, self._column(runs.MAGNITUDE), self._column(runs.DISTANCE), self._places[1]
-        )
+        return ranking(measures, edp, self._column(MAGNITUDE), self._column(DISTANCE), self._places[1])
 
     def notices(self, model: CloudModel | None) -> list[Notice]:
         is_elastic, notices = self._column("Ductility") <= 1, []

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.files.records.accelerograms import records_of
 from fragilis.model.errors import InputError
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator
@@ -17,7 +16,6 @@ from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
 from fragilis.workflows.analyses.fracas.study import Study
-from fragilis.workflows.analyses.spectrum import shown_record
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.steps.panes import TITLES
 
@@ -55,7 +53,7 @@ def _shown_run(study: Study) -> tuple[Oscillator, int, float]:
     """The selected building and record, at the largest scale that does not collapse it."""
     oscillator, shown = (
         study.population.oscillators[study.building],
-        shown_record(study.records, study.options.record),
+        study.records.position_of(study.options.record),
     )
     scales, standing = study.scales[shown], study.peaks[study.building, shown] <= oscillator.sd[-1]
     return oscillator, shown, float(scales[standing].max(initial=scales.min()))
@@ -64,7 +62,7 @@ def _shown_run(study: Study) -> tuple[Oscillator, int, float]:
 def demand_series(study: Study) -> list[Series]:
     """All performance points, and the response curve of the selected run."""
     (oscillator, shown, scale), options = _shown_run(study), study.options
-    record, points = records_of(study.records)[shown], (options.analysis_points, options.elastic_points)
+    record, points = study.records.suite.records[shown], (options.analysis_points, options.elastic_points)
     key = ("response", oscillator.key, shown, points)
     sd, sa = study.records.remembered(key, lambda: response_curves(oscillator, [record], *points)).demand(
         0, scale
@@ -80,7 +78,7 @@ def demand_series(study: Study) -> list[Series]:
 def loops_figure(study: Study) -> Figure:
     """A run that collapses is drawn up to its collapse. Points within a straight piece are left out."""
     oscillator, shown, scale = _shown_run(study)
-    record = records_of(study.records)[shown]
+    record = study.records.suite.records[shown]
     sd, sa = loops(oscillator, record, scale)
     end = int(np.append(np.abs(sd) > oscillator.sd[-1], True).argmax()) + 1
     across, up = np.diff(sd[:end] / oscillator.sd[0]), np.diff(sa[:end] / oscillator.sa[0])

@@ -6,17 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.capacity import buildings as b
+from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
-from fragilis.numerics.arrays import FloatArray, empty, floats
-from fragilis.workflows.analyses.capacity_input import (
-    Building,
-    buildings_of,
-    capacity_data,
-    offered_limits,
-    weights_of,
-)
+from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.workflows.analyses.capacity_input import buildings_of, capacity_data, offered_limits, weights_of
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, capacities_of, population_of
@@ -33,18 +27,11 @@ _GEM_STATES = {
 _GEM_BOUNDS = (0.1, 1.5)
 
 
-def own_limits(buildings: Sequence[Building], edp: str) -> tuple[FloatArray, FloatArray]:
+def _own_limits(buildings: Sequence[Building], edp: str) -> tuple[FloatArray, FloatArray]:
     """The input's thresholds of this EDP and their dispersions, buildings by limit states."""
-    table, found = fracas_runs.LIMIT_TABLES.get(edp, ""), []
+    found = []
     for building in buildings:
-        thresholds, spread = (building.rows.column(table, name) for name in (b.THRESHOLD, b.DISPERSION))
-        thresholds = (
-            empty() if thresholds is None else thresholds * (building.metres if table == b.ROOF_LIMITS else 1)
-        )
-        own = floats(
-            [thresholds, 0 * thresholds if spread is None else np.nan_to_num(spread[: thresholds.size])]
-        )
-        found.append(own[:, thresholds > 0])
+        found.append(fracas_runs.own_limits(building, edp))
         if found[-1].shape != found[0].shape:
             raise InputError(
                 f"Building {building.name} has {found[-1].shape[1]} limit states, and building "
@@ -91,16 +78,14 @@ def offered(inputs: Inputs, options: FracasOptions) -> Offered:
     buildings = buildings_of(data, options)
     key = ("edp", options.edp, tuple(buildings))
     edp = data.remembered(key, lambda: fracas_runs.edp_column(capacities_of(data, options), options))
-    found = replace(
-        offered_limits(data, fracas_runs.LIMIT_TABLES.get(edp, "")), dispersion=options.beta_capacity
-    )
+    found = replace(offered_limits(data, fracas_runs.LIMIT_KINDS.get(edp)), dispersion=options.beta_capacity)
     try:
-        thresholds, dispersions = own_limits(buildings, edp)
+        thresholds, dispersions = _own_limits(buildings, edp)
     except InputError:
         if not options.threshold:
             raise
         return found
-    weights = weights_of([building.rows for building in buildings])[0]
+    weights = weights_of([building.data for building in buildings])[0]
     means = _means(thresholds, weights)
     rows = [
         replace(row, threshold=mean, dispersion=None if options.beta_capacity else spread or None)
@@ -118,7 +103,7 @@ def threshold_scales(
     if options.threshold_rule == "gem":
         own = _gem_thresholds(population)
     else:
-        own = own_limits([capacity.building for capacity in population.capacities], population.edp)[0]
+        own = _own_limits([capacity.building for capacity in population.capacities], population.edp)[0]
     return {t: t / column for t, column in zip(states.thresholds, own.T)} if np.ptp(own, axis=0).any() else {}
 
 

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.records.accelerograms import records_of
 from fragilis.fragility.im_choice import np_measure
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import Remedy
+from fragilis.model.records import Suite
 from fragilis.motions import spectra
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.runtime.progress import Progress
@@ -48,16 +47,14 @@ def to_match(hazard: IntensityMeasure, period: float, options: FracasOptions) ->
 
 
 def record_measures(
-    records: Dataset, period: float, options: FracasOptions, progress: Progress
+    suite: Suite, period: float, options: FracasOptions, progress: Progress
 ) -> dict[str, FloatArray]:
     """For each choice of IM, its value for each unscaled record."""
-    motions = records_of(records)
+    motions = suite.records
     averaged = period * floats(options.np_periods or spectra.AVERAGED_PERIODS)
     gem = (options.avgsa_period or period) * spectra.GEM_PERIODS
     periods = np.concatenate([[period, 2 * period, options.fixed_period], gem, averaged])
-    sa, of_gem, of_average = np.split(
-        ordinates(records, periods, progress=progress), [3, 3 + gem.size], axis=1
-    )
+    sa, of_gem, of_average = np.split(ordinates(suite, periods, progress=progress), [3, 3 + gem.size], axis=1)
     average, (pgv, pgd) = spectra.average(of_average), floats([record.pgv_and_pgd for record in motions]).T
     return {
         "sa": sa[:, 0],

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.capacity.idealise import KEPT_STRENGTH, Misfit
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.model.backbone import Backbone
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
@@ -61,7 +61,7 @@ class Population:
         return float(np.average(self.periods, weights=self.weights))
 
 
-def capacities_of(data: Dataset, options: FracasOptions) -> list[Capacity]:
+def capacities_of(data: BuildingInput, options: FracasOptions) -> list[Capacity]:
     buildings, capacities = buildings_of(data, options), []
     for building in buildings:
         with naming(building.name, len(buildings)):
@@ -69,27 +69,27 @@ def capacities_of(data: Dataset, options: FracasOptions) -> list[Capacity]:
     return capacities
 
 
-def population_of(data: Dataset, options: FracasOptions) -> Population:
+def population_of(data: BuildingInput, options: FracasOptions) -> Population:
     capacities, oscillators = capacities_of(data, options), []
     edp = fracas_runs.edp_column(capacities, options)
     for capacity in capacities:
         with naming(capacity.building.name, len(capacities)):
             backbone = fracas_runs.backbone_of(capacity, edp, options)
             oscillators.append(Oscillator(backbone.d, backbone.f, options.damping, options.rule))
-    return Population(capacities, oscillators, edp, weights_of([c.building.rows for c in capacities])[0])
+    return Population(capacities, oscillators, edp, weights_of([c.building.data for c in capacities])[0])
 
 
 def _of_building(capacity: Capacity, oscillator: Oscillator, options: FracasOptions) -> list[Notice]:
     notices, given = list(capacity.building.notices), capacity.building.pushover.given_period
     curve = capacity.curve
     notices += misfit_notices(Misfit.of(curve, Backbone(oscillator.sd, oscillator.sa)))
-    automatic = not (options.points or capacity.building.ready) and options.ultimate_rule == "drop"
+    automatic = not (options.points or capacity.building.is_idealised) and options.ultimate_rule == "drop"
     if automatic and curve.f[curve.d >= curve.peak[0]].min() > KEPT_STRENGTH * curve.peak[1]:
         notices.append(
             note("The pushover never loses 20% of its strength, so its last point is the ultimate one.")
         )
     if (
-        (capacity.building.ready or capacity.building.spectral)
+        (capacity.building.is_idealised or capacity.building.is_spectral)
         and not options.points
         and curve.d.size > oscillator.sd.size
     ):
@@ -123,7 +123,7 @@ def capacity_notices(
 ) -> list[Notice]:
     pairs = list(zip(population.capacities, population.oscillators))
     notices = of_buildings([(c.building.name, _of_building(c, o, options)) for c, o in pairs])
-    notices += weights_of([c.building.rows for c in population.capacities])[1]
+    notices += weights_of([c.building.data for c in population.capacities])[1]
     if len(pairs) > 1:
         notices.append(
             note(

@@ -6,24 +6,24 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.capacity.idealise import Deviation, idealise, ultimate_by_drop
-from fragilis.files.capacity import buildings as b
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.records.accelerograms import records_of
-from fragilis.files.responses.runs import RECORD
+from fragilis.files.inputs import buildings as b
+from fragilis.files.inputs.responses import RECORD
 from fragilis.model.backbone import Backbone
+from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.pushover import advancing
+from fragilis.model.records import Suite
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import MOST_POINTS, Oscillator
 from fragilis.motions.response import peak_displacements
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.workflows.analyses.capacity_input import Building, manual_backbone
+from fragilis.workflows.analyses.capacity_input import LimitKind, limits_in, manual_backbone
 from fragilis.workflows.analyses.fracas.options import EDP_NAMES, FracasOptions
 
 PERFORMANCE_POINTS = "Performance points"
-LIMIT_TABLES = {EDP_NAMES["max-drift"]: b.DRIFT_LIMITS, EDP_NAMES["roof"]: b.ROOF_LIMITS}
+LIMIT_KINDS: dict[str, LimitKind] = {EDP_NAMES["max-drift"]: "drift", EDP_NAMES["roof"]: "roof"}
 MOST_RUNS = 2_000_000
 
 
@@ -37,14 +37,14 @@ class Capacity:
 
     @classmethod
     def of(cls, building: Building, options: FracasOptions) -> "Capacity":
-        sd, sa = building.pushover.spectral(options.transformation == "adaptive" and not building.spectral)
+        sd, sa = building.pushover.spectral(options.transformation == "adaptive" and not building.is_spectral)
         steps = advancing(sd)
         return cls(building, Backbone(sd[steps], sa[steps]), building.pushover.roof[steps])
 
     def responses(self, sd: FloatArray) -> dict[str, FloatArray]:
         """Every EDP that the input allows, read from the pushover. Past its end they grow in proportion."""
         found, pushover = {EDP_NAMES["sd"]: sd}, self.building.pushover
-        if self.building.spectral:
+        if self.building.is_spectral:
             return found
         beyond = np.maximum(sd / self.curve.d[-1], 1.0)
         roof = floats(np.interp(sd, self.curve.points[0], np.append(0, self.roof)))
@@ -62,7 +62,7 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
     known = [capacity.responses(np.zeros(1)) for capacity in capacities]
     usable = [name for name in EDP_NAMES.values() if all(name in own for own in known)]
     if options.edp and EDP_NAMES[options.edp] not in usable:
-        if any(capacity.building.spectral for capacity in capacities):
+        if any(capacity.building.is_spectral for capacity in capacities):
             raise InputError(
                 "A backbone of Sd and Sa gives no other EDP than Sd. Choose that, or load a pushover.",
                 settings=("edp=sd",),
@@ -76,20 +76,27 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
     return EDP_NAMES[chosen] if chosen else usable[0]
 
 
+def own_limits(building: Building, edp: str) -> FloatArray:
+    """The input's thresholds of this EDP, with lengths in m, and under them their dispersions."""
+    kind = LIMIT_KINDS.get(edp)
+    limits = limits_in(building.data, kind)
+    if limits is None:
+        return floats(np.empty((2, 0)))
+    thresholds = limits.values * (building.metres if kind == "roof" else 1)
+    dispersions = 0 * thresholds if limits.dispersions is None else np.nan_to_num(limits.dispersions)
+    return floats([thresholds, dispersions])[:, thresholds > 0]
+
+
 def thresholds_for(building: Building, edp: str, options: FracasOptions) -> tuple[float, ...]:
     """The typed thresholds, or else the input's if they are of this EDP."""
-    table = LIMIT_TABLES.get(edp, "")
-    own = building.rows.column(table, b.THRESHOLD)
-    if options.threshold or own is None:
-        return options.threshold
-    return tuple((own[own > 0] * (building.metres if table == b.ROOF_LIMITS else 1)).tolist())
+    return options.threshold or tuple(own_limits(building, edp)[0].tolist())
 
 
 def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbone:
     curve = capacity.curve
     if options.points:
         return manual_backbone(options.points, 4)
-    if capacity.building.ready and curve.d.size <= MOST_POINTS[options.hysteresis]:
+    if capacity.building.is_idealised and curve.d.size <= MOST_POINTS[options.hysteresis]:
         return curve
     ultimate = curve.falls_to(0.0) if options.ultimate_rule != "drop" else ultimate_by_drop(curve)
     if options.ultimate_rule == "limit-state":
@@ -105,7 +112,7 @@ def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbon
 
 
 def peaks_of(
-    records: Dataset,
+    suite: Suite,
     oscillators: Sequence[Oscillator],
     scales: FloatArray,
     options: FracasOptions,
@@ -124,7 +131,7 @@ def peaks_of(
     points = (options.analysis_points, options.elastic_points) if options.performance == "crossing" else None
 
     def integrate() -> FloatArray:
-        motions = records_of(records)
+        motions = suite.records
         if not points:
             return peak_displacements(oscillators, motions, scales, progress)
         steps = [progress.step(index, len(oscillators)) for index in range(len(oscillators))]
@@ -136,7 +143,7 @@ def peaks_of(
         )
 
     shapes = tuple(o.key for o in oscillators)
-    return records.remembered(("peaks", shapes, scales.tobytes(), points), integrate)
+    return suite.remembered(("peaks", shapes, scales.tobytes(), points), integrate)
 
 
 def performance_table(

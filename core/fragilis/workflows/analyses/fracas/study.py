@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.records.accelerograms import records_of
-from fragilis.files.responses import runs
+from fragilis.files.inputs.records import RecordsInput
+from fragilis.files.inputs.responses import DISTANCE, MAGNITUDE
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.limit_states import LimitStates, require_dispersions
 from fragilis.numerics.arrays import FloatArray, floats
@@ -29,7 +28,7 @@ class Study:
 
     options: FracasOptions
     population: Population
-    records: Dataset
+    records: RecordsInput
     measures: dict[str, IntensityMeasure]
     unscaled: dict[str, FloatArray]
     scales: FloatArray
@@ -49,20 +48,22 @@ class Study:
 
 
 def study_of(inputs: Inputs, options: FracasOptions, progress: Progress) -> Study:
-    records, population = inputs["records"], population_of(capacity_data(inputs), options)
-    motions, measures = records_of(records), measures_at(population.period, options)
-    unscaled = record_measures(records, population.period, options, progress.between(0, 0.1))
+    records, population = RecordsInput.needed_in(inputs), population_of(capacity_data(inputs), options)
+    motions, measures = records.suite.records, measures_at(population.period, options)
+    unscaled = record_measures(records.suite, population.period, options, progress.between(0, 0.1))
     if options.im_levels:
         scales = floats(options.im_levels) / unscaled[options.scale_by][:, None]
     else:
         scales = np.tile(floats(options.scale or [1.0]), (len(motions), 1))
-    peaks = fracas_runs.peaks_of(records, population.oscillators, scales, options, progress.between(0.1, 1))
+    peaks = fracas_runs.peaks_of(
+        records.suite, population.oscillators, scales, options, progress.between(0.1, 1)
+    )
     per_run = {measures[key].label: floats(values[:, None] * scales) for key, values in unscaled.items()}
     if options.im_levels:
         per_run[measures[options.scale_by].label] = np.broadcast_to(floats(options.im_levels), scales.shape)
     per_run |= {
-        name: np.broadcast_to(records.table.kept().numbers(name)[:, None], scales.shape)
-        for name in (runs.MAGNITUDE, runs.DISTANCE)
+        name: np.broadcast_to(values[:, None], scales.shape)
+        for name, values in ((MAGNITUDE, records.suite.magnitude), (DISTANCE, records.suite.distance))
     }
     table = fracas_runs.performance_table(
         population.capacities,

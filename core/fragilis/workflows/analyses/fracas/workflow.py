@@ -6,26 +6,22 @@ from functools import cache
 import numpy as np
 
 from fragilis.capacity.idealise import Misfit
-from fragilis.files.capacity import buildings as b
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.records.accelerograms import STEP, records_of
-from fragilis.files.responses import runs
+from fragilis.files.inputs import buildings as b
+from fragilis.files.inputs.buildings import BuildingInput
+from fragilis.files.inputs.records import RecordsInput
+from fragilis.files.inputs.responses import RECORD
 from fragilis.model.backbone import Backbone
 from fragilis.model.errors import InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
+from fragilis.model.records import Suite
 from fragilis.model.wording import counted
-from fragilis.numerics.arrays import FloatArray
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
-from fragilis.workflows.analyses.capacity_input import (
-    capacity_context,
-    capacity_data,
-    misfit_cells,
-    rows_of,
-)
+from fragilis.workflows.analyses.capacity_input import capacity_context, capacity_data, misfit_cells
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
 from fragilis.workflows.analyses.fracas.capacities import Capacities
@@ -42,7 +38,7 @@ from fragilis.workflows.analyses.fracas.population import (
 )
 from fragilis.workflows.analyses.fracas.study import Study, study_of
 from fragilis.workflows.analyses.plausibility import record_notices
-from fragilis.workflows.analyses.spectrum import history_figure, shown_record, spectra_figure, suite_of
+from fragilis.workflows.analyses.spectrum import history_figure, match_of, spectra_figure
 from fragilis.workflows.analyses.target_spectrum import target_of
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
 from fragilis.workflows.groups.cloud_fit import cloud_methods
@@ -52,7 +48,7 @@ from fragilis.workflows.steps.panes import placeholder
 _PANES = ("capacity", "spectra", "response", "fragility")
 
 
-def _tables(population: Population, records: Dataset, name: str, sa: FloatArray) -> list[Table]:
+def _tables(population: Population, suite: Suite, name: str, sa: FloatArray) -> list[Table]:
     rows: list[dict[str, Cell | None]] = []
     for capacity, o in zip(population.capacities, population.oscillators):
         middle = {
@@ -71,15 +67,19 @@ def _tables(population: Population, records: Dataset, name: str, sa: FloatArray)
             | {"Ultimate Sd (m)": o.sd[-1], "Ultimate Sa (g)": o.sa[-1]}
             | misfit_cells(Misfit.of(capacity.curve, Backbone(o.sd, o.sa)))
         )
-    kept = records.table.kept()
-    listing = {key: kept.columns[key] for key in (runs.RECORD, STEP, "Length (s)", "PGA (g)")}
+    listing: dict[str, Cells] = {
+        RECORD: suite.names,
+        "Step (s)": floats([record.dt for record in suite.records]),
+        "Length (s)": floats([record.duration for record in suite.records]),
+        "PGA (g)": floats([record.pga for record in suite.records]),
+    }
     return [Table.from_rows("Idealised curves", rows), Table("Records", {**listing, name: sa})]
 
 
 def _notices(study: Study, options: FracasOptions, has_fit: bool) -> list[Notice]:
     thresholds = study.states.thresholds
     notices = [
-        *record_notices(study.records, shakes_building=True),
+        *record_notices(study.records.suite, shakes_building=True),
         *capacity_notices(study.population, thresholds, options),
     ]
     if study.factors:
@@ -88,7 +88,7 @@ def _notices(study: Study, options: FracasOptions, has_fit: bool) -> list[Notice
         )
     if options.threshold_rule == "gem" and options.threshold:
         notices.append(note("The thresholds are the typed ones, and not those of GEM's rule."))
-    if thresholds and (not has_fit or len(records_of(study.records)) < 3):
+    if thresholds and (not has_fit or len(study.records.suite.records) < 3):
         notices.append(
             caution(
                 Kind.TOO_FEW_RECORDS,
@@ -160,7 +160,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     )
     fitted = _by_capacities(study, rest) if is_swept else _by_cloud(study, "hazard" in inputs, rest)
     target = target_of(inputs, options, 0.05)
-    suite = cache(lambda: suite_of(records, population.period, 0.05, target))
+    suite = cache(lambda: match_of(records.suite, population.period, 0.05, target))
     buildings, collapses = [own.building for own in population.capacities], study.table.numbers("Collapsed")
     return replace(
         fitted,
@@ -175,12 +175,12 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             loops_figure(study),
             *fitted.figures(),
             *suite().figures(),
-            history_figure(records_of(records)[shown_record(records, options.record)]),
+            history_figure(records.suite.records[records.position_of(options.record)]),
         ],
         panes=_PANES,
         tables=lambda: [
             *fitted.tables(),
-            *_tables(population, records, study.measures["sa"].label, study.unscaled["sa"]),
+            *_tables(population, records.suite, study.measures["sa"].label, study.unscaled["sa"]),
             *suite().tables(),
             peaks_table(capacity_data(inputs), options, buildings, population.periods),
             study.table,
@@ -196,20 +196,20 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
 
 def preview(inputs: Inputs, options: FracasOptions) -> Preview:
     figures, columns, period = [], {}, None
-    if data := inputs.get("pushover") or inputs.get("backbone"):
+    if data := BuildingInput.among(inputs):
         try:
             figures.append(capacity_figure(capacities_of(data, options), options))
             period = population_of(data, options).period
         except InputError as error:
             figures = [*(figures or [raw_figure(data)]), placeholder("response", str(error))]
-    if records := inputs.get("records"):
+    if records := RecordsInput.among(inputs):
         figures += [
             spectra_figure(records, options.record, 0.05, period, target_of(inputs, options, 0.05)),
-            history_figure(records_of(records)[shown_record(records, options.record)]),
+            history_figure(records.suite.records[records.position_of(options.record)]),
         ]
         if period:
             name = measures_at(period, options)["sa"].label
-            kept = record_measures(records, period, options, SILENT)["sa"]
+            kept = record_measures(records.suite, period, options, SILENT)["sa"]
             values = np.full(len(records.table), np.nan)
             values[records.table.kept_rows()] = kept
             columns["records"] = Table("Derived", {name: values})
@@ -223,12 +223,9 @@ def _context(inputs: Inputs) -> Context:
         "sampled": True,
         "target": "target" in inputs,
     }
-    if (data := inputs.get("pushover") or inputs.get("backbone")) and b.PUSHOVER not in data.tables:
-        curves = [
-            own.column(b.BACKBONE, b.SD) if b.BACKBONE in own.tables else own.column(b.IDEALISED, b.ROOF)
-            for own in rows_of(data)
-        ]
-        facts["corners"] = max((int(np.count_nonzero(own)) for own in curves if own is not None), default=0)
+    if (data := BuildingInput.among(inputs)) and not data.has_pushover:
+        curves = [building.curve() for building in data.buildings]
+        facts["corners"] = max((int(np.count_nonzero(curve.displacements)) for curve in curves), default=0)
     return capacity_context(inputs, facts)
 
 

@@ -1,15 +1,17 @@
 """A case's IDA curves, and their fit under its options."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.responses import runs
+from fragilis.files.inputs.responses import ResponseInput
 from fragilis.fragility import ida
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.ida import Capacity
 from fragilis.fragility.ida_curves import IdaCurves
+from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy
@@ -22,43 +24,40 @@ from fragilis.workflows.definition import Inputs
 ANY_MODE, INSTABILITY = "Any mode", "Instability"
 
 
-def edp_columns(data: Dataset) -> list[str]:
-    return [name for name in data.table.numeric_names() if name != runs.IM]
+@dataclass(frozen=True, eq=False)
+class IdaData:
+    """The runs that are analysed, and their curves."""
+
+    demands: Demands
+    curves: IdaCurves
+
+    @property
+    def names(self) -> list[str]:
+        """Of the EDPs."""
+        return [response.label for response in self.demands.responses]
+
+    @cached_property
+    def fractiles(self) -> tuple[FloatArray, FloatArray]:
+        return self.curves.fractiles(floats([0.16, 0.5, 0.84]))
 
 
-def curves_of(
-    data: Dataset, options: IdaOptions
-) -> tuple[IdaCurves, list[str], tuple[FloatArray, FloatArray]]:
-    """The curves, the names of their EDPs, and their fractiles."""
-    columns = responses.chosen_columns(edp_columns(data), options.column, ask=bool(options.threshold))
+def curves_of(data: ResponseInput, options: IdaOptions) -> IdaData:
+    chosen = responses.chosen_responses(data.demands, options.column, ask=bool(options.threshold))
 
-    def build() -> tuple[IdaCurves, list[str], tuple[FloatArray, FloatArray]]:
-        im, edp = (
-            responses.intensities(data.table, zero_is_fine=True),
-            responses.demands(data.table, columns, zero_is_fine=True),
-        )
-        curves = IdaCurves.from_runs(
-            data.table.kept().texts(runs.RECORD), im, edp, options.ends == "collapse"
-        )
-        if not curves.edp.max(axis=(1, 2)).all():
-            raise InputError(
-                f"Record {curves.names[curves.edp.max(axis=(1, 2)).argmin()]} has no response above zero. "
-                "Correct it, or leave it out."
-            )
-        return curves, columns, curves.fractiles(floats([0.16, 0.5, 0.84]))
+    def build() -> IdaData:
+        demands = data.demands.narrowed_to(
+            data.demands.intensities[0], chosen, zero_is_fine=True
+        ).over_directions()
+        return IdaData(demands, IdaCurves.of_demands(demands, options.ends == "collapse"))
 
-    return data.remembered(("curves", tuple(columns), options.ends), build)
+    return data.remembered(("curves", tuple(chosen), options.ends), build)
 
 
-def wild_notices(data: Dataset, columns: Sequence[str]) -> list[Notice]:
-    im, edp = (
-        responses.intensities(data.table, zero_is_fine=True),
-        responses.demands(data.table, columns, True),
-    )
-    if not (wild := responses.wild_runs(im, edp := edp.max(axis=-1))):
+def wild_notices(demands: Demands) -> list[Notice]:
+    edp = demands.edp
+    if not (wild := responses.wild_runs(demands.im, edp)):
         return []
-    rows, real = data.table.kept_rows(), np.delete(edp, wild)
-    places = f"{data.label}, {listed(dict.fromkeys(data.table.place(rows[run]) for run in wild))}"
+    places, real = demands.places.places(wild), np.delete(edp, wild)
     mark = f">{np.sqrt(real[np.isfinite(real)].max() * edp[wild].min()):.2g}"
     advice = f"Correct it, or say that a collapse is written as {mark}."
     remedy = Remedy("Say what marks a collapse…", input="curves")

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
 from fragilis.fragility import ida
 from fragilis.fragility.curves import as_stored
 from fragilis.fragility.ida import Capacity
@@ -15,7 +14,7 @@ from fragilis.model.limit_states import LimitStateRow
 from fragilis.numerics.arrays import FloatArray, ratio
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.ida.curves import curves_of, fit_of, offered
+from fragilis.workflows.analyses.ida.curves import IdaData, fit_of
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import counted_steps
 from fragilis.workflows.figures import Figure, Series
@@ -38,10 +37,8 @@ def overlay(curves: IdaCurves, capacity: Capacity, options: IdaOptions) -> list[
     return [f.lines(levels, singles.probability(levels), "Single capacities", 4)]
 
 
-def curves_figure(data: Dataset, options: IdaOptions, im_name: str) -> Figure:
-    curves, columns, fractiles = curves_of(data, options)
-    rows = options.states(offered({}, options)).rows
-    return ida_figure(curves, fractiles, rows, responses.edp_name(columns), im_name)
+def curves_figure(data: IdaData, rows: Sequence[LimitStateRow], im_name: str) -> Figure:
+    return ida_figure(data.curves, data.fractiles, rows, data.demands.edp_name, im_name)
 
 
 def ida_figure(

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.responses import runs
+from fragilis.files.inputs.responses import EDP, IM, RECORD, ResponseInput
 from fragilis.files.responses.ida import read_ida
 from fragilis.fragility import ida
 from fragilis.fragility.ida import Capacity
@@ -18,21 +17,14 @@ from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import Notice, Remedy, caution
-from fragilis.model.wording import compared, counted, listed
+from fragilis.model.wording import compared, listed
 from fragilis.numerics.arrays import ratio
 from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.analyses.ida.curves import (
-    capacity_of,
-    curves_of,
-    edp_columns,
-    fit_of,
-    offered,
-    wild_notices,
-)
+from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, fit_of, offered, wild_notices
 from fragilis.workflows.analyses.ida.figures import curves_figure, modes_figure, overlay
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import capacity_goodness
@@ -99,8 +91,8 @@ def _odd_curves(curves: IdaCurves) -> list[Notice]:
 
 
 def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis:
-    data = inputs["curves"]
-    (curves, columns, _), im_name = curves_of(data, options), options.measure(data.measure).label
+    data = curves_of(ResponseInput.needed_in(inputs), options)
+    curves, columns, im_name = data.curves, data.names, options.measure(data.demands.measure).label
     states = options.states(offered(inputs, options))
     responses.require_states(states)
     shown = capacity_of(states.rows[min(options.shown, len(states.rows)) - 1], columns, options)
@@ -109,7 +101,7 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
     def figures() -> list[Figure]:
         several = len(columns) > 1 and np.isfinite(shown.medians).all()
         return [
-            curves_figure(data, options, im_name),
+            curves_figure(data, states.rows, im_name),
             *(modes_figure(curves, columns, shown, options, im_name) if several else []),
         ]
 
@@ -124,41 +116,44 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
                 ratio(failed, failed + survived),
             )
         return [
-            Table("IM capacities", {runs.RECORD: curves.names, **capacities}, bulk=True),
-            Table("Exceeding fractions", {runs.IM: curves.levels, **shares}, bulk=True),
+            Table("IM capacities", {RECORD: curves.names, **capacities}, bulk=True),
+            Table("Exceeding fractions", {IM: curves.levels, **shares}, bulk=True),
         ]
 
     return Analysis(
         f"IDA, {options.basis.upper()} basis: {declared(IdaOptions)['method'].choice_name(method)}",
         "Bakalis and Vamvatsikos (2018)",
         [_target(curves, columns, options, row) for row in states.rows],
-        data.measure,
+        data.demands.measure,
         (float(curves.analysed[0]), float(curves.analysed[-1])),
         len(curves.names),
         figures,
         tables=tables,
         notices=_odd_curves(curves)
-        + wild_notices(data, columns)
+        + wild_notices(data.demands)
         + responses.unit_notices(
             curves.edp.max(axis=-1)[:, : max(2, curves.edp.shape[1] // 4)], options.threshold
         ),
         at_threshold=partial(_target, curves, columns, options),
         states=states,
-        edp_name=responses.edp_name(columns),
+        edp_name=data.demands.edp_name,
         trial=f"ida {options.basis} {method}",
     )
 
 
 def preview(inputs: Inputs, options: IdaOptions) -> Preview:
-    data = inputs["curves"]
-    return Preview([curves_figure(data, options, options.measure(data.measure).label)])
+    data, states = (
+        curves_of(ResponseInput.needed_in(inputs), options),
+        options.states(offered(inputs, options)),
+    )
+    return Preview([curves_figure(data, states.rows, options.measure(data.demands.measure).label)])
 
 
 def _context(inputs: Inputs) -> Context:
-    data = inputs.get("curves")
-    columns = edp_columns(data) if data else []
+    data = ResponseInput.among(inputs)
+    columns = responses.patterns(data.demands.responses) if data else []
     facts = {"columns": len(columns) > 1, "thresholds": True, "methods": True, "sampled": True}
-    return Context(facts, {"column": responses.patterns(columns)}, data.texts if data else {})
+    return Context(facts, {"column": columns})
 
 
 def _methods(inputs: Inputs, options: IdaOptions) -> dict[str, dict[str, Any]]:
@@ -170,11 +165,6 @@ def _methods(inputs: Inputs, options: IdaOptions) -> dict[str, dict[str, Any]]:
         )
         for method in entry.choices
     }
-
-
-def _describe(data: Dataset) -> str:
-    records = counted(len(set(data.table.texts(runs.RECORD))), "record")
-    return f"{records}, {counted(len(data.table), 'run')}, {counted(len(edp_columns(data)), 'EDP')}"
 
 
 WORKFLOW = Workflow(
@@ -189,10 +179,9 @@ WORKFLOW = Workflow(
             "A row per run, a matrix of levels by records, a column pair per record, or the workbook's "
             "sheet IDA.",
             read_ida,
-            _describe,
             ("ida", "matrix and levels"),
             slots.RUN_CHOICES,
-            slots.blank("ida", "IDA curves", runs.RECORD, runs.IM, runs.EDP),
+            ResponseInput.blank("ida", "IDA curves", [RECORD, IM, EDP], [RECORD]),
             states_im=True,
         ),
         slots.HAZARD,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fragilis.files.models import portfolio as p
+from fragilis.files.inputs.portfolio import ASSET, CLASS, LAT, LON, VALUE, WEIGHT, YEAR
 from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.portfolio import HAZARD_LEVELS, Losses
@@ -109,14 +109,14 @@ def portfolio_result(
     reached = losses.site_rates.any(axis=0)
     hazards = {f"{measure.name} (/yr)": rates[reached] for measure, rates in zip(watched, losses.site_rates)}
     totals = np.append(value, value.sum()), np.append(by_class, aal)
-    yearly: dict[str, Cells] = {p.YEAR: floats(losses.year_labels), "Mean loss": losses.by_year.mean(axis=-1)}
+    yearly: dict[str, Cells] = {YEAR: floats(losses.year_labels), "Mean loss": losses.by_year.mean(axis=-1)}
     if np.any(losses.year_weight != 1):
-        yearly[p.WEIGHT] = losses.year_weight
+        yearly[WEIGHT] = losses.year_weight
     tables = [
         Table(
             "Loss by class",
             {
-                p.CLASS: (*exposure.classes, "All"),
+                CLASS: (*exposure.classes, "All"),
                 "Value": totals[0],
                 "Average annual loss": totals[1],
                 "Standard deviation": losses.deviation,
@@ -144,10 +144,10 @@ def portfolio_result(
         Table(
             "Asset losses",
             {
-                p.ASSET: exposure.ids,
-                p.LON: exposure.lon,
-                p.LAT: exposure.lat,
-                p.VALUE: exposure.value,
+                ASSET: exposure.ids,
+                LON: exposure.lon,
+                LAT: exposure.lat,
+                VALUE: exposure.value,
                 "Average annual loss": losses.by_asset,
             },
             bulk=True,
@@ -156,7 +156,7 @@ def portfolio_result(
     ]
     if setup.without_site:
         tables.append(
-            Table("Assets with no site", {p.ASSET: setup.without_site}, bulk=len(setup.without_site) > 100)
+            Table("Assets with no site", {ASSET: setup.without_site}, bulk=len(setup.without_site) > 100)
         )
     exceedance = (
         f.band(periods, curve[0], curve[2], "AEP, 16 to 84%"),

@@ -6,10 +6,8 @@ from typing import Annotated
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
-from fragilis.files.models import fields
-from fragilis.files.models import portfolio as p
-from fragilis.files.models.vulnerability import vulnerabilities_of
+from fragilis.files.inputs.models import VulnerabilityInput
+from fragilis.files.inputs.portfolio import ExposureInput, FieldsInput, MappingInput, SitesInput, Values
 from fragilis.loss import measures
 from fragilis.loss.correlation import Correlation
 from fragilis.loss.exposure import Exposure, nearest, positions
@@ -20,9 +18,7 @@ from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, IntArray
 from fragilis.options import GIVEN, Option, Options
-from fragilis.tables import grouped
-from fragilis.workflows.analyses.portfolio.values import NAMES, Values, asset_values, value_notices
-from fragilis.workflows.analyses.responses import checked
+from fragilis.workflows.analyses.portfolio.values import NAMES, value_notices
 from fragilis.workflows.definition import Inputs
 
 _FAR_KM = 50
@@ -127,63 +123,31 @@ class Setup:
         return list({share.model.name: share for own in self.models for share in own}.values())
 
 
-def exposure_of(data: Dataset, options: PortfolioOptions) -> Exposure:
-    for name, (low, high) in {
-        p.LON: (-360, 360),
-        p.LAT: (-90, 90),
-        p.NUMBER: (0, 1e15),
-        p.VALUE: (0, 1e18),
-    }.items():
-        checked(
-            data.table,
-            name,
-            (data.table.numbers(name) >= low) & (data.table.numbers(name) <= high),
-            "is missing or out of range",
-        )
-    table = data.table.kept()
-    if not len(table):
-        raise InputError("The exposure has no assets. Paste or load them, or tick some rows.")
-    classes, kind = np.unique(table.texts(p.CLASS), return_inverse=True)
-    value = asset_values(data, options.values)
-    exposure = Exposure(
-        table.texts(p.ASSET), table.numbers(p.LON), table.numbers(p.LAT), kind, value, tuple(classes.tolist())
-    )
+def exposure_of(data: ExposureInput, options: PortfolioOptions) -> Exposure:
+    exposure = data.exposure(options.values)
     return exposure.gathered(options.grid) if options.grid else exposure
 
 
 def _mapped(
-    mapping: Dataset | None, classes: Sequence[str]
+    mapping: MappingInput | None, classes: Sequence[str]
 ) -> tuple[list[list[tuple[str, float]]], list[Notice]]:
     """Each class's vulnerabilities by name, with their weights."""
-    if mapping is None:
-        return [[(name, 1.0)] for name in classes], []
-    table = mapping.table.kept()
-    rows, functions, weights = grouped(table.texts(p.CLASS)), table.texts(p.FUNCTION), table.numbers(p.WEIGHT)
-    found = []
-    for name in classes:
-        own = weights[rows[name]] if name in rows else np.ones(1)
-        if not (abs(own.sum() - 1) < 0.011 and own.min() >= 0):
-            raise InputError(
-                f"{mapping.label}: the weights of '{name}' add up to {own.sum():.4g}. Make them add up to "
-                "1, with none negative."
+    shares = {name: mapping.shares(name) if mapping else None for name in classes}
+    lacking, notices = [f"'{name}'" for name in classes if shares[name] is None], []
+    if mapping and lacking:
+        notices.append(
+            note(
+                f"{mapping.label} has no row for {listed(lacking)}, which takes the vulnerability of its "
+                "own name."
             )
-        names = [functions[row] for row in rows[name]] if name in rows else [name]
-        found.append(
-            [(function, weight) for function, weight in zip(names, (own / own.sum()).tolist()) if weight]
         )
-    lacking = [f"'{name}'" for name in classes if name not in rows]
-    return found, [
-        note(
-            f"{mapping.label} has no row for {listed(lacking)}, which takes the vulnerability of its own "
-            "name."
-        )
-    ] * bool(lacking)
+    return [shares[name] or [(name, 1.0)] for name in classes], notices
 
 
 def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list[InputError], list[Notice]]:
     """Each class's shares, the problems that stop a run, and notices."""
-    known, available = vulnerabilities_of(inputs["vulnerability"]), inputs["fields"].measures
-    mapped, notices = _mapped(inputs.get("taxonomy_mapping"), exposure.classes)
+    known, available = VulnerabilityInput.needed_in(inputs).models, FieldsInput.needed_in(inputs).measures
+    mapped, notices = _mapped(MappingInput.among(inputs), exposure.classes)
     names, found, problems = dict.fromkeys(name for own in mapped for name, _ in own), {}, []
     if unknown := [f"'{name}'" for name in names if name not in known]:
         problems.append(
@@ -218,14 +182,9 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list
 
 
 def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
-    exposure = exposure_of(inputs["exposure"], options)
+    exposure = exposure_of(ExposureInput.needed_in(inputs), options)
     models, problems, notices = _models(inputs, exposure)
-    for name in (p.LON, p.LAT):
-        checked(inputs["sites"].table, name, np.isfinite(inputs["sites"].table.numbers(name)), "is missing")
-    sites = inputs["sites"].table.kept()
-    if not len(sites):
-        raise InputError("There are no sites. Load them, or tick some rows.")
-    names, places = sites.texts(p.SITE), positions(sites.numbers(p.LON), sites.numbers(p.LAT))
+    names, places = SitesInput.needed_in(inputs).places()
     site_of, distance = nearest(positions(exposure.lon, exposure.lat), places)
     near = distance <= options.distance
     without = tuple(exposure.ids[row] for row in np.flatnonzero(~near))
@@ -260,7 +219,7 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
                 "Add sites near them.",
             )
         )
-    notices += value_notices(inputs["exposure"], options.values)
+    notices += value_notices(ExposureInput.needed_in(inputs), options.values)
     if options.hazard_site and options.hazard_site not in names:
         problems.append(
             InputError(
@@ -268,7 +227,7 @@ def setup_of(inputs: Inputs, options: PortfolioOptions) -> Setup:
                 settings=("hazard_site",),
             )
         )
-    if unlinked := fields.linked_problem(inputs["fields"]):
+    if unlinked := FieldsInput.needed_in(inputs).link_problem:
         problems.append(InputError(unlinked))
     if problems:
         settings = tuple(setting for problem in problems for setting in problem.settings)

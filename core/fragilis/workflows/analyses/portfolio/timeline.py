@@ -1,17 +1,17 @@
 """When each event happens: its year, and its branch of the logic tree with that branch's weight."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from fragilis.files.models import portfolio as p
+from fragilis.files.inputs.portfolio import Event, EventsInput, FieldsInput, WeightsInput
 from fragilis.files.models.event_store import EventStore
 from fragilis.model.errors import InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
-from fragilis.tables import Table
 from fragilis.workflows.definition import Inputs
 
 
@@ -27,36 +27,22 @@ class Timeline:
     notices: list[Notice]
 
 
-def _listed(store: EventStore, events: Table | None, column: str) -> list[str | float | None]:
-    """A column of the events file, for each event of the fields."""
-    given = (
-        dict(zip(events.texts(p.EVENT), events.columns[column]))
-        if events and column in events.columns
-        else {}
-    )
-    return [given.get(name) for name in store.names]
-
-
 def _branches(
-    store: EventStore, inputs: Inputs, events: Table | None
+    store: EventStore, inputs: Inputs, events: Sequence[Event]
 ) -> tuple[list[str], dict[str, float], list[Notice]]:
     """Each event's branch, and the weights of all branches."""
-    of = [str(own or other or "") for own, other in zip(store.branches, _listed(store, events, p.BRANCH))]
-    table = next(
-        (
-            inputs[name].tables[p.BRANCHES].kept()
-            for name in ("weights", "events", "fields")
-            if name in inputs and p.BRANCHES in inputs[name].tables
-        ),
-        None,
-    )
+    of = [str(of_fields or event.branch) for of_fields, event in zip(store.branches, events)]
+    listing = EventsInput.among(inputs)
+    holders = WeightsInput.among(inputs), listing, FieldsInput.among(inputs)
+    weights = next((data.weights for data in holders if data and data.weights is not None), None)
     if not any(of):
         cause = (
             "There are weights of several realisations, but no event says which it belongs to, so all "
             "count in full."
         )
         effect = (
-            f"If the years are those of one realisation, the loss is about {len(table or ())} times too high."
+            f"If the years are those of one realisation, the loss is about {len(weights or ())} times "
+            "too high."
         )
         doubts = [
             caution(
@@ -67,16 +53,14 @@ def _branches(
                 settings=("events",),
             )
         ]
-        return of, {"": 1.0}, doubts if table else []
+        return of, {"": 1.0}, doubts if weights else []
     if missing := [name for name, branch in zip(store.names, of) if not branch]:
         raise InputError(
             f"The events {listed(missing)} have no realisation, and the others do. Add them to the events "
             "file."
         )
-    if table is None:
-        names = list(
-            dict.fromkeys([*of, *(events.texts(p.BRANCH) if events and p.BRANCH in events.columns else ())])
-        )
+    if weights is None:
+        names = list(dict.fromkeys([*of, *(listing.branches if listing else ())]))
         cause = (
             f"The events belong to {counted(len(names), 'realisation')} of a logic tree, whose weights are "
             "not given, and are taken as equal."
@@ -85,8 +69,7 @@ def _branches(
         doubts = [
             caution(Kind.WEIGHTS_UNKNOWN, cause, effect, "Load realizations.csv.", settings=("weights",))
         ]
-        return of, dict.fromkeys(names, 1 / len(names)), doubts * (len(names) > 1)
-    weights = dict(zip(table.texts(p.BRANCH), table.numbers(p.WEIGHT).tolist()))
+        return of, dict.fromkeys(names, 1 / len(names)), doubts if len(names) > 1 else []
     if unknown := sorted(set(of) - weights.keys()):
         raise InputError(
             f"The realisations {listed(unknown)} have no weight. Load realizations.csv of the same "
@@ -102,11 +85,13 @@ def _branches(
 
 
 def timeline_of(store: EventStore, inputs: Inputs, span: int, seed: int) -> Timeline:
-    events = inputs["events"].table.kept() if "events" in inputs else None
+    listing = EventsInput.among(inputs)
+    known = listing.events if listing else {}
+    events = [known.get(name, Event()) for name in store.names]
     of, weights, notices = _branches(store, inputs, events)
     index = {name: place for place, name in enumerate(weights)}
     branch, count = np.array([index[name] for name in of]), len(weights)
-    years, sets = (floats(_listed(store, events, column)) for column in (p.YEAR, p.SET))
+    years, sets = floats([(event.year, event.event_set) for event in events]).T
     years = np.floor(np.where(np.isnan(years), store.years, years))
     if np.isnan(years).all():
         notices.append(

@@ -4,7 +4,26 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.models import VulnerabilityInput
+from fragilis.files.inputs.portfolio import (
+    ASSET,
+    BRANCH,
+    CLASS,
+    EVENT,
+    FUNCTION,
+    LAT,
+    LON,
+    NUMBER,
+    SITE,
+    VALUE,
+    WEIGHT,
+    YEAR,
+    EventsInput,
+    ExposureInput,
+    FieldsInput,
+    MappingInput,
+    SitesInput,
+)
 from fragilis.files.models import fields, vulnerability
 from fragilis.files.models import portfolio as p
 from fragilis.files.models.event_store import EventStore
@@ -20,7 +39,6 @@ from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.workflows import slots
 from fragilis.workflows.analyses.portfolio.result import map_figure, portfolio_result, vulnerability_figure
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of
 from fragilis.workflows.analyses.portfolio.timeline import timeline_of
@@ -55,8 +73,8 @@ def _residuals(
 
 
 def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Result:
-    setup, data = setup_of(inputs, options), inputs["fields"]
-    notices, simulated = list(setup.notices), data.kind == "footprints"
+    setup, data = setup_of(inputs, options), FieldsInput.needed_in(inputs)
+    notices, simulated = list(setup.notices), data.are_footprints
     used = {name for share in setup.shares for name in share.measure.powers}
     imts = {
         name: measure
@@ -64,7 +82,7 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
         if name in used or not simulated or options.correlation == "none" or measure.period is not None
     }
     residuals = _residuals(setup, imts, options, progress.between(0, 0.05)) if simulated else None
-    columns = [name for name in fields.value_columns(data) if name.split(" ", 1)[1] in imts]
+    columns = data.value_headings(imts)
     watched = list(
         (
             {
@@ -76,7 +94,7 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
     )
     with EventStore(setup.site_names, columns, data.label) as store:
         store.fill(fields.chunks(data, progress.between(0.05, 0.15)))
-        if unknown := sorted(store.seen_sites - set(inputs["sites"].table.texts(p.SITE))):
+        if unknown := sorted(store.seen_sites - set(SitesInput.needed_in(inputs).names)):
             raise InputError(
                 f"{data.label} has rows for the sites {listed(unknown)}, which are not among the sites. "
                 "Load the sites of the same calculation."
@@ -107,11 +125,11 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
             (setup.watched, watched),
             progress.between(0.15, 1),
         )
-        listing: dict[str, Cells] = {p.EVENT: tuple(store.names), p.YEAR: floats(times.year_of)}
+        listing: dict[str, Cells] = {EVENT: tuple(store.names), YEAR: floats(times.year_of)}
         if len(times.branches) > 1:
             listing |= {
-                p.BRANCH: tuple(times.branches[i] for i in times.branch_of),
-                p.WEIGHT: times.weights[times.branch_of],
+                BRANCH: tuple(times.branches[i] for i in times.branch_of),
+                WEIGHT: times.weights[times.branch_of],
             }
         events = Table("Events", listing)
     correlation = declared(PortfolioOptions)["correlation"].choice_name(options.correlation).lower()
@@ -125,13 +143,11 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
 
 def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
     figures = []
-    if "exposure" in inputs:
-        exposure = exposure_of(inputs["exposure"], options)
+    if assets := ExposureInput.among(inputs):
+        exposure = exposure_of(assets, options)
         figures.append(map_figure(exposure, exposure.value, "Value"))
-    if "vulnerability" in inputs:
-        figures.append(
-            vulnerability_figure(list(vulnerability.vulnerabilities_of(inputs["vulnerability"]).values()))
-        )
+    if functions := VulnerabilityInput.among(inputs):
+        figures.append(vulnerability_figure(list(functions.models.values())))
     if not WORKFLOW.missing(inputs):
         try:
             found = " ".join([*(notice.text for notice in setup_of(inputs, options).notices), "Press Run."])
@@ -141,39 +157,20 @@ def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
     return Preview(figures)
 
 
-def _describe_fields(data: Dataset) -> str:
-    kind = "footprints" if data.kind == "footprints" else "fields"
-    size = (
-        f"linked, {data.sources[0].size / 1e6:,.0f} MB"
-        if fields.is_linked(data)
-        else counted(len(set(data.table.texts(p.EVENT))), "event")
-    )
-    return fields.linked_problem(data) or f"{kind} of {listed(data.measures, 3)}; {size}"
-
-
-def _describe_exposure(data: Dataset) -> str:
-    return (
-        f"{counted(len(data.table), 'asset')}, "
-        f"{counted(len(set(data.table.texts(p.CLASS))), 'class', 'classes')}"
-    )
-
-
 def _context(inputs: Inputs) -> Context:
-    stated = inputs["exposure"].texts.get("values") if "exposure" in inputs else None
-    facts = {"footprints": "fields" not in inputs or inputs["fields"].kind == "footprints"}
+    exposure, shaking = ExposureInput.among(inputs), FieldsInput.among(inputs)
+    stated = exposure.values if exposure else None
+    facts = {"footprints": shaking is None or shaking.are_footprints}
     return Context(facts, defaults={"values": NAMES[stated]} if stated else {})
 
 
 def _question(inputs: Inputs, options: PortfolioOptions) -> Question | None:
-    answers = other_meanings(inputs["exposure"], options.values) if "exposure" in inputs else []
-    return (
-        Question("exposure", "values", f"What are the values in {inputs['exposure'].label}?", answers)
-        if answers
-        else None
-    )
+    data = ExposureInput.among(inputs)
+    if data is None or not (answers := other_meanings(data, options.values)):
+        return None
+    return Question("exposure", "values", f"What are the values in {data.label}?", answers)
 
 
-_WORDS = (p.ASSET, p.CLASS, p.SITE, p.EVENT, p.FUNCTION)
 WORKFLOW = Workflow(
     "portfolio",
     "Portfolio loss",
@@ -185,10 +182,9 @@ WORKFLOW = Workflow(
             "Exposure",
             "Assets with their place, class, number and value: a table, or OpenQuake's XML.",
             read_exposure,
-            _describe_exposure,
             ("exposure",),
-            blank=slots.blank(
-                "exposure", "Exposure", p.ASSET, p.LON, p.LAT, p.CLASS, p.NUMBER, p.VALUE, words=_WORDS
+            blank=ExposureInput.blank(
+                "exposure", "Exposure", [ASSET, LON, LAT, CLASS, NUMBER, VALUE], [ASSET, CLASS]
             ),
         ),
         Slot(
@@ -196,7 +192,6 @@ WORKFLOW = Workflow(
             "Vulnerability",
             "NRML files, or the cases of this project.",
             vulnerability.read_vulnerability,
-            lambda data: listed(dict.fromkeys(data.table.texts(vulnerability.CLASS)), 4),
             ("vulnerability",),
             (),
             many=True,
@@ -206,7 +201,6 @@ WORKFLOW = Workflow(
             "Event set",
             "Ground-motion fields, or median footprints with their dispersions.",
             fields.read_fields,
-            _describe_fields,
             ("fields", "footprints"),
         ),
         Slot(
@@ -214,18 +208,16 @@ WORKFLOW = Workflow(
             "Sites",
             "The coordinates of the event set's sites.",
             p.read_sites,
-            lambda data: counted(len(data.table), "site"),
             ("sites",),
-            blank=slots.blank("sites", "Sites", p.SITE, p.LON, p.LAT, words=_WORDS),
+            blank=SitesInput.blank("sites", "Sites", [SITE, LON, LAT], [SITE]),
         ),
         Slot(
             "events",
             "Event years",
             "The year of each event, and its realisation of a logic tree.",
             p.read_events,
-            lambda data: counted(len(data.table), "event"),
             ("events",),
-            blank=slots.blank("events", "Events", p.EVENT, p.YEAR, words=_WORDS),
+            blank=EventsInput.blank("events", "Events", [EVENT, YEAR], [EVENT]),
             required=False,
         ),
         Slot(
@@ -233,10 +225,9 @@ WORKFLOW = Workflow(
             "Class mapping",
             "The vulnerabilities of each class of the exposure, with their weights.",
             read_mapping,
-            lambda data: counted(len(set(data.table.texts(p.CLASS))), "class", "classes"),
             ("mapping",),
             ("sheet", "columns", "rows"),
-            slots.blank("mapping", "Mapping", p.CLASS, p.FUNCTION, p.WEIGHT, words=_WORDS),
+            MappingInput.blank("mapping", "Mapping", [CLASS, FUNCTION, WEIGHT], [CLASS, FUNCTION]),
             required=False,
         ),
         Slot(
@@ -244,7 +235,6 @@ WORKFLOW = Workflow(
             "Logic tree",
             "The weight of each realisation. A realizations.csv beside the events is found by itself.",
             p.read_weights,
-            lambda data: counted(len(data.table), "realisation"),
             ("weights",),
             required=False,
         ),

@@ -2,14 +2,11 @@
 
 import numpy as np
 
+from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStates
 from fragilis.workflows import figures as f
-from fragilis.workflows.analyses.capacity_input import (
-    Building,
-    capacity_data,
-    editor_series,
-)
+from fragilis.workflows.analyses.capacity_input import capacity_data, editor_series
 from fragilis.workflows.analyses.pushover.model import (
     PushoverOptions,
     backbone_of,
@@ -43,16 +40,16 @@ def figures_of(inputs: Inputs, options: PushoverOptions) -> list[Figure]:
         f", building {building.name}" if len(buildings) > 1 else "",
         _limit_lines(building, options, states),
     )
-    unit = options.force_unit or capacity_data(inputs).texts.get("force_unit")
+    unit = options.force_unit or capacity_data(inputs).force_unit
     x_label, y_label = (
         ("Sd (m)", "Sa (g)")
-        if building.spectral
+        if building.is_spectral
         else ("Roof displacement (m)", f"Base shear ({unit})" if unit else "Base shear")
     )
     others = [
         f.line(*other.pushover.curve.points, colour=f.GREY, style="faint")
         for other in buildings[:30]
-        if other is not building and other.ready
+        if other is not building and other.is_idealised
     ]
     backbone, second = None, None
     try:

@@ -9,18 +9,19 @@ import numpy as np
 
 from fragilis.capacity import idealise, static
 from fragilis.capacity.spo2ida import spo2ida
-from fragilis.files.capacity import buildings as b
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.backbone import Backbone
+from fragilis.model.building import Building
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered, require_dispersions
 from fragilis.model.units import G
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.capacity_input import (
-    Building,
+    LimitKind,
     buildings_of,
     capacity_data,
+    limits_in,
     manual_backbone,
     offered_limits,
 )
@@ -126,7 +127,7 @@ def backbone_of(building: Building, options: PushoverOptions) -> Backbone:
     curve = building.pushover.curve
     return (
         curve
-        if building.ready
+        if building.is_idealised
         else idealise.bilinear(curve)
         if options.method == "cr"
         else idealise.quadrilinear(curve)
@@ -148,17 +149,17 @@ def model_of(building: Building, options: PushoverOptions) -> Model:
     return Model(building, backbone, period, float(yield_sa), procedure[options.method](parameters))
 
 
-def _limits_table(building: Building) -> str:
-    """Storey drifts need the floors' displacements."""
-    tables = building.rows.tables
-    drift = b.DRIFT_LIMITS in tables and (building.pushover.has_storeys or b.ROOF_LIMITS not in tables)
-    return b.DRIFT_LIMITS if drift else b.ROOF_LIMITS
+def _limit_kind(building: Building) -> LimitKind:
+    """Of the input's limit states. Storey drifts need the floors' displacements."""
+    data = building.data
+    return (
+        "drift" if data.drift_limits and (building.pushover.has_storeys or not data.roof_limits) else "roof"
+    )
 
 
 def offered(inputs: Inputs, options: PushoverOptions) -> Offered:
-    table = _limits_table(chosen_buildings(inputs, options)[0])
-    kind = "drift" if table == b.DRIFT_LIMITS else "roof"
-    return replace(offered_limits(capacity_data(inputs), table), typed_as={"threshold_kind": kind})
+    kind = _limit_kind(chosen_buildings(inputs, options)[0])
+    return replace(offered_limits(capacity_data(inputs), kind), typed_as={"threshold_kind": kind})
 
 
 def limits_of(
@@ -169,15 +170,14 @@ def limits_of(
     if options.threshold:
         thresholds, dispersions, drift = floats(options.threshold), None, options.threshold_kind == "drift"
     else:
-        table = _limits_table(building)
-        given, dispersions = (building.rows.column(table, name) for name in (b.THRESHOLD, b.DISPERSION))
+        given = limits_in(building.data, kind := _limit_kind(building))
         if given is None:
             raise AmbiguousInput(
                 "No limit state is set yet. Give the thresholds, as storey drifts or roof displacements.",
                 "threshold",
             )
-        thresholds, drift = given, table == b.DRIFT_LIMITS
-    if drift and not building.storeys.has_storeys:
+        thresholds, dispersions, drift = given.values, given.dispersions, kind == "drift"
+    if drift and not building.raw.has_storeys:
         raise InputError(
             "Drift thresholds need each floor's displacement and the storey heights. Give "
             "those, or state the thresholds as roof displacements.",
@@ -201,7 +201,7 @@ def limits_of(
 
 
 def roof_at(building: Building, threshold: float, drift: bool, factors: FloatArray) -> FloatArray:
-    return building.storeys.roof_at(threshold * factors) if drift else threshold * factors * building.metres
+    return building.raw.roof_at(threshold * factors) if drift else threshold * factors * building.metres
 
 
 def fragilities(model: Model, options: PushoverOptions, states: LimitStates) -> list[Lognormal]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fragilis.capacity import classes, static
 from fragilis.capacity.idealise import ultimate_by_drop
-from fragilis.files.capacity import buildings as b
+from fragilis.files.inputs.records import SpectrumInput
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
 from fragilis.model.errors import InputError
@@ -16,6 +16,7 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.model.spectrum import Spectrum
 from fragilis.model.wording import compared, counted, listed, number, percent
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import declared
@@ -43,7 +44,6 @@ from fragilis.workflows.analyses.pushover.model import (
     offered,
     roof_at,
 )
-from fragilis.workflows.analyses.target_spectrum import spectrum_rows
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Target, Workflow
 from fragilis.workflows.steps.panes import placeholder
 
@@ -72,7 +72,9 @@ def _too_strong(model: Model) -> list[Notice]:
     cause = "The idealised curve is softer than the period T1 says, and so its yield Sa is too high."
     advice = "Give that period, with the masses, or place the points by hand."
     has_masses = (
-        model.building.pushover.weights is not None and not model.building.spectral and 0.02 <= period <= 20
+        model.building.pushover.weights is not None
+        and not model.building.is_spectral
+        and 0.02 <= period <= 20
     )
     remedy = Remedy(f"Take T1 = {period:.3g} s", {"t1": float(f"{period:.3g}")}) if has_masses else None
     return [caution(Kind.POOR_IDEALISATION, cause, effect, advice, remedy, settings=("t1", "points"))]
@@ -159,7 +161,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             replace(notice, remedy=None) if notice.kind is Kind.POOR_IDEALISATION else notice
             for notice in notices
         ]
-    weights, scaled = weights_of([building.rows for building in buildings])
+    weights, scaled = weights_of([building.data for building in buildings])
     notices += scaled
     if 1 < len(buildings) < 5:
         notices.append(
@@ -171,7 +173,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
                 "The RMTK advises at least five.",
             )
         )
-    if b.PUSHOVER in data.tables and b.IDEALISED in data.tables and options.curve == "raw":
+    if data.has_pushover and data.has_idealised and options.curve == "raw":
         notices.append(
             note(
                 "The input has both a pushover and an idealised curve. The pushover is used.",
@@ -184,10 +186,8 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         floats([[c.eta for c in own] for own in fitted]) + shifts[:, None],
         floats([[c.beta for c in own] for own in fitted]),
     )
-    if "spectrum" in inputs and not all(
-        _spectrum(inputs)[0, 0] <= p <= _spectrum(inputs)[0, -1]
-        for p in [common, *(m.period for m in models)]
-    ):
+    periods = [common, *(model.period for model in models)]
+    if SpectrumInput.among(inputs) and not all(map(_spectrum(inputs).spans, periods)):
         notices.append(
             caution(
                 Kind.SPECTRAL_SHAPE_TOO_SHORT,
@@ -269,8 +269,9 @@ def _to_match(hazard: IntensityMeasure) -> Remedy | None:
     return Remedy(f"Use {hazard.code}", {"common_period": hazard.periods[0]}) if fits else None
 
 
-def _spectrum(inputs: Inputs) -> FloatArray:
-    return spectrum_rows(inputs["spectrum"]) if "spectrum" in inputs else classes.FAR_FIELD
+def _spectrum(inputs: Inputs) -> Spectrum:
+    data = SpectrumInput.among(inputs)
+    return data.spectrum if data else classes.FAR_FIELD
 
 
 def _preview(inputs: Inputs, options: PushoverOptions) -> Preview:

@@ -1,7 +1,6 @@
-"""For each older format version, the function that turns its document into the next version's."""
+"""Turns a project of format 1 into one of format 2."""
 
 import re
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -116,7 +115,7 @@ def _keep_estimators(case: Document, inputs: list[Document]) -> None:
             data["names_records"] = False
 
 
-def _from_format_1(document: Document) -> Document:
+def from_format_1(document: Document) -> Document:
     for data in (item["data"] for item in document["inputs"]):
         data["notices"] = _graded(data["notices"], [])
         _type_measures(data)
@@ -131,14 +130,3 @@ def _from_format_1(document: Document) -> Document:
             del case["options"]["values"]
         _keep_estimators(case, [document["inputs"][index]["data"] for index in case["inputs"].values()])
     return document
-
-
-def _from_format_2(document: Document) -> Document:
-    holders = [item["data"] for item in document["inputs"]] + [case["result"] for case in document["cases"]]
-    for holder in filter(None, holders):
-        for notice in holder.get("notices", ()):
-            notice["kind"] = notice.pop("title", "") or "Note"
-    return document
-
-
-MIGRATIONS: dict[int, Callable[[Document], Document]] = {1: _from_format_1, 2: _from_format_2}

@@ -1,0 +1,1 @@
+"""The project file's own types. They change only with the format's version."""
