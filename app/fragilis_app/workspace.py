@@ -24,7 +24,7 @@ from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.building import Point
 from fragilis.workflows.layouts import laid_out
 from fragilis.workflows.running import input_notices
-from fragilis.workflows.steps.panes import placeholder
+from fragilis.workflows.views.panes import placeholder
 from fragilis_app import theme
 from fragilis_app.analyses import Analyses
 from fragilis_app.panels.cases import CaseList

@@ -24,10 +24,10 @@ from fragilis.workflows.analyses.fracas.limits import censoring_of, threshold_sc
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, Population, population_of
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
-from fragilis.workflows.analyses.portfolio.result import SITE_HAZARD
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.views.portfolio import SITE_HAZARD
 
 
 def exported_measure(result: Result) -> IntensityMeasure:

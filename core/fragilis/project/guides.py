@@ -14,7 +14,7 @@ from fragilis.workflows.definition import Workflow
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class GuideStep:
     """``check`` says what the step lacks once its files are there."""
 
     title: str
@@ -73,25 +73,27 @@ def _years(case: Case) -> str:
 
 
 _BUILDING = ("length_unit", "force_unit", "t1", "gamma", "storeys", "mass_unit")
-CAPACITY = Step("Capacity", ("pushover", "backbone"), _BUILDING, _capacity)
-LIMITS = Step("Limit states", (), ("edp", "threshold_rule", "limit_states", "threshold_kind"), _limit_states)
+CAPACITY = GuideStep("Capacity", ("pushover", "backbone"), _BUILDING, _capacity)
+LIMITS = GuideStep(
+    "Limit states", (), ("edp", "threshold_rule", "limit_states", "threshold_kind"), _limit_states
+)
 _GUIDES = {
     "fracas": (
         CAPACITY,
-        Step("Records", ("records",), ("im", "scale")),
+        GuideStep("Records", ("records",), ("im", "scale")),
         LIMITS,
-        Step("Run", ("hazard",), ("preset", "hysteresis", "method")),
+        GuideStep("Run", ("hazard",), ("preset", "hysteresis", "method")),
     ),
-    "pushover": (CAPACITY, LIMITS, Step("Run", ("hazard",), ("method",))),
+    "pushover": (CAPACITY, LIMITS, GuideStep("Run", ("hazard",), ("method",))),
     "portfolio": (
-        Step("Exposure", ("exposure",), ("values",), _values),
-        Step("Vulnerability", ("vulnerability", "taxonomy_mapping")),
-        Step("Shaking", ("fields", "sites", "events", "weights"), ("years",), _years),
-        Step("Run", (), ("realisations", "correlation", "return_periods")),
+        GuideStep("Exposure", ("exposure",), ("values",), _values),
+        GuideStep("Vulnerability", ("vulnerability", "taxonomy_mapping")),
+        GuideStep("Shaking", ("fields", "sites", "events", "weights"), ("years",), _years),
+        GuideStep("Run", (), ("realisations", "correlation", "return_periods")),
     ),
 }
 
 
-def guide(workflow: Workflow) -> tuple[Step, ...]:
+def guide(workflow: Workflow) -> tuple[GuideStep, ...]:
     """The last step runs the case. A small workflow has none."""
     return _GUIDES.get(workflow.name, ())

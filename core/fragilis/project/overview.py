@@ -11,12 +11,12 @@ from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case
 from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
-from fragilis.workflows.analyses.portfolio.result import EXCEEDANCE
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import LimitState, Result
-from fragilis.workflows.steps.panes import curve_series, fragility_axes, plot_levels
-from fragilis.workflows.steps.tables import CAUTIONS, rate_cells
+from fragilis.workflows.views.panes import curve_series, fragility_axes, plot_levels
+from fragilis.workflows.views.portfolio import EXCEEDANCE
+from fragilis.workflows.views.states import CAUTIONS, rate_cells
 
 _NAMED = 8
 

@@ -18,7 +18,7 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows.assessment import refitted
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions
-from fragilis.workflows.steps.tables import CAUTIONS
+from fragilis.workflows.views.states import CAUTIONS
 
 _MOST_CASES = 200
 _UNNAMED = "LS1"

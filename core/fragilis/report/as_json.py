@@ -12,8 +12,8 @@ from fragilis.project.cases import Case
 from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_as_read import AS_READ
 from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
-from fragilis.workflows.analyses.portfolio.result import LARGEST
 from fragilis.workflows.result import LimitState, Result
+from fragilis.workflows.views.portfolio import LARGEST
 
 _RATES = {
     "median": "Median",

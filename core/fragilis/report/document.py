@@ -15,7 +15,7 @@ from fragilis.report.sources import references
 from fragilis.tables import Table, grouped
 from fragilis.version import __version__
 from fragilis.workflows.result import Result
-from fragilis.workflows.steps.tables import CAUTIONS
+from fragilis.workflows.views.states import CAUTIONS
 
 _MOST_ROWS, _MOST_CELLS, _MOST_CAUTIONS = 120, 900, 24
 _LEADING = ("fragility", "response", "exceedance", "classes")

@@ -15,13 +15,14 @@ from fragilis.workflows.definition import Analysis, Inputs, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import LimitState, Result
 from fragilis.workflows.shared_options import FragilityOptions, ThresholdOptions
-from fragilis.workflows.steps import matching, ordering, panes, studies
+from fragilis.workflows.steps import matching, ordering, studies
 from fragilis.workflows.steps.doubts import doubts
 from fragilis.workflows.steps.estimate import Estimate, estimate, setting_of, stored
 from fragilis.workflows.steps.fitted import Addition, Fitted
-from fragilis.workflows.steps.headline import headline_of
-from fragilis.workflows.steps.tables import state_tables
 from fragilis.workflows.steps.vulnerability import vulnerability_step
+from fragilis.workflows.views import panes
+from fragilis.workflows.views.headline import headline_of
+from fragilis.workflows.views.states import state_tables
 
 
 def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputError]:

@@ -12,8 +12,8 @@ from fragilis.workflows.assessment import assess
 from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
-from fragilis.workflows.steps.panes import NO_HAZARD, hazard_figure, placeholder
-from fragilis.workflows.steps.tables import with_cautions
+from fragilis.workflows.views.panes import NO_HAZARD, hazard_figure, placeholder
+from fragilis.workflows.views.states import with_cautions
 
 
 def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:

@@ -27,7 +27,7 @@ from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Sl
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.limit_states import limit_state_table
 from fragilis.workflows.shared_options import FragilityOptions
-from fragilis.workflows.steps.panes import im_range
+from fragilis.workflows.views.panes import im_range
 
 _TYPED = {"typed": (True,)}
 _MEDIAN = Column(

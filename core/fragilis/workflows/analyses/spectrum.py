@@ -23,7 +23,7 @@ from fragilis.workflows.definition import Context, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.records import RecordShown, TargetOptions
 from fragilis.workflows.result import Headline, Result
-from fragilis.workflows.steps.panes import TITLES
+from fragilis.workflows.views.panes import TITLES
 
 PLOTTED_PERIODS = np.geomspace(0.03, 6, 96)
 

@@ -24,8 +24,8 @@ from fragilis.workflows.shared_options import FragilityOptions, SampledOptions, 
 from fragilis.workflows.steps.doubts import doubts
 from fragilis.workflows.steps.estimate import estimate, stored
 from fragilis.workflows.steps.fitted import Addition, Fitted
-from fragilis.workflows.steps.panes import RATE_LABEL, curve_series, fragility_axes, plot_levels
-from fragilis.workflows.steps.tables import CAUTIONS, rate_cells
+from fragilis.workflows.views.panes import RATE_LABEL, curve_series, fragility_axes, plot_levels
+from fragilis.workflows.views.states import CAUTIONS, rate_cells
 
 _MOST_STUDY_REPLICATES = 2000
 

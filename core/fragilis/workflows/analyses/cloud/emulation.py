@@ -14,7 +14,7 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.cloud.models import CloudModel
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.cloud_fit import METHOD
-from fragilis.workflows.steps.panes import curve_series, fragility_axes, im_range, plot_levels
+from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range, plot_levels
 
 TITLE = "Emulator and regression"
 

@@ -17,7 +17,7 @@ from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
 from fragilis.workflows.analyses.fracas.study import Study
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.steps.panes import TITLES
+from fragilis.workflows.views.panes import TITLES
 
 
 def capacity_figure(

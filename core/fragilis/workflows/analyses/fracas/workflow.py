@@ -43,7 +43,7 @@ from fragilis.workflows.analyses.target_spectrum import target_of
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
 from fragilis.workflows.groups.cloud_fit import cloud_methods
 from fragilis.workflows.result import Headline
-from fragilis.workflows.steps.panes import placeholder
+from fragilis.workflows.views.panes import placeholder
 
 _PANES = ("capacity", "spectra", "response", "fragility")
 

@@ -39,13 +39,13 @@ from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.workflows.analyses.portfolio.result import map_figure, portfolio_result, vulnerability_figure
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of
 from fragilis.workflows.analyses.portfolio.timeline import timeline_of
 from fragilis.workflows.analyses.portfolio.values import NAMES, other_meanings
 from fragilis.workflows.definition import Context, Inputs, Preview, Question, Slot, Workflow
 from fragilis.workflows.result import Result
-from fragilis.workflows.steps.panes import placeholder
+from fragilis.workflows.views.panes import placeholder
+from fragilis.workflows.views.portfolio import map_figure, portfolio_result, vulnerability_figure
 
 
 def _residuals(

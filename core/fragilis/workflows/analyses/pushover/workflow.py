@@ -45,7 +45,7 @@ from fragilis.workflows.analyses.pushover.model import (
     roof_at,
 )
 from fragilis.workflows.definition import Analysis, Inputs, Preview, Target, Workflow
-from fragilis.workflows.steps.panes import placeholder
+from fragilis.workflows.views.panes import placeholder
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
 _LISTED = 10

@@ -19,7 +19,7 @@ from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.result import Headline, Result
-from fragilis.workflows.steps.panes import TITLES
+from fragilis.workflows.views.panes import TITLES
 
 SITE_HAZARD, EXCEEDANCE = "Hazard at the site", "Exceedance curve"
 LARGEST, AEP, OEP = "Largest event at periods", "The year's sum (AEP)", "The year's largest event (OEP)"

@@ -1,0 +1,1 @@
+"""Tables, headline and figure descriptions, derived from a result."""
