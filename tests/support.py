@@ -72,3 +72,8 @@ def flattened(value, path=""):
         return {path: value}
     items = value.items() if isinstance(value, dict) else enumerate(value)
     return {inner: leaf for key, item in items for inner, leaf in flattened(item, f"{path}.{key}").items()}
+
+
+def table_of(case, title):
+    """A table of the Results tab."""
+    return next(table for table in case.presentation.tables if table.name == title)

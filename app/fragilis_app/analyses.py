@@ -11,6 +11,7 @@ from fragilis.project.cases import Case, Run, run_case
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Preview
 from fragilis.workflows.running import preview
+from fragilis.workflows.views.presentation import Presentation
 from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers
 
@@ -46,6 +47,7 @@ class Analyses(QObject):
         self._drawn: _Drawn | None = None
         self._drawing: Job | None = None
         self._undrawable: Case | None = None
+        self._presented: Presentation | None = None
         session.edited.connect(self._after_edit)
 
     def is_updating(self, case: Case) -> bool:
@@ -133,6 +135,15 @@ class Analyses(QObject):
     def _accept_of_batch(self, key: int, done: Run, seconds: float) -> None:
         self._seconds[key] = seconds
         self._session.attach(key, done)
+
+    def presentation_of(self, case: Case) -> Presentation:
+        """As far as it is drawn. The rest of one that was opened is drawn next, and ``previewed`` follows."""
+        presentation = case.presentation
+        if not presentation.is_drawn and presentation is not self._presented:
+            self._presented = presentation
+            job = Job(lambda _: presentation.drawn(), lambda _: self.previewed.emit(), stoppable=False)
+            self.workers.submit("preview", job)
+        return presentation.so_far
 
     def preview_of(self, case: Case, refresh: bool = True) -> Preview | None:
         """The case's latest preview. If that is out of date, a new one is drawn and ``previewed`` follows."""

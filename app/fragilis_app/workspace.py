@@ -168,11 +168,12 @@ class Workspace(QWidget):
         is_live = updating and self._analyses.is_quick(case)
         error = without_flags(case.last_run.error if is_live and case.last_run else case.error)
         result = None if error else result
+        presentation = self._analyses.presentation_of(case) if result else None
         shows_records = self.tabs.currentWidget() is self.data and "records" in case.inputs
         preview = self._analyses.preview_of(case, refresh=shows_records or (status != "done" and not is_live))
         if error:
             self.headline.show_items((), error, "error")
-        elif result is None:
+        elif result is None or presentation is None:
             missing = [
                 f"Load the input '{slot.label}', or drop its file here."
                 for slot in case.workflow.missing(case.inputs)
@@ -186,7 +187,7 @@ class Workspace(QWidget):
             self.headline.show_items((), "Running…" if updating else wanted, "quiet")
         else:
             self.headline.show_items(
-                result.headline,
+                presentation.headline,
                 "" if status == "done" or is_live else "Updating…" if updating else "Stale: press Run.",
                 "warning",
                 titles(result.notices, result.shown_state.name if result.shown_state else None),
@@ -201,7 +202,7 @@ class Workspace(QWidget):
         cautions = sorted((n for n in notices if n.is_caution), key=lambda notice: not notice.concerns(shown))
         self.cautions.show_cautions(cautions, keep_place=any(pane.is_dragged for pane in self.plots.panes))
         drawn = list(preview.figures) if preview else [placeholder(key, "") for key in case.workflow.panes]
-        if result is None:
+        if presentation is None:
             first = next((i for i, figure in enumerate(drawn) if figure.key == "fragility" and error), None)
             figures = [
                 placeholder(f.key, error if i == first else "")
@@ -215,7 +216,7 @@ class Workspace(QWidget):
                 if status == "stale" and not is_live
                 else {}
             )
-            figures = [fresh.get(figure.key, figure) for figure in result.figures]
+            figures = [fresh.get(figure.key, figure) for figure in presentation.figures]
         self._plain = figures
         self.plots.show_figures(laid_out(figures, case.layouts), len(self._session.cases) > 1)
         if brief:
@@ -224,7 +225,7 @@ class Workspace(QWidget):
         self.sidebar.show_case(
             case, [Point(x, y) for s in corners for x, y in zip(s.x.tolist(), s.y.tolist())]
         )
-        self.results.show_result(result, status == "done" or is_live)
+        self.results.show_result(presentation, status == "done" or is_live)
         is_grid = self.tabs.currentWidget() is self.summary
         self._make_room(
             len(self._session.cases) + 1 if is_grid else len(result.limit_states) if result else 0

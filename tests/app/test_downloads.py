@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 
 from tests.app.driver import pick
 from tests.core.files.records.test_formats import FILES
-from tests.support import TRIALS
+from tests.support import TRIALS, table_of
 
 
 def test_dropped_files_reach_a_report(user, tmp_path):
@@ -19,7 +19,7 @@ def test_dropped_files_reach_a_report(user, tmp_path):
     assert user.space.plots.panes[0].figure.series and "3 left out" in user.row("records").summary.text()
     user.enter(t1="0.5", gamma="1.25", scale="0.5, 1, 2", threshold="0.03")
     user.act("run")
-    assert user.case.result.table("Curves as read").numbers("Peak shear (kN)") == pytest.approx(
+    assert table_of(user.case, "Curves as read").numbers("Peak shear (kN)") == pytest.approx(
         [1919.88], rel=1e-5
     )
     user.act("report", tmp_path / "report.pdf")

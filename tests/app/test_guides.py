@@ -101,7 +101,7 @@ def test_the_portfolio_leads_from_its_template_to_a_loss(user, tmp_path):
     user.enter(years=1)
     user.space.sidebar.page.run.click()
     user.settle()
-    assert user.case.result.numbers["aal"] == pytest.approx(600)
+    assert user.case.result.findings.portfolio.aal == pytest.approx(600)
 
 
 def test_a_folded_group_says_what_is_changed_in_it(user):

@@ -57,7 +57,7 @@ def test_the_result_shown_is_always_that_of_the_last_options(user, generator):
         assert user.case.status == "done"
         expected = solved(user.case)
         assert case_json(user.case) == case_json(expected)
-        assert expected.result.headline[0].detail in user.headline
+        assert expected.presentation.headline[0].detail in user.headline
 
 
 def test_stop_leaves_the_old_result_marked_stale(user):

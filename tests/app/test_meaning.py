@@ -6,7 +6,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 from tests.app.driver import pick
-from tests.support import TRIALS
+from tests.support import TRIALS, table_of
 
 
 def stripes_against(user, hazard):
@@ -139,10 +139,10 @@ def test_storeys_and_points_are_tables_that_start_from_the_input(user):
     user.act("run")
     assert (user.case.options.value("masses"), user.case.options.value("heights")) == ((200,) * 4, (3,) * 4)
     points = user.table("points").model
-    yielding = user.case.result.table("Idealised curves").numbers("Yield Sd (m)")[0]
+    yielding = table_of(user.case, "Idealised curves").numbers("Yield Sd (m)")[0]
     points.setData(points.index(1, 0), "0.3")
     user.act("run")
-    curve = user.case.result.table("Idealised curves")
+    curve = table_of(user.case, "Idealised curves")
     assert (curve.numbers("Yield Sd (m)")[0], curve.numbers("Ultimate Sd (m)")[0]) == (yielding, 0.3)
 
 

@@ -183,6 +183,6 @@ def test_a_bare_exposure_is_asked_what_its_values_are(user):
     user.window.banner.buttons["Totals of each asset"].click()
     user.enter(years=1)
     user.act("run")
-    assert user.case.result.numbers["aal"] == pytest.approx(1050)
+    assert user.case.result.findings.portfolio.aal == pytest.approx(1050)
     user.load("exposure", folder / "aggregated.xml")
     assert user.window.banner.isHidden()

@@ -8,7 +8,7 @@ import pytest
 from fragilis.options import declared
 from fragilis.project.examples import TEMPLATES, examples
 from fragilis.workflows.registry import WORKFLOWS
-from tests.support import EXAMPLES, ROOT, SHARED, needs_shared, state_of
+from tests.support import EXAMPLES, ROOT, SHARED, needs_shared, state_of, table_of
 
 HAZARD = EXAMPLES / "synthetic_hazard.txt"
 WORKBOOK = ROOT / "templates" / "results_filled.xlsx"
@@ -111,9 +111,7 @@ def test_opensees_recorders_through_to_a_report(user, tmp_path):
     user.enter(heights="180, 144, 144", threshold="0.01, 0.02", scale="0.5, 1, 2")
     user.act("run")
     user.act("report", tmp_path / "frame.html")
-    assert user.case.result.table("Idealised curves").numbers("Period (s)")[0] == pytest.approx(
-        0.936, rel=0.06
-    )
+    assert table_of(user.case, "Idealised curves").numbers("Period (s)")[0] == pytest.approx(0.936, rel=0.06)
     assert all(user.filled) and "XReactions.out" in (tmp_path / "frame.html").read_text(encoding="utf-8")
 
 
@@ -135,12 +133,12 @@ def test_a_portfolio_takes_a_vulnerability_and_gives_a_hazard(user):
     user.act("example_known")
     user.enter(loss_ratios=1, median=0.05, im_name="SA(0.9)")
     user.act("example_town")
-    before = user.case.result.numbers["aal"]
+    before = user.case.result.findings.portfolio.aal
     dialog = user.window.editor.vulnerability_from_cases()
     dialog.choices["Low-code"].setCurrentIndex(1)
     dialog.accept()
     user.act("run")
-    assert user.case.result.numbers["aal"] > 2 * before
+    assert user.case.result.findings.portfolio.aal > 2 * before
     user.act("previous")
     user.more("hazard", "SA(0.9)")
     assert "counted annual rates, SA(0.9)" in user.row("hazard").summary.text() and user.case.status == "done"
@@ -179,7 +177,7 @@ def test_a_pinching_backbone_is_swept_and_becomes_an_ida_case(user):
     user.space.plots.choose("loops")
     loops = user.space.plots.panes[0].figure.series[1]
     assert loops.label.startswith("synthetic_03")
-    assert abs(loops.x).max() == pytest.approx(swept.table("Performance points").numbers("Peak Sd (m)")[2])
+    assert abs(loops.x).max() == pytest.approx(swept.findings.points.sd[2])
     user.space.results.ida.click()
     user.settle()
     assert user.case.workflow.name == "ida"

@@ -61,7 +61,9 @@ def beside_peers(counts, fit, hazard):
 
 
 def other_methods(fit, hazard):
-    runs = table(SHARED / "response" / "four_stripes")
+    runs = read_slot(
+        WORKFLOWS["edp"].slots[0], [SHARED / "response" / "four_stripes"], Choices()
+    ).data.demands
     drifts = runs.narrowed_to(runs.intensities[0], responses.chosen_responses(runs, "IDR*"))
     stripes = Stripes.from_runs(drifts.im, drifts.edp)
     for method in ("three-parameter", "probability-paper", "least-squares"):

@@ -56,7 +56,7 @@ def drag(folder):
     refits = []
     for position in np.log10(np.r_[200:400, 400:200:-1] / 10_000):
         earlier, rate, start = (
-            user.case.result.figures,
+            user.case.presentation.figures,
             user.case.result.limit_states[0].rate,
             time.perf_counter(),
         )
@@ -68,8 +68,8 @@ def drag(folder):
         application.processEvents()
         moves.append(time.perf_counter() - start)
         refits += moves[-1:] * (user.case.result.limit_states[0].rate != rate)
-        assert user.case.status == "done" and panes[3].figure is user.case.result.figures[3]
-        for figures in (earlier, user.case.result.figures):
+        assert user.case.status == "done" and panes[3].figure is user.case.presentation.figures[3]
+        for figures in (earlier, user.case.presentation.figures):
             start = time.perf_counter()
             user.space.plots.show_figures(figures, False)
             application.processEvents()

@@ -139,11 +139,11 @@ def intervals(name, size, studies):
             target = analysis.targets[0]
             fit = target.fit()
             state = estimate(
-                "", target, fit, stored(fit, analysis), setting_of(options, HAZARD), 50, np.empty(0)
-            ).state
+                "", target, fit, stored(fit, analysis.basis), setting_of(options, HAZARD), 50, np.empty(0)
+            )
         except InputError:
             continue
-        assert name.startswith(analysis.trial)
+        assert name.startswith(analysis.basis.trial)
         found.append((state.rate, *state.uncertainty.interval))
     return np.array(found)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
-from fragilis.workflows.result import Headline
+from fragilis.workflows.views.headline import Headline
 from fragilis_app import theme
 from fragilis_app.panels.notices import SIGN
 

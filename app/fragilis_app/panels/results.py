@@ -4,9 +4,7 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from fragilis.tables import Table
-from fragilis.workflows.analyses.fracas.capacities import IDA_CURVES
-from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
-from fragilis.workflows.result import Result
+from fragilis.workflows.views.presentation import Presentation
 from fragilis_app import theme
 from fragilis_app.panels.table_view import NO_TABLE, ResultView, TableChooser
 
@@ -47,14 +45,15 @@ class ResultsTab(QWidget):
         self.stripes.clicked.connect(lambda: self.derive.emit("edp"))
         self.ida.clicked.connect(lambda: self.derive.emit("ida"))
 
-    def show_result(self, result: Result | None, is_present: bool) -> None:
-        self._tables = result.tables if result else ()
+    def show_result(self, presentation: Presentation | None, is_present: bool) -> None:
+        result = presentation.result if presentation else None
+        self._tables = presentation.tables if presentation else ()
         self.chooser.offer([table.name for table in self._tables], self.wanted)
         self.wanted = "" if self.wanted in self.chooser.names else self.wanted
-        is_swept = bool(result and result.table(IDA_CURVES))
+        is_swept = bool(result and result.findings.sweep)
         self.ida.setVisible(is_swept)
         for button in (self.cloud, self.stripes):
-            button.setVisible(bool(result and result.table(PERFORMANCE_POINTS)) and not is_swept)
+            button.setVisible(bool(result and result.findings.points) and not is_swept)
         for button in (self.save, self.ida, self.cloud, self.stripes):
             button.setEnabled(is_present and result is not None)
         self._show()

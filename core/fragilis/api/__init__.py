@@ -67,7 +67,7 @@ class Outcome:
     @property
     def tables(self) -> dict[str, Any]:
         """The tables of the Results tab, as pandas frames."""
-        return {table.name: table.frame() for table in self._result.tables}
+        return {table.name: table.frame() for table in self._case.presentation.tables}
 
     def to_dict(self) -> dict[str, Any]:
         """The case as the command line's JSON gives it."""

@@ -152,10 +152,12 @@ def _noting_unused(case: Case, settings: Mapping[str, Any]) -> Case:
     notices = tuple(
         note(f"--{name.replace('_', '-')} does not apply to this case, and has no effect.") for name in idle
     )
-    return replace(
-        case,
-        last_run=replace(case.last_run, result=replace(case.result, notices=case.result.notices + notices)),
+    if not notices:
+        return case
+    presentation = replace(
+        case.presentation, result=replace(case.result, notices=case.result.notices + notices)
     )
+    return replace(case, last_run=replace(case.last_run, presentation=presentation))
 
 
 def _pair(cases: Sequence[Case], names: Sequence[str]) -> tuple[Case, Case]:

@@ -27,7 +27,7 @@ class LimitStateRow:
 
 
 BLANK = LimitStateRow()
-Loss = tuple[float, float]
+LossRatio = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Offered:
     rows: Sequence[LimitStateRow] = ()
     fixed: bool = False
     added: Sequence[LimitStateRow] = ()
-    losses: Sequence[Loss] = ()
+    losses: Sequence[LossRatio] = ()
     may_lead: bool = True
     dispersion: float | None = None
     typed_as: Mapping[str, str] = field(default_factory=dict)
@@ -63,11 +63,11 @@ class LimitStates:
     own: tuple[LimitStateRow, ...]
     filled: tuple[LimitStateRow, ...]
     dormant: tuple[LimitStateRow, ...]
-    no_damage: Loss
+    no_damage: LossRatio
 
     @classmethod
     def of(
-        cls, rows: Sequence[LimitStateRow], offered: Offered, no_damage: Loss = (0.0, 0.0)
+        cls, rows: Sequence[LimitStateRow], offered: Offered, no_damage: LossRatio = (0.0, 0.0)
     ) -> "LimitStates":
         loose, tied = [row for row in rows if not row.source], {row.source: row for row in rows if row.source}
         pairs: list[tuple[LimitStateRow, LimitStateRow]] = []

@@ -8,6 +8,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.notices import titles
 from fragilis.options import Declared, declared, lists
 from fragilis.project.cases import Case
+from fragilis.project.overview import loss_cells
 from fragilis.tables import Cell, Table
 from fragilis.workflows.shared_options import FragilityOptions
 
@@ -49,11 +50,7 @@ def grid(cases: Sequence[Case]) -> Table:
         for name in names:
             numbers = (state.median, state.beta, state.rate) if (state := states.get(name)) else (None,) * 3
             row |= dict(zip((f"{name}: median", f"{name}: β", f"{name}: rate (/yr)"), numbers))
-        totals = result.numbers if result else {}
-        row |= {
-            "Annual loss ratio": totals.get("expected_annual_loss"),
-            "Average annual loss": totals.get("aal"),
-        }
+        row |= loss_cells(result)
         row |= {
             "IM": result.measure.label if result and states else "",
             "Cautions": titles(result.notices) if result else "",

@@ -18,6 +18,7 @@ from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import Result
 from fragilis.workflows.running import run
+from fragilis.workflows.views.presentation import Presentation
 
 _NUMBERS = itertools.count(1)
 Status = Literal["new", "done", "stale", "error"]
@@ -39,11 +40,15 @@ class Run:
 
     inputs: Mapping[str, Dataset]
     options: Options | None
-    result: Result | None = None
+    presentation: Presentation | None = None
     error: str = ""
     option: str = ""
     remedy: Remedy | None = None
     settings: tuple[str, ...] = ()
+
+    @property
+    def result(self) -> Result | None:
+        return self.presentation.result if self.presentation else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,9 +100,16 @@ class Case:
         return replace(self, layouts={name: own for name, own in layouts.items() if own != Layout()})
 
     @property
+    def presentation(self) -> Presentation:
+        """Of the last result."""
+        if self.last_run is None or self.last_run.presentation is None:
+            raise InputError(f"The case '{self.name}' has no result. Run it first.")
+        return self.last_run.presentation
+
+    @property
     def figures(self) -> list[Figure]:
         """Of the result, as the user has laid them out."""
-        return laid_out(self.result.figures if self.result else (), self.layouts)
+        return laid_out(self.presentation.figures if self.result else (), self.layouts)
 
     def matches(self, done: Run | None) -> bool:
         """Whether a run was of the present inputs and options."""

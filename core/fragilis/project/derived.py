@@ -9,25 +9,20 @@ import numpy as np
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.inputs.models import VulnerabilityInput
-from fragilis.files.inputs.responses import DISTANCE, IM, MAGNITUDE, RECORD, ResponseInput
-from fragilis.files.responses import runs
+from fragilis.files.inputs.responses import ResponseInput
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice
 from fragilis.project.cases import Case, checked
-from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import capacity_data
-from fragilis.workflows.analyses.fracas.capacities import IDA_CURVES
 from fragilis.workflows.analyses.fracas.limits import censoring_of, threshold_scales
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import ABOUT_THE_RUNS, Population, population_of
-from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
-from fragilis.workflows.views.portfolio import SITE_HAZARD
 
 
 def exported_measure(result: Result) -> IntensityMeasure:
@@ -106,14 +101,12 @@ def _successor(case: Case, workflow: str, name: str, data: Dataset, settings: Ma
 def from_sweep(case: Case) -> Case:
     """The IDA curves of the building that is shown, as an IDA case with that building's thresholds."""
     result, options = checked(case), case.options
-    table = result.table(IDA_CURVES)
-    if table is None or not isinstance(options, FracasOptions):
+    sweep = result.findings.sweep
+    if sweep is None or not isinstance(options, FracasOptions):
         raise InputError(
             f"The case '{case.name}' has no IDA curves. Choose the method of capacities in FRACAS."
         )
-    edp, im = result.texts["edp"], result.texts["im"]
-    curves = runs.runs_table(IDA_CURVES, table.texts(RECORD), table.numbers(im), {edp: table.numbers(edp)})
-    data = ResponseInput.of("ida", curves, measures={IM: result.measures[im]})
+    data = ResponseInput.of_demands("ida", "IDA curves", sweep)
     population, states = (
         population_of(capacity_data(case.inputs), options),
         case.workflow.states(case.inputs, options),
@@ -146,11 +139,12 @@ def _censoring(population: Population, options: FracasOptions) -> dict[str, floa
 def from_performance_points(case: Case, workflow: str) -> Case:
     """A FRACAS result as a cloud case with all its IMs, or as a stripe case."""
     result, options = checked(case), case.options
-    table = result.table(PERFORMANCE_POINTS)
-    if table is None or not isinstance(options, FracasOptions):
+    points = result.findings.points
+    if points is None or not isinstance(options, FracasOptions):
         raise InputError(f"The case '{case.name}' has no performance points. Choose a FRACAS case.")
+    demands = replace(points.demands, responses=(points.response,))
     if options.inelastic_only:
-        table = table.take(np.flatnonzero(table.numbers("Ductility") > 1))
+        demands = demands.take(np.flatnonzero(points.ductility > 1))
     population = population_of(capacity_data(case.inputs), options)
     states = case.workflow.states(case.inputs, options)
     if np.ptp(population.weights) > 1e-12 or threshold_scales(population, states, options):
@@ -158,15 +152,11 @@ def from_performance_points(case: Case, workflow: str) -> Case:
             "The buildings have their own thresholds or weights, which a table of runs cannot hold. Type "
             "common thresholds and give equal weights, or stay with this case."
         )
-    edp, im = result.texts["edp"], result.texts["im"]
     settings: dict[str, Any] = {"shared_records": "yes"}
     if workflow == "cloud":
-        names = dict.fromkeys([RECORD, *result.measures, edp, MAGNITUDE, DISTANCE])
-        data = ResponseInput.of(
-            "cloud", Table("Cloud", {n: table.columns[n] for n in names}), measures=result.measures
-        )
-        method = result.texts.get("method") or options.method
-        settings |= {"im": im, "method": "auto" if method == "capacities" else method}
+        data = ResponseInput.of_demands("cloud", "Cloud", demands)
+        method = result.findings.chosen_method or options.method
+        settings |= {"im": points.intensity.name, "method": "auto" if method == "capacities" else method}
         return _successor(
             case,
             workflow,
@@ -174,31 +164,31 @@ def from_performance_points(case: Case, workflow: str) -> Case:
             data,
             settings | (_censoring(population, options) if method == "censored" else {}),
         )
-    if np.unique(table.numbers(im)).size > len(table) / 2:
+    demands = replace(demands, intensities=(demands.intensities[points.im],))
+    if np.unique(demands.im).size > len(demands) / 2:
         raise InputError(
             "Stripes need records that are scaled to IM levels of the chosen IM. Give the IM levels, and "
             "run again."
         )
-    stripes = runs.runs_table("Stripes", table.texts(RECORD), table.numbers(im), {edp: table.numbers(edp)})
-    data = ResponseInput.of("stripes", stripes, measures={IM: result.measures[im]})
+    data = ResponseInput.of_demands("stripes", "Stripes", demands)
     return _successor(case, workflow, "stripes", data, settings)
 
 
 def site_hazards(case: Case) -> dict[str, HazardInput]:
     """A portfolio case's hazard curve in each simulated IM, by a name to choose it by."""
-    table = case.result.table(SITE_HAZARD) if case.result and case.status == "done" else None
-    if table is None or case.result is None:
+    portfolio = case.result.findings.portfolio if case.result and case.status == "done" else None
+    if portfolio is None:
         return {}
-    found = {}
-    for column, measure in case.result.measures.items():
-        kind, reached = measure.code or measure.name, table.numbers(column) > 0
-        if reached.sum() > 1:
-            name = f"{case.name}, site {case.result.texts['site']}, {kind}"
-            data = HazardInput.of_curve(
-                table.numbers("IM")[reached],
-                table.numbers(column)[reached],
+    site, hazards = portfolio.site, {}
+    for measure, rates in zip(site.measures, site.rates):
+        if (reached := rates > 0).sum() > 1:
+            name = f"{case.name}, site {site.name}, {measure.code or measure.name}"
+            hazards[name] = HazardInput.of_curve(
+                site.levels[reached],
+                rates[reached],
                 measure,
                 meaning="counted annual rates",
+                label=name,
+                notices=_carried(case, [Kind.FEW_EVENTS]),
             )
-            found[name] = replace(data, label=name, notices=_carried(case, [Kind.FEW_EVENTS]))
-    return found
+    return hazards

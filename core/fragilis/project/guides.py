@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from fragilis.model.errors import InputError
 from fragilis.project.cases import Case
 from fragilis.workflows.analyses.capacity_input import capacity_data
-from fragilis.workflows.analyses.fracas.options import FracasOptions
+from fragilis.workflows.analyses.fracas.options import EDP_NAMES, FracasOptions
 from fragilis.workflows.analyses.fracas.population import capacities_of
-from fragilis.workflows.analyses.fracas.runs import edp_column
+from fragilis.workflows.analyses.fracas.runs import chosen_edp
 from fragilis.workflows.analyses.pushover.model import PushoverOptions, chosen_buildings, limits_of, model_of
 from fragilis.workflows.definition import Workflow
 
@@ -59,7 +59,8 @@ def _limit_states(case: Case) -> str:
         return ""
     kind = ": storey drifts, or roof displacements in the pushover's unit" * is_static
     if isinstance(case.options, FracasOptions) and not CAPACITY.lacks(case):
-        kind = f", as {edp_column(capacities_of(capacity_data(case.inputs), case.options), case.options)}"
+        edp = chosen_edp(capacities_of(capacity_data(case.inputs), case.options), case.options)
+        kind = f", as {EDP_NAMES[edp]}"
     return f"Type or paste a threshold for each limit state{kind}."
 
 

@@ -13,12 +13,19 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import Layout, laid_out
-from fragilis.workflows.result import LimitState, Result
-from fragilis.workflows.views.panes import curve_series, fragility_axes, plot_levels
-from fragilis.workflows.views.portfolio import EXCEEDANCE
-from fragilis.workflows.views.states import CAUTIONS, rate_cells
+from fragilis.workflows.result import LimitState, Result, plot_levels
+from fragilis.workflows.views.panes import curve_series, fragility_axes
+from fragilis.workflows.views.states import CAUTIONS, summary_cells
 
 _NAMED = 8
+
+
+def loss_cells(result: Result | None) -> dict[str, Cell | None]:
+    portfolio = result.findings.portfolio if result else None
+    return {
+        "Annual loss ratio": result.annual_loss_ratio if result else None,
+        "Average annual loss": portfolio.aal if portfolio else None,
+    }
 
 
 def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
@@ -31,7 +38,6 @@ def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
             if result
             else ()
         )
-        numbers = result.numbers if result else {}
         for state in states or [LimitState("")]:
             rows.append(
                 {
@@ -39,13 +45,10 @@ def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
                     "Status": case.status,
                     "Limit state": state.name,
                     "Threshold": state.threshold,
-                    **rate_cells(state),
+                    **summary_cells(state.summary),
                     CAUTIONS: titles(result.notices, state.name or None) if result else "",
                 }
-                | {
-                    "Annual loss ratio": numbers.get("expected_annual_loss"),
-                    "Average annual loss": numbers.get("aal"),
-                }
+                | loss_cells(result)
                 | {
                     "Notices": len(result.notices) if result else None,
                     "Method": result.method if result else "",
@@ -102,11 +105,12 @@ def plain_overlays(cases: Sequence[Case]) -> list[Figure]:
                 legend="lower right",
             )
         )
-    if curves := [(i, name, table) for i, (name, r) in enumerate(results) if (table := r.table(EXCEEDANCE))]:
-        series = tuple(
-            f.line(t.numbers("Return period (yr)"), t.numbers("Median loss"), name, i)
-            for i, name, t in curves
-        )
+    series = tuple(
+        f.line(losses.of_sum.whole.periods, losses.of_sum.whole.fractiles[1], name, index)
+        for index, (name, result) in enumerate(results)
+        if (losses := result.findings.portfolio)
+    )
+    if series:
         figures.append(
             Figure(
                 "losses",

@@ -3,12 +3,12 @@
 import json
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ValidationError
 
 from fragilis.files.documents import parse_json
 from fragilis.files.inputs.base import Dataset
@@ -16,17 +16,24 @@ from fragilis.files.reading import file_bytes
 from fragilis.model.errors import InputError
 from fragilis.project.cases import Case, Problem, Run
 from fragilis.project.migrations import MIGRATIONS
-from fragilis.project.schema.inputs import StoredInput
-from fragilis.project.schema.stored import Stored
+from fragilis.project.schema.document import (
+    FORMAT,
+    FORMAT_VERSION,
+    StoredCase,
+    StoredItem,
+    case_checksum,
+    input_checksum,
+)
 from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.project.writing import atomic
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.version import __version__
 from fragilis.workflows.layouts import Layout
 from fragilis.workflows.registry import workflow_named
-from fragilis.workflows.result import Result
+from fragilis.workflows.running import reopened
+from fragilis.workflows.views.presentation import Presentation
 
-SUFFIX, FORMAT, FORMAT_VERSION = ".fragilis", "fragilis-project", 3
+SUFFIX = ".fragilis"
 _MOST_BYTES = 4_000_000_000
 _sound: dict[Path, tuple[int, int]] = {}
 
@@ -35,28 +42,6 @@ _sound: dict[Path, tuple[int, int]] = {}
 class Project:
     cases: list[Case]
     title: TitleBlock = UNTITLED
-
-
-class _Stored(BaseModel):
-    model_config = ConfigDict(extra="forbid", ser_json_inf_nan="strings", defer_build=True)
-
-
-class _StoredInput(Stored):
-    data: StoredInput
-
-
-class _StoredCase(_Stored):
-    name: str
-    workflow: str
-    note: str
-    ticked: bool
-    inputs: dict[str, int]
-    options: dict[str, Any]
-    problems: dict[str, Problem]
-    stale: bool
-    error: str
-    result: Result | None
-    layouts: dict[str, Layout] = {}
 
 
 def _with_paths(data: Dataset, move: Callable[[str], str]) -> Dataset:
@@ -88,6 +73,33 @@ def check_target(path: Path) -> None:
             raise InputError(f"{path.name} is not overwritten, so save under another name. {error}") from None
 
 
+def _moved(problem: Problem, move: Callable[[str], str]) -> Problem:
+    return replace(problem, paths=tuple(map(move, problem.paths)))
+
+
+def _stored_case(
+    case: Case, places: Mapping[Dataset, int], checksums: Sequence[str], move: Callable[[str], str]
+) -> StoredCase:
+    given = {
+        "workflow": case.workflow.name,
+        "inputs": {name: places[data] for name, data in case.inputs.items()},
+        "options": json.loads(case.options.model_dump_json()),
+    }
+    return StoredCase.model_validate(
+        given
+        | {
+            "name": case.name,
+            "note": case.note,
+            "ticked": case.ticked,
+            "problems": {name: _moved(problem, move) for name, problem in case.problems.items()},
+            "layouts": case.layouts,
+            "checksum": case_checksum(given, checksums) if case.matches(case.last_run) else "",
+            "error": case.last_run.error if case.last_run else "",
+            "result": case.result,
+        }
+    )
+
+
 def save(
     cases: Sequence[Case], path: Path, progress: Progress = SILENT, title: TitleBlock = UNTITLED
 ) -> None:
@@ -103,37 +115,21 @@ def save(
 
     inputs = {
         data: index
-        for index, data in enumerate(dict.fromkeys(d for case in cases for d in case.inputs.values()))
+        for index, data in enumerate(dict.fromkeys(data for case in cases for data in case.inputs.values()))
     }
     head = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__})
+    checksums = []
     with atomic(path) as stream:
         stream.write(f'{head[:-1]},\n"title_block": {title.model_dump_json()},\n"inputs": ['.encode())
-        for index, data in enumerate(inputs):
-            stream.write(
-                (",\n" if index else "\n").encode()
-                + _StoredInput.model_validate({"data": _with_paths(data, relative)})
-                .model_dump_json()
-                .encode()
-            )
+        for data, index in inputs.items():
+            text = StoredItem.model_validate({"data": _with_paths(data, relative)}).model_dump_json()
+            checksums.append(input_checksum(json.loads(text)["data"]))
+            stream.write(((",\n" if index else "\n") + text).encode())
         stream.write(b'\n],\n"cases": [')
         for index, case in enumerate(cases):
             progress(index / len(cases), f"Saving {path.name}")
-            stored = _StoredCase.model_construct(
-                name=case.name,
-                workflow=case.workflow.name,
-                note=case.note,
-                ticked=case.ticked,
-                inputs={name: inputs[data] for name, data in case.inputs.items()},
-                options=case.options.model_dump(),
-                problems={
-                    name: replace(p, paths=tuple(map(relative, p.paths))) for name, p in case.problems.items()
-                },
-                stale=not case.matches(case.last_run),
-                error=case.last_run.error if case.last_run else "",
-                result=case.result,
-                layouts=dict(case.layouts),
-            )
-            stream.write((",\n" if index else "\n").encode() + stored.model_dump_json().encode())
+            text = _stored_case(case, inputs, checksums, relative).model_dump_json()
+            stream.write(((",\n" if index else "\n") + text).encode())
         stream.write(b"\n]}\n")
     _sound[path.resolve()] = _state(path)
 
@@ -156,11 +152,45 @@ def _document(path: Path) -> dict[str, Any]:
     try:
         while isinstance(version, int) and version in MIGRATIONS:
             document, version = MIGRATIONS[version](document), version + 1
-    except (KeyError, TypeError, AttributeError) as error:
+    except (LookupError, TypeError, AttributeError, ValueError) as error:
         raise InputError(f"{path.name} is damaged ({error}). Open a backup.") from None
     if version != FORMAT_VERSION:
         raise InputError(f"{path.name} is damaged: it states no known format version. Open a backup.")
     return document
+
+
+def _opened_case(
+    item: Mapping[str, Any], every: Sequence[Dataset], checksums: Sequence[str], move: Callable[[str], str]
+) -> Case:
+    """A result is stale unless the inputs and the options in the file are those that it was saved with."""
+    stored = StoredCase.model_validate(item)
+    workflow, inputs = (
+        workflow_named(stored.workflow),
+        {name: every[index] for name, index in stored.inputs.items()},
+    )
+    for name, data in inputs.items():
+        if data.kind not in workflow.slot(name).kinds:
+            raise ValueError(f"the input '{name}' holds other data")
+        data.describe()
+    options = workflow.changed(workflow.options(), inputs, stored.options)
+    is_present, last_run = stored.checksum == case_checksum(item, checksums), None
+    if stored.result and is_present:
+        last_run = Run(inputs, options, reopened(workflow, inputs, options, stored.result.made()))
+    elif stored.result:
+        last_run = Run(inputs, None, Presentation(stored.result.made(), workflow.panes))
+    elif stored.error:
+        last_run = Run(inputs, options if is_present else None, error=stored.error)
+    return Case(
+        stored.name,
+        workflow,
+        options,
+        inputs,
+        {name: _moved(problem.made(), move) for name, problem in stored.problems.items()},
+        last_run,
+        stored.ticked,
+        stored.note,
+        layouts={key: Layout.model_validate(layout) for key, layout in stored.layouts.items()},
+    )
 
 
 def load(path: Path) -> list[Case]:
@@ -178,44 +208,14 @@ def opened(path: Path, progress: Progress = SILENT) -> Project:
         title = TitleBlock.model_validate(document.get("title_block", {}))
         logo_bytes(title)
         place = "its inputs"
-        inputs = dict(
-            enumerate(
-                _with_paths(_StoredInput.model_validate(item).data.value(), absolute)
-                for item in document["inputs"]
-            )
-        )
+        inputs = [
+            _with_paths(StoredItem.model_validate(item).data.made(), absolute) for item in document["inputs"]
+        ]
+        checksums = [input_checksum(item["data"]) for item in document["inputs"]]
         for index, item in enumerate(document["cases"]):
             progress(index / len(document["cases"]), f"Opening {path.name}")
             place = f"case {index + 1}"
-            stored = _StoredCase.model_validate(item)
-            workflow = workflow_named(stored.workflow)
-            own = {name: inputs[number] for name, number in stored.inputs.items()}
-            for name, data in own.items():
-                if data.kind not in workflow.slot(name).kinds or not data.tables:
-                    raise ValueError(f"the input '{name}' holds other data")
-                data.describe()
-            options = workflow.changed(workflow.options(), own, stored.options)
-            problems = {
-                name: replace(p, paths=tuple(map(absolute, p.paths))) for name, p in stored.problems.items()
-            }
-            done = (
-                Run(own, None if stored.stale else options, stored.result, stored.error)
-                if stored.result or stored.error
-                else None
-            )
-            cases.append(
-                Case(
-                    stored.name,
-                    workflow,
-                    options,
-                    own,
-                    problems,
-                    done,
-                    stored.ticked,
-                    stored.note,
-                    layouts=stored.layouts,
-                )
-            )
+            cases.append(_opened_case(item, inputs, checksums, absolute))
     except (ValueError, KeyError, TypeError, IndexError) as error:
         detail = (
             ".".join(map(str, error.errors()[0]["loc"])) or error.errors()[0]["msg"]

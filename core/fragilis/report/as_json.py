@@ -1,64 +1,16 @@
 """A case as the command line prints it. These keys are public and never change."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from fragilis.files.inputs.buildings import BUILDING
 from fragilis.model.wording import with_flags
-from fragilis.numerics.arrays import Cells
+from fragilis.numerics.arrays import FloatArray
 from fragilis.project.cases import Case
-from fragilis.tables import Table
-from fragilis.workflows.analyses.capacity_as_read import AS_READ
-from fragilis.workflows.analyses.fracas.runs import PERFORMANCE_POINTS
-from fragilis.workflows.result import LimitState, Result
-from fragilis.workflows.views.portfolio import LARGEST
-
-_RATES = {
-    "median": "Median",
-    "beta": "β",
-    "rate": "Rate (/yr)",
-    "rate_lower": "Lower (/yr)",
-    "rate_upper": "Upper (/yr)",
-    "rate_cov": "CoV",
-}
-_LOSSES = {
-    "return_period": "Return period (yr)",
-    "p16": "Loss, 16%",
-    "median": "Median loss",
-    "p84": "Loss, 84%",
-}
-_LISTS = {
-    "comparison": ("Comparison of methods", {"method": "Method", **_RATES, "goodness": "Goodness of fit"}),
-    "sensitivity": ("Rate against threshold", {"threshold": "Threshold", **_RATES}),
-    "vulnerability": ("Vulnerability", {"im": "IM", "mean": "Mean loss ratio", "cov": "CoV"}),
-    "im_ranking": (
-        "Choice of IM",
-        {
-            "im": "IM",
-            "beta": "Efficiency βD",
-            "p_magnitude": "p, magnitude",
-            "p_distance": "p, distance",
-            "relative_sufficiency": "Relative sufficiency (bits)",
-        },
-    ),
-    "buildings": (
-        AS_READ,
-        {"name": BUILDING, "period": "Period (s)", "peak_sa": "Peak Sa (g)", "peak_shear": "Peak shear (kN)"},
-    ),
-    "classes": (
-        "Loss by class",
-        {
-            "class": "Class",
-            "value": "Value",
-            "aal": "Average annual loss",
-            "aal_deviation": "Standard deviation",
-        },
-    ),
-    "losses": ("Loss at return periods", _LOSSES),
-    "largest_losses": (LARGEST, _LOSSES),
-}
+from fragilis.workflows.findings import Findings, LossCurve, PerformancePoints, PortfolioLoss
+from fragilis.workflows.result import LimitState, Studies, Summary
 
 
 def _strict(value: Any) -> Any:
@@ -68,22 +20,6 @@ def _strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     return (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value
-
-
-def _cells(column: Cells) -> list[Any]:
-    return (
-        list(column)
-        if isinstance(column, tuple)
-        else np.where(np.isfinite(column), column, np.array(None)).tolist()
-    )
-
-
-def _rows(table: Table, keys: dict[str, str]) -> list[dict[str, Any]]:
-    columns = [
-        _cells(table.columns[name]) if name in table.columns else [None] * len(table)
-        for name in keys.values()
-    ]
-    return [dict(zip(keys, row)) for row in zip(*columns)]
 
 
 def state_json(state: LimitState) -> dict[str, Any]:
@@ -108,32 +44,112 @@ def state_json(state: LimitState) -> dict[str, Any]:
     }
 
 
-def _own_keys(workflow: str, result: Result) -> dict[str, Any]:
-    found: dict[str, Any] = {
-        key: _rows(table, keys) for key, (name, keys) in _LISTS.items() if (table := result.table(name))
+def _rows(**columns: Sequence[Any] | FloatArray) -> list[dict[str, Any]]:
+    """An object for each row of some columns. One that is empty is null throughout."""
+    size, cells = max(map(len, columns.values())), []
+    for column in columns.values():
+        if isinstance(column, np.ndarray):
+            column = np.where(np.isfinite(column), column, np.array(None)).tolist()
+        cells.append(column or [None] * size)
+    return [dict(zip(columns, row)) for row in zip(*cells)]
+
+
+def _summary(summary: Summary) -> dict[str, Any]:
+    lower, upper = summary.interval or (None, None)
+    rate = {"rate": summary.rate, "rate_lower": lower, "rate_upper": upper, "rate_cov": summary.cov}
+    return {"median": summary.median, "beta": summary.beta, **rate}
+
+
+def _of_studies(studies: Studies) -> dict[str, Any]:
+    keys: dict[str, Any] = {}
+    if studies.confidence:
+        keys["confidence_below_target"] = studies.confidence.chance
+    if studies.plan:
+        keys["records_needed"] = studies.plan.needed
+    if methods := studies.comparison:
+        is_judged = any(method.goodness for method in methods)
+        keys["comparison"] = [
+            {
+                "method": method.name,
+                **_summary(method.summary),
+                "goodness": method.goodness if is_judged else None,
+            }
+            for method in methods
+        ]
+    if studies.sensitivity:
+        keys["sensitivity"] = [
+            {"threshold": point.threshold, **_summary(point.summary)} for point in studies.sensitivity
+        ]
+    return keys
+
+
+def _loss_curve(curve: LossCurve) -> list[dict[str, Any]]:
+    low, median, high = curve.fractiles
+    return _rows(return_period=curve.periods, p16=low, median=median, p84=high)
+
+
+def _of_portfolio(losses: PortfolioLoss) -> dict[str, Any]:
+    classes = losses.classes
+    keys = {
+        "aal": losses.aal,
+        "aal_deviation": losses.aal_deviation,
+        "total_value": losses.total_value,
+        "classes": _rows(
+            **{"class": classes.names},
+            value=classes.value,
+            aal=classes.loss,
+            aal_deviation=classes.deviation[:-1],
+        ),
+        "losses": _loss_curve(losses.of_sum.asked),
     }
-    if "classes" in found:
-        found["classes"].pop()
-    if "records_needed" in result.numbers:
-        found["records_needed"] = int(result.numbers["records_needed"])
-    if table := result.table(PERFORMANCE_POINTS):
-        keys = {
-            "record": "Record",
-            "scale": "Scale",
-            "sd": "Peak Sd (m)",
-            "sa": "Peak Sa (g)",
-            "edp": result.texts["edp"],
+    return keys | ({"largest_losses": _loss_curve(losses.of_largest.asked)} if losses.of_largest else {})
+
+
+def _of_findings(findings: Findings) -> dict[str, Any]:
+    keys = _of_portfolio(findings.portfolio) if findings.portfolio else {}
+    if findings.ranking:
+        keys["im_ranking"] = [
+            {
+                "im": merit.name,
+                "beta": merit.beta,
+                "p_magnitude": merit.p_magnitude,
+                "p_distance": merit.p_distance,
+                "relative_sufficiency": merit.relative_sufficiency,
+            }
+            for merit in (ranked.merit for ranked in findings.ranking)
+        ]
+    if findings.buildings:
+        keys["buildings"] = [
+            {
+                "name": peaks.name,
+                "period": peaks.period,
+                "peak_sa": peaks.peak_sa,
+                "peak_shear": peaks.peak_shear,
+            }
+            for peaks in findings.buildings
+        ]
+    if spectra := findings.spectra:
+        (first, *_) = _rows(dt=spectra.dt, pga=spectra.pga, pgv=spectra.pgv, pgd=spectra.pgd)
+        keys |= {
+            "points": int(spectra.points[0]),
+            **first,
+            "periods": spectra.periods.tolist(),
+            "sa": spectra.sa[0].tolist(),
         }
-        rows = _rows(table, keys | {"collapsed": "Collapsed", "im": result.texts["im"], "building": BUILDING})
-        found["performance_points"] = [row | {"collapsed": bool(row["collapsed"])} for row in rows]
-    if workflow == "spectrum":
-        periods, sa = (_cells(column) for column in list(result.tables[0].columns.values())[:2])
-        first = _rows(
-            result.tables[1],
-            {"points": "Points", "dt": "Step (s)", "pga": "PGA (g)", "pgv": "PGV (m/s)", "pgd": "PGD (m)"},
-        )[0]
-        found |= first | {"points": int(first["points"]), "periods": periods, "sa": sa}
-    return found
+    return keys
+
+
+def _performance_points(points: PerformancePoints) -> list[dict[str, Any]]:
+    return _rows(
+        record=points.demands.records,
+        scale=points.scale,
+        sd=points.sd,
+        sa=points.sa,
+        edp=points.response.values,
+        collapsed=(points.collapsed > 0).tolist(),
+        im=points.intensity.values,
+        building=points.buildings,
+    )
 
 
 def case_json(case: Case) -> dict[str, Any]:
@@ -149,5 +165,13 @@ def case_json(case: Case) -> dict[str, Any]:
         else [],
         "limit_states": [state_json(state) for state in result.limit_states] if result else [],
     }
-    strict: dict[str, Any] = _strict(found | (result.numbers if result else {}))
-    return strict | (_own_keys(case.workflow.name, result) if result else {})
+    if result is None:
+        return found
+    if result.annual_loss_ratio is not None:
+        found["expected_annual_loss"] = result.annual_loss_ratio
+    if curve := result.vulnerability:
+        found["vulnerability"] = _rows(im=curve.im, mean=curve.mean, cov=curve.cov)
+    strict: dict[str, Any] = _strict(found | _of_studies(result.studies) | _of_findings(result.findings))
+    if result.findings.points:
+        strict["performance_points"] = _performance_points(result.findings.points)
+    return strict

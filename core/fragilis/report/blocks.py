@@ -9,7 +9,7 @@ from fragilis.model.wording import without_flags
 from fragilis.report.drawing import texts_of
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure
-from fragilis.workflows.result import Headline
+from fragilis.workflows.views.headline import Headline
 
 _MOST_COLUMNS = 10
 # The cells of the title block, each with the sixths of the width that it takes.

@@ -155,19 +155,19 @@ def provenance(case: Case, result: Result) -> dict[str, Cell]:
 
 def about(case: Case, result: Result, title: TitleBlock) -> Table:
     """The report's words, and its totals."""
-    totals = {
-        "expected_annual_loss": "Expected annual loss ratio",
-        "aal": "Average annual loss",
-        "aal_deviation": "Its standard deviation",
-        "total_value": "Total value",
-    }
+    totals = (
+        {} if result.annual_loss_ratio is None else {"Expected annual loss ratio": result.annual_loss_ratio}
+    )
+    if losses := result.findings.portfolio:
+        totals["Average annual loss"], totals["Its standard deviation"] = losses.aal, losses.aal_deviation
+        totals["Total value"] = losses.total_value
     pairs: list[tuple[str, Cell]] = [
         *title_cells(title).items(),
         ("Case", case.name),
         ("Note", case.note),
         *provenance(case, result).items(),
-        *((item.label, f"{item.value}; {item.detail}".strip("; ")) for item in result.headline),
-        *((label, float(result.numbers[key])) for key, label in totals.items() if key in result.numbers),
+        *((item.label, f"{item.value}; {item.detail}".strip("; ")) for item in case.presentation.headline),
+        *totals.items(),
         *(("Reference", text) for text in references(result)),
     ]
     return Table.from_rows(

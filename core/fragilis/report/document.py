@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from fragilis.model.wording import counted, listed, number, without_flags
+from fragilis.model.wording import counted, listed, without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.project.ratios import ratio_table
 from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.report import checking
 from fragilis.report.blocks import Block, Document, Figures, Grid, Heading, Headlines, Paragraph, grids
-from fragilis.report.equations import Step, steps_of
 from fragilis.report.sources import references
 from fragilis.tables import Table, grouped
 from fragilis.version import __version__
@@ -73,38 +72,23 @@ def _options(case: Case) -> Grid:
     return _abreast(Grid("", ["Option", "Value"], rows, [False, False]), 2)
 
 
-def _equation(step: Step) -> Iterator[Block]:
-    yield Paragraph(step.formula, lead=f"{step.title}.")
-    if step.worked:
-        rows = [
-            [line.subject, f"{line.values} = {number(line.result, 4)}".replace("= -", "= −")]
-            for line in step.worked
-        ]
-        yield Grid("", [], rows, [False, False])
-    if step.table:
-        yield from grids(step.table)
-
-
 def _cautions(result: Result, subject: str = "") -> list[Block]:
     return [Paragraph(n.text, is_caution=True, lead=f"{subject}{n.title}.") for n in result.cautions]
 
 
 def _units(result: Result) -> str:
-    """The thresholds are of what the plot draws them against."""
-    lines = ((f, s) for f in result.figures for s in f.series if s.handle == "threshold")
-    edp = next((f.x_label if s.kind == "vline" else f.y_label for f, s in lines), "EDP")
     im = (
         f"Medians are in {result.measure.label}."
         if result.measure.label != "IM"
         else "The medians' IM is not stated."
     )
-    return im + f" Thresholds are of {edp}." * (edp != "EDP")
+    return im if result.edp_name == "EDP" else f"{im} Thresholds are of {result.edp_name}."
 
 
 def _signed(case: Case, result: Result) -> Iterator[Block]:
     yield Paragraph(f"{result.method}. {case.note}".strip())
-    yield from (Heading("Results"), Headlines(result.headline))
-    for table in (table for table in result.tables[:1] if _is_printed(table)):
+    yield from (Heading("Results"), Headlines(case.presentation.headline))
+    for table in (table for table in case.presentation.tables[:1] if _is_printed(table)):
         yield from _shortened(_without(table, CAUTIONS), "")
     if result.limit_states:
         has_interval = any(state.uncertainty.interval for state in result.limit_states)
@@ -138,12 +122,11 @@ def _checked(case: Case, result: Result) -> Iterator[Block]:
     if notes := [Paragraph(n.text, is_notice=True) for n in result.notices if not n.is_caution]:
         yield Heading("Notes")
         yield from notes
-    yield Heading("Equations")
-    for step in steps_of(case, result):
-        yield from _equation(step)
-    further = [table for table in result.tables[1:] if _is_printed(table) and len(table)]
+    further = [table for table in case.presentation.tables[1:] if _is_printed(table) and len(table)]
     bulk = [
-        f"{table.name} ({counted(len(table), 'row')})" for table in result.tables if not _is_printed(table)
+        f"{table.name} ({counted(len(table), 'row')})"
+        for table in case.presentation.tables
+        if not _is_printed(table)
     ]
     if further or bulk:
         yield Heading("Further results")

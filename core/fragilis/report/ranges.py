@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fragilis.files.inputs.hazard import HazardInput
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.wording import compared, percent
 from fragilis.numerics.arrays import FloatArray, floats
@@ -59,9 +58,8 @@ def cut_notices(case: Case) -> list[str]:
 
 def step_notices(case: Case, curves: Sequence[Lognormal]) -> list[str]:
     """With steps_per_interval above 1, its classical damage sums over evenly spaced levels of that range."""
-    if "hazard" not in case.inputs:
+    if (hazard := checked(case).hazard) is None:
         return []
-    hazard = HazardInput.needed_in(case.inputs).curve_for(checked(case).measure).curve
     exact, span = (
         floats([curve.integral(hazard, "carry") for curve in curves]),
         continuous_range(case, curves),

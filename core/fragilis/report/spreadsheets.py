@@ -81,7 +81,7 @@ def write_workbook(tables: Sequence[Table], stream: IO[bytes]) -> None:
 def case_tables(case: Case) -> list[Table]:
     """The result's tables, then its curves, its replicates and its notices."""
     result = checked(case)
-    tables = list(result.tables)
+    tables = list(case.presentation.tables)
     if result.fitted:
         low, high = own_range(case) or (result.im_range[0] / 2, result.im_range[1] * 2)
         im = np.geomspace(low, high, 200)

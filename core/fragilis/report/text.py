@@ -97,7 +97,7 @@ def case_text(case: Case) -> str:
         f"Case: {one_line(case.name)}; Fragilis {__version__}",
         *([case.note] if case.note else []),
     ]
-    lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk]
+    lines += [f"\n{table_text(table)}" for table in case.presentation.tables if not table.bulk]
     lines += [f"\n{_said(notice, notice.text)}" for notice in result.notices]
     return "\n".join(lines) + "\n"
 
@@ -107,12 +107,14 @@ def terminal_text(case: Case) -> str:
     lines = [f"{one_line(case.name)}: {result.method}"]
     lines += [
         f"  {item.label}: {item.value}" + (f" ({item.detail})" if item.detail else "")
-        for item in result.headline
+        for item in case.presentation.headline
     ]
     said = [
         (n, textwrap.fill(_said(n, with_flags(n.text, n.settings)), 110, subsequent_indent="  "))
         for n in result.notices
     ]
     lines += [f"\n{text}" for notice, text in said if notice.is_caution]
-    lines += [f"\n{table_text(table)}" for table in result.tables if not table.bulk and len(table) <= 30]
+    lines += [
+        f"\n{table_text(table)}" for table in case.presentation.tables if not table.bulk and len(table) <= 30
+    ]
     return "\n".join(lines + [f"\n{text}" for notice, text in said if not notice.is_caution])

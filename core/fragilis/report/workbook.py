@@ -8,7 +8,6 @@ from fragilis.project.cases import Case, checked
 from fragilis.project.ratios import ratio_table
 from fragilis.project.title_block import TitleBlock
 from fragilis.report import checking
-from fragilis.report.equations import as_tables, steps_of
 from fragilis.report.spreadsheets import case_tables, figure_table
 from fragilis.tables import Cell, Table
 
@@ -41,7 +40,6 @@ def sheets(case: Case, title: TitleBlock) -> list[Table]:
         checking.changes(case),
         checking.options(case),
         *checking.option_tables(case),
-        *as_tables(steps_of(case, result)),
         *data,
         *figures,
     ]

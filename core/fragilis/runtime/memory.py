@@ -22,3 +22,6 @@ class Remembering:
                 self._memory.pop(old, None)
             self._memory[key] = known
         return known
+
+    def remembers(self, key: tuple[Hashable, ...]) -> bool:
+        return key in self._memory

@@ -1,32 +1,28 @@
-"""Completes a workflow's analysis: rates, their uncertainty, vulnerability, studies, tables and panes."""
-
-from collections.abc import Sequence
-from dataclasses import replace
+"""Completes a workflow's analysis: rates, their uncertainty, the loss and the studies."""
 
 from fragilis.files.inputs.hazard import HazardInput
 from fragilis.fragility.fit import Fit
 from fragilis.model.errors import AmbiguousInput, InputError
-from fragilis.model.intensity import UNKNOWN
+from fragilis.model.hazard import HazardCurve
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.limit_states import LimitStateRow, Offered
-from fragilis.model.notices import of_states
+from fragilis.model.notices import Notice, of_states
 from fragilis.risk.bootstrap import Setting
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
-from fragilis.workflows.figures import Figure
-from fragilis.workflows.result import LimitState, Result
+from fragilis.workflows.result import LimitState, Result, plot_levels
 from fragilis.workflows.shared_options import FragilityOptions, ThresholdOptions
-from fragilis.workflows.steps import matching, ordering, studies
+from fragilis.workflows.steps import matching, ordering
 from fragilis.workflows.steps.doubts import doubts
-from fragilis.workflows.steps.estimate import Estimate, estimate, setting_of, stored
-from fragilis.workflows.steps.fitted import Addition, Fitted
-from fragilis.workflows.steps.vulnerability import vulnerability_step
-from fragilis.workflows.views import panes
-from fragilis.workflows.views.headline import headline_of
-from fragilis.workflows.views.states import state_tables
+from fragilis.workflows.steps.estimate import estimate, setting_of, stored
+from fragilis.workflows.steps.fitted import Fitted
+from fragilis.workflows.steps.studies import studies_of
+from fragilis.workflows.steps.vulnerability import loss_of
+from fragilis.workflows.views.panes import im_range
 
 
 def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputError]:
-    """A limit state with no fit does not stop the others."""
+    """A limit state with no fit does not stop the others, and FRACAS's runs stand with no fit at all."""
     fits: list[Fit | InputError] = []
     for target in analysis.targets:
         try:
@@ -34,9 +30,24 @@ def _fits(analysis: Analysis, options: FragilityOptions) -> list[Fit | InputErro
         except InputError as error:
             fits.append(error)
     errors = [fit for fit in fits if isinstance(fit, InputError)]
-    if len(errors) == len(fits) and not analysis.stands_alone:
+    if len(errors) == len(fits) and not analysis.findings.points:
         raise errors[0]
     return fits
+
+
+def _hazard(
+    inputs: Inputs, analysis: Analysis, measure: IntensityMeasure
+) -> tuple[HazardCurve | None, list[Notice]]:
+    """The curve at the fragility's IM and in its unit, and what is said of how the two go together."""
+    site = HazardInput.among(inputs)
+    if site is None:
+        return None, []
+    taken = site.curve_for(measure)
+    notices = [*taken.notices, *matching.corrected("The hazard curve is", taken.given, taken.stated)]
+    notices += matching.hazard_out_of_range(taken.curve.in_unit_of(taken.stated), taken.stated)
+    if analysis.targets:
+        notices += matching.against_hazard(measure, taken.stated, analysis.basis)
+    return taken.curve, notices
 
 
 def assess(
@@ -44,77 +55,45 @@ def assess(
 ) -> Result:
     if (span := options.export_range) and (len(span) != 2 or span[1] <= 1.001 * span[0]):
         raise AmbiguousInput(
-            "The range of the exports takes two numbers, the lower one first. Correct it.",
-            "export_range",
+            "The range of the exports takes two numbers, the lower one first. Correct it.", "export_range"
         )
-    measure, notices = matching.measure_of(analysis, options)
-    hazard, of_hazard = None, UNKNOWN
-    if site := HazardInput.among(inputs):
-        taken = site.curve_for(measure)
-        hazard, of_hazard = taken.curve, taken.stated
-        notices += [*taken.notices, *matching.corrected("The hazard curve is", taken.given, of_hazard)]
-        notices += matching.hazard_out_of_range(hazard.in_unit_of(of_hazard), of_hazard)
-        notices += matching.against_hazard(measure, of_hazard, analysis) if analysis.targets else []
+    basis, table = analysis.basis, analysis.states or options.states(_offered_by(analysis))
+    measure, of_measure = matching.measure_of(basis, options)
+    hazard, of_hazard = _hazard(inputs, analysis, measure)
     setting, fits = setting_of(options, hazard), _fits(analysis, options)
-    table = analysis.states or options.states(_offered_by(analysis))
-    curves = {index: stored(fit, analysis) for index, fit in enumerate(fits) if isinstance(fit, Fit)}
-    limits = panes.im_range(list(curves.values()), analysis.analysed)
-    im = panes.plot_levels(*limits)
+    curves = {index: stored(fit, basis) for index, fit in enumerate(fits) if isinstance(fit, Fit)}
+    limits = im_range(list(curves.values()), basis.analysed)
     has_studies = options.compare or (isinstance(options, ThresholdOptions) and options.sensitivity)
-    main = progress.between(0, 0.3 if has_studies else 1)
-
-    estimates, doubted = [], []
+    estimating = progress.between(0, 0.3 if has_studies else 1)
+    states, doubted = [], []
     for index, (row, target, fit) in enumerate(zip(table.rows, analysis.targets, fits)):
         if isinstance(fit, Fit):
-            step = main.step(index, len(fits))
-            found = estimate(row.name, target, fit, curves[index], setting, options.lifetime, im, step)
+            im, part = plot_levels(*limits), estimating.step(index, len(fits))
+            state = estimate(row.name, target, fit, curves[index], setting, options.lifetime, im, part)
         else:
-            found = Estimate(LimitState(row.name, target.threshold, problem=str(fit)))
-        estimates.append(found)
-        doubted.append((row.name, doubts(found.state, fit, target, analysis, setting)))
-    about_inputs = (*notices, *(notice for data in inputs.values() for notice in data.notices))
-    notices += [*analysis.notices, *table.notices(), *of_states(doubted)]
-    notices += ordering.between([found.state for found in estimates])
-    fitted = Fitted(
-        analysis=analysis,
-        options=options,
-        setting=setting,
-        table=table,
-        states=tuple(found.state.in_measure(measure) for found in estimates),
-        measure=measure,
-        hazard_measure=of_hazard,
-        im_range=limits,
-        about_inputs=about_inputs,
-    )
-    vulnerability, loss = vulnerability_step(fitted)
-    studied = studies.chosen(fitted, workflow, inputs, progress.between(0.3, 1)) if fitted.states else []
-    additions = [loss, *studied]
+            state = LimitState(row.name, target.threshold, problem=str(fit))
+        states.append(state)
+        doubted.append((row.name, doubts(state, fit, target, basis, setting)))
+    of_inputs = (*of_measure, *of_hazard, *(notice for data in inputs.values() for notice in data.notices))
+    fitted = Fitted(analysis, options, setting, table, tuple(states), measure, limits, of_inputs)
+    loss, of_loss = loss_of(fitted)
+    studied, of_studies = studies_of(fitted, workflow, inputs, progress.between(0.3, 1))
+    of_fits = [*analysis.notices, *table.notices(), *of_states(doubted), *ordering.between(states)]
     return Result(
         method=analysis.method,
         reference=analysis.reference,
-        headline=(
-            *headline_of(fitted),
-            *analysis.headline,
-            *(h for part in additions for h in part.headline),
-        ),
-        figures=_figures(fitted, estimates, additions),
-        tables=(
-            *(state_tables(fitted.states, options) if fitted.states else ()),
-            *(t for part in studied for t in part.tables),
-            *analysis.tables(),
-            *loss.tables,
-        ),
-        notices=(*notices, *(notice for part in additions for notice in part.notices)),
-        limit_states=fitted.states,
+        notices=(*of_measure, *of_hazard, *of_fits, *of_loss, *of_studies),
+        limit_states=tuple(state.in_measure(measure) for state in states),
         shown=fitted.shown,
         measure=measure,
-        hazard_measure=of_hazard,
+        edp_name=basis.edp_name,
+        hazard=hazard,
         im_range=limits,
         level=setting.level,
-        vulnerability=vulnerability,
-        numbers={key: value for part in additions for key, value in part.numbers.items()},
-        texts=analysis.texts,
-        measures=analysis.measures,
+        lifetime=options.lifetime,
+        loss=loss,
+        studies=studied,
+        findings=analysis.findings,
     )
 
 
@@ -123,34 +102,10 @@ def _offered_by(analysis: Analysis) -> Offered:
     return Offered(rows, fixed=True)
 
 
-def _figures(
-    fitted: Fitted, estimates: Sequence[Estimate], additions: Sequence[Addition]
-) -> tuple[Figure, ...]:
-    """The four panes, and then every other figure that has something to show."""
-    analysis, shown, setting = fitted.analysis, fitted.shown, fitted.setting
-    state = fitted.states[shown] if fitted.states else None
-    overlay = analysis.targets[shown].overlay() if state and state.fragility else ()
-    overlay = [replace(s, colour=shown) if s.kind == "points" else s for s in overlay]
-    im = panes.plot_levels(*fitted.im_range)
-    figures = [
-        panes.hazard_figure(setting.hazard, fitted.hazard_measure, state, shown),
-        *analysis.figures(),
-        panes.fragility_figure(estimates, shown, overlay, im, fitted.measure.label, setting.level),
-        *([panes.rate_figure(state, shown, setting.level, fitted.options.target_rate)] if state else []),
-        *(figure for part in additions for figure in part.figures),
-    ]
-    by_key = {figure.key: figure for figure in figures}
-    unfilled = {"vulnerability": "Give each limit state a loss ratio to get the loss."}
-    first = [by_key.pop(key, panes.placeholder(key, unfilled.get(key, ""))) for key in analysis.panes]
-    return (*first, *(figure for figure in by_key.values() if figure.series))
-
-
 def refitted(
     workflow: Workflow, inputs: Inputs, options: FragilityOptions, state: int, progress: Progress
 ) -> tuple[Fit, Setting]:
     """One limit state's fit again, with what its rate is worked out against. A result holds neither."""
     analysis = workflow.analyse(inputs, options, progress)
-    if not isinstance(analysis, Analysis):
-        raise TypeError(f"the workflow {workflow.name} fits no fragility")
-    hazard = HazardInput.needed_in(inputs).curve_for(matching.measure_of(analysis, options)[0]).curve
+    hazard = HazardInput.needed_in(inputs).curve_for(matching.measure_of(analysis.basis, options)[0]).curve
     return analysis.targets[state].fit().widened(options.beta_modelling), setting_of(options, hazard)

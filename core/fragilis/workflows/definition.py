@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.reading import Reading
 from fragilis.fragility.fit import Fit
 from fragilis.model.errors import InputError
@@ -15,11 +16,13 @@ from fragilis.model.notices import Notice, Remedy
 from fragilis.options import Options
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Uncertainty
-from fragilis.runtime.progress import Progress
+from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.result import Headline, Result
+from fragilis.workflows.findings import Findings
+from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.views.presentation import Exhibits
 
 Inputs = Mapping[str, Dataset]
 Estimator = Callable[[Fit, Setting], tuple[float | None, Uncertainty]]
@@ -66,38 +69,49 @@ class Target:
 
 
 @dataclass(frozen=True, eq=False)
+class Basis:
+    """What a fit rests on.
+
+    ``measure`` is the IM as the input states it or, with ``is_computed``, as the analysis made it.
+    ``to_match`` gives the options, if there are any, that change it to a hazard's IM. ``analysed`` are the
+    lowest and the highest IM of the data, and ``trial`` names the method in the coverage study.
+    """
+
+    measure: IntensityMeasure = UNKNOWN
+    analysed: tuple[float, float] | None = None
+    records: int | None = None
+    trial: str = ""
+    edp_name: str = "EDP"
+    is_computed: bool = False
+    to_match: Callable[[IntensityMeasure], Remedy | None] = lambda hazard: None
+
+
+@dataclass(frozen=True, eq=False)
 class Analysis:
     """A workflow's own part of a run. The rate, its uncertainty, the loss and the studies are added to it.
 
-    ``members`` are the weights and curves of a class's buildings. ``trial`` names the method in the coverage
-    study. With ``stands_alone`` the run has a result even if no limit state can be fitted.
-
-    ``states`` has a row for each target; without it the targets are the limit states.
-    ``measure`` is the IM as the input states it or, with ``is_computed``, as the analysis made it.
-    ``to_match`` gives the options, if there are any, that change it to a hazard's IM.
+    ``states`` has a row for each target; without it the targets are the limit states. ``members`` are the
+    weights and curves of a class's buildings. The figures and tables are made only if they are shown.
     """
 
     method: str
     reference: str
-    targets: Sequence[Target]
-    measure: IntensityMeasure = UNKNOWN
-    analysed: tuple[float, float] | None = None
-    records: int | None = None
-    figures: Callable[[], Sequence[Figure]] = tuple
-    panes: tuple[str, ...] = ("hazard", "response", "fragility", "rate")
-    tables: Callable[[], Sequence[Table]] = tuple
-    notices: Sequence[Notice] = ()
-    at_threshold: Callable[[LimitStateRow], Target] | None = None
-    edp_name: str = "EDP"
-    members: Sequence[tuple[float, Sequence[Fragility]]] = ()
+    targets: Sequence[Target] = ()
+    basis: Basis = field(default_factory=Basis)
     states: LimitStates | None = None
-    trial: str = ""
-    stands_alone: bool = False
-    headline: Sequence[Headline] = ()
-    texts: dict[str, str] = field(default_factory=dict)
-    measures: dict[str, IntensityMeasure] = field(default_factory=dict)
-    is_computed: bool = False
-    to_match: Callable[[IntensityMeasure], Remedy | None] = lambda hazard: None
+    notices: Sequence[Notice] = ()
+    findings: Findings = field(default_factory=Findings)
+    members: Sequence[tuple[float, Sequence[Fragility]]] = ()
+    at_threshold: Callable[[LimitStateRow], Target] | None = None
+    figures: Callable[[], Sequence[Figure]] = tuple
+    tables: Callable[[], Sequence[Table]] = tuple
+
+    def exhibits(self, result: Result) -> Exhibits:
+        state = result.shown_state
+        has_curve = state is not None and state.fragility is not None and result.shown < len(self.targets)
+        return Exhibits(
+            self.figures(), self.tables(), self.targets[result.shown].overlay() if has_curve else ()
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,44 +145,41 @@ class Question:
     answers: Sequence[Remedy]
 
 
-def _no_context(inputs: Inputs) -> Context:
-    return Context()
-
-
-def _first_measure(inputs: Inputs, options: Any) -> IntensityMeasure:
-    return next((data.measure for data in inputs.values() if data.kind != "hazard"), UNKNOWN)
-
-
-def _none_offered(inputs: Inputs, options: Any) -> Offered:
-    return Offered()
-
-
-def _no_methods(inputs: Inputs, options: Any) -> dict[str, dict[str, Any]]:
-    return {}
-
-
 @dataclass(frozen=True, eq=False)
 class Workflow:
-    """``methods`` gives the option changes of each method that suits a case, for comparing them.
-
-    ``measure`` is as much of the fragility's IM as the inputs tell before a run, and ``offered`` the
-    limit states that they bring.
-    """
+    """An analysis with its inputs and options. A subclass says what its inputs tell before a run."""
 
     name: str
     title: str
     summary: str
     options: type[Options]
     slots: tuple[Slot, ...]
-    analyse: Callable[[Inputs, Any, Progress], Analysis | Result]
+    analyse: Callable[[Inputs, Any, Progress], Analysis]
     preview: Callable[[Inputs, Any], Preview]
     panes: tuple[str, ...] = ("hazard", "response", "fragility", "rate")
-    context: Callable[[Inputs], Context] = _no_context
-    methods: Callable[[Inputs, Any], dict[str, dict[str, Any]]] = _no_methods
     file_per_case: bool = True
-    measure: Callable[[Inputs, Any], IntensityMeasure] = _first_measure
-    offered: Callable[[Inputs, Any], Offered] = _none_offered
-    question: Callable[[Inputs, Any], Question | None] = lambda inputs, options: None
+
+    def context(self, inputs: Inputs) -> Context:
+        return Context()
+
+    def methods(self, inputs: Inputs, options: Any) -> dict[str, dict[str, Any]]:
+        """The changes of options for each method that suits a case, for comparing them."""
+        return {}
+
+    def measure(self, inputs: Inputs, options: Any) -> IntensityMeasure:
+        """As much of the fragility's IM as the inputs tell."""
+        return next((data.measure for data in inputs.values() if not isinstance(data, HazardInput)), UNKNOWN)
+
+    def offered(self, inputs: Inputs, options: Any) -> Offered:
+        """The limit states that the inputs bring."""
+        return Offered()
+
+    def question(self, inputs: Inputs, options: Any) -> Question | None:
+        return None
+
+    def exhibits(self, inputs: Inputs, options: Any, result: Result) -> Exhibits:
+        """Of a result that was opened. The fits' uncertainty is not worked out again."""
+        return self.analyse(inputs, options, SILENT).exhibits(result)
 
     def slot(self, name: str) -> Slot:
         for slot in self.slots:

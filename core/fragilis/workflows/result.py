@@ -1,16 +1,31 @@
-"""What a run gives: plain data that the window shows, a project saves and a report prints."""
+"""What a run gives, as typed data. Tables, headline and figures are derived from it, in ``views``."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
 
 from fragilis.fragility.curves import StoredFragility
-from fragilis.loss.vulnerability import Vulnerability
+from fragilis.loss.vulnerability import Consequence, Vulnerability
+from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
+from fragilis.numerics.arrays import FloatArray, empty
 from fragilis.risk.uncertainty import Uncertainty
-from fragilis.tables import Table
-from fragilis.workflows.figures import Figure
+from fragilis.workflows.findings import Findings
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The numbers by which estimates are compared."""
+
+    median: float | None = None
+    beta: float | None = None
+    rate: float | None = None
+    interval: tuple[float, float] | None = None
+    cov: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +33,8 @@ class LimitState:
     """``median`` is the IM at which P = ½; ``eta`` and ``beta`` exist for a lognormal.
 
     With no fit, ``problem`` says why. ``records`` is the fingerprint of those that it was fitted to.
+    ``replicates`` are some of the bootstrap's curves, and ``band`` their lower and upper bound, at the
+    result's ``levels``.
     """
 
     name: str
@@ -32,6 +49,15 @@ class LimitState:
     uncertainty: Uncertainty = field(default_factory=Uncertainty)
     problem: str = ""
     records: str = ""
+    replicates: FloatArray = field(default_factory=empty)
+    band: FloatArray = field(default_factory=empty)
+
+    @property
+    def summary(self) -> Summary:
+        of_rate = self.uncertainty.rate
+        return Summary(
+            self.median, self.beta, self.rate, self.uncertainty.interval, of_rate.cov if of_rate else None
+        )
 
     def in_measure(self, measure: IntensityMeasure) -> "LimitState":
         """The same, with a fragility that knows its IM."""
@@ -46,39 +72,110 @@ def severity(states: Sequence[LimitState]) -> list[float]:
     return thresholds if len(thresholds) == len(states) else [state.median or math.inf for state in states]
 
 
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """``order`` has the limit states from the lightest up. ``probabilities`` are those of no damage and then
+    of each of them, at the vulnerability's levels. ``annual`` is the expected annual loss ratio.
+    """
+
+    order: tuple[int, ...]
+    consequence: Consequence
+    probabilities: FloatArray
+    vulnerability: Vulnerability
+    annual: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class ComparedMethod:
+    """``changes`` are the options that choose it."""
+
+    name: str
+    changes: dict[str, str | float]
+    summary: Summary = Summary()
+    fragility: StoredFragility | None = None
+    goodness: str = ""
+    cautions: str = ""
+
+
 @dataclass(frozen=True)
-class Headline:
-    label: str
-    value: str
-    detail: str = ""
+class AtThreshold:
+    """With no fit at this threshold, the summary is empty."""
+
+    threshold: float
+    summary: Summary = Summary()
+
+
+@dataclass(frozen=True)
+class Confidence:
+    """The chance that the true rate is below the target."""
+
+    target: float
+    chance: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The records that are ``needed`` for the ``target`` CoV, where so many ``records`` give ``cov``."""
+
+    target: float
+    cov: float
+    records: int
+    needed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Studies:
+    """Of the limit state that is shown."""
+
+    comparison: tuple[ComparedMethod, ...] = ()
+    sensitivity: tuple[AtThreshold, ...] = ()
+    confidence: Confidence | None = None
+    plan: Plan | None = None
+
+
+@lru_cache(maxsize=4)
+def plot_levels(low: float, high: float) -> FloatArray:
+    return np.union1d(np.linspace(0, high, 61)[1:], np.geomspace(low, high, 25))
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The first four figures are the panes. ``shown`` is the limit state that the headline speaks of.
+    """``shown`` is the limit state that the headline speaks of, and ``measure`` the IM of the fragilities.
 
-    ``measure`` is the IM of the fragilities, and ``measures`` that of each column of IMs in a table.
+    ``hazard`` is the curve that the rates are of, in that IM's unit. ``level`` is the intervals' confidence.
     """
 
     method: str
     reference: str
-    headline: tuple[Headline, ...]
-    figures: tuple[Figure, ...]
-    tables: tuple[Table, ...]
     notices: tuple[Notice, ...] = ()
     limit_states: tuple[LimitState, ...] = ()
     shown: int = 0
     measure: IntensityMeasure = UNKNOWN
-    hazard_measure: IntensityMeasure = UNKNOWN
+    edp_name: str = "EDP"
+    hazard: HazardCurve | None = None
     im_range: tuple[float, float] = (0.01, 10.0)
     level: float = 0.95
-    vulnerability: Vulnerability | None = None
-    numbers: dict[str, float] = field(default_factory=dict)
-    texts: dict[str, str] = field(default_factory=dict)
-    measures: dict[str, IntensityMeasure] = field(default_factory=dict)
+    lifetime: float = 50.0
+    loss: Loss | None = None
+    studies: Studies = field(default_factory=Studies)
+    findings: Findings = field(default_factory=Findings)
 
-    def table(self, name: str) -> Table | None:
-        return next((table for table in self.tables if table.name == name), None)
+    @property
+    def levels(self) -> FloatArray:
+        """The IMs at which its curves are drawn."""
+        return plot_levels(*self.im_range)
+
+    @property
+    def hazard_measure(self) -> IntensityMeasure:
+        return self.hazard.measure if self.hazard else UNKNOWN
+
+    @property
+    def vulnerability(self) -> Vulnerability | None:
+        return self.loss.vulnerability if self.loss else None
+
+    @property
+    def annual_loss_ratio(self) -> float | None:
+        return self.loss.annual if self.loss else None
 
     def state_named(self, name: str) -> LimitState | None:
         """In any letter case."""

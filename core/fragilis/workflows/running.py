@@ -13,21 +13,40 @@ from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.views.panes import NO_HAZARD, hazard_figure, placeholder
-from fragilis.workflows.views.states import with_cautions
+from fragilis.workflows.views.presentation import Exhibits, Presentation
 
 
-def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Result:
+def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress = SILENT) -> Presentation:
     """Cautions come first, and those about reading the inputs before those about the result."""
-    for slot in workflow.missing(inputs):
-        raise AmbiguousInput(f"The input '{slot.label}' is missing. Load it.", slot.name)
-    found = workflow.analyse(inputs, options, progress.between(0, 0.5))
-    if not isinstance(found, Result):
-        if not isinstance(options, FragilityOptions):
-            raise TypeError(
-                f"the workflow {workflow.name} fits fragilities, so its options must extend FragilityOptions"
-            )
-        found = assess(workflow, found, inputs, options, progress.between(0.5, 1))
-    return with_cautions(replace(found, notices=ordered([*input_notices(inputs), *found.notices])))
+    if missing := workflow.missing(inputs):
+        raise AmbiguousInput(f"The input '{missing[0].label}' is missing. Load it.", missing[0].name)
+    analysis = workflow.analyse(inputs, options, progress.between(0, 0.5))
+    if isinstance(options, FragilityOptions):
+        result = assess(workflow, analysis, inputs, options, progress.between(0.5, 1))
+    elif analysis.targets:
+        raise TypeError(
+            f"the workflow {workflow.name} fits fragilities, so its options must extend FragilityOptions"
+        )
+    else:
+        result = Result(
+            analysis.method, analysis.reference, tuple(analysis.notices), findings=analysis.findings
+        )
+    result = replace(result, notices=ordered([*input_notices(inputs), *result.notices]))
+    exhibits = analysis.exhibits(result)
+    return Presentation(result, workflow.panes, lambda: exhibits).drawn()
+
+
+def reopened(workflow: Workflow, inputs: Inputs, options: Options, result: Result) -> Presentation:
+    """Of a saved result of these inputs and options."""
+
+    def exhibit() -> Exhibits:
+        try:
+            return workflow.exhibits(inputs, options, result)
+        except InputError:
+            drawn = preview(workflow, inputs, options).figures
+            return Exhibits([figure for figure in drawn if figure.series and figure.key != "hazard"])
+
+    return Presentation(result, workflow.panes, exhibit)
 
 
 def input_notices(inputs: Inputs) -> list[Notice]:
@@ -65,7 +84,7 @@ def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
     try:
         if site := HazardInput.among(inputs):
             taken = site.curve_for(stated_measure(workflow, inputs, options))
-            figures["hazard"] = hazard_figure(taken.curve, taken.stated)
+            figures["hazard"] = hazard_figure(taken.curve)
     except InputError as error:
         figures["hazard"] = placeholder("hazard", str(error))
     return Preview(list(figures.values()), found.columns)

@@ -67,7 +67,7 @@ def test_a_released_title_block_and_layout_open():
 def test_a_released_project_opens_whole_and_keeps_its_json(path):
     (case,) = storage.load(path)
     released = flattened(json.loads(path.with_suffix(".json").read_text(encoding="utf-8")))
-    assert case.status == "done" and len(case.result.figures) >= 4
+    assert case.status == "done" and len(case.presentation.figures) >= 4
     assert len(document([case]).blocks) > 15 and len(sheets(case, UNTITLED)) > 5
     stored, rerun = flattened(case_json(case)), flattened(case_json(solved(case)))
     assert {key: stored[key] for key in released} == released

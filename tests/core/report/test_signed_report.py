@@ -1,7 +1,6 @@
 """What is signed and what is checked: page 1, the equations, the fonts and the workbook."""
 
 import io
-import math
 import re
 from dataclasses import replace
 
@@ -10,9 +9,7 @@ import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.t2CharStringPen import T2CharStringPen
 from pypdf import PdfReader
-from scipy.stats import norm
 
-from fragilis.options import declared
 from fragilis.project.cases import solved
 from fragilis.project.examples import examples
 from fragilis.project.loading import from_settings
@@ -20,7 +17,6 @@ from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report import checking, exports, fonts, setting
 from fragilis.report.blocks import Grid, Paragraph
 from fragilis.report.document import document
-from fragilis.report.equations import steps_of
 from fragilis.workflows.registry import WORKFLOWS
 from tests.support import TRIALS
 
@@ -54,52 +50,6 @@ def test_a_batch_report_starts_with_its_summary_and_prints_no_stale_number():
     assert f"{stale.result.limit_states[0].median:.4f}" not in " ".join([first, *others])
 
 
-def by_hand(values):
-    """The right side of a line of working, as a calculator gives it."""
-    text = values.rsplit("=", 1)[-1]
-    for old, new in (("−", "-"), ("×", "*"), ("²", "**2"), ("within the curve", ""), ("beyond it", "")):
-        text = text.replace(old, new)
-    text = re.sub(r"(ln |exp |√)([\d.]+(?:e-?\d+)?)", r"\1(\2)", text.replace("\u202f", "")).replace(
-        "√", "sqrt"
-    )
-    text = re.sub(r"(?<=[\dπ)]) ?(?=[πlsΦ]|exp)", "*", text)
-    names = {"ln": math.log, "exp": math.exp, "sqrt": math.sqrt, "π": math.pi, "Φ": norm.cdf}
-    return lambda **more: eval(text, names | more)
-
-
-def methods():
-    for name in ("im", "edp", "cloud", "ida", "survey", "class"):
-        options = declared(examples()[name].case().workflow.options)
-        yield from (
-            (name, {"method": method}) for method in options["method"].choices if method != "collapse"
-        )
-    yield from (("ida", {"basis": "edp", "edp_method": own}) for own in ("mle", "percentiles", "empirical"))
-    yield from (
-        ("cloud", {"method": own, "beta_capacity": 0.2, "beta_modelling": 0.3})
-        for own in ("regression", "cornell")
-    )
-    yield from (("laquila", {"tail": tail}) for tail in ("none", "fail", "extrapolate"))
-    yield "survey", {"link": "logit"}
-    yield from ((name, {"beta_capacity": 0.2}) for name in ("edp", "ida"))
-    yield "edp", {"method": "three-parameter", "beta_capacity": 0.2}
-    yield from ((name, {}) for name in ("fracas", "pinching", "town", "known", "spectra"))
-
-
-@pytest.mark.parametrize(("name", "options"), list(methods()), ids=str)
-def test_each_line_of_working_gives_its_result_on_a_calculator(name, options):
-    case = example(name, **options)
-    assert case.status == "done", case.error
-    steps, share = steps_of(case, case.result), 0.0
-    assert steps and all(step.formula for step in steps)
-    for line in (line for step in steps for line in step.worked):
-        if "=" in line.values and not line.values.startswith(("ln L", "AAL = Σ")):
-            assert by_hand(line.values)(c=share) == pytest.approx(line.result, rel=2e-3, abs=1e-12), line
-            share = line.result
-    for table in (step.table for step in steps if step.table):
-        for state, _ in case.result.fitted:
-            assert table.numbers(f"Δλf, {state.name} (/yr)").sum() == pytest.approx(state.rate, rel=5e-3)
-
-
 def test_what_the_user_left_out_or_changed_is_listed_by_its_place():
     case = examples()["im"].case()
     data = case.inputs["capacities"]
@@ -123,7 +73,6 @@ def test_the_workbook_holds_what_the_report_does_with_numbers_as_numbers(tmp_pat
     assert book.sheetnames[0] == "Limit states" and ("Job number", "0042", None) in rows["Report"]
     assert ("Seed", None, 1) in rows["Report"] and ("Time span", None, 50, "years", "yes") in rows["Options"]
     assert len(rows["Data, Stripes"]) == 201 and rows["Data, Hazard"][1] == (0.128, 0.1)
-    assert pytest.approx(case.result.limit_states[0].rate) in [row[-1] for row in rows["Equations"]]
     assert rows["Files"][1][2] == case.inputs["stripes"].sources[0].sha256 and "Figure, Fragility" in rows
     cells = " ".join(str(cell) for sheet in rows.values() for row in sheet for cell in row)
     said = [
@@ -178,36 +127,6 @@ def test_arabic_is_joined_and_runs_from_the_right():
     assert setting.visual("\u0628 (2) A") == "(2)\u00a0\ufe8f A"
     assert setting.visual("A (\u0628)") == "A (\ufe8f)"
     assert not fonts.borrowed(setting.visual("\u0639\u0628\u062f \u0627\u0644\u0644\u0647")).letters
-
-
-def test_the_stripes_probabilities_in_the_report_are_those_of_the_fit():
-    case = example("edp", method="three-parameter", beta_capacity=0.2)
-    lines = next(step for step in steps_of(case, case.result) if step.title == "Fit").worked
-    curves = {state.name: curve for state, curve in case.result.fitted}
-    assert len(lines) > 15
-    for line in lines:
-        name, im = line.subject.split(", IM = ")
-        assert curves[name].probability(float(im)) == pytest.approx(line.result)
-
-
-def test_a_static_procedures_working_gives_its_fragility():
-    case = solved(
-        from_settings(
-            WORKFLOWS["pushover"],
-            {
-                "pushover": TRIALS / "etabs_curve.xlsx",
-                "t1": 0.6,
-                "gamma": 1.3,
-                "threshold": 60,
-                "threshold_kind": "roof",
-            },
-        )
-    )
-    _, median, beta = next(
-        step for step in steps_of(case, case.result) if step.title == "Strength ratio"
-    ).worked
-    (state,) = case.result.limit_states
-    assert (median.result, beta.result) == pytest.approx((state.median, state.beta))
 
 
 def test_runs_with_no_names_of_records_print_no_empty_column():

@@ -89,7 +89,11 @@ def test_real_rates_are_not_taken_for_probabilities(name):
 def test_a_caution_goes_wherever_its_number_does(tmp_path):
     case = known(median=0.7, loss_ratios=1, im_name="SA(1.0)", hazard=TRIALS / "hazard_pga.csv")
     title, text = "Hazard of another IM", "The hazard curve is in PGA"
-    assert overview.summary([case]).texts("Cautions") == checked(case).tables[0].texts("Cautions") == (title,)
+    assert (
+        overview.summary([case]).texts("Cautions")
+        == case.presentation.tables[0].texts("Cautions")
+        == (title,)
+    )
     assert text in derived.vulnerabilities({"A": case}, []).notices[0].text
     written = exports.write_all([case], tmp_path, ["txt", "pdf", "html", "csv", "nrml", "pelicun"])
     assert text in pypdf.PdfReader(tmp_path / "Known fragility.pdf").pages[0].extract_text()

@@ -34,7 +34,7 @@ def run(case, changes):
 
 
 def loss(case):
-    return checked(case).numbers["expected_annual_loss"]
+    return checked(case).annual_loss_ratio
 
 
 def by_name(case):

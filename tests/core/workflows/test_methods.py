@@ -8,7 +8,8 @@ from fragilis.project import derived
 from fragilis.project.cases import checked, solved
 from fragilis.project.examples import example_named
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
-from tests.support import EXAMPLES
+from fragilis.workflows.views.headline import headline_of
+from tests.support import EXAMPLES, table_of
 
 RECORDS = EXAMPLES / "synthetic_records"
 
@@ -19,7 +20,7 @@ def run(name, **changes):
 
 @pytest.mark.parametrize("name", ["im", "edp", "cloud", "ida", "fracas"])
 def test_all_methods_of_one_data_set_roughly_agree(name):
-    table = checked(run(name, compare=True, shown=2, replicates=100)).table("Comparison of methods")
+    table = table_of(run(name, compare=True, shown=2, replicates=100), "Comparison of methods")
     fitted = np.isfinite(table.numbers("Rate (/yr)"))
     rate, low, high = (table.numbers(f"{column} (/yr)")[fitted] for column in ("Rate", "Lower", "Upper"))
     assert np.all((low < rate) & (rate < high))
@@ -99,7 +100,7 @@ def test_a_doubtful_capacity_or_demand_carries_a_caution(name, changes, words):
 
 def test_a_rate_against_another_im_is_marked_in_the_headline():
     result = checked(run("cloud", im="PGA (g)"))
-    assert "Not valid" in result.headline[0].detail and "same IM" in result.notices[0].text
+    assert "Not valid" in next(headline_of(result)).detail and "same IM" in result.notices[0].text
 
 
 def test_a_population_pools_its_buildings(write):
@@ -120,4 +121,4 @@ def test_a_population_pools_its_buildings(write):
 def test_the_annual_loss_is_each_rate_times_the_loss_it_adds():
     result = checked(run("known", median=[0.4, 0.9], beta=0.4, loss_ratios=[0.25, 1]))
     first, second = (state.rate for state in result.limit_states)
-    assert result.numbers["expected_annual_loss"] == pytest.approx(0.25 * first + 0.75 * second)
+    assert result.annual_loss_ratio == pytest.approx(0.25 * first + 0.75 * second)

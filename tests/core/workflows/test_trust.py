@@ -16,6 +16,7 @@ from fragilis.project.cases import checked, solved
 from fragilis.project.loading import from_settings
 from fragilis.project.ratios import rate_ratio
 from fragilis.workflows.registry import WORKFLOWS
+from fragilis.workflows.views.headline import headline_of
 from tests.core.files.forms import workbook
 from tests.support import EXAMPLES, TRIALS, case_of, refusal, state_of
 
@@ -182,7 +183,7 @@ def test_the_interval_does_not_rest_on_the_replicates_that_have_a_fit():
 def test_the_three_parameter_rate_is_shown_as_a_bound():
     result = checked(case("edp", stripes=TRIALS / "stripes_g.csv", threshold=0.02, method="three-parameter"))
     state = result.limit_states[0]
-    assert [item.label for item in result.headline[:2]] == ["Upper bound of λf", "Lower bound"]
+    assert [item.label for item in list(headline_of(result))[:2]] == ["Upper bound of λf", "Lower bound"]
     assert (
         state.uncertainty.interval[0]
         < state.rate_lower_bound

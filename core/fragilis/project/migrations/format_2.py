@@ -2,6 +2,8 @@
 
 from fragilis.model.kinds import Kind
 from fragilis.project.migrations.format_1 import Document
+from fragilis.project.migrations.results_2 import typed_result
+from fragilis.project.schema.document import case_checksum, input_checksum
 
 _KEPT = ("kind", "sources", "paths", "choices", "edited", "measures")
 _BOUNDS = {"no_damage": "noDamageLimit", "lowest": "minIML", "highest": "maxIML"}
@@ -65,7 +67,11 @@ def _input(old: Document) -> Document:
 def from_format_2(document: Document) -> Document:
     for item in document["inputs"]:
         item["data"] = _input(item["data"])
-    for result in filter(None, (case["result"] for case in document["cases"])):
-        for notice in result["notices"]:
-            notice["kind"] = notice.pop("title", "") or "Note"
+    checksums = [input_checksum(item["data"]) for item in document["inputs"]]
+    for case in document["cases"]:
+        case["checksum"] = "" if case.pop("stale") else case_checksum(case, checksums)
+        if old := case["result"]:
+            case["result"] = typed_result(old, case["options"]) | {
+                "notices": [_notice(notice) for notice in old["notices"]]
+            }
     return document

@@ -12,6 +12,7 @@ from typing_extensions import TypeAliasType
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy
+from fragilis.model.quantity import Quantity
 from fragilis.numerics.arrays import Cells, FloatArray
 from fragilis.options import Options
 
@@ -83,7 +84,7 @@ Settings = Annotated[
 
 def _value_of(part: Any) -> Any:
     if isinstance(part, Stored):
-        return part.value()
+        return part.made()
     if isinstance(part, list):
         return tuple(_value_of(item) for item in part)
     return {key: _value_of(item) for key, item in part.items()} if isinstance(part, dict) else part
@@ -108,7 +109,7 @@ class Stored(BaseModel):
     def parts(self) -> dict[str, Any]:
         return {name: _value_of(part) for name, part in self}
 
-    def value(self) -> Any:
+    def made(self) -> Any:
         return type(self).makes(**self.parts())
 
 
@@ -151,3 +152,9 @@ class StoredNotice(Stored):
 
     def parts(self) -> dict[str, Any]:
         return super().parts() | {"kind": Kind[self.kind.upper()]}
+
+
+class StoredQuantity(Stored):
+    makes = Quantity
+    kind: str = ""
+    unit: str = ""

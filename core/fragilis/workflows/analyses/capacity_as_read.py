@@ -5,32 +5,30 @@ from contextlib import suppress
 
 import numpy as np
 
-from fragilis.files.inputs import buildings as b
 from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.quantity import Quantity
 from fragilis.model.units import FORCE_IN_KN
-from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.findings import CurvePeaks
 from fragilis.workflows.groups.building import BuildingOptions
 
-AS_READ = "Curves as read"
 
-
-def peaks_table(
+def curve_peaks(
     data: BuildingInput, options: BuildingOptions, buildings: Sequence[Building], periods: Sequence[float]
-) -> Table:
-    unit, rows = options.force_unit or data.force_unit, []
+) -> tuple[CurvePeaks, ...]:
+    unit, peaks = options.force_unit or data.force_unit, []
     for building, period in zip(buildings, periods):
-        curve, sa = building.raw, None
+        sa = None
         with suppress(InputError):
-            sa = float(curve.spectral()[1].max())
-        shear = float(curve.shear.max()) * FORCE_IN_KN[unit] if unit and not building.is_spectral else None
-        row: dict[str, Cell | None] = {b.BUILDING: building.name, "Period (s)": period, "Peak Sa (g)": sa}
-        rows.append(row | {"Peak shear (kN)": shear})
-    return Table.from_rows(AS_READ, rows)
+            sa = float(building.raw.spectral()[1].max())
+        shear = (
+            float(building.raw.shear.max()) * FORCE_IN_KN[unit] if unit and not building.is_spectral else None
+        )
+        peaks.append(CurvePeaks(building.name, period, sa, shear))
+    return tuple(peaks)
 
 
 def raw_figure(data: BuildingInput) -> Figure:

@@ -30,7 +30,7 @@ from fragilis.runtime.progress import Progress
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import chosen_names
-from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.groups.hazard import SharedRecords
 from fragilis.workflows.shared_options import SampledOptions
@@ -104,13 +104,6 @@ def _measure(data: CapacitiesInput, options: ImOptions) -> IntensityMeasure:
         return one_measure(data.label, measures)
     except InputError as error:
         raise AmbiguousInput(f"{error} Or choose the column.", "column") from None
-
-
-def _known_measure(inputs: Inputs, options: ImOptions) -> IntensityMeasure:
-    try:
-        return _measure(CapacitiesInput.needed_in(inputs), options)
-    except InputError:
-        return UNKNOWN
 
 
 def _offered(inputs: Inputs, options: ImOptions) -> Offered:
@@ -286,17 +279,19 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
             )
             for name, s in samples.items()
         ],
-        _measure(data, options),
-        (float(every.min()), float(max(every.max(), *limits, options.im_max or 0))),
-        count or max(total, *sizes),
-        lambda: [_histogram(data, options)],
+        Basis(
+            _measure(data, options),
+            analysed=(float(every.min()), float(max(every.max(), *limits, options.im_max or 0))),
+            records=count or max(total, *sizes),
+            trial="im empirical"
+            if options.method == "empirical"
+            else "im truncated"
+            if truncated
+            else "im lognormal",
+        ),
+        figures=lambda: [_histogram(data, options)],
         notices=notices,
         states=options.states(_offered(inputs, options)),
-        trial="im empirical"
-        if options.method == "empirical"
-        else "im truncated"
-        if truncated
-        else "im lognormal",
     )
 
 
@@ -304,33 +299,42 @@ def preview(inputs: Inputs, options: ImOptions) -> Preview:
     return Preview([_histogram(CapacitiesInput.needed_in(inputs), options)])
 
 
-def _context(inputs: Inputs) -> Context:
-    data = CapacitiesInput.among(inputs)
-    names = data.names if data else []
-    defaults = {"total_records": str(data.total_records)} if data and data.total_records else {}
-    facts = {
-        "columns": len(names) > 1,
-        "truncated": "total_records" in defaults or (data is not None and data.marks_censored),
-        "runs": data is not None and data.names_records,
-        "methods": True,
-        "sampled": True,
-    }
-    return Context(facts, {"column": names}, defaults)
+class ImWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        data = CapacitiesInput.among(inputs)
+        names = data.names if data else []
+        defaults = {"total_records": str(data.total_records)} if data and data.total_records else {}
+        facts = {
+            "columns": len(names) > 1,
+            "truncated": "total_records" in defaults or (data is not None and data.marks_censored),
+            "runs": data is not None and data.names_records,
+            "methods": True,
+            "sampled": True,
+        }
+        return Context(facts, {"column": names}, defaults)
+
+    def methods(self, inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
+        entry, data = declared(ImOptions)["method"], CapacitiesInput.needed_in(inputs)
+        first = data.capacities(data.names[0])
+        has_survivors = data.total(options.total_records) > first.im.size or first.is_censored.any()
+        complete = not (has_survivors or options.beta_modelling)
+        return {
+            entry.choice_name(m): {"method": m}
+            for m in entry.choices
+            if complete or m in ("empirical", "bootstrap")
+        }
+
+    def measure(self, inputs: Inputs, options: ImOptions) -> IntensityMeasure:
+        try:
+            return _measure(CapacitiesInput.needed_in(inputs), options)
+        except InputError:
+            return UNKNOWN
+
+    def offered(self, inputs: Inputs, options: ImOptions) -> Offered:
+        return _offered(inputs, options)
 
 
-def _methods(inputs: Inputs, options: ImOptions) -> dict[str, dict[str, Any]]:
-    entry, data = declared(ImOptions)["method"], CapacitiesInput.needed_in(inputs)
-    first = data.capacities(data.names[0])
-    has_survivors = data.total(options.total_records) > first.im.size or first.is_censored.any()
-    complete = not (has_survivors or options.beta_modelling)
-    return {
-        entry.choice_name(m): {"method": m}
-        for m in entry.choices
-        if complete or m in ("empirical", "bootstrap")
-    }
-
-
-WORKFLOW = Workflow(
+WORKFLOW = ImWorkflow(
     "im",
     "IM at failure",
     "Fragility and failure rate from the IM at which each record causes failure.",
@@ -350,8 +354,4 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=_context,
-    methods=_methods,
-    measure=_known_measure,
-    offered=_offered,
 )

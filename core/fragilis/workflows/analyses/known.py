@@ -23,7 +23,7 @@ from fragilis.options import GIVEN, Column, Option
 from fragilis.runtime.progress import Progress
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.limit_states import limit_state_table
 from fragilis.workflows.shared_options import FragilityOptions
@@ -165,7 +165,7 @@ def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analys
         "Known fragility",
         "Iervolino (2017), eq. 1",
         targets,
-        measure,
+        Basis(measure),
         states=options.states(_offered(inputs, options)),
         notices=_notices(inputs, curves, options.measure(measure)),
         figures=lambda: [_density_figure(curves, options.measure(measure).label)],
@@ -178,12 +178,16 @@ def preview(inputs: Inputs, options: KnownOptions) -> Preview:
     )
 
 
-def _context(inputs: Inputs) -> Context:
-    data = FragilityInput.among(inputs)
-    return Context({"typed": data is None, "bounded": data is not None and data.is_bounded})
+class KnownWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        data = FragilityInput.among(inputs)
+        return Context({"typed": data is None, "bounded": data is not None and data.is_bounded})
+
+    def offered(self, inputs: Inputs, options: KnownOptions) -> Offered:
+        return _offered(inputs, options)
 
 
-WORKFLOW = Workflow(
+WORKFLOW = KnownWorkflow(
     "known",
     "Known fragility",
     "Failure rate and loss of a fragility that you type in, or load from a file.",
@@ -204,7 +208,5 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=_context,
     file_per_case=False,
-    offered=_offered,
 )

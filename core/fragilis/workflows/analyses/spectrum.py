@@ -5,24 +5,22 @@ from typing import Annotated
 import numpy as np
 
 from fragilis.files.inputs.records import RecordsInput
-from fragilis.files.inputs.responses import RECORD
 from fragilis.model.records import Record, Suite
 from fragilis.model.spectrum import Spectrum
 from fragilis.model.units import G
 from fragilis.model.wording import number
 from fragilis.motions.spectra import spectra
-from fragilis.numerics.arrays import Cells, FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import Option
 from fragilis.runtime.progress import SILENT, Progress
-from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, SuiteMatch, target_of
-from fragilis.workflows.definition import Context, Inputs, Preview, Workflow
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
 from fragilis.workflows.figures import Figure
+from fragilis.workflows.findings import Findings, RecordSpectra
 from fragilis.workflows.groups.records import RecordShown, TargetOptions
-from fragilis.workflows.result import Headline, Result
 from fragilis.workflows.views.panes import TITLES
 
 PLOTTED_PERIODS = np.geomspace(0.03, 6, 96)
@@ -139,45 +137,38 @@ def _figures(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> tu
     )
 
 
-def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Result:
+def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Analysis:
     data = RecordsInput.needed_in(inputs)
-    records, periods = data.suite.records, floats(options.periods) if options.periods else PLOTTED_PERIODS
-    sa, shown = (
-        ordinates(data.suite, periods, options.damping, progress.between(0, 0.5)),
-        records[data.position_of(options.record)],
+    suite, periods = data.suite, floats(options.periods) if options.periods else PLOTTED_PERIODS
+    pgv, pgd = floats([record.pgv_and_pgd for record in suite.records]).T
+    spectra_of_records = RecordSpectra(
+        suite.names,
+        points=floats([record.acceleration.size for record in suite.records]),
+        dt=floats([record.dt for record in suite.records]),
+        pga=floats([record.pga for record in suite.records]),
+        pgv=pgv,
+        pgd=pgd,
+        periods=periods,
+        sa=ordinates(suite, periods, options.damping, progress.between(0, 0.5)),
+        shown=data.position_of(options.record),
     )
     target = target_of(inputs, options, options.damping)
-    listing: dict[str, Cells] = {
-        RECORD: tuple(record.name for record in records),
-        "Points": floats([record.acceleration.size for record in records]),
-        "Step (s)": floats([record.dt for record in records]),
-        "PGA (g)": floats([record.pga for record in records]),
-        "PGV (m/s)": floats([record.pgv_and_pgd[0] for record in records]),
-        "PGD (m)": floats([record.pgv_and_pgd[1] for record in records]),
-    }
-    table = Table(
-        "Spectra",
-        {"Period (s)": periods} | {f"Sa (g), {r.name}": row for r, row in zip(records, sa)},
-        bulk=sa.size > 100,
-    )
-    return Result(
+    return Analysis(
         "Elastic response spectra",
         "Exact recurrence for a piecewise linear record",
-        (
-            Headline("PGA", f"{number(shown.pga)} g", shown.name),
-            Headline("Duration", f"{number(shown.duration)} s", f"step {shown.dt:g} s"),
-        ),
-        _figures(inputs, options, progress.between(0.5, 1)),
-        (
-            table,
-            Table("Records", listing),
-            *(match_of(data.suite, options.t1, options.damping, target).tables() if options.t1 else ()),
-        ),
-        notices=tuple(record_notices(data.suite, shakes_building=False)),
+        notices=record_notices(suite, shakes_building=False),
+        findings=Findings(spectra=spectra_of_records),
+        figures=lambda: _figures(inputs, options, progress.between(0.5, 1)),
+        tables=lambda: match_of(suite, options.t1, options.damping, target).tables() if options.t1 else (),
     )
 
 
-WORKFLOW = Workflow(
+class SpectrumWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        return Context({"target": "target" in inputs})
+
+
+WORKFLOW = SpectrumWorkflow(
     "spectrum",
     "Response spectra",
     "Spectra and peak values of accelerograms.",
@@ -186,5 +177,4 @@ WORKFLOW = Workflow(
     analyse,
     lambda inputs, options: Preview(_figures(inputs, options, SILENT)),
     ("history", "spectra", "displacements", "table"),
-    lambda inputs: Context({"target": "target" in inputs}),
 )

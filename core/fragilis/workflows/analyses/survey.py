@@ -22,7 +22,7 @@ from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.shared_options import SampledOptions
 
@@ -138,14 +138,16 @@ def analyse(inputs: Inputs, options: SurveyOptions, progress: Progress) -> Analy
         f"Damage survey: {declared(SurveyOptions)['method'].choice_name(options.method)}, {link}",
         "McCullagh (1980); Minas (2018), section 2.7",
         targets,
-        data.measure,
-        (float(whole.im[0]), float(whole.im[-1])),
-        int(whole.buildings.sum()),
-        lambda: [_figure(whole, options.measure(data.measure).label)],
+        Basis(
+            data.measure,
+            analysed=(float(whole.im[0]), float(whole.im[-1])),
+            records=int(whole.buildings.sum()),
+            trial="cloud ordered" if options.method == "ordered" else f"cloud glm {link}",
+        ),
+        figures=lambda: [_figure(whole, options.measure(data.measure).label)],
         tables=lambda: [Table("Buildings in each grade", {"IM": shown.im, **dict(zip(names, shown.counts))})],
         notices=_notices(whole),
         states=options.states(_offered(inputs, options)),
-        trial="cloud ordered" if options.method == "ordered" else f"cloud glm {link}",
     )
 
 
@@ -154,16 +156,23 @@ def preview(inputs: Inputs, options: SurveyOptions) -> Preview:
     return Preview([_figure(data.survey, options.measure(data.measure).label)])
 
 
-def _methods(inputs: Inputs, options: SurveyOptions) -> dict[str, dict[str, Any]]:
-    entry = declared(SurveyOptions)["method"]
-    return {
-        f"{entry.choice_name(method)}, {link}": {"method": method, "link": link}
-        for method in entry.choices
-        for link in declared(SurveyOptions)["link"].choices
-    }
+class SurveyWorkflow(Workflow):
+    def methods(self, inputs: Inputs, options: SurveyOptions) -> dict[str, dict[str, Any]]:
+        entry = declared(SurveyOptions)["method"]
+        return {
+            f"{entry.choice_name(method)}, {link}": {"method": method, "link": link}
+            for method in entry.choices
+            for link in declared(SurveyOptions)["link"].choices
+        }
+
+    def offered(self, inputs: Inputs, options: SurveyOptions) -> Offered:
+        return _offered(inputs, options)
+
+    def context(self, inputs: Inputs) -> Context:
+        return Context({"methods": True, "sampled": True})
 
 
-WORKFLOW = Workflow(
+WORKFLOW = SurveyWorkflow(
     "survey",
     "Damage survey",
     "Fragility and failure rate from the damage grades that were observed after an earthquake.",
@@ -184,7 +193,4 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=lambda inputs: Context({"methods": True, "sampled": True}),
-    methods=_methods,
-    offered=_offered,
 )

@@ -16,7 +16,7 @@ from fragilis.numerics.arrays import floats
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.coverage import CALIBRATE, coverage_notices
 from fragilis.risk.decisions import rate_from_above
-from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.definition import Basis, Target
 from fragilis.workflows.result import LimitState
 
 # A rate that may be off by less than this factor gets a note at most.
@@ -25,7 +25,7 @@ _USUAL_HAZARD = HazardCurve(floats([1e-4, 1e4]), floats([1e8, 1e-16]))
 
 
 def doubts(
-    state: LimitState, fit: Fit | InputError, target: Target, analysis: Analysis, setting: Setting
+    state: LimitState, fit: Fit | InputError, target: Target, basis: Basis, setting: Setting
 ) -> list[Notice]:
     curve, hazard = state.fragility, setting.hazard
     if curve is None or isinstance(fit, InputError):
@@ -34,17 +34,17 @@ def doubts(
     found = [
         *fit.notices,
         *target.check(fit.fragility, partial(_rate_of, setting)),
-        *_extrapolated(state, curve, analysis.analysed, hazard),
+        *_extrapolated(state, curve, basis.analysed, hazard),
         *_lost_replicates(state, setting),
     ]
     if hazard is None or state.rate is None:
         return found
     if (
         state.uncertainty.interval
-        and analysis.records
+        and basis.records
         and not (fit.posterior and target.estimator and not target.is_closed_form)
     ):
-        found += coverage_notices(analysis.trial, analysis.records, setting.interval)
+        found += coverage_notices(basis.trial, basis.records, setting.interval)
     if state.rate > hazard.rate[0] * (1 + 1e-9):
         cause = (
             "The rate is above the hazard curve's highest: the structure would fail more often than it is "

@@ -1,6 +1,6 @@
 """From a fit to a limit state's numbers, and the doubts about them."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,26 +13,17 @@ from fragilis.model.hazard import HazardCurve, probability_of_rate
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.risk import calibrated
-from fragilis.risk.bootstrap import Replicates, Setting, bootstrap
+from fragilis.risk.bootstrap import CURVES_DRAWN, Replicates, Setting, bootstrap
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import SILENT, Progress
-from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.definition import Basis, Target
 from fragilis.workflows.result import LimitState
 from fragilis.workflows.shared_options import FragilityOptions, SampledOptions
 
 _BAND_CURVES = 300
 
 
-@dataclass(frozen=True, eq=False)
-class Estimate:
-    """``replicates`` are curves at the levels asked for, and ``band`` their lower and upper bound."""
-
-    state: LimitState
-    replicates: FloatArray = field(default_factory=empty)
-    band: FloatArray = field(default_factory=empty)
-
-
-_LAST: WeakKeyDictionary[Fit, tuple[object, Estimate]] = WeakKeyDictionary()
+_LAST: WeakKeyDictionary[Fit, tuple[object, LimitState]] = WeakKeyDictionary()
 
 
 def setting_of(options: FragilityOptions, hazard: HazardCurve | None) -> Setting:
@@ -43,8 +34,8 @@ def setting_of(options: FragilityOptions, hazard: HazardCurve | None) -> Setting
     return Setting(hazard, options.tail)
 
 
-def stored(fit: Fit, analysis: Analysis) -> StoredFragility:
-    return as_stored(fit.fragility, *(analysis.analysed or (0.01, 10.0)))
+def stored(fit: Fit, basis: Basis) -> StoredFragility:
+    return as_stored(fit.fragility, *(basis.analysed or (0.01, 10.0)))
 
 
 def estimate(
@@ -56,12 +47,12 @@ def estimate(
     lifetime: float,
     im: FloatArray,
     progress: Progress = SILENT,
-) -> Estimate:
+) -> LimitState:
     """A fit that its workflow remembers is not worked out again under the same settings."""
     key, last = (setting, lifetime, im.tobytes()), _LAST.get(fit)
     if last is None or last[0] != key:
         last = _LAST[fit] = key, _estimate(target, fit, curve, setting, lifetime, im, progress)
-    return replace(last[1], state=replace(last[1].state, name=name, threshold=target.threshold))
+    return replace(last[1], name=name, threshold=target.threshold)
 
 
 def _estimate(
@@ -72,7 +63,7 @@ def _estimate(
     lifetime: float,
     im: FloatArray,
     progress: Progress = SILENT,
-) -> Estimate:
+) -> LimitState:
     hazard, rate, lower, drawn = setting.hazard, None, None, None
     if target.estimator:
         rate, uncertainty = target.estimator(fit, setting)
@@ -94,7 +85,8 @@ def _estimate(
     median = curve.im_at(0.5)
     eta, beta = (float(curve.eta), float(curve.beta)) if isinstance(curve, Lognormal) else (None, None)
     chance = None if rate is None else probability_of_rate(rate, lifetime)
-    state = LimitState(
+    widening = fit.records if is_calibrated and not (fit.draw or fit.is_counted) else None
+    return LimitState(
         "",
         None,
         curve,
@@ -106,9 +98,9 @@ def _estimate(
         chance,
         uncertainty,
         records=fit.records.fingerprint if fit.records and fit.refit else "",
+        replicates=replicates[:CURVES_DRAWN].copy(),
+        band=_band(plausible, replicates, widening, im, setting.level),
     )
-    widening = fit.records if is_calibrated and not (fit.draw or fit.is_counted) else None
-    return Estimate(state, replicates, _band(plausible, replicates, widening, im, setting.level))
 
 
 def _widened(

@@ -1,16 +1,13 @@
-"""What the steps after the fit take, and what each of them gives."""
+"""What the steps after the fit take."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.limit_states import LimitStates
 from fragilis.model.notices import Notice
 from fragilis.risk.bootstrap import Setting
-from fragilis.tables import Table
 from fragilis.workflows.definition import Analysis
-from fragilis.workflows.figures import Figure
-from fragilis.workflows.result import Headline, LimitState
+from fragilis.workflows.result import LimitState
 from fragilis.workflows.shared_options import FragilityOptions
 
 
@@ -27,21 +24,9 @@ class Fitted:
     table: LimitStates
     states: tuple[LimitState, ...]
     measure: IntensityMeasure
-    hazard_measure: IntensityMeasure
     im_range: tuple[float, float]
     about_inputs: tuple[Notice, ...]
 
     @property
     def shown(self) -> int:
         return max(min(self.options.shown, len(self.states)) - 1, 0)
-
-
-@dataclass(frozen=True, eq=False)
-class Addition:
-    """What a further step adds to a result."""
-
-    figures: Sequence[Figure] = ()
-    tables: Sequence[Table] = ()
-    notices: Sequence[Notice] = ()
-    headline: Sequence[Headline] = ()
-    numbers: dict[str, float] = field(default_factory=dict)

@@ -9,18 +9,18 @@ from fragilis.model.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.wording import number
-from fragilis.workflows.definition import Analysis
+from fragilis.workflows.definition import Basis
 from fragilis.workflows.shared_options import FragilityOptions
 
 _MOST_G = 30.0
 _FAR_OFF = "The rate is not valid: it can be off by a factor of 10 or more."
 
 
-def measure_of(analysis: Analysis, options: FragilityOptions) -> tuple[IntensityMeasure, list[Notice]]:
+def measure_of(basis: Basis, options: FragilityOptions) -> tuple[IntensityMeasure, list[Notice]]:
     """The fragility's IM. Values that were computed here have a known unit, whatever they are called."""
-    given, stated = analysis.measure, options.measure(analysis.measure)
-    if not analysis.is_computed:
-        top = analysis.analysed[1] if analysis.analysed else 0.0
+    given, stated = basis.measure, options.measure(basis.measure)
+    if not basis.is_computed:
+        top = basis.analysed[1] if basis.analysed else 0.0
         doubts = out_of_range("The responses reach", top, stated, "im_unit", "")
         return stated, [*corrected("The responses are", given, stated), *doubts]
     if stated.quantity != given.quantity:
@@ -36,7 +36,7 @@ def measure_of(analysis: Analysis, options: FragilityOptions) -> tuple[Intensity
         cause = (
             f"The IM is computed as {given.code}, but is named {stated.code} for the hazard and the exports."
         )
-        remedy = analysis.to_match(stated) or Remedy("Drop the name", {"im_name": ""})
+        remedy = basis.to_match(stated) or Remedy("Drop the name", {"im_name": ""})
         notices.append(
             caution(Kind.IM_RENAMED, cause, _effect(given, stated), "Compute that IM instead.", remedy)
         )
@@ -77,7 +77,7 @@ def _effect(one: IntensityMeasure, other: IntensityMeasure) -> str:
     return _FAR_OFF
 
 
-def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, analysis: Analysis) -> list[Notice]:
+def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis) -> list[Notice]:
     """An average that is named by one period T is OpenQuake's, from 0.2 T to 1.5 T."""
     if own.kind != "AvgSA" or {len(own.periods), len(hazard.periods)} != {1, 2}:
         return []
@@ -96,13 +96,13 @@ def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
             cause,
             _effect(gem, replace(own, periods=span)),
             advice,
-            analysis.to_match(hazard),
+            basis.to_match(hazard),
             settings=("hazard_im",),
         )
     ]
 
 
-def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: Analysis) -> list[Notice]:
+def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis) -> list[Notice]:
     if hazard.differs(own):
         cause = (
             f"The hazard curve is in {hazard.code or hazard.symbol} but the fragility is in "
@@ -115,11 +115,11 @@ def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, analysis: An
                 cause,
                 _effect(own, hazard),
                 advice,
-                analysis.to_match(hazard),
+                basis.to_match(hazard),
                 settings=("hazard_im", "im_name"),
             )
         ]
-    notices = _other_average(own, hazard, analysis) if analysis.is_computed else []
+    notices = _other_average(own, hazard, basis) if basis.is_computed else []
     if own == CASE_SCALE:
         cause = "The IM is the number in each load case's name, which may only be a factor on the record."
         advice = "Give each record's IM, or if the number is the IM, state which."

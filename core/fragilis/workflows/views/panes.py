@@ -2,22 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
 from fragilis.fragility.curves import StoredFragility
 from fragilis.model.fragility import Empirical, Tabulated
 from fragilis.model.hazard import HazardCurve
-from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.wording import scientific
 from fragilis.numerics.arrays import FloatArray
-from fragilis.risk.bootstrap import CURVES_DRAWN
 from fragilis.risk.decisions import rate_from_above
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.result import LimitState
-from fragilis.workflows.steps.estimate import Estimate
+from fragilis.workflows.result import LimitState, Result
 
 RATE_LABEL = "Failure rate λf (1/yr)"
 TITLES = {
@@ -58,11 +54,6 @@ def im_range(curves: Sequence[StoredFragility], analysed: tuple[float, float] | 
     return float(np.clip(low, high / 1000, high / 2)), float(high)
 
 
-@lru_cache(maxsize=4)
-def plot_levels(low: float, high: float) -> FloatArray:
-    return np.union1d(np.linspace(0, high, 61)[1:], np.geomspace(low, high, 25))
-
-
 def curve_series(curve: StoredFragility, im: FloatArray, label: str, colour: int) -> Series:
     """Steps are drawn as steps, and the stripes' probabilities only where there are stripes."""
     if isinstance(curve, Tabulated) and curve.kind == "stripes":
@@ -90,50 +81,36 @@ def fragility_axes(key: str, title: str, series: Sequence[Series], im_name: str,
     )
 
 
-def fragility_figure(
-    estimates: Sequence[Estimate],
-    shown: int,
-    overlay: Sequence[Series],
-    im: FloatArray,
-    im_name: str,
-    level: float,
-) -> Figure:
+def fragility_figure(result: Result, overlay: Sequence[Series]) -> Figure:
+    """``overlay`` is the data of the limit state that is shown."""
     behind: list[Series] = []
     front: list[Series] = []
-    for index, found in enumerate(estimates):
-        curve = found.state.fragility
+    im = result.levels
+    for index, state in enumerate(result.limit_states):
+        curve, is_shown = state.fragility, index == result.shown
         if curve is None:
             continue
-        inside = (
-            (im >= curve.im[0]) & (im <= curve.im[-1])
-            if isinstance(curve, Tabulated) and curve.kind == "stripes"
-            else im > 0
-        )
-        if index == shown and len(found.replicates):
-            behind.insert(0, f.lines(im[inside], found.replicates[:CURVES_DRAWN, inside], "Replicates"))
-        if found.band.size:
-            behind.append(
-                f.band(
-                    im[inside],
-                    found.band[0, inside],
-                    found.band[1, inside],
-                    f"{100 * level:g}% band" if index == shown else "",
-                    index,
-                )
-            )
-        front.append(curve_series(curve, im, found.state.name, index))
+        inside = im > 0
+        if isinstance(curve, Tabulated) and curve.kind == "stripes":
+            inside = (im >= curve.im[0]) & (im <= curve.im[-1])
+        if is_shown and state.replicates.size:
+            behind.insert(0, f.lines(im[inside], state.replicates[:, inside], "Replicates"))
+        if state.band.size:
+            label = f"{100 * result.level:g}% band" if is_shown else ""
+            behind.append(f.band(im[inside], state.band[0, inside], state.band[1, inside], label, index))
+        front.append(curve_series(curve, im, state.name, index))
     if not front:
+        states = result.limit_states
         return placeholder(
-            "fragility", estimates[0].state.problem if estimates else "Give a threshold to fit a fragility."
+            "fragility", states[0].problem if states else "Give a threshold to fit a fragility."
         )
+    data = [replace(series, colour=result.shown) if series.kind == "points" else series for series in overlay]
     return fragility_axes(
-        "fragility", TITLES["fragility"], [*behind, *overlay, *front], im_name, float(im[-1])
+        "fragility", TITLES["fragility"], [*behind, *data, *front], result.measure.label, float(im[-1])
     )
 
 
-def hazard_figure(
-    hazard: HazardCurve | None, measure: IntensityMeasure, state: LimitState | None = None, colour: int = 0
-) -> Figure:
+def hazard_figure(hazard: HazardCurve | None, state: LimitState | None = None, colour: int = 0) -> Figure:
     """With a limit state it also shows which IM levels the failure rate comes from."""
     if hazard is None:
         return placeholder("hazard", NO_HAZARD)
@@ -170,7 +147,7 @@ def hazard_figure(
     return Figure(
         "hazard",
         TITLES["hazard"],
-        replace(measure, unit=hazard.unit or "").label,
+        hazard.measure.label,
         "Annual rate λ (1/yr)",
         tuple(series),
         True,

@@ -20,7 +20,7 @@ from fragilis.runtime.progress import Progress
 from fragilis.workflows.analyses.fracas import capacities
 from fragilis.workflows.registry import WORKFLOWS
 from tests.core.motions.plain import motion
-from tests.support import EXAMPLES, SHARED, case_of, needs_shared, refusal
+from tests.support import EXAMPLES, SHARED, case_of, needs_shared, refusal, table_of
 
 RECORDS = EXAMPLES / "synthetic_records"
 WALL = Oscillator(
@@ -32,6 +32,10 @@ WALL = Oscillator(
 def wall():
     """With no dispersion between buildings."""
     return example_named("pinching").case().with_options({"beta_modelling": 0})
+
+
+def changed(case, **changes):
+    return solved(case.with_options(changes))
 
 
 def result_of(case, **changes):
@@ -56,8 +60,8 @@ def test_a_threshold_under_yield_is_met_at_the_elastic_sa(wall):
 
 
 def test_a_record_that_never_brings_collapse_is_censored_and_named(wall):
-    whole, cut = result_of(wall), result_of(wall, largest_scale=2)
-    table, last = whole.table("IM capacities"), cut.limit_states[-1]
+    whole, cut = solved(wall), result_of(wall, largest_scale=2)
+    table, last = table_of(whole, "IM capacities"), cut.limit_states[-1]
     im, scale = table.numbers("IM at Complete"), table.numbers("Last scale")
     data = stats.CensoredData(np.log(im[scale <= 2]), right=np.log(im / scale * 2)[scale > 2])
     assert [last.eta, last.beta] == pytest.approx(stats.norm.fit(data), abs=1e-3)
@@ -84,7 +88,10 @@ def test_the_curves_become_an_ida_case_with_the_same_fit(wall, changes):
     case = solved(wall.with_options(changes))
     again = checked(solved(derived.from_sweep(case)))
     assert medians(again) == pytest.approx(medians(case.result), rel=1e-9)
-    assert again.numbers == pytest.approx(case.result.numbers, rel=1e-9) and not again.cautions
+    assert (
+        again.annual_loss_ratio == pytest.approx(case.result.annual_loss_ratio, rel=1e-9)
+        and not again.cautions
+    )
 
 
 def test_a_censored_fit_becomes_a_cloud_case_with_the_same_fit(wall):
@@ -164,8 +171,8 @@ def test_the_preset_sets_gems_conventions_before_any_input_and_is_saved(wall, tm
 def test_gems_thresholds_follow_the_edp_that_is_chosen():
     frame = example_named("fracas").case().with_options({"threshold_rule": "gem", "method": "capacities"})
     in_sd, in_drift = result_of(frame), result_of(frame, edp="roof-drift")
-    assert result_of(frame, threshold=0.01).texts["edp"] == "Max. storey drift"
-    assert in_sd.texts["edp"] == "Sd (m)" and medians(in_drift) == pytest.approx(medians(in_sd), rel=1e-3)
+    assert result_of(frame, threshold=0.01).edp_name == "Max. storey drift"
+    assert in_sd.edp_name == "Sd (m)" and medians(in_drift) == pytest.approx(medians(in_sd), rel=1e-3)
 
 
 def test_the_averages_are_those_of_their_periods(wall):
@@ -177,7 +184,7 @@ def test_the_averages_are_those_of_their_periods(wall):
         omega = 2 * np.pi / period
         return np.abs(signal.lsim(([omega**2], [1, 0.1 * omega, omega**2]), ground, time)[1]).max()
 
-    table = result_of(wall, avgsa_period=1, np_periods=[1, 2.5], alpha=0.5).table("Performance points")
+    table = table_of(changed(wall, avgsa_period=1, np_periods=[1, 2.5], alpha=0.5), "Performance points")
     first, last = sa(WALL.period), sa(2.5 * WALL.period)
     assert table.numbers("AvgSA(1 s) (g)")[0] == pytest.approx(
         stats.gmean([sa(t) for t in np.linspace(0.2, 1.5, 10)]), rel=2e-3
@@ -192,7 +199,7 @@ def test_the_thesiss_average_is_not_taken_for_openquakes(wall):
 
 def test_more_analysis_points_come_nearer_the_direct_run(wall):
     def peaks(**changes):
-        return result_of(wall, scale=[0.7], **changes).table("Performance points").numbers("Peak Sd (m)")
+        return table_of(changed(wall, scale=[0.7], **changes), "Performance points").numbers("Peak Sd (m)")
 
     few, many = (peaks(performance="crossing", analysis_points=count) / peaks() for count in (1, 200))
     assert np.median(np.abs(many - 1)) < 0.002 < np.median(np.abs(few - 1))
@@ -216,11 +223,13 @@ def test_the_records_are_held_against_a_target(wall, write):
         f"{t},{sa * 9.80665 / 2}\n" for t, sa in zip(periods, spectra(records, periods).mean(axis=0))
     )
     settings = {"records": RECORDS, "t1": 0.5, "target": write("target.csv", f"T (s),Sa (m/s2)\n{rows}")}
-    result = result_of(from_settings(WORKFLOWS["spectrum"], settings))
-    assert next(result.table("Records against the target").rows()) == pytest.approx((0.1, 1, 2, 2), rel=0.005)
-    assert "Target" in [series.label for series in result.figures[1].series]
+    case = solved(from_settings(WORKFLOWS["spectrum"], settings))
+    assert next(table_of(case, "Records against the target").rows()) == pytest.approx(
+        (0.1, 1, 2, 2), rel=0.005
+    )
+    assert "Target" in [series.label for series in case.figures[1].series]
     logs = np.log(spectra(records, np.linspace(0.5, 1, 21)))
-    assert result.table("Peak-to-trough variability").numbers("Of ln Sa")[2] == pytest.approx(
+    assert table_of(case, "Peak-to-trough variability").numbers("Of ln Sa")[2] == pytest.approx(
         logs.std(ddof=1)
     )
 
@@ -232,7 +241,7 @@ def test_the_emulator_predicts_a_bent_cloud_better_than_the_regression(write, ge
         for im, edp in np.exp([x, x + np.maximum(x, 0) * 1.5 + generator.normal(0, 0.1, 150)]).T
     )
     case = from_settings(WORKFLOWS["cloud"], {"cloud": write("c.csv", f"IM,EDP\n{rows}"), "threshold": 2})
-    table = result_of(case, compare=True, replicates=20).table("Emulator and regression")
+    table = table_of(changed(case, compare=True, replicates=20), "Emulator and regression")
     (own, plain), inside = table.numbers("Mean squared error"), table.numbers("Share inside")[0]
     assert own == pytest.approx(0.01, rel=0.35) and plain > 5 * own and 0.9 < inside < 0.995
     assert table.numbers("Median, LS1")[0] == pytest.approx(2**0.4, rel=0.05)

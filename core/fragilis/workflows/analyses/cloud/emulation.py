@@ -14,7 +14,8 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.cloud.models import CloudModel
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.cloud_fit import METHOD
-from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range, plot_levels
+from fragilis.workflows.result import plot_levels
+from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range
 
 TITLE = "Emulator and regression"
 

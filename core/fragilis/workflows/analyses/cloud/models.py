@@ -38,7 +38,7 @@ from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.censoring import bounds_notices, outside_bounds
 from fragilis.workflows.analyses.run_checks import CheckedRuns
-from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.definition import Analysis, Basis, Target
 from fragilis.workflows.groups.cloud_fit import (
     METHOD,
     CloudMethod,
@@ -264,17 +264,19 @@ class CloudModel:
             f"{kind}: {METHOD.names[options.method]}{f', {detail}' if detail else ''}",
             _REFERENCES.get(options.method, "Minas (2018), section 2.7"),
             [self.target(row, must_be_reached) for row in self.states.rows],
-            self.measure,
-            (float(self.cloud.im.min()), float(self.cloud.im.max())),
-            self.cloud.records,
+            Basis(
+                self.measure,
+                analysed=(float(self.cloud.im.min()), float(self.cloud.im.max())),
+                records=self.cloud.records,
+                trial=f"cloud {options.method}"
+                + f" {options.link}" * (options.method == "glm")
+                + " shared" * self.cloud.shares_records,
+                edp_name=self.edp_name,
+            ),
             tables=self.table,
             notices=self.notices() if self.states.thresholds else (),
             at_threshold=partial(self.target, must_be_reached=must_be_reached),
-            edp_name=self.edp_name,
             states=self.states,
-            trial=f"cloud {options.method}"
-            + f" {options.link}" * (options.method == "glm")
-            + " shared" * self.cloud.shares_records,
         )
 
 

@@ -1,8 +1,8 @@
 """Cloud analysis: fragility from pairs of IM and EDP."""
 
 from dataclasses import replace
-from functools import cache
-from typing import Annotated
+from functools import cache, partial
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -19,7 +19,6 @@ from fragilis.model.wording import listed
 from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option
 from fragilis.runtime.progress import SILENT, Progress
-from fragilis.tables import Table
 from fragilis.workflows import slots
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
@@ -28,7 +27,7 @@ from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, train
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.run_checks import CheckedRuns, Strays, checked_runs
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Workflow
-from fragilis.workflows.figures import Figure
+from fragilis.workflows.findings import Findings, RankedMeasure
 from fragilis.workflows.groups.cloud_fit import Alpha, CloudModelOptions, cloud_methods
 from fragilis.workflows.groups.hazard import SharedRecords
 
@@ -82,13 +81,6 @@ def _chosen_intensity(demands: Demands, options: CloudOptions) -> Intensity:
     raise AmbiguousInput(f"The table has no IM named '{options.im}'. Choose the IM: {names}.", "im")
 
 
-def _measure(inputs: Inputs, options: CloudOptions) -> IntensityMeasure:
-    try:
-        return _chosen_intensity(ResponseInput.needed_in(inputs).demands, options).measure
-    except InputError:
-        return UNKNOWN
-
-
 def _to_match(demands: Demands, hazard: IntensityMeasure) -> Remedy | None:
     for intensity in _intensities(demands):
         if intensity.measure.kind and not intensity.measure.differs(hazard):
@@ -124,9 +116,9 @@ def _model(data: ResponseInput, options: CloudOptions, progress: Progress) -> Cl
     )
 
 
-def _ranking(demands: Demands, options: CloudOptions, model: CloudModel) -> tuple[list[Table], list[Figure]]:
+def _ranking(demands: Demands, options: CloudOptions, model: CloudModel) -> tuple[RankedMeasure, ...]:
     if len(demands.intensities) < 2:
-        return [], []
+        return ()
     chosen = replace(demands, responses=tuple(responses.chosen_responses(demands, options.column)))
     runs = checked_runs(chosen, "yes" if model.cloud.shares_records else "no", "keep")
     edp = chosen.edp if options.strays == "keep" else chosen.with_collapses(runs.strays).edp
@@ -144,13 +136,14 @@ def analyse(inputs: Inputs, options: CloudOptions, progress: Progress) -> Analys
     data = ResponseInput.needed_in(inputs)
     model = _model(data, options, progress)
     responses.require_states(model.states)
-    ranked = cache(lambda: _ranking(data.demands, options, model))
+    analysis = model.analysis("Cloud")
     beside = cache(lambda: beside_regression(model, data.remembered))
     return replace(
-        model.analysis("Cloud"),
-        figures=lambda: cloud_figures(model) + beside()[1] + ranked()[1],
-        tables=lambda: model.table() + beside()[0] + ranked()[0],
-        to_match=lambda hazard: _to_match(data.demands, hazard),
+        analysis,
+        figures=lambda: cloud_figures(model) + beside()[1],
+        tables=lambda: model.table() + beside()[0],
+        basis=replace(analysis.basis, to_match=partial(_to_match, data.demands)),
+        findings=Findings(ranking=_ranking(data.demands, options, model)),
     )
 
 
@@ -159,26 +152,39 @@ def preview(inputs: Inputs, options: CloudOptions) -> Preview:
     return Preview(cloud_figures(_model(ResponseInput.needed_in(inputs), plain, SILENT))[:1])
 
 
-def _context(inputs: Inputs) -> Context:
-    data = ResponseInput.among(inputs)
-    measures = [intensity.name for intensity in _intensities(data.demands)] if data else []
-    columns = responses.patterns(data.demands.responses) if data else []
-    facts = {
-        "measures": len(measures) > 1,
-        "columns": len(columns) > 1,
-        "thresholds": True,
-        "runs": True,
-        "methods": True,
-        "sampled": True,
-    }
-    return Context(
-        facts,
-        {"im": measures, "column": columns},
-        {"im": measures[0]} if data else {},
-    )
+class CloudWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        data = ResponseInput.among(inputs)
+        measures = [intensity.name for intensity in _intensities(data.demands)] if data else []
+        columns = responses.patterns(data.demands.responses) if data else []
+        facts = {
+            "measures": len(measures) > 1,
+            "columns": len(columns) > 1,
+            "thresholds": True,
+            "runs": True,
+            "methods": True,
+            "sampled": True,
+        }
+        return Context(
+            facts,
+            {"im": measures, "column": columns},
+            {"im": measures[0]} if data else {},
+        )
+
+    def measure(self, inputs: Inputs, options: CloudOptions) -> IntensityMeasure:
+        try:
+            return _chosen_intensity(ResponseInput.needed_in(inputs).demands, options).measure
+        except InputError:
+            return UNKNOWN
+
+    def offered(self, inputs: Inputs, options: CloudOptions) -> Offered:
+        return _offered(inputs, options)
+
+    def methods(self, inputs: Inputs, options: CloudOptions) -> dict[str, dict[str, Any]]:
+        return cloud_methods(options)
 
 
-WORKFLOW = Workflow(
+WORKFLOW = CloudWorkflow(
     "cloud",
     "Cloud",
     "Fragility and failure rate from unscaled records, by regression, GLM or emulator.",
@@ -198,8 +204,4 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=_context,
-    methods=lambda inputs, options: cloud_methods(options),
-    measure=_measure,
-    offered=_offered,
 )

@@ -31,7 +31,7 @@ from fragilis.workflows.analyses.edp.checks import against_counts, log_moments
 from fragilis.workflows.analyses.edp.figures import counts_figure, shares, stripes_figure
 from fragilis.workflows.analyses.edp.options import RESAMPLED, EdpOptions
 from fragilis.workflows.analyses.run_checks import CheckedRuns, checked_runs, is_sorted
-from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
 
 _REFERENCE = "Iervolino (2017); R2R-EU user's manual (Iervolino, Baltzopoulos and Baraschino 2020)"
 
@@ -129,10 +129,13 @@ def _from_counts(data: CountsInput, options: EdpOptions, states: LimitStates) ->
             )
             for name, own in counts.items()
         ],
-        data.measure,
-        (float(first.im[0]), float(first.im[-1])),
-        round(float(first.analyses.mean())),
-        lambda: [counts_figure(counts, im_name)],
+        Basis(
+            data.measure,
+            analysed=(float(first.im[0]), float(first.im[-1])),
+            records=round(float(first.analyses.mean())),
+            trial=f"edp {options.method}",
+        ),
+        figures=lambda: [counts_figure(counts, im_name)],
         notices=[
             note(
                 "The table gives each stripe's number of analyses, so the total number of records is not "
@@ -141,7 +144,6 @@ def _from_counts(data: CountsInput, options: EdpOptions, states: LimitStates) ->
         ]
         if unused
         else [],
-        trial=f"edp {options.method}",
         states=states,
     )
 
@@ -204,16 +206,20 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}{collapse}",
         _REFERENCE,
         [target(row) for row in states.rows],
-        data.measure,
-        (float(stripes.im[0]), float(stripes.im[-1])),
-        len(stripes.records) if stripes.shared else round(float(stripes.sizes.mean())),
-        lambda: [stripes_figure(stripes, states, im_name, edp_name)],
+        Basis(
+            data.measure,
+            analysed=(float(stripes.im[0]), float(stripes.im[-1])),
+            records=len(stripes.records) if stripes.shared else round(float(stripes.sizes.mean())),
+            trial=f"edp {options.method}"
+            + f" {options.collapse}" * bool(collapse)
+            + " shared" * stripes.shared,
+            edp_name=edp_name,
+        ),
+        figures=lambda: [stripes_figure(stripes, states, im_name, edp_name)],
         tables=table,
         notices=[*unit, *runs.notices],
         at_threshold=target,
         states=states,
-        edp_name=edp_name,
-        trial=f"edp {options.method}" + f" {options.collapse}" * bool(collapse) + " shared" * stripes.shared,
     )
 
 
@@ -227,34 +233,40 @@ def preview(inputs: Inputs, options: EdpOptions) -> Preview:
     )
 
 
-def _context(inputs: Inputs) -> Context:
-    counts, runs = CountsInput.among(inputs), ResponseInput.among(inputs)
-    choices = counts.names if counts else responses.patterns(runs.demands.responses) if runs else []
-    data = counts or runs
-    facts = {
-        "columns": len(choices) > 1,
-        "thresholds": not counts,
-        "runs": not counts,
-        "methods": True,
-        "sampled": True,
-    }
-    defaults = {"total_records": str(data.total_records)} if data and data.total_records else {}
-    return Context(facts, {"column": choices}, defaults)
+class EdpWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        counts, runs = CountsInput.among(inputs), ResponseInput.among(inputs)
+        choices = counts.names if counts else responses.patterns(runs.demands.responses) if runs else []
+        data = counts or runs
+        facts = {
+            "columns": len(choices) > 1,
+            "thresholds": not counts,
+            "runs": not counts,
+            "methods": True,
+            "sampled": True,
+        }
+        defaults = {"total_records": str(data.total_records)} if data and data.total_records else {}
+        return Context(facts, {"column": choices}, defaults)
+
+    def methods(self, inputs: Inputs, options: EdpOptions) -> dict[str, dict[str, Any]]:
+        entry = declared(EdpOptions)["method"]
+        methods: dict[str, dict[str, Any]] = {entry.choice_name("mle"): {"method": "mle"}}
+        if data := ResponseInput.among(inputs):
+            collapses = _stripes(data, options)[0].collapses.any()
+            for method in RESAMPLED:
+                methods[entry.choice_name(method)] = {"method": method, "collapse": "empirical"}
+                if collapses:
+                    methods[f"{entry.choice_name(method)}, logistic"] = {
+                        "method": method,
+                        "collapse": "logistic",
+                    }
+        return methods | {entry.choice_name("penalised"): {"method": "penalised"}}
+
+    def offered(self, inputs: Inputs, options: EdpOptions) -> Offered:
+        return _offered(inputs, options)
 
 
-def _methods(inputs: Inputs, options: EdpOptions) -> dict[str, dict[str, Any]]:
-    entry = declared(EdpOptions)["method"]
-    methods: dict[str, dict[str, Any]] = {entry.choice_name("mle"): {"method": "mle"}}
-    if data := ResponseInput.among(inputs):
-        collapses = _stripes(data, options)[0].collapses.any()
-        for method in RESAMPLED:
-            methods[entry.choice_name(method)] = {"method": method, "collapse": "empirical"}
-            if collapses:
-                methods[f"{entry.choice_name(method)}, logistic"] = {"method": method, "collapse": "logistic"}
-    return methods | {entry.choice_name("penalised"): {"method": "penalised"}}
-
-
-WORKFLOW = Workflow(
+WORKFLOW = EdpWorkflow(
     "edp",
     "Stripes (EDP)",
     "Fragility and failure rate from several records at each of a few IM levels.",
@@ -276,7 +288,4 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=_context,
-    methods=_methods,
-    offered=_offered,
 )

@@ -6,14 +6,13 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fragilis.files.inputs.buildings import BUILDING
-from fragilis.files.inputs.responses import RECORD
 from fragilis.fragility import ida, posterior
 from fragilis.fragility.capacities import by_moments
 from fragilis.fragility.curves import as_stored
 from fragilis.fragility.fit import Fit, Records
 from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.fragility.pooled import pooled
+from fragilis.model.demands import Demands, Intensity
 from fragilis.model.errors import InputError, Unfitted
 from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
@@ -27,12 +26,12 @@ from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
+from fragilis.workflows.analyses.fracas.runs import edp_response
 from fragilis.workflows.analyses.fracas.study import Study
 from fragilis.workflows.analyses.ida.figures import ida_figure
-from fragilis.workflows.definition import Analysis, Target
+from fragilis.workflows.definition import Analysis, Basis, Target
 from fragilis.workflows.figures import Figure, Series
 
-IDA_CURVES = "IDA curves"
 MOST_PAIRS, _PAIRS_OF_CHECK = 50_000, 1000
 _MOST_CAPACITIES = 200_000
 # A cloud fit is doubted beyond these factors on the rate and, with no hazard, on the median.
@@ -58,13 +57,13 @@ def _pairs(study: Study, is_check: bool) -> tuple[Pairs, FloatArray]:
 
 
 @dataclass(eq=False)
-class Capacities:
+class SweptCapacities:
     study: Study
     swept: Sweep
     weight: FloatArray
 
     @classmethod
-    def of(cls, study: Study, progress: Progress) -> "Capacities":
+    def of(cls, study: Study, progress: Progress) -> "SweptCapacities":
         """The sweep is remembered, so another threshold, IM or fit integrates nothing."""
         (pairs, weight), largest = (
             _pairs(study, study.options.method != "capacities"),
@@ -232,7 +231,7 @@ class Capacities:
 
     def figure(self, key: str) -> Figure:
         study, curves = self.study, self._shown
-        names = study.population.edp, study.options.measure(study.measure).label
+        names = study.population.edp_name, study.options.measure(study.measure).label
         figure = ida_figure(curves, curves.fractiles(floats([0.16, 0.5, 0.84])), study.states.rows, *names)
         return replace(figure, key=key)
 
@@ -256,43 +255,44 @@ class Capacities:
         ]
         return [Table.from_rows("Scatter by IM", cells, actions=tuple({"im": key} for key in keys))]
 
-    def tables(self) -> list[Table]:
-        """The shown building's IDA curves as a row for each run, and every pair's capacities."""
-        study, curves, pairs = self.study, self._shown, self.swept.pairs
+    def shown_runs(self) -> Demands:
+        """The shown building's IDA curves, with a run for each point and one for each collapse."""
+        study, curves = self.study, self._shown
         im = np.column_stack([curves.im, curves.collapse_im])
-        edp = np.column_stack([curves.edp[..., 0], np.full(len(im), np.nan)])
+        edp = np.column_stack([curves.edp[..., 0], np.full(len(im), np.inf)])
         curve, level = np.nonzero((np.diff(im, prepend=0.0) > 0) & np.isfinite(im))
-        names = tuple(curves.names[index] for index in curve)
-        each: dict[str, Cells] = {RECORD: self.curves.names, "Last scale": self.swept.scale[:, -1]}
+        intensity = Intensity(study.measure.label, study.measure, im[curve, level])
+        response = edp_response(study.population.edp, edp[curve, level])
+        return Demands(tuple(curves.names[index] for index in curve), (intensity,), (response,))
+
+    def tables(self) -> list[Table]:
+        """The ranking of the IMs, and every pair's capacities."""
+        study, pairs = self.study, self.swept.pairs
+        columns: dict[str, Cells] = {}
         if len(pairs.oscillators) > 1:
-            each = {
-                BUILDING: tuple(study.population.capacities[i].building.name for i in pairs.oscillator),
-                **each,
-            }
+            columns["Building"] = tuple(
+                study.population.capacities[index].building.name for index in pairs.oscillator
+            )
+        columns |= {"Record": self.curves.names, "Last scale": self.swept.scale[:, -1]}
         for row in study.states.rows:
-            found, censored = self._crossings(row)
-            each[f"IM at {row.name}"] = np.where(censored, np.nan, found)
-        columns: dict[str, Cells] = {
-            RECORD: names,
-            study.measure.label: im[curve, level],
-            study.population.edp: edp[curve, level],
-        }
-        return [
-            *self._ranking(),
-            Table("IM capacities", each, bulk=True),
-            Table(IDA_CURVES, columns, bulk=True),
-        ]
+            im, censored = self._crossings(row)
+            columns[f"IM at {row.name}"] = np.where(censored, np.nan, im)
+        return [*self._ranking(), Table("IM capacities", columns, bulk=True)]
 
     def analysis(self) -> Analysis:
         study, method = self.study, self.study.options.capacity_fit
         return Analysis(
-            "FRACAS: Capacities, "
-            f"{declared(type(study.options))['capacity_fit'].choice_name(method).lower()}",
+            (
+                "FRACAS: Capacities, "
+                f"{declared(type(study.options))['capacity_fit'].choice_name(method).lower()}"
+            ),
             "Bakalis and Vamvatsikos (2018)",
             [self.target(row) for row in study.states.rows],
-            analysed=(float(self.curves.analysed[0]), float(self.curves.analysed[-1])),
-            records=len(self.swept.pairs.records),
+            Basis(
+                analysed=(float(self.curves.analysed[0]), float(self.curves.analysed[-1])),
+                records=len(self.swept.pairs.records),
+                trial=f"ida im {method}",
+                edp_name=study.population.edp_name,
+            ),
             at_threshold=self.target,
-            edp_name=study.population.edp,
-            trial=f"ida im {method}",
         )

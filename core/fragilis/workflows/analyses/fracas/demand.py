@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fragilis.files.inputs.responses import DISTANCE, MAGNITUDE
 from fragilis.fragility.censored_cloud import Censoring
 from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.im_choice import best_alpha, np_measure
@@ -14,22 +13,21 @@ from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import counted, percent
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
 from fragilis.runtime.progress import Progress
-from fragilis.tables import Table
 from fragilis.workflows.analyses.cloud.models import CloudModel, resolved, trainer
 from fragilis.workflows.analyses.cloud.ranking import Action, ranking
 from fragilis.workflows.analyses.fracas.limits import censoring_of
 from fragilis.workflows.analyses.fracas.study import Study
-from fragilis.workflows.figures import Figure
+from fragilis.workflows.findings import RankedMeasure
 
 
 @dataclass(eq=False)
-class Demand:
+class RunsAsCloud:
     study: Study
 
     @cached_property
     def _kept(self) -> BoolArray:
         study = self.study
-        yields = study.table.numbers("Ductility") > (1 if study.options.inelastic_only else 0)
+        yields = study.points.ductility > (1 if study.options.inelastic_only else 0)
         return np.asarray(yields & np.repeat(study.population.weights > 0, study.scales.size))
 
     @cached_property
@@ -37,12 +35,9 @@ class Demand:
         """The building and the record of each run that is fitted."""
         return np.indices(self.study.peaks.shape)[:2].reshape(2, -1)[:, self._kept]
 
-    def _column(self, name: str) -> FloatArray:
-        return self.study.table.numbers(name)[self._kept]
-
     @property
     def _edp(self) -> FloatArray:
-        return np.nan_to_num(self._column(self.study.population.edp), nan=np.inf)
+        return self.study.points.response.values[self._kept]
 
     def model(self, progress: Progress) -> CloudModel | None:
         study, (building, record) = self.study, self._places
@@ -50,7 +45,7 @@ class Demand:
             return None
         weight, motions = study.population.weights[building], study.records.suite.records
         cloud = replace(
-            Cloud.of(self._column(study.measure.label), self._edp, record),
+            Cloud.of(study.points.intensity.values[self._kept], self._edp, record),
             names=tuple(motions[index].name for index in np.unique(record)),
             weight=weight / weight.mean(),
         )
@@ -61,17 +56,17 @@ class Demand:
             options,
             study.states,
             study.measure,
-            study.population.edp,
+            study.population.edp_name,
             trainer(options, study.records.remembered, progress),
             scales={threshold: factors[building] for threshold, factors in study.factors.items()},
             why=why,
             censoring=Censoring(limit[building], floor[building]) if options.method == "censored" else None,
         )
 
-    @cached_property
-    def ranked(self) -> tuple[list[Table], list[Figure]]:
+    def ranked(self) -> tuple[RankedMeasure, ...]:
         """The thesis's IMs, and GEM's where it is chosen or has a period."""
-        values, edp = {key: self._column(own.label) for key, own in self.study.measures.items()}, self._edp
+        demands, edp = self.study.points.demands.take(np.flatnonzero(self._kept)), self._edp
+        values = {key: column.values for key, column in zip(self.study.unscaled, demands.intensities)}
         measures: dict[str, tuple[FloatArray, Action]] = {
             self.study.measures[key].label: (own, {"im": key}) for key, own in values.items()
         }
@@ -84,10 +79,10 @@ class Demand:
                 np_measure(sa, average, alpha),
                 {"im": "inp", "alpha": alpha},
             )
-        return ranking(measures, edp, self._column(MAGNITUDE), self._column(DISTANCE), self._places[1])
+        return ranking(measures, edp, demands.magnitude, demands.distance, self._places[1])
 
     def notices(self, model: CloudModel | None) -> list[Notice]:
-        is_elastic, notices = self._column("Ductility") <= 1, []
+        is_elastic, notices = self.study.points.ductility[self._kept] <= 1, []
         if model and model.censoring:
             is_elastic = is_elastic[model.cloud.edp >= model.censoring.floor]
         if (elastic := float(is_elastic.sum() / max(is_elastic.size, 1))) > 0.5:
@@ -102,7 +97,7 @@ class Demand:
                     settings=("scale",),
                 )
             )
-        options, capped = self.study.options, int(self._column("Collapsed").sum())
+        options, capped = self.study.options, int(self.study.points.collapsed[self._kept].sum())
         if capped and options.collapses == "last-point":
             cause = (
                 f"The EDP of {counted(capped, 'collapse')} is set to the last point's, which shrinks the "

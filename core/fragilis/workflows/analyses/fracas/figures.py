@@ -29,7 +29,7 @@ def capacity_figure(
         None,
     )
     try:
-        backbone = fracas_runs.backbone_of(shown, fracas_runs.edp_column(capacities, options), options)
+        backbone = fracas_runs.backbone_of(shown, fracas_runs.chosen_edp(capacities, options), options)
     except InputError:
         title += ", not idealised"
     reach = (

@@ -12,7 +12,7 @@ from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses.capacity_input import buildings_of, capacity_data, offered_limits, weights_of
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
-from fragilis.workflows.analyses.fracas.options import FracasOptions
+from fragilis.workflows.analyses.fracas.options import Edp, FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, capacities_of, population_of
 from fragilis.workflows.definition import Inputs
 
@@ -27,7 +27,7 @@ _GEM_STATES = {
 _GEM_BOUNDS = (0.1, 1.5)
 
 
-def _own_limits(buildings: Sequence[Building], edp: str) -> tuple[FloatArray, FloatArray]:
+def _own_limits(buildings: Sequence[Building], edp: Edp) -> tuple[FloatArray, FloatArray]:
     """The input's thresholds of this EDP and their dispersions, buildings by limit states."""
     found = []
     for building in buildings:
@@ -77,7 +77,7 @@ def offered(inputs: Inputs, options: FracasOptions) -> Offered:
     data = capacity_data(inputs)
     buildings = buildings_of(data, options)
     key = ("edp", options.edp, tuple(buildings))
-    edp = data.remembered(key, lambda: fracas_runs.edp_column(capacities_of(data, options), options))
+    edp = data.remembered(key, lambda: fracas_runs.chosen_edp(capacities_of(data, options), options))
     found = replace(offered_limits(data, fracas_runs.LIMIT_KINDS.get(edp)), dispersion=options.beta_capacity)
     try:
         thresholds, dispersions = _own_limits(buildings, edp)

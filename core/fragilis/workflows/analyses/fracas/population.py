@@ -20,7 +20,7 @@ from fragilis.workflows.analyses.capacity_input import (
     weights_of,
 )
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
-from fragilis.workflows.analyses.fracas.options import FracasOptions
+from fragilis.workflows.analyses.fracas.options import EDP_NAMES, Edp, FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
 
 _COUNTING = ("glm", "ordered", "collapse", "capacities")
@@ -38,7 +38,7 @@ ABOUT_THE_RUNS = (
 class Population:
     capacities: list[Capacity]
     oscillators: list[Oscillator]
-    edp: str
+    edp: Edp
     weights: FloatArray
 
     @property
@@ -47,6 +47,10 @@ class Population:
         return [
             c.building.pushover.given_period or o.period for c, o in zip(self.capacities, self.oscillators)
         ]
+
+    @property
+    def edp_name(self) -> str:
+        return EDP_NAMES[self.edp]
 
     def shown(self, options: FracasOptions) -> int:
         return min(options.building, len(self.capacities)) - 1
@@ -71,7 +75,7 @@ def capacities_of(data: BuildingInput, options: FracasOptions) -> list[Capacity]
 
 def population_of(data: BuildingInput, options: FracasOptions) -> Population:
     capacities, oscillators = capacities_of(data, options), []
-    edp = fracas_runs.edp_column(capacities, options)
+    edp = fracas_runs.chosen_edp(capacities, options)
     for capacity in capacities:
         with naming(capacity.building.name, len(capacities)):
             backbone = fracas_runs.backbone_of(capacity, edp, options)

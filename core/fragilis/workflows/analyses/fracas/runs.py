@@ -1,29 +1,28 @@
-"""FRACAS's backbones, the peaks of its runs, and its table of performance points."""
+"""FRACAS's backbones, the peaks of its runs, and its performance points."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
 from fragilis.capacity.idealise import Deviation, idealise, ultimate_by_drop
-from fragilis.files.inputs import buildings as b
-from fragilis.files.inputs.responses import RECORD
 from fragilis.model.backbone import Backbone
 from fragilis.model.building import Building
+from fragilis.model.demands import Response
 from fragilis.model.errors import InputError
 from fragilis.model.pushover import advancing
+from fragilis.model.quantity import DRIFT, METRES, Quantity
 from fragilis.model.records import Suite
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import MOST_POINTS, Oscillator
 from fragilis.motions.response import peak_displacements
-from fragilis.numerics.arrays import Cells, FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.runtime.progress import Progress
-from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import LimitKind, limits_in, manual_backbone
-from fragilis.workflows.analyses.fracas.options import EDP_NAMES, FracasOptions
+from fragilis.workflows.analyses.fracas.options import EDP_NAMES, Edp, FracasOptions
 
-PERFORMANCE_POINTS = "Performance points"
-LIMIT_KINDS: dict[str, LimitKind] = {EDP_NAMES["max-drift"]: "drift", EDP_NAMES["roof"]: "roof"}
+LIMIT_KINDS: dict[Edp, LimitKind] = {"max-drift": "drift", "roof": "roof"}
 MOST_RUNS = 2_000_000
 
 
@@ -41,27 +40,42 @@ class Capacity:
         steps = advancing(sd)
         return cls(building, Backbone(sd[steps], sa[steps]), building.pushover.roof[steps])
 
-    def responses(self, sd: FloatArray) -> dict[str, FloatArray]:
-        """Every EDP that the input allows, read from the pushover. Past its end they grow in proportion."""
-        found, pushover = {EDP_NAMES["sd"]: sd}, self.building.pushover
+    def responses(self, sd: FloatArray) -> dict[Edp | int, FloatArray]:
+        """Every EDP that the input allows, and each storey's drift by its number.
+
+        They are read from the pushover. Past its end they grow in proportion.
+        """
+        values: dict[Edp | int, FloatArray] = {"sd": sd}
         if self.building.is_spectral:
-            return found
-        beyond = np.maximum(sd / self.curve.d[-1], 1.0)
+            return values
+        pushover, beyond = self.building.pushover, np.maximum(sd / self.curve.d[-1], 1.0)
         roof = floats(np.interp(sd, self.curve.points[0], np.append(0, self.roof)))
-        found[EDP_NAMES["roof"]] = roof * beyond
+        values["roof"] = roof * beyond
         if pushover.heights is not None:
-            found[EDP_NAMES["roof-drift"]] = roof * beyond / pushover.heights.sum()
+            values["roof-drift"] = roof * beyond / pushover.heights.sum()
         if pushover.has_storeys and pushover.floors.shape[1] > 1:
             drifts = pushover.drifts_at(roof) * beyond[..., None]
-            found[EDP_NAMES["max-drift"]] = drifts.max(axis=-1)
-            found |= {f"Drift {index + 1}": drifts[..., index] for index in range(drifts.shape[-1])}
-        return found
+            values["max-drift"] = drifts.max(axis=-1)
+            for index in range(drifts.shape[-1]):
+                values[index + 1] = drifts[..., index]
+        return values
 
 
-def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
+def edp_response(edp: Edp | int, values: FloatArray) -> Response:
+    """A number stands for that storey's drift."""
+    if isinstance(edp, int):
+        return Response(f"Drift {edp}", values, DRIFT, storey=edp)
+    return Response(EDP_NAMES[edp], values, edp_quantity(edp))
+
+
+def edp_quantity(edp: Edp) -> Quantity:
+    return METRES if edp in ("roof", "sd") else DRIFT
+
+
+def chosen_edp(capacities: Sequence[Capacity], options: FracasOptions) -> Edp:
     known = [capacity.responses(np.zeros(1)) for capacity in capacities]
-    usable = [name for name in EDP_NAMES.values() if all(name in own for own in known)]
-    if options.edp and EDP_NAMES[options.edp] not in usable:
+    usable: list[Edp] = [edp for edp in get_args(Edp) if all(edp in responses for responses in known)]
+    if options.edp and options.edp not in usable:
         if any(capacity.building.is_spectral for capacity in capacities):
             raise InputError(
                 "A backbone of Sd and Sa gives no other EDP than Sd. Choose that, or load a pushover.",
@@ -72,11 +86,10 @@ def edp_column(capacities: Sequence[Capacity], options: FracasOptions) -> str:
             "floor displacements and storey heights. Give them, or choose another EDP.",
             settings=("heights", "edp"),
         )
-    chosen = options.edp or ("sd" if options.threshold_rule == "gem" and not options.threshold else None)
-    return EDP_NAMES[chosen] if chosen else usable[0]
+    return options.edp or ("sd" if options.threshold_rule == "gem" and not options.threshold else usable[0])
 
 
-def own_limits(building: Building, edp: str) -> FloatArray:
+def own_limits(building: Building, edp: Edp) -> FloatArray:
     """The input's thresholds of this EDP, with lengths in m, and under them their dispersions."""
     kind = LIMIT_KINDS.get(edp)
     limits = limits_in(building.data, kind)
@@ -87,12 +100,12 @@ def own_limits(building: Building, edp: str) -> FloatArray:
     return floats([thresholds, dispersions])[:, thresholds > 0]
 
 
-def thresholds_for(building: Building, edp: str, options: FracasOptions) -> tuple[float, ...]:
+def thresholds_for(building: Building, edp: Edp, options: FracasOptions) -> tuple[float, ...]:
     """The typed thresholds, or else the input's if they are of this EDP."""
     return options.threshold or tuple(own_limits(building, edp)[0].tolist())
 
 
-def backbone_of(capacity: Capacity, edp: str, options: FracasOptions) -> Backbone:
+def backbone_of(capacity: Capacity, edp: Edp, options: FracasOptions) -> Backbone:
     curve = capacity.curve
     if options.points:
         return manual_backbone(options.points, 4)
@@ -144,34 +157,3 @@ def peaks_of(
 
     shapes = tuple(o.key for o in oscillators)
     return suite.remembered(("peaks", shapes, scales.tobytes(), points), integrate)
-
-
-def performance_table(
-    capacities: Sequence[Capacity],
-    oscillators: Sequence[Oscillator],
-    names: Sequence[str],
-    scales: FloatArray,
-    peaks: FloatArray,
-    measures: dict[str, FloatArray],
-    last_point: bool,
-) -> Table:
-    """Building by building, record by record, scale by scale.
-
-    A collapse has no EDP, unless it takes the last point's.
-    """
-    ultimate, first = (floats([o.sd[index] for o in oscillators])[:, None, None] for index in (-1, 0))
-    collapsed, count = peaks > ultimate, scales.size
-    found = [capacity.responses(sd.ravel()) for capacity, sd in zip(capacities, np.minimum(peaks, ultimate))]
-    columns: dict[str, Cells] = {}
-    if len(capacities) > 1:
-        columns[b.BUILDING] = tuple(c.building.name for c in capacities for _ in range(count))
-    columns[RECORD] = tuple(name for name in names for _ in range(scales.shape[-1])) * len(capacities)
-    columns["Scale"] = np.tile(scales.ravel(), len(capacities))
-    columns["Peak Sd (m)"] = peaks.ravel()
-    columns["Peak Sa (g)"] = np.concatenate([o.force_at(sd.ravel()) for o, sd in zip(oscillators, peaks)])
-    columns["Ductility"], columns["Collapsed"] = (peaks / first).ravel(), floats(collapsed).ravel()
-    for name in dict.fromkeys(name for own in found for name in own):
-        values = np.concatenate([own.get(name, np.full(count, np.nan)) for own in found])
-        columns[name] = values if last_point else np.where(collapsed.ravel(), np.nan, values)
-    columns |= {name: np.tile(values.ravel(), len(capacities)) for name, values in measures.items()}
-    return Table(PERFORMANCE_POINTS, columns, bulk=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fragilis.files.inputs.records import RecordsInput
-from fragilis.files.inputs.responses import DISTANCE, MAGNITUDE
+from fragilis.model.demands import Demands, Intensity
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.limit_states import LimitStates, require_dispersions
+from fragilis.model.records import Suite
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.runtime.progress import Progress
-from fragilis.tables import Table
 from fragilis.workflows.analyses.capacity_input import capacity_data
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.limits import offered, threshold_scales
@@ -18,6 +18,7 @@ from fragilis.workflows.analyses.fracas.measures import measures_at, record_meas
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, population_of
 from fragilis.workflows.definition import Inputs
+from fragilis.workflows.findings import PerformancePoints
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Study:
     unscaled: dict[str, FloatArray]
     scales: FloatArray
     peaks: FloatArray
-    table: Table
+    points: PerformancePoints
     states: LimitStates
     factors: dict[float, FloatArray]
 
@@ -47,6 +48,51 @@ class Study:
         return self.population.shown(self.options)
 
 
+def _points(
+    population: Population,
+    suite: Suite,
+    scales: FloatArray,
+    peaks: FloatArray,
+    intensities: dict[str, Intensity],
+    options: FracasOptions,
+) -> PerformancePoints:
+    """A collapse has no EDP, unless it takes the last point's."""
+    capacities, oscillators = population.capacities, population.oscillators
+    first, ultimate = floats([(oscillator.sd[0], oscillator.sd[-1]) for oscillator in oscillators]).T[
+        ..., None, None
+    ]
+    collapsed = (peaks > ultimate).ravel()
+    by_building = [
+        capacity.responses(sd.ravel()) for capacity, sd in zip(capacities, np.minimum(peaks, ultimate))
+    ]
+    edps, responses = list(dict.fromkeys(edp for values in by_building for edp in values)), []
+    for edp in edps:
+        values = np.concatenate([known.get(edp, np.full(scales.size, np.nan)) for known in by_building])
+        values = values if options.collapses == "last-point" else np.where(collapsed, np.inf, values)
+        responses.append(fracas_runs.edp_response(edp, values))
+    building, record, _ = np.indices(peaks.shape).reshape(3, -1)
+    demands = Demands(
+        tuple(np.array(suite.names, dtype=object)[record]),
+        tuple(intensities.values()),
+        tuple(responses),
+        are_shared=True,
+        magnitude=suite.magnitude[record],
+        distance=suite.distance[record],
+    )
+    names = np.array([capacity.building.name for capacity in capacities], dtype=object)
+    return PerformancePoints(
+        demands,
+        im=list(intensities).index(options.im),
+        edp=edps.index(population.edp),
+        buildings=tuple(names[building]) if len(capacities) > 1 else (),
+        scale=np.tile(scales.ravel(), len(capacities)),
+        sd=peaks.ravel(),
+        sa=np.concatenate([oscillator.force_at(sd.ravel()) for oscillator, sd in zip(oscillators, peaks)]),
+        ductility=(peaks / first).ravel(),
+        collapsed=floats(collapsed),
+    )
+
+
 def study_of(inputs: Inputs, options: FracasOptions, progress: Progress) -> Study:
     records, population = RecordsInput.needed_in(inputs), population_of(capacity_data(inputs), options)
     motions, measures = records.suite.records, measures_at(population.period, options)
@@ -58,22 +104,14 @@ def study_of(inputs: Inputs, options: FracasOptions, progress: Progress) -> Stud
     peaks = fracas_runs.peaks_of(
         records.suite, population.oscillators, scales, options, progress.between(0.1, 1)
     )
-    per_run = {measures[key].label: floats(values[:, None] * scales) for key, values in unscaled.items()}
+    per_run = {key: floats(values[:, None] * scales) for key, values in unscaled.items()}
     if options.im_levels:
-        per_run[measures[options.scale_by].label] = np.broadcast_to(floats(options.im_levels), scales.shape)
-    per_run |= {
-        name: np.broadcast_to(values[:, None], scales.shape)
-        for name, values in ((MAGNITUDE, records.suite.magnitude), (DISTANCE, records.suite.distance))
+        per_run[options.scale_by] = np.broadcast_to(floats(options.im_levels), scales.shape)
+    count = len(population.oscillators)
+    intensities = {
+        key: Intensity(measures[key].label, measures[key], np.tile(values.ravel(), count))
+        for key, values in per_run.items()
     }
-    table = fracas_runs.performance_table(
-        population.capacities,
-        population.oscillators,
-        [m.name for m in motions],
-        scales,
-        peaks,
-        per_run,
-        options.collapses == "last-point",
-    )
     states = options.states(offered(inputs, options))
     require_dispersions(states, [row.dispersion for row in states.rows])
     return Study(
@@ -84,7 +122,7 @@ def study_of(inputs: Inputs, options: FracasOptions, progress: Progress) -> Stud
         unscaled=unscaled,
         scales=scales,
         peaks=peaks,
-        table=table,
+        points=_points(population, records.suite, scales, peaks, intensities, options),
         states=states,
         factors=threshold_scales(population, states, options),
     )

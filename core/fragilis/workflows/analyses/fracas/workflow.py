@@ -1,7 +1,8 @@
 """FRACAS: fragility from a pushover curve and accelerograms (Minas 2018, chapter 4)."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
@@ -12,20 +13,21 @@ from fragilis.files.inputs.records import RecordsInput
 from fragilis.files.inputs.responses import RECORD
 from fragilis.model.backbone import Backbone
 from fragilis.model.errors import InputError
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
+from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.records import Suite
-from fragilis.model.wording import counted
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows import slots
-from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
+from fragilis.workflows.analyses.capacity_as_read import curve_peaks, raw_figure
 from fragilis.workflows.analyses.capacity_input import capacity_context, capacity_data, misfit_cells
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
-from fragilis.workflows.analyses.fracas.capacities import Capacities
-from fragilis.workflows.analyses.fracas.demand import Demand
+from fragilis.workflows.analyses.fracas.capacities import SweptCapacities
+from fragilis.workflows.analyses.fracas.demand import RunsAsCloud
 from fragilis.workflows.analyses.fracas.figures import capacity_figure, demand_series, loops_figure
 from fragilis.workflows.analyses.fracas.limits import offered
 from fragilis.workflows.analyses.fracas.measures import measures_at, record_measures, to_match
@@ -41,8 +43,8 @@ from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.spectrum import history_figure, match_of, spectra_figure
 from fragilis.workflows.analyses.target_spectrum import target_of
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
+from fragilis.workflows.findings import Findings
 from fragilis.workflows.groups.cloud_fit import cloud_methods
-from fragilis.workflows.result import Headline
 from fragilis.workflows.views.panes import placeholder
 
 _PANES = ("capacity", "spectra", "response", "fragility")
@@ -101,37 +103,34 @@ def _notices(study: Study, options: FracasOptions, has_fit: bool) -> list[Notice
 
 
 def _by_capacities(study: Study, progress: Progress) -> Analysis:
-    swept = Capacities.of(study, progress)
+    swept = SweptCapacities.of(study, progress)
     return replace(
         swept.analysis(),
         figures=lambda: [swept.figure("response")],
         tables=swept.tables,
         notices=[*_notices(study, study.options, True), *swept.notices()],
-        texts={"method": "capacities"},
+        findings=Findings(sweep=swept.shown_runs(), chosen_method="capacities"),
     )
 
 
 def _by_cloud(study: Study, has_hazard: bool, progress: Progress) -> Analysis:
-    demand = Demand(study)
+    demand = RunsAsCloud(study)
     model, rows = demand.model(progress.between(0.8, 1)), study.states.rows
     options = study.options.changed({"method": model.options.method}) if model else study.options
     notices = _notices(study, options, model is not None)
-    found = Analysis("FRACAS: performance points", "", [], notices=notices, texts={"method": options.method})
+    findings = Findings(ranking=demand.ranked() if model else (), chosen_method=options.method)
+    found = Analysis("FRACAS: performance points", "", notices=notices, findings=findings)
     if model is None:
         return replace(
             found, figures=lambda: [placeholder("response", "There are fewer than three runs to plot.")]
         )
     if not study.states.thresholds:
-        return replace(
-            found,
-            figures=lambda: cloud_figures(model) + demand.ranked[1],
-            tables=lambda: model.table() + demand.ranked[0],
-        )
+        return replace(found, figures=partial(cloud_figures, model), tables=model.table)
     fitted, beside = (
         model.analysis("FRACAS", must_be_reached=True),
         cache(lambda: beside_regression(model, study.records.remembered)),
     )
-    swept = Capacities.of(study, progress.between(0, 0.8)) if options.sweeps else None
+    swept = SweptCapacities.of(study, progress.between(0, 0.8)) if options.sweeps else None
     return replace(
         fitted,
         targets=[
@@ -141,11 +140,10 @@ def _by_cloud(study: Study, has_hazard: bool, progress: Progress) -> Analysis:
             *cloud_figures(model),
             *([swept.figure("ida")] if swept else []),
             *beside()[1],
-            *demand.ranked[1],
         ],
-        tables=lambda: [*model.table(), *beside()[0], *demand.ranked[0]],
+        tables=lambda: [*model.table(), *beside()[0]],
         notices=[*demand.notices(model), *notices, *fitted.notices, *(swept.notices() if swept else [])],
-        texts=found.texts,
+        findings=findings,
     )
 
 
@@ -161,14 +159,18 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
     fitted = _by_capacities(study, rest) if is_swept else _by_cloud(study, "hazard" in inputs, rest)
     target = target_of(inputs, options, 0.05)
     suite = cache(lambda: match_of(records.suite, population.period, 0.05, target))
-    buildings, collapses = [own.building for own in population.capacities], study.table.numbers("Collapsed")
+    buildings = [capacity.building for capacity in population.capacities]
+    peaks = curve_peaks(capacity_data(inputs), options, buildings, population.periods)
     return replace(
         fitted,
         reference="Minas (2018), chapter 4" + (f"; fit: {fitted.reference}" if fitted.reference else ""),
-        measure=study.measure,
-        measures={measure.label: measure for measure in study.measures.values()},
-        is_computed=True,
-        to_match=lambda hazard: to_match(hazard, population.period, options),
+        basis=replace(
+            fitted.basis,
+            measure=study.measure,
+            is_computed=True,
+            to_match=lambda hazard: to_match(hazard, population.period, options),
+        ),
+        findings=replace(fitted.findings, buildings=peaks, points=study.points),
         figures=lambda: [
             capacity_figure(population.capacities, options, demand_series(study)),
             spectra_figure(records, options.record, 0.05, population.period, target),
@@ -177,20 +179,12 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             *suite().figures(),
             history_figure(records.suite.records[records.position_of(options.record)]),
         ],
-        panes=_PANES,
         tables=lambda: [
             *fitted.tables(),
             *_tables(population, records.suite, study.measures["sa"].label, study.unscaled["sa"]),
             *suite().tables(),
-            peaks_table(capacity_data(inputs), options, buildings, population.periods),
-            study.table,
         ],
         states=study.states,
-        stands_alone=True,
-        headline=[]
-        if is_swept
-        else [Headline("Runs", f"{collapses.size:,}", counted(int(collapses.sum()), "collapse"))],
-        texts={**fitted.texts, "edp": population.edp, "im": study.measure.label},
     )
 
 
@@ -216,20 +210,32 @@ def preview(inputs: Inputs, options: FracasOptions) -> Preview:
     return Preview(figures, columns)
 
 
-def _context(inputs: Inputs) -> Context:
-    facts: dict[str, object] = {
-        "thresholds": True,
-        "methods": True,
-        "sampled": True,
-        "target": "target" in inputs,
-    }
-    if (data := BuildingInput.among(inputs)) and not data.has_pushover:
-        curves = [building.curve() for building in data.buildings]
-        facts["corners"] = max((int(np.count_nonzero(curve.displacements)) for curve in curves), default=0)
-    return capacity_context(inputs, facts)
+class FracasWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        facts: dict[str, object] = {
+            "thresholds": True,
+            "methods": True,
+            "sampled": True,
+            "target": "target" in inputs,
+        }
+        if (data := BuildingInput.among(inputs)) and not data.has_pushover:
+            curves = [building.curve() for building in data.buildings]
+            facts["corners"] = max(
+                (int(np.count_nonzero(curve.displacements)) for curve in curves), default=0
+            )
+        return capacity_context(inputs, facts)
+
+    def offered(self, inputs: Inputs, options: FracasOptions) -> Offered:
+        return offered(inputs, options)
+
+    def methods(self, inputs: Inputs, options: FracasOptions) -> dict[str, dict[str, Any]]:
+        return cloud_methods(options)
+
+    def measure(self, inputs: Inputs, options: FracasOptions) -> IntensityMeasure:
+        return measures_at(options.t1, options)[options.im]
 
 
-WORKFLOW = Workflow(
+WORKFLOW = FracasWorkflow(
     "fracas",
     "FRACAS",
     "Fragility and failure rate from a pushover curve and accelerograms.",
@@ -238,9 +244,5 @@ WORKFLOW = Workflow(
     analyse,
     preview,
     _PANES,
-    _context,
-    lambda inputs, options: cloud_methods(options),
     file_per_case=False,
-    offered=offered,
-    measure=lambda inputs, options: measures_at(options.t1, options)[options.im],
 )

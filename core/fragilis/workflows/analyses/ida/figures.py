@@ -18,7 +18,8 @@ from fragilis.workflows.analyses.ida.curves import IdaData, fit_of
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import counted_steps
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range, plot_levels
+from fragilis.workflows.result import plot_levels
+from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range
 
 
 def overlay(curves: IdaCurves, capacity: Capacity, options: IdaOptions) -> list[Series]:

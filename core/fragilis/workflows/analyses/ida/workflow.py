@@ -15,7 +15,7 @@ from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
-from fragilis.model.limit_states import LimitStateRow
+from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.wording import compared, listed
 from fragilis.numerics.arrays import ratio
@@ -28,7 +28,7 @@ from fragilis.workflows.analyses.ida.curves import capacity_of, curves_of, fit_o
 from fragilis.workflows.analyses.ida.figures import curves_figure, modes_figure, overlay
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import capacity_goodness
-from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Slot, Target, Workflow
+from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
 from fragilis.workflows.figures import Figure
 
 
@@ -124,10 +124,14 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         f"IDA, {options.basis.upper()} basis: {declared(IdaOptions)['method'].choice_name(method)}",
         "Bakalis and Vamvatsikos (2018)",
         [_target(curves, columns, options, row) for row in states.rows],
-        data.demands.measure,
-        (float(curves.analysed[0]), float(curves.analysed[-1])),
-        len(curves.names),
-        figures,
+        Basis(
+            data.demands.measure,
+            analysed=(float(curves.analysed[0]), float(curves.analysed[-1])),
+            records=len(curves.names),
+            trial=f"ida {options.basis} {method}",
+            edp_name=data.demands.edp_name,
+        ),
+        figures=figures,
         tables=tables,
         notices=_odd_curves(curves)
         + wild_notices(data.demands)
@@ -136,8 +140,6 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         ),
         at_threshold=partial(_target, curves, columns, options),
         states=states,
-        edp_name=data.demands.edp_name,
-        trial=f"ida {options.basis} {method}",
     )
 
 
@@ -149,25 +151,31 @@ def preview(inputs: Inputs, options: IdaOptions) -> Preview:
     return Preview([curves_figure(data, states.rows, options.measure(data.demands.measure).label)])
 
 
-def _context(inputs: Inputs) -> Context:
-    data = ResponseInput.among(inputs)
-    columns = responses.patterns(data.demands.responses) if data else []
-    facts = {"columns": len(columns) > 1, "thresholds": True, "methods": True, "sampled": True}
-    return Context(facts, {"column": columns})
+class IdaWorkflow(Workflow):
+    def context(self, inputs: Inputs) -> Context:
+        data = ResponseInput.among(inputs)
+        columns = responses.patterns(data.demands.responses) if data else []
+        facts = {"columns": len(columns) > 1, "thresholds": True, "methods": True, "sampled": True}
+        return Context(facts, {"column": columns})
+
+    def methods(self, inputs: Inputs, options: IdaOptions) -> dict[str, dict[str, Any]]:
+        return {
+            f"{basis.upper()} basis, {entry.choice_name(method).lower()}": {
+                "basis": basis,
+                entry.name: method,
+            }
+            for basis, entry in (
+                ("im", declared(IdaOptions)["method"]),
+                ("edp", declared(IdaOptions)["edp_method"]),
+            )
+            for method in entry.choices
+        }
+
+    def offered(self, inputs: Inputs, options: IdaOptions) -> Offered:
+        return offered(inputs, options)
 
 
-def _methods(inputs: Inputs, options: IdaOptions) -> dict[str, dict[str, Any]]:
-    return {
-        f"{basis.upper()} basis, {entry.choice_name(method).lower()}": {"basis": basis, entry.name: method}
-        for basis, entry in (
-            ("im", declared(IdaOptions)["method"]),
-            ("edp", declared(IdaOptions)["edp_method"]),
-        )
-        for method in entry.choices
-    }
-
-
-WORKFLOW = Workflow(
+WORKFLOW = IdaWorkflow(
     "ida",
     "IDA curves",
     "Fragility and failure rate from incremental dynamic analysis.",
@@ -188,7 +196,4 @@ WORKFLOW = Workflow(
     ),
     analyse,
     preview,
-    context=_context,
-    methods=_methods,
-    offered=offered,
 )

@@ -7,7 +7,6 @@ import numpy as np
 from fragilis.files.inputs.models import VulnerabilityInput
 from fragilis.files.inputs.portfolio import (
     ASSET,
-    BRANCH,
     CLASS,
     EVENT,
     FUNCTION,
@@ -35,17 +34,19 @@ from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import note
 from fragilis.model.wording import counted, listed
-from fragilis.numerics.arrays import Cells, FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import declared
 from fragilis.runtime.progress import Progress
-from fragilis.tables import Table
+from fragilis.workflows.analyses.portfolio.result import event_set_notices, portfolio_loss
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of
 from fragilis.workflows.analyses.portfolio.timeline import timeline_of
 from fragilis.workflows.analyses.portfolio.values import NAMES, other_meanings
-from fragilis.workflows.definition import Context, Inputs, Preview, Question, Slot, Workflow
+from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Question, Slot, Workflow
+from fragilis.workflows.findings import Findings
 from fragilis.workflows.result import Result
 from fragilis.workflows.views.panes import placeholder
-from fragilis.workflows.views.portfolio import map_figure, portfolio_result, vulnerability_figure
+from fragilis.workflows.views.portfolio import map_figure, vulnerability_figure
+from fragilis.workflows.views.presentation import Exhibits
 
 
 def _residuals(
@@ -72,7 +73,7 @@ def _residuals(
     )
 
 
-def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Result:
+def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Analysis:
     setup, data = setup_of(inputs, options), FieldsInput.needed_in(inputs)
     notices, simulated = list(setup.notices), data.are_footprints
     used = {name for share in setup.shares for name in share.measure.powers}
@@ -125,27 +126,27 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> Re
             (setup.watched, watched),
             progress.between(0.15, 1),
         )
-        listing: dict[str, Cells] = {EVENT: tuple(store.names), YEAR: floats(times.year_of)}
-        if len(times.branches) > 1:
-            listing |= {
-                BRANCH: tuple(times.branches[i] for i in times.branch_of),
-                WEIGHT: times.weights[times.branch_of],
-            }
-        events = Table("Events", listing)
+    loss = portfolio_loss(setup, losses, store.names, times, watched, floats(options.return_periods))
     correlation = declared(PortfolioOptions)["correlation"].choice_name(options.correlation).lower()
     method = (
         f"Portfolio loss: simulated fields, correlation {correlation}"
         if simulated
         else "Portfolio loss: given ground-motion fields"
     )
-    return portfolio_result(setup, losses, events, watched, options, method, notices)
+    return Analysis(
+        method,
+        "Minas (2018), chapter 7",
+        notices=[*notices, *event_set_notices(losses, options.return_periods)],
+        findings=Findings(portfolio=loss),
+        figures=lambda: [vulnerability_figure([share.model for share in setup.shares])],
+    )
 
 
 def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
     figures = []
     if assets := ExposureInput.among(inputs):
         exposure = exposure_of(assets, options)
-        figures.append(map_figure(exposure, exposure.value, "Value"))
+        figures.append(map_figure(exposure.lon, exposure.lat, exposure.value, "Value"))
     if functions := VulnerabilityInput.among(inputs):
         figures.append(vulnerability_figure(list(functions.models.values())))
     if not WORKFLOW.missing(inputs):
@@ -157,21 +158,25 @@ def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
     return Preview(figures)
 
 
-def _context(inputs: Inputs) -> Context:
-    exposure, shaking = ExposureInput.among(inputs), FieldsInput.among(inputs)
-    stated = exposure.values if exposure else None
-    facts = {"footprints": shaking is None or shaking.are_footprints}
-    return Context(facts, defaults={"values": NAMES[stated]} if stated else {})
+class PortfolioWorkflow(Workflow):
+    def exhibits(self, inputs: Inputs, options: PortfolioOptions, result: Result) -> Exhibits:
+        """Nothing is simulated again."""
+        return Exhibits([vulnerability_figure([share.model for share in setup_of(inputs, options).shares])])
+
+    def context(self, inputs: Inputs) -> Context:
+        exposure, shaking = ExposureInput.among(inputs), FieldsInput.among(inputs)
+        stated = exposure.values if exposure else None
+        facts = {"footprints": shaking is None or shaking.are_footprints}
+        return Context(facts, defaults={"values": NAMES[stated]} if stated else {})
+
+    def question(self, inputs: Inputs, options: PortfolioOptions) -> Question | None:
+        data = ExposureInput.among(inputs)
+        if data is None or not (answers := other_meanings(data, options.values)):
+            return None
+        return Question("exposure", "values", f"What are the values in {data.label}?", answers)
 
 
-def _question(inputs: Inputs, options: PortfolioOptions) -> Question | None:
-    data = ExposureInput.among(inputs)
-    if data is None or not (answers := other_meanings(data, options.values)):
-        return None
-    return Question("exposure", "values", f"What are the values in {data.label}?", answers)
-
-
-WORKFLOW = Workflow(
+WORKFLOW = PortfolioWorkflow(
     "portfolio",
     "Portfolio loss",
     "Average annual loss and the loss curve of many buildings, from an event set.",
@@ -242,7 +247,5 @@ WORKFLOW = Workflow(
     analyse,
     preview,
     ("map", "vulnerability", "exceedance", "classes"),
-    _context,
     file_per_case=False,
-    question=_question,
 )

@@ -14,7 +14,7 @@ from fragilis.fragility.fit import Fit
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
-from fragilis.model.limit_states import LimitStates
+from fragilis.model.limit_states import LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
 from fragilis.model.spectrum import Spectrum
 from fragilis.model.wording import compared, counted, listed, number, percent
@@ -24,7 +24,7 @@ from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
 from fragilis.workflows import slots
-from fragilis.workflows.analyses.capacity_as_read import peaks_table, raw_figure
+from fragilis.workflows.analyses.capacity_as_read import curve_peaks, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
     capacity_context,
     capacity_data,
@@ -44,7 +44,8 @@ from fragilis.workflows.analyses.pushover.model import (
     offered,
     roof_at,
 )
-from fragilis.workflows.definition import Analysis, Inputs, Preview, Target, Workflow
+from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Target, Workflow
+from fragilis.workflows.findings import Findings
 from fragilis.workflows.views.panes import placeholder
 
 _PANES = ("capacity", "ida", "fragility", "vulnerability")
@@ -232,27 +233,26 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         ]
         return [
             Table.from_rows("Buildings", rows),
-            peaks_table(capacity_data(inputs), options, buildings, [model.period for model in models]),
             _strength_ratios(models[:_LISTED], options, states, np.exp(shifts)),
             *([Table.from_rows("Fragility of each building", each)] if len(models) > 1 else []),
         ]
 
     return Analysis(
-        f"Pushover: {declared(PushoverOptions)['method'].choice_name(options.method)}"
-        + (f", class of {counted(len(models), 'building')}" if len(models) > 1 else ""),
+        (
+            f"Pushover: {declared(PushoverOptions)['method'].choice_name(options.method)}"
+            + (f", class of {counted(len(models), 'building')}" if len(models) > 1 else "")
+        ),
         f"{_REFERENCES[options.method]}, as in the OpenQuake RMTK manual",
         [target(state) for state in range(eta.shape[1])],
-        _measure(common),
+        Basis(_measure(common), is_computed=True, to_match=_to_match),
         figures=lambda: figures_of(inputs, options),
-        panes=_PANES,
-        is_computed=True,
-        to_match=_to_match,
         tables=tables,
         notices=notices,
         members=[
             (weight, [Lognormal(e, s) for e, s in zip(eta[i], beta[i])]) for i, weight in enumerate(weights)
         ],
         states=states,
+        findings=Findings(buildings=curve_peaks(data, options, buildings, periods[1:])),
     )
 
 
@@ -281,12 +281,22 @@ def _preview(inputs: Inputs, options: PushoverOptions) -> Preview:
         return Preview([raw_figure(capacity_data(inputs)), placeholder("ida", str(error))])
 
 
-def _methods(inputs: Inputs, options: PushoverOptions) -> dict[str, dict[str, Any]]:
-    entry = declared(PushoverOptions)["method"]
-    return {entry.choice_name(method): {"method": method} for method in entry.choices}
+class PushoverWorkflow(Workflow):
+    def methods(self, inputs: Inputs, options: PushoverOptions) -> dict[str, dict[str, Any]]:
+        entry = declared(PushoverOptions)["method"]
+        return {entry.choice_name(method): {"method": method} for method in entry.choices}
+
+    def offered(self, inputs: Inputs, options: PushoverOptions) -> Offered:
+        return offered(inputs, options)
+
+    def context(self, inputs: Inputs) -> Context:
+        return capacity_context(inputs, {"methods": True})
+
+    def measure(self, inputs: Inputs, options: PushoverOptions) -> IntensityMeasure:
+        return _measure(options.common_period)
 
 
-WORKFLOW = Workflow(
+WORKFLOW = PushoverWorkflow(
     "pushover",
     "Pushover",
     "Fragility and vulnerability from pushover curves alone, for a building or a class.",
@@ -304,8 +314,4 @@ WORKFLOW = Workflow(
     analyse,
     _preview,
     _PANES,
-    lambda inputs: capacity_context(inputs, {"methods": True}),
-    _methods,
-    offered=offered,
-    measure=lambda inputs, options: _measure(options.common_period),
 )
