@@ -140,7 +140,7 @@ def intervals(name, size, studies):
             fit = target.fit()
             state = estimate(
                 "", target, fit, stored(fit, analysis.basis), setting_of(options, HAZARD), 50, np.empty(0)
-            )
+            ).state
         except InputError:
             continue
         assert name.startswith(analysis.basis.trial)

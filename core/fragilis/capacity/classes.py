@@ -3,7 +3,9 @@
 import numpy as np
 
 from fragilis.fragility.curves import Lognormal
+from fragilis.fragility.fit import Fit
 from fragilis.model.spectrum import Spectrum
+from fragilis.model.steps import Worked, Working
 from fragilis.numerics.arrays import FloatArray, floats
 
 # Period in s and Sa in g of the mean spectrum of the FEMA P-695 far-field set, as the RMTK tabulates it.
@@ -25,7 +27,23 @@ def shape_ratio(spectrum: Spectrum, period: float, common: float) -> float:
     return float(np.exp(logs[0] - logs[1]))
 
 
-def combined(buildings: Lognormal, weights: FloatArray) -> Lognormal:
+def at_common_period(curve: Lognormal, factor: float) -> Worked:
+    """A building's η, after its ``shape_ratio``."""
+    eta, working = float(curve.eta + np.log(factor)), Working("Common period", "RMTK manual")
+    if abs(factor - 1) < 1e-9:
+        return Worked(eta, ())
+    text = working.says("F is the spectral shape at the common period over that at the building's own.")
+    return Worked(eta, (text, working.line("η", "{ηT} + ln({F})", curve.eta, factor, result=eta)))
+
+
+def combined(buildings: Lognormal, weights: FloatArray) -> Fit:
     """The lognormal with the mean and variance, in logarithms, of the weighted mixture."""
-    eta = weights @ buildings.eta
-    return Lognormal(floats(eta), np.sqrt(weights @ ((buildings.eta - eta) ** 2 + buildings.beta**2)))
+    eta, working = weights @ buildings.eta, Working("Class", "RMTK manual, eq. 1.12 and 1.13")
+    curve = Lognormal(floats(eta), np.sqrt(weights @ ((buildings.eta - eta) ** 2 + buildings.beta**2)))
+    within, between = weights @ buildings.beta**2, weights @ (buildings.eta - eta) ** 2
+    steps = (
+        working.says("The sums are over all buildings, with their weights w."),
+        working.datum("η = Σ w ηᵢ", eta),
+        working.line("β", "√({Σ w βᵢ²} + {Σ w (ηᵢ − η)²})", within, between, result=curve.beta),
+    )
+    return Fit(curve, steps=steps if weights.size > 1 else ())

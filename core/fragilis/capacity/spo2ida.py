@@ -6,7 +6,8 @@ Curves are built in x = ln μ and y = ln R. A parameter outside the fitted range
 import numpy as np
 
 from fragilis.capacity import spo2ida_coefficients as tables
-from fragilis.capacity.static import Parameters, StrengthCurves, outside
+from fragilis.capacity.static import STRENGTH_RATIO, Parameters, StrengthCurves, outside
+from fragilis.model.steps import Working
 from fragilis.numerics.arrays import FloatArray, floats
 
 _T = np.linspace(0, 1, 300)
@@ -52,7 +53,9 @@ def spo2ida(backbone: Parameters) -> StrengthCurves:
         x = np.maximum.accumulate(x)
         grid = np.union1d(_T * np.log(backbone.mu_f), x[x < np.log(backbone.mu_f)])
         curves.append((np.exp(grid), np.exp(np.interp(grid, x, np.maximum.accumulate(y)))))
-    return StrengthCurves(tuple(curves), backbone.mu_f, tuple(doubts))
+    text = "R(μ) at 16, 50 and 84% follows from the SPO2IDA regressions for the idealised curve."
+    relation = Working(STRENGTH_RATIO, "Vamvatsikos and Cornell (2006)").says(text)
+    return StrengthCurves(tuple(curves), backbone.mu_f, tuple(doubts), relation)
 
 
 def _fractile(backbone: Parameters, fractile: int) -> tuple[FloatArray, FloatArray]:

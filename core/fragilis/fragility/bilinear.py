@@ -8,6 +8,7 @@ from fragilis.fragility.cloud import Cloud, demand_exceedance, regression_fit
 from fragilis.fragility.fit import Fit, Refitted
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility
+from fragilis.model.steps import Step, Working
 from fragilis.numerics.arrays import FloatArray, floats, log, ratio
 
 _LEAST_PER_SIDE = 4
@@ -98,6 +99,25 @@ def bilinear_model(cloud: Cloud) -> Bilinear:
     return model
 
 
+def _steps(model: Bilinear, threshold: float, beta_capacity: float) -> tuple[Step, ...]:
+    """With the probability at one IM on either side of the break."""
+    working, curve = Working("Fit", "Minas (2018), eq. 2.2"), model.fragility(threshold, beta_capacity)
+    steps = [
+        working.says(
+            "ln EDP follows two lines of least squares, which meet at the height h where ln IM = k. Each "
+            "side has its slope b and its scatter βD. C is the threshold, and βC its dispersion."
+        )
+    ]
+    formula = "Φ(({h} + {b} × (ln({IM}) − {k}) − ln({C}))/√({βD}² + {βC}²))"
+    for im, slope, beta in zip(np.exp(model.knot) * floats([0.8, 1.25]), model.slopes, model.betas):
+        if beta + beta_capacity > 0:
+            values = model.height, slope, im, model.knot, threshold, beta, beta_capacity
+            steps.append(
+                working.line("P", formula, *values, result=curve.probability(im), subject=f"IM = {im:.4g}")
+            )
+    return tuple(steps)
+
+
 def bilinear_fit(cloud: Cloud, model: Bilinear, threshold: float, beta_capacity: float = 0.0) -> Fit:
     """Each replicate finds its own break, among 24 quantiles and the break of the data."""
     knots = np.append(_knots(cloud, 24), model.knot)
@@ -109,5 +129,10 @@ def bilinear_fit(cloud: Cloud, model: Bilinear, threshold: float, beta_capacity:
         good = np.isfinite(best.squares) & (best.slopes.min(axis=-1) > 0)
         return best.pick(good).fragility(threshold, beta_capacity), good
 
-    fit = cloud.fit(model.fragility(threshold, beta_capacity), refit, cloud.records + INTEGRATION_POINTS)
+    fit = cloud.fit(
+        model.fragility(threshold, beta_capacity),
+        refit,
+        cloud.records + INTEGRATION_POINTS,
+        steps=_steps(model, threshold, beta_capacity),
+    )
     return replace(fit, simpler=regression_fit(cloud, threshold, beta_capacity))

@@ -12,9 +12,11 @@ from fragilis.fragility.newton import line_terms, maximise
 from fragilis.model.errors import InputError, Unfitted
 from fragilis.model.fragility import Formula, Fragility
 from fragilis.model.notices import Remedy
+from fragilis.model.steps import Step, Working
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 
 _SOME = 1e-9
+_LINKS = {"probit": "Φ⁻¹(P)", "logit": "ln(P/(1 − P))", "cloglog": "ln(−ln(1 − P))"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,23 @@ class Line:
             return self.lognormal().found() if self.slope.ndim else self.lognormal()
         kept = Line(self.intercept[self.rising()], self.slope[self.rising()]) if self.slope.ndim else self
         return Formula(lambda im: links.probability(link, kept.at(log(im))))
+
+    def steps(self, link: Link, working: Working, how: str) -> tuple[Step, ...]:
+        """From one fitted line to its curve. ``how`` says by what the line was found."""
+        a, b = self.intercept, self.slope
+        steps = (
+            working.says(f"The line {_LINKS[link]} = a + b ln IM is fitted {how}."),
+            working.datum("a", a),
+            working.datum("b", b),
+        )
+        if link != "probit":
+            return steps
+        curve = self.lognormal()
+        return (
+            *steps,
+            working.line("η", "−{a}/{b}", a, b, result=curve.eta),
+            working.line("β", "1/{b}", b, result=curve.beta),
+        )
 
 
 def overlaps(x: FloatArray, failed: FloatArray, survived: FloatArray) -> BoolArray:
@@ -121,6 +140,19 @@ def fit_or_explain(
         "The share of failures does not rise with IM, so no fragility can be fitted. Check that the IM "
         "levels belong to these results, or add analyses over a wider range."
     )
+
+
+def likelihood_steps(line: Line, link: Link, penalised: bool = False) -> tuple[Step, ...]:
+    """The working of a line that was fitted to counts."""
+    how = (
+        "by maximum likelihood, ln L = Σ [z ln P + (n − z) ln(1 − P)], with z failures among the n runs "
+        "at each IM"
+    )
+    if penalised:
+        return line.steps(
+            link, Working("Fit", "Firth (1993)"), f"{how}, to which ½ ln |information| is added"
+        )
+    return line.steps(link, Working("Fit", "R2R-EU manual, eq. 5"), how)
 
 
 def collapse_probability(

@@ -19,6 +19,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.fragility import Empirical, Formula, Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution
+from fragilis.model.steps import Step, Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 
@@ -39,6 +40,36 @@ def by_moments(im_at_failure: FloatArray, ddof: int = 1, weights: FloatArray | N
     return Lognormal.unchecked(
         centre + ratio(first, count), np.sqrt(ratio(squares, np.maximum(count - ddof, 0)))
     )
+
+
+def moment_steps(im_at_failure: FloatArray, fitted: Lognormal, ddof: int = 1) -> tuple[Step, ...]:
+    """The working of ``by_moments`` for one sample."""
+    working, logs = Working("Fit", "Iervolino (2017), eq. 4"), np.log(im_at_failure)
+    text = "η and β are the mean and the standard deviation of ln IM, over the n IMs at failure."
+    count, squares = logs.size, ((logs - logs.mean()) ** 2).sum()
+    freedom = "({n} − 1)" if ddof else "{n}"
+    return (
+        working.says(text),
+        working.line("η", "{Σ ln IMᵢ}/{n}", logs.sum(), count, result=fitted.eta),
+        working.line("β", f"√({{Σ (ln IMᵢ − η)²}}/{freedom})", squares, count, result=fitted.beta),
+    )
+
+
+def percentile_steps(
+    text: str, low: float, median: float, high: float, fitted: Lognormal
+) -> tuple[Step, ...]:
+    """From the IMs at 16, 50 and 84%. ``text`` says how those were had."""
+    working = Working("Fit", "Bakalis and Vamvatsikos (2018)")
+    return (
+        working.says(text),
+        working.line("η", "ln({IM₅₀})", median, result=fitted.eta),
+        working.line("β", "ln({IM₈₄}/{IM₁₆})/2", high, low, result=fitted.beta),
+    )
+
+
+def counting_steps(text: str, records: int) -> tuple[Step, ...]:
+    working = Working("Fit", "Iervolino (2017), eq. 7")
+    return working.says(text), working.datum("n", records)
 
 
 def by_percentiles(im: FloatArray, hidden: BoolArray) -> Lognormal:
@@ -68,6 +99,19 @@ def shifted(im: FloatArray) -> Fragility:
     )
 
 
+def shifted_steps(im: FloatArray) -> tuple[Step, ...]:
+    working, shift = Working("Fit", "Bakalis and Vamvatsikos (2018)"), float(lower_bound(im))
+    text = (
+        "IM − IM₀ is lognormal, and is fitted in the place of IM. IM₀ is kept between 0 and 99% of the "
+        "least IM."
+    )
+    bound = working.datum("IM₀", shift)
+    if 0 < shift < 0.99 * im.min():
+        formula = "({min} × {max} − {median}²)/({min} + {max} − 2 × {median})"
+        bound = working.line("IM₀", formula, im.min(), im.max(), np.median(im), result=shift)
+    return working.says(text), bound, *moment_steps(im - shift, by_moments(im - shift))
+
+
 def check_sample(im_at_failure: FloatArray) -> None:
     if im_at_failure.ndim != 1 or not np.all(np.isfinite(im_at_failure) & (im_at_failure > 0)):
         raise InputError("The IMs at failure must be one list of positive numbers. Correct the others.")
@@ -94,7 +138,15 @@ def empirical_fit(im_at_failure: FloatArray, survivors: int = 0, of: RecordOf | 
         return all_answered(Empirical(capacities, own / own.sum(axis=-1, keepdims=True)), weights)
 
     notices = never_failing(survivors, capacities.size)
-    return Fit(Empirical.of(capacities), cost=capacities.size, notices=notices, records=records, refit=refit)
+    steps = counting_steps("P is the share of the n records that have failed at an IM.", capacities.size)
+    return Fit(
+        Empirical.of(capacities),
+        cost=capacities.size,
+        notices=notices,
+        records=records,
+        refit=refit,
+        steps=steps,
+    )
 
 
 def _own_records(count: int) -> RecordOf:
@@ -134,7 +186,12 @@ def lognormal_fit(im_at_failure: FloatArray, of: RecordOf | None = None) -> Fit:
             eta, fitted.beta * np.sqrt(generator.chisquare(size - 1, count) / (size - 1))
         )
 
-    fit = Fit(fitted, draw, posterior=partial(posterior.of_complete_sample, fitted, size))
+    fit = Fit(
+        fitted,
+        draw,
+        posterior=partial(posterior.of_complete_sample, fitted, size),
+        steps=moment_steps(im_at_failure, fitted),
+    )
     return _with_records(fit, of or _own_records(size), partial(by_moments, im_at_failure, 1))
 
 
@@ -147,7 +204,12 @@ def censored_fit(im_at_failure: FloatArray, limits: FloatArray, of: RecordOf | N
         raise InputError(
             "The records that fail do so at one IM, so no dispersion can be fitted. Add records."
         )
-    fit = Fit(fitted, cost=4 * low.size, posterior=partial(censored.plausible, low, high, fitted))
+    fit = Fit(
+        fitted,
+        cost=4 * low.size,
+        posterior=partial(censored.plausible, low, high, fitted),
+        steps=censored.likelihood_steps(low, high, fitted),
+    )
     return _with_records(fit, of or _own_records(low.size), partial(censored.by_likelihood, low, high))
 
 
@@ -172,6 +234,11 @@ def product_limit_fit(im_at_failure: FloatArray, limits: FloatArray, of: RecordO
         notices=notices,
         records=records,
         refit=lambda weights: all_answered(counted(weights), weights),
+        steps=counting_steps(
+            "P is Kaplan and Meier's product limit over the n records, in which a survivor counts up to "
+            "its last IM.",
+            im.size,
+        ),
     )
 
 
@@ -197,5 +264,11 @@ def truncated_fit(
             np.minimum(sample, stop), np.where(sample > stop, np.inf, sample)
         ).found()
 
-    fit = Fit(fitted, draw, 4 * total, posterior=partial(censored.plausible, low, high, fitted))
+    fit = Fit(
+        fitted,
+        draw,
+        4 * total,
+        posterior=partial(censored.plausible, low, high, fitted),
+        steps=censored.likelihood_steps(low, high, fitted),
+    )
     return _with_records(fit, of or _own_records(total), partial(censored.by_likelihood, low, high))

@@ -8,6 +8,7 @@ from fragilis.fragility import posterior
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Plausible
 from fragilis.fragility.newton import maximise
+from fragilis.model.steps import Step, Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, ratio
 
@@ -101,3 +102,19 @@ def plausible(low: FloatArray, high: FloatArray, fitted: Lognormal) -> Plausible
     lines, weights = posterior.sample(log_density, start, np.linalg.inv(curvature))
     beta = spread / lines[:, 1]
     return Plausible(Lognormal.unchecked(np.clip(centre - lines[:, 0] * beta, -690, 690), beta), weights)
+
+
+def likelihood_steps(low: FloatArray, high: FloatArray, fitted: Lognormal) -> tuple[Step, ...]:
+    """The working of ``by_likelihood`` for one sample."""
+    working, is_seen = Working("Fit", "Iervolino (2017), eq. 5"), high <= low * (1 + 1e-6)
+    return (
+        working.says(
+            "η and β maximise Σ ln(φ(z)/β) over the capacities that are seen, plus Σ ln(Φ(z at the "
+            "upper end) − "
+            "Φ(z at the lower end)) over those that are known to lie in a range, with z = (ln IM − η)/β."
+        ),
+        working.datum("Capacities seen", int(is_seen.sum())),
+        working.datum("Capacities in a range", int((~is_seen).sum())),
+        working.datum("η", fitted.eta),
+        working.datum("β", fitted.beta),
+    )

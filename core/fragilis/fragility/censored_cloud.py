@@ -13,6 +13,7 @@ from fragilis.fragility.cloud import Cloud, PowerLaw, regression_sums
 from fragilis.fragility.fit import Fit, answered
 from fragilis.fragility.newton import maximise
 from fragilis.model.errors import InputError
+from fragilis.model.steps import Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, IntArray, floats, ratio
 
@@ -110,10 +111,21 @@ class CensoredCloud:
 
     def fit(self, threshold: float, beta_capacity: float = 0.0) -> Fit:
         """It has no posterior: that under 1/σ puts the rate too high where few runs are seen."""
+        working, law = Working("Regression", "Tobit regression"), self.law
+        line = (
+            working.says(
+                "ln EDP = a + b ln IM with the scatter βD, by maximum likelihood. A collapse, or a run "
+                "past the limit, is only known to lie above that limit."
+            ),
+            working.datum("a", law.a),
+            working.datum("b", law.b),
+            working.datum("βD", law.beta),
+        )
         return self.cloud.fit(
             self.law.lognormal(threshold, beta_capacity),
             lambda weights: answered(
                 self._law(self._solved(weights, self._best)).lognormal(threshold, beta_capacity)
             ),
             self.cloud.records + 4 * len(self._hidden[1]),
+            steps=(*line, *law.lognormal_steps(threshold, beta_capacity)),
         )

@@ -3,22 +3,23 @@
 Replicates resample whole records.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
 from fragilis.fragility import jeffreys, links, posterior
-from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
+from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain, likelihood_steps
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Plausible, Records, Refitted, answered
 from fragilis.fragility.links import Link
-from fragilis.fragility.stripes import exceedance
+from fragilis.fragility.stripes import exceedance, exceedance_steps
 from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility
 from fragilis.model.notices import note
+from fragilis.model.steps import Step, Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
 
@@ -73,6 +74,8 @@ class Cloud:
         refit: Callable[[FloatArray], Refitted],
         cost: int,
         plausible: Callable[[], Plausible] | None = None,
+        *,
+        steps: Sequence[Step],
     ) -> Fit:
         """A posterior holds for independent runs only."""
         return Fit(
@@ -81,6 +84,7 @@ class Cloud:
             records=self.units,
             refit=refit,
             posterior=None if self.shares_records else plausible,
+            steps=tuple(steps),
         )
 
     @cached_property
@@ -170,6 +174,14 @@ class PowerLaw:
         b = np.where(self.b > 1e-9, self.b, np.nan)
         return Lognormal.unchecked((np.log(threshold) - self.a) / b, np.hypot(self.beta, beta_capacity) / b)
 
+    def lognormal_steps(self, threshold: float, beta_capacity: float) -> tuple[Step, ...]:
+        working, curve = Working("Fit", "Minas (2018), section 2.7"), self.lognormal(threshold, beta_capacity)
+        return (
+            working.says("C is the threshold, and βC its dispersion."),
+            working.line("η", "(ln({C}) − {a})/{b}", threshold, self.a, self.b, result=curve.eta),
+            working.line("β", "√({βD}² + {βC}²)/{b}", self.beta, beta_capacity, self.b, result=curve.beta),
+        )
+
 
 def regression_sums(cloud: Cloud) -> FloatArray:
     x, y = cloud.x, cloud.y
@@ -197,6 +209,25 @@ def power_law(cloud: Cloud) -> PowerLaw:
     return law
 
 
+def regression_steps(cloud: Cloud, law: PowerLaw) -> tuple[Step, ...]:
+    """The working of ``power_law``."""
+    working = Working("Regression", "Minas (2018), section 2.7")
+    weights = cloud.converged * cloud.weight
+    mean_x, mean_y = np.average([cloud.x, cloud.y], axis=-1, weights=weights)
+    across, up = cloud.x - mean_x, cloud.y - mean_y
+    squares = weights @ (cloud.y - law.mean(cloud.x)) ** 2
+    return (
+        working.says(
+            "ln EDP = a + b ln IM, by least squares over the n converged runs. With x = ln IM and y = ln "
+            "EDP, Sxy is Σ (x − mean x)(y − mean y), Sxx is Σ (x − mean x)², and SSE the sum of the "
+            "squared residuals."
+        ),
+        working.line("b", "{Sxy}/{Sxx}", weights @ (across * up), weights @ across**2, result=law.b),
+        working.line("a", "{mean y} − {b} × {mean x}", mean_y, law.b, mean_x, result=law.a),
+        working.line("βD", "√({SSE}/({n} − 2))", squares, weights.sum(), result=law.beta),
+    )
+
+
 def regression_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> Fit:
     sums, law = regression_sums(cloud), power_law(cloud)
     return cloud.fit(
@@ -204,6 +235,7 @@ def regression_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -
         lambda weights: answered(PowerLaw.from_sums(weights @ sums).lognormal(threshold, beta_capacity)),
         cloud.records,
         lambda: Plausible(law.plausible().lognormal(threshold, beta_capacity).found()),
+        steps=(*regression_steps(cloud, law), *law.lognormal_steps(threshold, beta_capacity)),
     )
 
 
@@ -239,6 +271,31 @@ def collapse_line(cloud: Cloud) -> tuple[Line, bool]:
     ), is_separated
 
 
+def _collapse_steps(demand: Lognormal, collapse: Line, im: float) -> tuple[Step, ...]:
+    """With the two parts joined at one IM."""
+    working, at = Working("Collapse", "Bakalis and Vamvatsikos (2018), eq. 13"), f"IM = {im:.4g}"
+    share = links.probability("logit", collapse.at(log([im])))[0]
+    steps = (
+        working.says(
+            "The probability of collapse c is a logistic regression on ln IM. The runs that do not "
+            "collapse fail by the lognormal of η and β."
+        ),
+        working.line(
+            "c",
+            "1/(1 + exp(−{c₀} − {c₁} × ln({IM})))",
+            collapse.intercept,
+            collapse.slope,
+            im,
+            result=share,
+            subject=at,
+        ),
+    )
+    if demand.beta == 0:
+        return steps
+    formula, chance = "{c} + (1 − {c}) × Φ((ln({IM}) − {η})/{β})", _joined(demand, collapse).probability(im)
+    return *steps, working.line("P", formula, share, im, demand.eta, demand.beta, result=chance, subject=at)
+
+
 def collapse_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> Fit:
     """P = P[EDP > C | no collapse] (1 - P_col) + P_col, with P_col logistic in ln IM (Bakalis, eq. 13)."""
     im, record, (collapsed, converged) = cloud.cells(floats(~cloud.converged), floats(cloud.converged))
@@ -261,7 +318,14 @@ def collapse_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> 
         return Plausible(_joined_batch(demand, Line(lines.intercept[chosen], lines.slope[chosen]))[0])
 
     fitted = _joined(law.lognormal(threshold, beta_capacity), line)
-    fit = cloud.fit(fitted, refit, (28 if is_separated else 4) * im.size + INTEGRATION_POINTS, plausible)
+    steps = (
+        *regression_steps(cloud, law),
+        *law.lognormal_steps(threshold, beta_capacity),
+        *_collapse_steps(law.lognormal(threshold, beta_capacity), line, float(np.median(im))),
+    )
+    fit = cloud.fit(
+        fitted, refit, (28 if is_separated else 4) * im.size + INTEGRATION_POINTS, plausible, steps=steps
+    )
     cause = (
         "Collapses and converged runs do not overlap in IM, so the probability of collapse is a penalised "
         "fit."
@@ -285,7 +349,11 @@ def glm_fit(cloud: Cloud, threshold: float, link: Link = "probit", beta_capacity
 
     plausible = None if beta_capacity else partial(jeffreys.plausible, x, failed, survived, link, line)
     return cloud.fit(
-        line.fragility(link), refit, 4 * im.size + (0 if link == "probit" else INTEGRATION_POINTS), plausible
+        line.fragility(link),
+        refit,
+        4 * im.size + (0 if link == "probit" else INTEGRATION_POINTS),
+        plausible,
+        steps=(*exceedance_steps(threshold, beta_capacity), *likelihood_steps(line, link)),
     )
 
 

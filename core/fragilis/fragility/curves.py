@@ -11,6 +11,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.fragility import Empirical, Fragility, Tabulated
 from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.steps import Step, Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats, log
 
@@ -62,6 +63,12 @@ class Lognormal(Fragility):
 
     def widened(self, beta: float) -> "Lognormal":
         return Lognormal.unchecked(self.eta, np.hypot(self.beta, beta))
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        working = Working("Fragility")
+        text = working.says("P = Φ((ln IM − η)/β), where Φ is the standard normal distribution.")
+        return text, working.line("Median", "exp({η})", self.eta, result=self.median)
 
     @property
     def has_answer(self) -> BoolArray:

@@ -14,6 +14,7 @@ from fragilis.fragility.covariance import Covariance, correlation, reach
 from fragilis.fragility.fit import Fit, Refitted
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS, Formula, Fragility, interpolate
+from fragilis.model.steps import Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, floats, log
 from fragilis.runtime.progress import SILENT, Progress
@@ -135,8 +136,22 @@ class Emulator:
             )
             return Formula(lambda im: normal.cdf(interpolate(log(im), self.grid, values))), good
 
+        working = Working("Fit", "Minas (2018), chapter 6")
+        steps = (
+            working.says(
+                "P is the probability that ln EDP passes ln C, under Student's t prediction of a Gaussian "
+                "process with a linear trend and a nugget. The threshold's dispersion βC is added to its "
+                "scale in quadrature."
+            ),
+            working.datum("Degrees of freedom", self.freedom),
+            working.datum("C", threshold),
+            working.datum("βC", beta_capacity),
+        )
         fit = cloud.fit(
-            Formula(lambda im: normal.cdf(interpolate(log(im), self.grid, z))), refit, INTEGRATION_POINTS
+            Formula(lambda im: normal.cdf(interpolate(log(im), self.grid, z))),
+            refit,
+            INTEGRATION_POINTS,
+            steps=steps,
         )
         return fit if cloud.shares_records else replace(fit, draw=draw)
 

@@ -9,6 +9,7 @@ import numpy as np
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.fragility import Fragility
 from fragilis.model.notices import Notice
+from fragilis.model.steps import Step, Working
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray
 
 Draw = Callable[[np.random.Generator, int], Fragility]
@@ -64,6 +65,7 @@ class Fit:
     ``posterior`` the calibrated interval is cut from that. ``cost`` is about how many numbers one replicate
     needs in memory. A ``simpler`` model stands in for a replicate that has no fit. A fit that ``is_counted``
     from a few quantiles has replicates that scatter more than it does, so its interval is not widened.
+    ``steps`` are the working of the fit itself.
     """
 
     fragility: Fragility
@@ -75,6 +77,7 @@ class Fit:
     posterior: Callable[[], Plausible] | None = None
     simpler: "Fit | None" = None
     is_counted: bool = False
+    steps: tuple[Step, ...] = ()
 
     def widened(self, beta: float) -> "Fit":
         """The same fit with a further, known dispersion."""
@@ -84,6 +87,7 @@ class Fit:
         wide = replace(
             self, fragility=self.fragility.widened(beta), simpler=self.simpler and self.simpler.widened(beta)
         )
+        wide = replace(wide, steps=(*self.steps, *_widening(self.fragility, wide.fragility, beta)))
         if draw:
             wide = replace(wide, draw=lambda generator, count: draw(generator, count).widened(beta))
         if refit:
@@ -93,6 +97,14 @@ class Fit:
                 wide, posterior=lambda: replace(own := posterior(), curves=own.curves.widened(beta))
             )
         return wide
+
+
+def _widening(fitted: Fragility, wide: Fragility, beta: float) -> tuple[Step, ...]:
+    working = Working("Modelling dispersion", "Minas (2018), eq. 2.7")
+    text = working.says("The curve is widened in ln IM by the known dispersion βM.")
+    if not (isinstance(fitted, Lognormal) and isinstance(wide, Lognormal)):
+        return text, working.datum("βM", beta)
+    return text, working.line("β", "√({βfit}² + {βM}²)", fitted.beta, beta, result=wide.beta)
 
 
 def answered(batch: Lognormal) -> Refitted:

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from fragilis.fragility import capacities, censored, posterior
-from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain
+from fragilis.fragility.binomial import Line, fit_binomial, fit_or_explain, likelihood_steps
 from fragilis.fragility.cloud import Cloud, regression_fit
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
@@ -17,6 +17,7 @@ from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS, Empirical, Tabulated, first_crossing
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Remedy, caution, note
+from fragilis.model.steps import Step, Working
 from fragilis.model.wording import counted, percent
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, IntArray, floats, log, ratio
@@ -132,6 +133,37 @@ def _picks(weights: FloatArray) -> IntArray:
     )
 
 
+def _capacity_steps(capacity: Capacity) -> tuple[Step, ...]:
+    working = Working("Fit", "Bakalis and Vamvatsikos (2018)")
+    text = "A record's capacity is the IM at which its curve first passes the threshold, or collapses."
+    if capacity.factors.size == 1:
+        return (working.says(text),)
+    uncertain = f"{text} The threshold has the dispersion βC, and takes N equally likely values."
+    return working.says(uncertain), working.datum("βC", capacity.beta), working.datum("N", capacity.count)
+
+
+def _lognormal_steps(
+    low: FloatArray, high: FloatArray, method: ImMethod, singles: Lognormal, fitted: Lognormal
+) -> tuple[Step, ...]:
+    """The working of ``single_curves``, or where there are several, of ``smeared``."""
+    if len(low) > 1:
+        working = Working("Fit", "Bakalis and Vamvatsikos (2018), eq. 18 and 19")
+        return (
+            working.says("A lognormal ηₖ, βₖ is fitted at each of those K values, and they are joined."),
+            working.line("η", "{Σ ηₖ}/{K}", singles.eta.sum(), singles.eta.size, result=fitted.eta),
+            working.line(
+                "β", "√({mean βₖ}² + {VAR ηₖ})", singles.beta.mean(), singles.eta.var(), result=fitted.beta
+            ),
+        )
+    if method == "percentiles":
+        first, median, last = np.exp(np.quantile(np.log(middle(low, high)), normal.cdf([-1.0, 0.0, 1.0])))
+        text = "The percentiles of the capacities are counted."
+        return capacities.percentile_steps(text, first, median, last, fitted)
+    if (high > low * (1 + 1e-6)).any():
+        return censored.likelihood_steps(low[0], high[0], fitted)
+    return capacities.moment_steps(low[0], fitted, 0 if method == "mle" else 1)
+
+
 def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit:
     if method == "power-law":
         return _local_power_law_fit(curves, capacity)
@@ -155,10 +187,18 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
             refit=lambda weights: all_answered(
                 Empirical(pooled, np.tile(weights, len(low)) / low.size), weights
             ),
+            steps=(
+                *_capacity_steps(capacity),
+                *capacities.counting_steps(
+                    "P is the share of the capacities that lie at or under an IM, over the n records.",
+                    len(records),
+                ),
+            ),
         )
     if method == "shifted":
         return _shifted_fit(middle(low, high), records, notice if hidden else "")
-    fitted = smeared(single_curves(low, high, method))
+    singles = single_curves(low, high, method)
+    fitted = smeared(singles)
     if np.isnan(fitted.eta):
         raise InputError(
             f"{notice}, too many for this fit. Choose maximum likelihood, or run them to higher IM."
@@ -170,6 +210,7 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
         cost=4 * low.size,
         records=records,
         refit=lambda weights: answered(smeared(single_curves(low, high, method, weights))),
+        steps=(*_capacity_steps(capacity), *_lognormal_steps(low, high, method, singles, fitted)),
     )
     if method == "percentiles":
         return replace(fit, is_counted=True)
@@ -204,6 +245,7 @@ def _shifted_fit(im: FloatArray, records: Records, censoring: str) -> Fit:
         refit=lambda weights: all_answered(
             capacities.shifted(im.T[_picks(weights)].reshape(len(weights), -1)), weights
         ),
+        steps=capacities.shifted_steps(im.ravel()),
     )
 
 
@@ -229,7 +271,13 @@ def _local_power_law_fit(curves: IdaCurves, capacity: Capacity) -> Fit:
     cloud = Cloud.of(
         np.tile(levels, im.size), np.where(edp > 0, edp, np.inf).ravel(), np.repeat(np.arange(im.size), 7)
     )
-    fit = replace(regression_fit(cloud, 1.0, capacity.beta), records=Records(curves.names))
+    fit = regression_fit(cloud, 1.0, capacity.beta)
+    text = (
+        "The runs are read from the curves at seven levels between the 16 and 84% capacities. Their EDP "
+        "is the response over its threshold."
+    )
+    near = Working("Regression", "Bakalis and Vamvatsikos (2018), eq. 22 and 23").says(text)
+    fit = replace(fit, records=Records(curves.names), steps=(near, *fit.steps))
     if np.isinf(edp).mean() < 0.05:
         return fit
     notice = caution(
@@ -265,7 +313,7 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
             counted_shares,
         )
 
-    def by_percentiles(failures: FloatArray, survivals: FloatArray) -> Refitted:
+    def by_percentiles(failures: FloatArray, survivals: FloatArray) -> tuple[Lognormal, BoolArray]:
         low, median, high = (
             first_crossing(x, shares(failures, survivals), p) for p in normal.cdf([-1, 0, 1])
         )
@@ -281,7 +329,7 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
     totals = failed.sum(axis=0), survived.sum(axis=0)
     if method == "mle":
         line = fit_or_explain(levels, *totals, "probit", "the IM basis")
-        estimate = partial(by_likelihood, line)
+        estimate, steps = partial(by_likelihood, line), likelihood_steps(line, "probit")
     elif method == "percentiles":
         estimate = by_percentiles
         if not by_percentiles(*totals)[1]:
@@ -289,12 +337,21 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
                 "The share of failures does not pass from 16 to 84% within the analysed levels. "
                 "Choose maximum likelihood."
             )
+        first, median, last = np.exp([first_crossing(x, shares(*totals), p) for p in normal.cdf([-1, 0, 1])])
+        text = (
+            "The percentiles are where the share of the records that are past the threshold first "
+            "reaches them."
+        )
+        steps = capacities.percentile_steps(text, first, median, last, by_percentiles(*totals)[0])
     elif totals[0].sum() == 0:
         raise InputError(
             "No run reaches this limit state. Check the threshold and its unit, or run to higher IM."
         )
     else:
         estimate = by_counting
+        steps = capacities.counting_steps(
+            "At each level P is the share of the n records that are past the threshold.", records
+        )
 
     def refit(weights: FloatArray) -> Refitted:
         return estimate(weights @ failed, weights @ survived)
@@ -311,4 +368,5 @@ def edp_basis_fit(curves: IdaCurves, capacity: Capacity, method: EdpMethod) -> F
         records=Records(curves.names),
         refit=refit,
         is_counted=method == "percentiles",
+        steps=steps,
     )

@@ -11,9 +11,10 @@ from fragilis.fragility.cloud import Cloud
 from fragilis.fragility.fit import Fit, Plausible, Refitted
 from fragilis.fragility.links import Link
 from fragilis.fragility.newton import maximise
-from fragilis.fragility.stripes import exceedance
+from fragilis.fragility.stripes import exceedance, exceedance_steps
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import INTEGRATION_POINTS
+from fragilis.model.steps import Step, Working
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
 
@@ -88,6 +89,10 @@ class OrderedModel:
     def line(self, point: FloatArray, state: int) -> Line:
         return Line(floats(point[..., state] - point[..., -1] * self._centre), floats(point[..., -1]))
 
+    def steps(self, state: int) -> tuple[Step, ...]:
+        how = "by maximum likelihood, with one slope b for all damage states"
+        return self.line(self.best, state).steps(self._link, Working("Fit", "McCullagh (1980)"), how)
+
     @cached_property
     def _sampled(self) -> FloatArray:
         points, weights = _plausible(self.x, self._counts, self._link, self.best)
@@ -137,6 +142,7 @@ def ordered_fits(
             partial(refit, state),
             model.cost,
             None if beta_capacity else partial(model.plausible, state),
+            steps=(*exceedance_steps(t, beta_capacity), *model.steps(state)),
         )
         for state, t in enumerate(chances)
     }

@@ -8,7 +8,13 @@ from typing import Literal
 import numpy as np
 
 from fragilis.fragility import jeffreys
-from fragilis.fragility.binomial import Line, collapse_probability, fit_binomial, fit_or_explain
+from fragilis.fragility.binomial import (
+    Line,
+    collapse_probability,
+    fit_binomial,
+    fit_or_explain,
+    likelihood_steps,
+)
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit, Records, Refitted, all_answered, answered
 from fragilis.fragility.newton import line_terms, maximise
@@ -18,6 +24,7 @@ from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Tabulated
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.steps import Step, Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, IntArray, floats, log, ratio
 
@@ -116,6 +123,16 @@ def exceedance(edp: FloatArray, threshold: float, beta_capacity: float) -> Float
     return normal.cdf(log(edp / threshold) / beta_capacity)
 
 
+def exceedance_steps(threshold: float, beta_capacity: float) -> tuple[Step, ...]:
+    working = Working("Fit")
+    if beta_capacity == 0:
+        return working.says(
+            "A run fails if it collapses, or its EDP is above the threshold C."
+        ), working.datum("C", threshold)
+    text = "The threshold C is uncertain, so each run counts as its probability of failing, Φ(ln(EDP/C)/βC)."
+    return working.says(text), working.datum("C", threshold), working.datum("βC", beta_capacity)
+
+
 def _line(counts: Counts, instead: str, penalised: bool) -> tuple[Line, tuple[Notice, ...]]:
     outcomes = counts.failures, counts.analyses - counts.failures
     try:
@@ -171,7 +188,14 @@ def likelihood_fit(
     plausible = partial(
         jeffreys.plausible, x, counts.failures, counts.analyses - counts.failures, "probit", line
     )
-    return Fit(fitted, draw, (56 if penalised else 8) * x.size, notices, posterior=plausible)
+    table = {
+        "IM": counts.im,
+        "Runs n": counts.analyses,
+        "Failures z": counts.failures,
+        "Fitted n P": counts.analyses * chances,
+    }
+    steps = (*likelihood_steps(line, "probit", penalised), Step("Fit", table=table))
+    return Fit(fitted, draw, (56 if penalised else 8) * x.size, notices, posterior=plausible, steps=steps)
 
 
 def _stripes_likelihood_fit(stripes: Stripes, threshold: float, beta_capacity: float, penalised: bool) -> Fit:
@@ -186,7 +210,12 @@ def _stripes_likelihood_fit(stripes: Stripes, threshold: float, beta_capacity: f
             _refit(x, stripes.sums(chances, weights), stripes.sums(1 - chances, weights), line, penalised)
         )
 
-    fit = replace(fit, records=stripes.records, refit=refit)
+    fit = replace(
+        fit,
+        records=stripes.records,
+        refit=refit,
+        steps=(*exceedance_steps(threshold, beta_capacity), *fit.steps),
+    )
     if not (beta_capacity or stripes.shared):
         return fit
     # Resampling cannot show what separated stripes leave open, so these keep the posterior.
@@ -204,8 +233,8 @@ class ThreeParameter:
     collapse: Collapse = "empirical"
     beta_capacity: float = 0.0
 
-    def probabilities(self, weights: FloatArray | None = None) -> FloatArray:
-        """P at each stripe, for the data or for a batch of weights of the records."""
+    def _parameters(self, weights: FloatArray | None) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """At each stripe the share of collapses, and the mean and the variance of ln(EDP/C) of the rest."""
         stripes = self.stripes
         margins = [np.log(stripe / self.threshold) for stripe in stripes.edp]
         centres = floats([own[np.isfinite(own)].mean() if np.isfinite(own).any() else 0.0 for own in margins])
@@ -218,14 +247,38 @@ class ThreeParameter:
         mean = first / np.maximum(count, 1e-9)
         squares = second - first * mean
         variance = np.where(squares > 1e-12 * second, squares, 0.0) / np.maximum(count - 1, 1)
-        exceeding = np.where(
-            count > 0, normal.exceeds(centres + mean, np.sqrt(variance + self.beta_capacity**2)), 1.0
-        )
         share = collapses / np.maximum(count + collapses, 1e-9)
         if self.collapse == "logistic":
             start = fit_binomial(stripes.im, stripes.collapses, stripes.sizes - stripes.collapses, "logit")
             share = np.nan_to_num(collapse_probability(stripes.im, collapses, count, start))
-        return floats(share + (1 - share) * exceeding)
+        return floats(share), np.where(count > 0, centres + mean, np.inf), floats(variance)
+
+    def probabilities(self, weights: FloatArray | None = None) -> FloatArray:
+        """P at each stripe, for the data or for a batch of weights of the records."""
+        share, margin, variance = self._parameters(weights)
+        return floats(share + (1 - share) * normal.exceeds(margin, np.sqrt(variance + self.beta_capacity**2)))
+
+    def steps(self) -> tuple[Step, ...]:
+        working = Working("Probability at each stripe", "R2R-EU manual")
+        shares = "counted" if self.collapse == "empirical" else "from a logistic regression on IM"
+        steps = [
+            working.says(
+                f"c is the share of collapses, {shares}. m and s are the mean and the standard deviation of "
+                "ln(EDP/C) over the other runs, for the threshold C with the dispersion βC."
+            )
+        ]
+        formula = "{c} + (1 − {c}) × Φ({m}/√({s}² + {βC}²))"
+        for im, chance, share, margin, variance in zip(
+            self.stripes.im, self.probabilities(), *self._parameters(None)
+        ):
+            if np.isfinite(margin) and variance + self.beta_capacity > 0:
+                step = working.line(
+                    "P", formula, share, margin, np.sqrt(variance), self.beta_capacity, result=chance
+                )
+            else:
+                step = working.datum("P", chance)
+            steps.append(step.about(f"IM = {im:g}"))
+        return tuple(steps)
 
 
 def on_probability_paper(x: FloatArray, probabilities: FloatArray) -> Line:
@@ -292,6 +345,7 @@ def stripe_fit(
             refit=lambda weights: all_answered(
                 Tabulated(stripes.im, model.probabilities(weights), "stripes"), weights
             ),
+            steps=model.steps(),
         )
     paper = method == "probability-paper"
     line = on_probability_paper(x, probabilities) if paper else _best_least_squares(x, probabilities)
@@ -308,7 +362,11 @@ def stripe_fit(
             (on_probability_paper(x, sample) if paper else by_least_squares(x, sample, line)).lognormal()
         )
 
-    return Fit(line.lognormal(), cost=cost, notices=notices, records=stripes.records, refit=refit)
+    how = "by least squares on probability paper" if paper else "so that Σ (P − Φ(a + b ln IM))² is least"
+    steps = (*model.steps(), *line.steps("probit", Working("Fit", "R2R-EU manual"), how))
+    return Fit(
+        line.lognormal(), cost=cost, notices=notices, records=stripes.records, refit=refit, steps=steps
+    )
 
 
 def _stripe_notices(model: ThreeParameter, counts: Counts, probabilities: FloatArray) -> tuple[Notice, ...]:

@@ -5,7 +5,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from fragilis.fragility import jeffreys
-from fragilis.fragility.binomial import fit_binomial, fit_or_explain
+from fragilis.fragility.binomial import fit_binomial, fit_or_explain, likelihood_steps
 from fragilis.fragility.fit import Fit
 from fragilis.fragility.links import Link
 from fragilis.fragility.ordered import OrderedModel
@@ -37,7 +37,13 @@ def separate_fit(survey: Survey, grade: int, link: Link) -> Fit:
         return fit_binomial(x, drawn, trials - drawn, link, line).refitted(link)[0]
 
     plausible = partial(jeffreys.plausible, x, reached, spared, link, line)
-    return Fit(curve, draw, 4 * x.size + INTEGRATION_POINTS * (link != "probit"), posterior=plausible)
+    return Fit(
+        curve,
+        draw,
+        4 * x.size + INTEGRATION_POINTS * (link != "probit"),
+        posterior=plausible,
+        steps=likelihood_steps(line, link),
+    )
 
 
 class OrderedSurvey:
@@ -72,4 +78,10 @@ class OrderedSurvey:
                 "answer. Check the columns, or add buildings."
             )
         curve = model.line(model.best, state).fragility(self._link)
-        return Fit(curve, partial(self._draw, state), model.cost, posterior=partial(model.plausible, state))
+        return Fit(
+            curve,
+            partial(self._draw, state),
+            model.cost,
+            posterior=partial(model.plausible, state),
+            steps=model.steps(state),
+        )

@@ -8,11 +8,13 @@ import numpy as np
 from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.model.steps import Step, Working, subscript
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.runtime.threads import in_order
 
 HAZARD_LEVELS = np.geomspace(1e-3, 1e3, 91)
+_LISTED_CLASSES = 10
 _ASSET_DRAWS_AT_ONCE = 200_000
 
 
@@ -61,6 +63,36 @@ class Losses:
     largest: FloatArray
     year_weight: FloatArray
     effective_years: int
+
+    def steps(self, kind: IntArray) -> tuple[Step, ...]:
+        """``kind`` has each asset's class."""
+        annual, by_class = (
+            Working("Average annual loss", "Minas (2018), chapter 7"),
+            np.bincount(kind, self.by_asset),
+        )
+        terms = [*by_class[:_LISTED_CLASSES], by_class[_LISTED_CLASSES:].sum()][: by_class.size]
+        names = [
+            *(f"AAL{subscript(number)}" for number in range(1, _LISTED_CLASSES + 1)),
+            "AAL of the others",
+        ]
+        formula = " + ".join(f"{{{name}}}" for name in names[: len(terms)])
+        return (
+            Working("Loss in an event").says(
+                "L = Σ V ℓ(IM), over the assets with their values V. Each takes the IM of its nearest "
+                "site, and the loss ratio ℓ of its class, which is straight in IM between the levels and "
+                "drawn with its scatter."
+            ),
+            annual.says(
+                "Each class has AALₖ = Σ w L/N, over the events of N years with their branches' weights "
+                "w, at the mean loss ratios."
+            ),
+            annual.datum("N", self.years),
+            annual.line("AAL", formula, *terms, result=self.by_asset.sum()),
+            Working("Loss at a return period").says(
+                "The loss of T years is that which a share 1/T of the years reach, counting those with no "
+                "loss. A year's loss is the sum of its events (AEP), or its largest one (OEP)."
+            ),
+        )
 
     def at_return_periods(self, periods: FloatArray, of_largest: bool = False) -> FloatArray:
         """The 16, 50 and 84% fractiles over the realisations of the loss exceeded once in so many years.

@@ -112,14 +112,19 @@ class Tabulated(Fragility):
         weights = steps - np.append(steps[1:], never)
         return floats(np.einsum("...j,j->...", self.values, weights) + never)
 
-    def stripe_sum(self, hazard: HazardCurve, tail: Tail, upper: bool) -> FloatArray:
-        """Σ Pⱼ (λⱼ₋₁ - λⱼ) and the tail (R2R-EU manual, eq. 12). The lower bound takes Pⱼ₋₁ instead."""
+    def stripe_terms(self, hazard: HazardCurve, tail: Tail, upper: bool) -> tuple[FloatArray, FloatArray]:
+        """Each Pⱼ with its λⱼ₋₁ - λⱼ, and last the tail. The lower bound takes Pⱼ₋₁ instead."""
         end = np.inf if tail == "extrapolate" else hazard.im[-1]
         rates = hazard.rate_at(np.clip(self.im, hazard.im[0], end))
-        between = (self.values[..., 1:] if upper else self.values[..., :-1]) * -np.diff(rates)
         last = self.probability(min(self.im[-1], end))
-        share = {"none": 0.0, "fail": 1.0}.get(tail, last)
-        return floats(between.sum(axis=-1) + share * rates[-1])
+        beyond = np.broadcast_to({"none": 0.0, "fail": 1.0}.get(tail, last), last.shape)
+        chances = self.values[..., 1:] if upper else self.values[..., :-1]
+        return np.concatenate([chances, beyond[..., None]], axis=-1), floats(-np.diff(rates, append=0.0))
+
+    def stripe_sum(self, hazard: HazardCurve, tail: Tail, upper: bool) -> FloatArray:
+        """The R2R-EU manual's eq. 12."""
+        chances, widths = self.stripe_terms(hazard, tail, upper)
+        return floats((chances * widths).sum(axis=-1))
 
     def im_at(self, probability: float) -> float:
         return float(np.exp(first_crossing(np.log(self.im), self.values, probability)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from fragilis.model.backbone import ELASTIC_SHARE, Backbone
 from fragilis.model.errors import AmbiguousInput, InputError
+from fragilis.model.steps import Step, Working
 from fragilis.model.units import G
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats
 
@@ -74,7 +75,7 @@ class Pushover:
         )
 
     def _modal(self, adaptive: bool) -> tuple[FloatArray, FloatArray] | None:
-        """Γ for a shape that is 1 at the roof, and the effective weight."""
+        """Σ w φ and Σ w φ², for a shape that is 1 at the roof."""
         if self.weights is None:
             return None
         if self.mode_shape is not None and not adaptive:
@@ -91,13 +92,13 @@ class Pushover:
         else:
             elastic = self.curve.first_at(ELASTIC_SHARE * self.curve.peak[1])
             shape = floats([np.interp(elastic, self.roof, floor / self.roof) for floor in self.floors.T])
-        first, second = shape @ self.weights, shape**2 @ self.weights
-        return floats(first / second), floats(first**2 / second)
+        return floats(shape @ self.weights), floats(shape**2 @ self.weights)
 
     def spectral(self, adaptive: bool = False) -> tuple[FloatArray, FloatArray]:
         """Sd in m and Sa in g at each step. Without masses, Sa is scaled to give the period T1."""
         if modal := self._modal(adaptive):
-            return self.roof / modal[0], self.shear / modal[1]
+            first, second = modal
+            return self.roof / (first / second), self.shear / (first**2 / second)
         if adaptive:
             raise InputError(
                 "The adaptive transformation needs the floor masses. Give them, or choose the "
@@ -113,6 +114,31 @@ class Pushover:
             )
         per_metre = (2 * np.pi / self.given_period) ** 2 / G / self.given_gamma
         return self.roof / self.given_gamma, self.shear * per_metre / self.curve.secant(ELASTIC_SHARE)
+
+    def spectral_steps(self, adaptive: bool = False) -> tuple[Step, ...]:
+        """The working of ``spectral``, at the step of the largest shear."""
+        working, peak = Working("Capacity curve", "Minas (2018), eq. 4.1"), int(np.argmax(self.shear))
+        sd, sa = (values[peak] for values in self.spectral(adaptive))
+        roof, shear = self.roof[peak], self.shear[peak]
+        if modal := self._modal(adaptive):
+            first, second = (np.broadcast_to(total, self.roof.shape)[peak] for total in modal)
+            return (
+                working.says(
+                    "u is the roof's displacement in m and V the base shear, here at its peak. The floors "
+                    "have the weights w, and a shape φ that is 1 at the roof."
+                ),
+                working.line("Sd", "{u} × {Σwφ²}/{Σwφ}", roof, second, first, result=sd, unit="m"),
+                working.line("Sa", "{V} × {Σwφ²}/({Σwφ})²", shear, second, first, result=sa, unit="g"),
+            )
+        values = shear, self.curve.secant(ELASTIC_SHARE), self.period, G, self.gamma
+        return (
+            working.says(
+                "u is the roof's displacement in m and V the base shear, here at its peak. With no "
+                "masses, Sa is scaled so that the initial stiffness K gives the period T1."
+            ),
+            working.line("Sd", "{u}/{Γ}", roof, self.gamma, result=sd, unit="m"),
+            working.line("Sa", "{V}/{K} × (2 × π/{T1})²/({g} × {Γ})", *values, result=sa, unit="g"),
+        )
 
     @property
     def gamma(self) -> float:

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from fragilis.model.errors import InputError
+from fragilis.model.steps import Step, Working
 from fragilis.model.units import G
 from fragilis.numerics.arrays import FloatArray, floats
 
@@ -124,6 +125,21 @@ class Oscillator:
             corners[:, 3] += _FAR * floats([1, self.slopes[-1]])
         system = [2 * np.pi / self.period, self.damping, self.sa[0]]
         return floats([*system, *corners.ravel(), own.pinch_displacement, own.pinch_force, *unloaded])
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        working = Working("Oscillator")
+        return (
+            working.says(
+                "ü + 2ζω u̇ + f(u)/m = −üg, with ω = 2π/T. The force f follows the idealised curve, which "
+                "yields at Sdy and Say, and the hysteresis rule. Newmark's linear acceleration method "
+                "takes steps of at most T/50."
+            ),
+            working.line(
+                "T", "2 × π × √({Sdy}/({Say} × {g}))", self.sd[0], self.sa[0], G, result=self.period, unit="s"
+            ),
+            working.datum("ζ", self.damping),
+        )
 
     def force_at(self, sd: FloatArray) -> FloatArray:
         return floats(np.interp(sd, np.append(0, self.sd), np.append(0, self.sa)))

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from fragilis.model.errors import InputError
 from fragilis.model.records import Record
+from fragilis.model.steps import Step, Working
 from fragilis.numerics.arrays import FloatArray, IntArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.runtime.threads import in_order
@@ -86,3 +87,12 @@ def average(ordinates: FloatArray) -> FloatArray:
 def cordova(at_period: FloatArray, at_twice: FloatArray) -> FloatArray:
     """Cordova's measure with c = 2 and α = ½ (Minas 2018, section 5.2)."""
     return floats(np.sqrt(at_period * at_twice))
+
+
+def spectrum_steps(damping: float) -> tuple[Step, ...]:
+    working = Working("Response spectrum", "Nigam and Jennings (1969)")
+    text = (
+        "ü + 2ζω u̇ + ω² u = −üg, with ω = 2π/T. Sd = max |u| and Sa = ω² Sd. Each step is exact for a "
+        "record that is straight between its points."
+    )
+    return working.says(text), working.datum("ζ", damping)

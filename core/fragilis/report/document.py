@@ -11,6 +11,7 @@ from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.report import checking
 from fragilis.report.blocks import Block, Document, Figures, Grid, Heading, Headlines, Paragraph, grids
 from fragilis.report.sources import references
+from fragilis.report.working import working_blocks
 from fragilis.tables import Table, grouped
 from fragilis.version import __version__
 from fragilis.workflows.result import Result
@@ -122,6 +123,8 @@ def _checked(case: Case, result: Result) -> Iterator[Block]:
     if notes := [Paragraph(n.text, is_notice=True) for n in result.notices if not n.is_caution]:
         yield Heading("Notes")
         yield from notes
+    yield Heading("Equations")
+    yield from working_blocks(result)
     further = [table for table in case.presentation.tables[1:] if _is_printed(table) and len(table)]
     bulk = [
         f"{table.name} ({counted(len(table), 'row')})"

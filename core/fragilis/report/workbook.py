@@ -9,6 +9,7 @@ from fragilis.project.ratios import ratio_table
 from fragilis.project.title_block import TitleBlock
 from fragilis.report import checking
 from fragilis.report.spreadsheets import case_tables, figure_table
+from fragilis.report.working import working_tables
 from fragilis.tables import Cell, Table
 
 # More than this, as in an event set, takes minutes to write, and stands in summary as it does in the report.
@@ -40,6 +41,7 @@ def sheets(case: Case, title: TitleBlock) -> list[Table]:
         checking.changes(case),
         checking.options(case),
         *checking.option_tables(case),
+        *working_tables(result),
         *data,
         *figures,
     ]

@@ -7,6 +7,7 @@ import numpy as np
 from fragilis.fragility.cloud import PowerLaw
 from fragilis.model.errors import InputError
 from fragilis.model.hazard import HazardCurve
+from fragilis.model.steps import Worked, Working
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk.uncertainty import Moments, Uncertainty, delta_interval
 
@@ -29,7 +30,7 @@ class PowerHazard:
 
 def cornell_rate(
     a: float, b: float, beta_demand: float, hazard: PowerHazard, capacity: float, beta_capacity: float
-) -> float:
+) -> Worked:
     """The annual failure rate, with ``a`` the intercept of ln EDP."""
     power = hazard.k / b
     exponent = -power * (np.log(capacity) - a) + power**2 * (beta_demand**2 + beta_capacity**2) / 2
@@ -39,7 +40,31 @@ def cornell_rate(
             "regression too flat. Check the threshold and the units, or choose the regression, which "
             "integrates the whole curve."
         )
-    return float(np.exp(np.log(hazard.k0) + exponent))
+    rate, working = (
+        float(np.exp(np.log(hazard.k0) + exponent)),
+        Working("Failure rate", "Iervolino (2017), eq. 16 to 19"),
+    )
+    formula = "{k₀} × exp(−{k}/{b} × (ln({C}) − {a}) + ({k}/{b})² × ({βD}² + {βC}²)/2)"
+    steps = (
+        working.says(
+            "λ = k₀ IM^−k is the hazard's secant over ±0.1 in ln IM around the median. Here βC includes b "
+            "times any modelling dispersion."
+        ),
+        working.line(
+            "λf",
+            formula,
+            hazard.k0,
+            hazard.k,
+            b,
+            capacity,
+            a,
+            beta_demand,
+            beta_capacity,
+            result=rate,
+            unit="/yr",
+        ),
+    )
+    return Worked(rate, steps)
 
 
 def _covariance(law: PowerLaw, by_record: FloatArray | None) -> FloatArray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fragilis.model.steps import Step, Working
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, empty, floats
 
@@ -44,6 +45,19 @@ class Uncertainty:
     betas: FloatArray = field(default_factory=empty)
     rates: FloatArray = field(default_factory=empty)
     unfitted: float = 0.0
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        if self.rate is None or self.rate.cov is None:
+            return ()
+        working = Working("Uncertainty of the rate", "Iervolino (2017)")
+        return (
+            working.says(
+                "E and VAR are the mean and the variance of the rate's estimator. They and the interval "
+                "cover the sampling of the data alone, and not errors of the model or of the hazard."
+            ),
+            working.line("CoV", "√({VAR})/{E}", self.rate.variance, self.rate.mean, result=self.rate.cov),
+        )
 
 
 def percentile_interval(rates: FloatArray, level: float) -> tuple[tuple[float, float], FloatArray]:

@@ -7,6 +7,7 @@ from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, of_states
+from fragilis.model.steps import of_subjects
 from fragilis.risk.bootstrap import Setting
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Analysis, Inputs, Workflow
@@ -65,18 +66,19 @@ def assess(
     limits = im_range(list(curves.values()), basis.analysed)
     has_studies = options.compare or (isinstance(options, ThresholdOptions) and options.sensitivity)
     estimating = progress.between(0, 0.3 if has_studies else 1)
-    states, doubted = [], []
+    states, doubted, worked = [], [], []
     for index, (row, target, fit) in enumerate(zip(table.rows, analysis.targets, fits)):
         if isinstance(fit, Fit):
             im, part = plot_levels(*limits), estimating.step(index, len(fits))
-            state = estimate(row.name, target, fit, curves[index], setting, options.lifetime, im, part)
+            state, steps = estimate(row.name, target, fit, curves[index], setting, options.lifetime, im, part)
+            worked.append((row.name, steps))
         else:
             state = LimitState(row.name, target.threshold, problem=str(fit))
         states.append(state)
         doubted.append((row.name, doubts(state, fit, target, basis, setting)))
     of_inputs = (*of_measure, *of_hazard, *(notice for data in inputs.values() for notice in data.notices))
     fitted = Fitted(analysis, options, setting, table, tuple(states), measure, limits, of_inputs)
-    loss, of_loss = loss_of(fitted)
+    loss, of_loss, loss_steps = loss_of(fitted)
     studied, of_studies = studies_of(fitted, workflow, inputs, progress.between(0.3, 1))
     of_fits = [*analysis.notices, *table.notices(), *of_states(doubted), *ordering.between(states)]
     return Result(
@@ -94,6 +96,7 @@ def assess(
         loss=loss,
         studies=studied,
         findings=analysis.findings,
+        steps=(*analysis.steps, *of_subjects(worked), *loss_steps),
     )
 
 

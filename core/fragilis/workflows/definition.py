@@ -13,6 +13,7 @@ from fragilis.model.fragility import Fragility
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy
+from fragilis.model.steps import Step, Worked
 from fragilis.options import Options
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Uncertainty
@@ -25,7 +26,7 @@ from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.views.presentation import Exhibits
 
 Inputs = Mapping[str, Dataset]
-Estimator = Callable[[Fit, Setting], tuple[float | None, Uncertainty]]
+Estimator = Callable[[Fit, Setting], tuple[Worked | None, Uncertainty]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +92,8 @@ class Analysis:
     """A workflow's own part of a run. The rate, its uncertainty, the loss and the studies are added to it.
 
     ``states`` has a row for each target; without it the targets are the limit states. ``members`` are the
-    weights and curves of a class's buildings. The figures and tables are made only if they are shown.
+    weights and curves of a class's buildings. ``steps`` are the working that comes before the fits. The
+    figures and tables are made only if they are shown.
     """
 
     method: str
@@ -100,6 +102,7 @@ class Analysis:
     basis: Basis = field(default_factory=Basis)
     states: LimitStates | None = None
     notices: Sequence[Notice] = ()
+    steps: Sequence[Step] = ()
     findings: Findings = field(default_factory=Findings)
     members: Sequence[tuple[float, Sequence[Fragility]]] = ()
     at_threshold: Callable[[LimitStateRow], Target] | None = None

@@ -12,6 +12,7 @@ from fragilis.loss.vulnerability import Consequence, Vulnerability
 from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
+from fragilis.model.steps import Step
 from fragilis.numerics.arrays import FloatArray, empty
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.workflows.findings import Findings
@@ -143,6 +144,7 @@ class Result:
     """``shown`` is the limit state that the headline speaks of, and ``measure`` the IM of the fragilities.
 
     ``hazard`` is the curve that the rates are of, in that IM's unit. ``level`` is the intervals' confidence.
+    A result of a project of format 1 or 2 has no ``steps``.
     """
 
     method: str
@@ -159,6 +161,7 @@ class Result:
     loss: Loss | None = None
     studies: Studies = field(default_factory=Studies)
     findings: Findings = field(default_factory=Findings)
+    steps: tuple[Step, ...] = ()
 
     @property
     def levels(self) -> FloatArray:

@@ -29,7 +29,11 @@ def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress
         )
     else:
         result = Result(
-            analysis.method, analysis.reference, tuple(analysis.notices), findings=analysis.findings
+            analysis.method,
+            analysis.reference,
+            tuple(analysis.notices),
+            findings=analysis.findings,
+            steps=tuple(analysis.steps),
         )
     result = replace(result, notices=ordered([*input_notices(inputs), *result.notices]))
     exhibits = analysis.exhibits(result)

@@ -93,7 +93,7 @@ def test_a_class_has_the_moments_of_its_mixture(generator):
     member = generator.choice(2, 400_000, p=weights)
     logs, joined = (
         generator.normal(eta[member], beta[member]),
-        classes.combined(Lognormal(eta, beta), weights),
+        classes.combined(Lognormal(eta, beta), weights).fragility,
     )
     assert [joined.eta, joined.beta] == pytest.approx([logs.mean(), logs.std()], rel=5e-3)
     assert classes.shape_ratio(classes.FAR_FIELD, 0.5, 1.0) == pytest.approx(0.370 / 0.824)

@@ -71,6 +71,7 @@ def test_both_reports_hold_all_that_a_checker_needs(exported):
             fragilis.__version__,
             "Iervolino",
             "Seed",
+            "Equations",
             "Comparison of methods",
             "λf",
         ):

@@ -73,6 +73,7 @@ def test_the_workbook_holds_what_the_report_does_with_numbers_as_numbers(tmp_pat
     assert book.sheetnames[0] == "Limit states" and ("Job number", "0042", None) in rows["Report"]
     assert ("Seed", None, 1) in rows["Report"] and ("Time span", None, 50, "years", "yes") in rows["Options"]
     assert len(rows["Data, Stripes"]) == 201 and rows["Data, Hazard"][1] == (0.128, 0.1)
+    assert pytest.approx(case.result.limit_states[0].rate) in [row[-1] for row in rows["Equations"]]
     assert rows["Files"][1][2] == case.inputs["stripes"].sources[0].sha256 and "Figure, Fragility" in rows
     cells = " ".join(str(cell) for sheet in rows.values() for row in sheet for cell in row)
     said = [

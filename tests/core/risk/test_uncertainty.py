@@ -19,7 +19,7 @@ POWER_LAW = Setting(HazardCurve(WIDE, 1e-4 * WIDE**-3.0))
 
 
 def test_cornell_gives_the_values_of_iervolino_2017():
-    rate = cornell_rate(-2.55, 0.88, 0.25, PowerHazard(4.65e-7, 3.41), 0.03, 0.0)
+    rate = cornell_rate(-2.55, 0.88, 0.25, PowerHazard(4.65e-7, 3.41), 0.03, 0.0).value
     assert rate == pytest.approx(3.03e-5, rel=2e-3)
     # The paper gives, rounded, VAR[a] = 0.0195, VAR[b] = 0.0027, COV[a, b] = 0.0069 and VAR[β²] = 0.00028.
     law = PowerLaw(*np.array([-2.55, 0.88, 0.25, 30, -0.0069 / 0.0027, 0.25**2 / 0.0027]))
@@ -37,7 +37,7 @@ def test_cornell_delta_method_matches_simulation_with_many_records(generator):
     eta, beta = (np.log(0.04) - a) / b, np.sqrt(total) / b
     rates = 1e-4 * np.exp(-3 * eta + 4.5 * beta**2)
     found = cornell_uncertainty(
-        law, 3, cornell_rate(-3, 0.9, 0.3, PowerHazard(1e-4, 3), 0.04, 0.2), 0.04, 0.2, 0.95
+        law, 3, cornell_rate(-3, 0.9, 0.3, PowerHazard(1e-4, 3), 0.04, 0.2).value, 0.04, 0.2, 0.95
     )
     for moments, sample in ((found.rate, rates), (found.eta, eta), (found.beta, beta)):
         assert moments.mean == pytest.approx(sample.mean(), rel=3e-4)

@@ -9,6 +9,7 @@ from fragilis.fragility.curves import Lognormal
 from fragilis.loss.vulnerability import Consequence, Vulnerability
 from fragilis.model.fragility import Empirical, Tabulated
 from fragilis.model.hazard import HazardCurve
+from fragilis.model.steps import Step
 from fragilis.numerics.arrays import empty
 from fragilis.project.schema.findings import StoredFindings
 from fragilis.project.schema.stored import Array, Stored, StoredMeasure, StoredNotice
@@ -167,6 +168,22 @@ class StoredStudies(Stored):
     plan: StoredPlan | None = None
 
 
+class StoredStep(Stored):
+    """A line of working. The formula has the name of each of its values in braces."""
+
+    makes = Step
+    title: str
+    source: str = ""
+    text: str = ""
+    subject: str = ""
+    symbol: str = ""
+    formula: str = ""
+    values: dict[str, float] = {}
+    result: float | None = None
+    unit: str = ""
+    table: dict[str, Array] = {}
+
+
 class StoredResult(Stored):
     """What was computed. Every IM is in the unit of measure."""
 
@@ -185,6 +202,7 @@ class StoredResult(Stored):
     loss: StoredLoss | None
     studies: StoredStudies
     findings: StoredFindings
+    steps: list[StoredStep] = []
 
     def made(self) -> Result:
         result = Result(**self.parts())

@@ -17,6 +17,7 @@ from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.pushover import Pushover, advancing
 from fragilis.model.quantity import Quantity
+from fragilis.model.steps import Step, of_subjects
 from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.model.wording import counted, percent
 from fragilis.numerics.arrays import FloatArray, floats
@@ -25,6 +26,8 @@ from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.figures import Series
 from fragilis.workflows.groups.building import BuildingOptions, Point, Storey
+
+WORKED_BUILDINGS = 3
 
 
 def capacity_data(inputs: Inputs) -> BuildingInput:
@@ -42,6 +45,11 @@ def naming(building: str, count: int) -> Iterator[None]:
         if count == 1 or isinstance(error, AmbiguousInput):
             raise
         raise InputError(f"Building {building}: {error}", settings=error.settings) from None
+
+
+def building_steps(named: Sequence[tuple[str, Sequence[Step]]]) -> list[Step]:
+    """The working of the first few buildings of a class."""
+    return of_subjects([(f"Building {name}", steps) for name, steps in named[:WORKED_BUILDINGS]])
 
 
 def buildings_of(

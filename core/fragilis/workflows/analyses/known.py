@@ -17,6 +17,7 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.steps import Step, Working
 from fragilis.model.wording import compared
 from fragilis.numerics.arrays import floats
 from fragilis.options import GIVEN, Column, Option
@@ -150,13 +151,24 @@ def _density_figure(curves: list[tuple[str, Fragility]], im_name: str) -> Figure
     return Figure("response", "IM at failure", im_name, "Density", series)
 
 
+def _given(curve: Fragility) -> tuple[Step, ...]:
+    working = Working("Given fragility")
+    if isinstance(curve, Lognormal):
+        return working.datum("η", curve.eta), working.datum("β", curve.beta)
+    text = (
+        "P is the input's curve, tabulated at fine steps. The options and the notes say how it goes on "
+        "outside its range of IM."
+    )
+    return (working.says(text),)
+
+
 def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analysis:
     curves, measure = _curves(inputs, options), WORKFLOW.measure(inputs, options)
     data = FragilityInput.among(inputs)
     bounds = data.bounds if data and data.is_bounded else None
     if bounds and options.outside_range == "engine":
         curves, bounds = [(state, bounds.cut(curve)) for state, curve in curves], None
-    targets = [Target(None, partial(Fit, curve), state) for state, curve in curves]
+    targets = [Target(None, partial(Fit, curve, steps=_given(curve)), state) for state, curve in curves]
     if bounds:
         targets = [
             replace(own, check=partial(_against_engine, bounds, "hazard" in inputs)) for own in targets

@@ -9,7 +9,7 @@ from fragilis.model.records import Record, Suite
 from fragilis.model.spectrum import Spectrum
 from fragilis.model.units import G
 from fragilis.model.wording import number
-from fragilis.motions.spectra import spectra
+from fragilis.motions.spectra import spectra, spectrum_steps
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import Option
 from fragilis.runtime.progress import SILENT, Progress
@@ -157,6 +157,7 @@ def analyse(inputs: Inputs, options: SpectrumOptions, progress: Progress) -> Ana
         "Elastic response spectra",
         "Exact recurrence for a piecewise linear record",
         notices=record_notices(suite, shakes_building=False),
+        steps=spectrum_steps(options.damping),
         findings=Findings(spectra=spectra_of_records),
         figures=lambda: _figures(inputs, options, progress.between(0.5, 1)),
         tables=lambda: match_of(suite, options.t1, options.damping, target).tables() if options.t1 else (),

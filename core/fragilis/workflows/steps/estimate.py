@@ -1,6 +1,7 @@
 """From a fit to a limit state's numbers, and the doubts about them."""
 
 from dataclasses import replace
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,11 +10,13 @@ from fragilis.fragility.curves import Lognormal, StoredFragility, as_stored
 from fragilis.fragility.fit import Fit, Plausible, Records
 from fragilis.fragility.posterior import equally_likely
 from fragilis.model.fragility import Tabulated
-from fragilis.model.hazard import HazardCurve, probability_of_rate
+from fragilis.model.hazard import HazardCurve
+from fragilis.model.steps import Step
 from fragilis.numerics import normal
 from fragilis.numerics.arrays import FloatArray, empty, floats
 from fragilis.risk import calibrated
 from fragilis.risk.bootstrap import CURVES_DRAWN, Replicates, Setting, bootstrap
+from fragilis.risk.rate import worked_probability, worked_rate
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Basis, Target
@@ -23,7 +26,12 @@ from fragilis.workflows.shared_options import FragilityOptions, SampledOptions
 _BAND_CURVES = 300
 
 
-_LAST: WeakKeyDictionary[Fit, tuple[object, LimitState]] = WeakKeyDictionary()
+class Estimate(NamedTuple):
+    state: LimitState
+    steps: tuple[Step, ...] = ()
+
+
+_LAST: WeakKeyDictionary[Fit, tuple[object, Estimate]] = WeakKeyDictionary()
 
 
 def setting_of(options: FragilityOptions, hazard: HazardCurve | None) -> Setting:
@@ -47,12 +55,12 @@ def estimate(
     lifetime: float,
     im: FloatArray,
     progress: Progress = SILENT,
-) -> LimitState:
+) -> Estimate:
     """A fit that its workflow remembers is not worked out again under the same settings."""
     key, last = (setting, lifetime, im.tobytes()), _LAST.get(fit)
     if last is None or last[0] != key:
         last = _LAST[fit] = key, _estimate(target, fit, curve, setting, lifetime, im, progress)
-    return replace(last[1], name=name, threshold=target.threshold)
+    return Estimate(replace(last[1].state, name=name, threshold=target.threshold), last[1].steps)
 
 
 def _estimate(
@@ -63,10 +71,12 @@ def _estimate(
     lifetime: float,
     im: FloatArray,
     progress: Progress = SILENT,
-) -> LimitState:
-    hazard, rate, lower, drawn = setting.hazard, None, None, None
+) -> Estimate:
+    hazard, worked, lower, drawn = setting.hazard, None, None, None
+    rate, chance = None, None
+    steps = (*fit.steps, *(curve.steps if isinstance(curve, Lognormal) else ()))
     if target.estimator:
-        rate, uncertainty = target.estimator(fit, setting)
+        worked, uncertainty = target.estimator(fit, setting)
     else:
         drawn = bootstrap(fit, setting, im, progress)
         uncertainty = drawn.uncertainty
@@ -74,7 +84,9 @@ def _estimate(
     is_calibrated = setting.interval == "calibrated" or drawn is None
     plausible = fit.posterior() if fit.posterior and is_calibrated and not target.is_closed_form else None
     if hazard is not None:
-        rate = float(fit.fragility.rate(hazard, setting.tail)) if rate is None else rate
+        rate, of_rate = worked or worked_rate(fit.fragility, curve, hazard, setting.tail)
+        chance, of_chance = worked_probability(rate, lifetime)
+        steps += (*of_rate, *of_chance, *uncertainty.steps)
         if isinstance(curve, Tabulated) and curve.kind == "stripes":
             lower = float(curve.stripe_sum(hazard, setting.tail, upper=False))
         if plausible:
@@ -84,9 +96,8 @@ def _estimate(
             uncertainty = _widened(drawn, fit, fit.records, rate, lower, hazard, setting.level)
     median = curve.im_at(0.5)
     eta, beta = (float(curve.eta), float(curve.beta)) if isinstance(curve, Lognormal) else (None, None)
-    chance = None if rate is None else probability_of_rate(rate, lifetime)
     widening = fit.records if is_calibrated and not (fit.draw or fit.is_counted) else None
-    return LimitState(
+    state = LimitState(
         "",
         None,
         curve,
@@ -101,6 +112,7 @@ def _estimate(
         replicates=replicates[:CURVES_DRAWN].copy(),
         band=_band(plausible, replicates, widening, im, setting.level),
     )
+    return Estimate(state, steps)
 
 
 def _widened(

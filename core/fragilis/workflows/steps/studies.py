@@ -62,7 +62,9 @@ def _estimated(fitted: Fitted, basis: Basis, target: Target, progress: Progress)
     """Another target under the case's own settings."""
     options, fit = fitted.options, target.fit().widened(fitted.options.beta_modelling)
     setting = replace(fitted.setting, replicates=min(fitted.setting.replicates, _MOST_STUDY_REPLICATES))
-    return estimate("", target, fit, stored(fit, basis), setting, options.lifetime, empty(), progress), fit
+    return estimate(
+        "", target, fit, stored(fit, basis), setting, options.lifetime, empty(), progress
+    ).state, fit
 
 
 def _sensitivity(fitted: Fitted, progress: Progress) -> tuple[AtThreshold, ...]:

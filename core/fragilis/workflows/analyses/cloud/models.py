@@ -28,6 +28,7 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.steps import Worked
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk.bootstrap import Setting
@@ -158,7 +159,7 @@ class CloudModel:
 
     def _cornell(
         self, threshold: float, dispersion: float, fit: Fit, setting: Setting
-    ) -> tuple[float | None, Uncertainty]:
+    ) -> tuple[Worked | None, Uncertainty]:
         cloud = self.against(threshold)
         law, by_record = power_law(cloud), regression_sums(cloud) if cloud.shares_records else None
         a, b = float(law.a), float(law.b)
@@ -168,7 +169,7 @@ class CloudModel:
             return None, Uncertainty(known.eta, known.beta)
         local = PowerHazard.around(setting.hazard, float(np.exp(min((np.log(threshold) - a) / b, 300))))
         rate = cornell_rate(a, b, float(law.beta), local, threshold, beta)
-        return rate, cornell_uncertainty(law, local.k, rate, threshold, beta, setting.level, by_record)
+        return rate, cornell_uncertainty(law, local.k, rate.value, threshold, beta, setting.level, by_record)
 
     def target(self, row: LimitStateRow, must_be_reached: bool = False) -> Target:
         threshold, beta = row.threshold or 0.0, row.dispersion or 0.0

@@ -10,10 +10,13 @@ from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.model.backbone import Backbone
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.model.steps import Step
 from fragilis.model.wording import compared, listed, number
 from fragilis.motions.oscillators import Oscillator
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses.capacity_input import (
+    WORKED_BUILDINGS,
+    building_steps,
     buildings_of,
     misfit_notices,
     naming,
@@ -63,6 +66,15 @@ class Population:
     def period(self) -> float:
         """The weighted mean T1, at which all IMs are taken."""
         return float(np.average(self.periods, weights=self.weights))
+
+
+def population_steps(population: Population, options: FracasOptions) -> list[Step]:
+    named = []
+    for capacity, oscillator in zip(population.capacities[:WORKED_BUILDINGS], population.oscillators):
+        building, is_adaptive = capacity.building, options.transformation == "adaptive"
+        of_curve = () if building.is_spectral else building.pushover.spectral_steps(is_adaptive)
+        named.append((building.name, (*of_curve, *oscillator.steps)))
+    return building_steps(named)
 
 
 def capacities_of(data: BuildingInput, options: FracasOptions) -> list[Capacity]:

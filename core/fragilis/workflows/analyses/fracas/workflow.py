@@ -37,6 +37,7 @@ from fragilis.workflows.analyses.fracas.population import (
     capacities_of,
     capacity_notices,
     population_of,
+    population_steps,
 )
 from fragilis.workflows.analyses.fracas.study import Study, study_of
 from fragilis.workflows.analyses.plausibility import record_notices
@@ -185,6 +186,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
             *suite().tables(),
         ],
         states=study.states,
+        steps=population_steps(population, options),
     )
 
 

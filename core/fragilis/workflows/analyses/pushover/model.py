@@ -14,7 +14,7 @@ from fragilis.model.backbone import Backbone
 from fragilis.model.building import Building
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered, require_dispersions
-from fragilis.model.units import G
+from fragilis.model.steps import Step
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.capacity_input import (
@@ -115,6 +115,7 @@ class Model:
     period: float
     yield_sa: float
     curves: static.StrengthCurves
+    steps: tuple[Step, ...]
 
     @cached_property
     def misfit(self) -> idealise.Misfit:
@@ -145,8 +146,8 @@ def model_of(building: Building, options: PushoverOptions) -> Model:
         "spo2ida": spo2ida,
         "r-mu-t": partial(static.r_mu_t, corner=options.tc, long_corner=options.td),
     }
-    yield_sa = 4 * np.pi**2 * backbone.d[0] / (G * pushover.gamma * period**2)
-    return Model(building, backbone, period, float(yield_sa), procedure[options.method](parameters))
+    yield_sa, steps = static.yield_acceleration(backbone.d[0], pushover.gamma, period)
+    return Model(building, backbone, period, yield_sa, procedure[options.method](parameters), steps)
 
 
 def _limit_kind(building: Building) -> LimitKind:
@@ -204,14 +205,18 @@ def roof_at(building: Building, threshold: float, drift: bool, factors: FloatArr
     return building.raw.roof_at(threshold * factors) if drift else threshold * factors * building.metres
 
 
-def fragilities(model: Model, options: PushoverOptions, states: LimitStates) -> list[Lognormal]:
+def fragilities(
+    model: Model, options: PushoverOptions, states: LimitStates
+) -> list[tuple[Lognormal, tuple[Step, ...]]]:
+    """Of each limit state at the building's own period, with its working."""
     thresholds, dispersions, drift = limits_of(model.building, options, states)
-
-    def ductility(threshold: float, factors: FloatArray) -> FloatArray:
-        return floats(roof_at(model.building, threshold, drift, factors) / model.backbone.d[0])
-
     return [
-        model.curves.fragility(partial(ductility, threshold), dispersion, model.yield_sa)
+        model.curves.fragility(
+            partial(roof_at, model.building, threshold, drift),
+            dispersion,
+            model.backbone.d[0],
+            model.yield_sa,
+        )
         for threshold, dispersion in zip(thresholds, dispersions)
     ]
 

@@ -1,7 +1,6 @@
 """Fragility from a pushover curve alone, for a building or a class (RMTK manual, chapter 1)."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ from fragilis.capacity import classes, static
 from fragilis.capacity.idealise import ultimate_by_drop
 from fragilis.files.inputs.records import SpectrumInput
 from fragilis.fragility.curves import Lognormal
-from fragilis.fragility.fit import Fit
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
@@ -26,6 +24,7 @@ from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import curve_peaks, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
+    building_steps,
     capacity_context,
     capacity_data,
     misfit_cells,
@@ -148,12 +147,14 @@ def _strength_ratios(
 def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Analysis:
     data, buildings = capacity_data(inputs), chosen_buildings(inputs, options)
     states = options.states(offered(inputs, options))
-    models, fitted, doubted = [], [], []
+    models, fitted, doubted, working = [], [], [], []
     for index, building in enumerate(buildings):
         progress(index / len(buildings), "Applying the procedure")
         with naming(building.name, len(buildings)):
             models.append(model_of(building, options))
-            fitted.append(fragilities(models[-1], options, states))
+            curves, steps = zip(*fragilities(models[-1], options, states))
+        fitted.append(list(curves))
+        working.append(steps)
         doubted.append((building.name, _notices(models[-1], options, states, fitted[-1])))
     notices = of_buildings(doubted)
     if len(buildings) > 1:
@@ -182,11 +183,13 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             )
         )
     common = options.common_period or float(weights @ [model.period for model in models])
-    shifts = np.log([classes.shape_ratio(_spectrum(inputs), model.period, common) for model in models])
-    eta, beta = (
-        floats([[c.eta for c in own] for own in fitted]) + shifts[:, None],
-        floats([[c.beta for c in own] for own in fitted]),
-    )
+    factors = floats([classes.shape_ratio(_spectrum(inputs), model.period, common) for model in models])
+    moved = [
+        [classes.at_common_period(curve, factor) for curve in curves]
+        for curves, factor in zip(fitted, factors)
+    ]
+    eta = floats([[worked.value for worked in row] for row in moved])
+    beta = floats([[curve.beta for curve in curves] for curves in fitted])
     periods = [common, *(model.period for model in models)]
     if SpectrumInput.among(inputs) and not all(map(_spectrum(inputs).spans, periods)):
         notices.append(
@@ -209,7 +212,13 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             [f.lines(levels, singles.probability(levels)[:50], "Buildings")] if len(buildings) > 1 else []
         )
         shared = float(thresholds[0, state]) if np.ptp(thresholds[:, state]) == 0 else None
-        return Target(shared, partial(Fit, classes.combined(singles, weights)), overlay=lambda: overlay)
+        by_building = [
+            (building.name, (*steps[state], *row[state].steps))
+            for building, steps, row in zip(buildings, working, moved)
+        ]
+        fit = classes.combined(singles, weights)
+        fit = replace(fit, steps=(*building_steps(by_building), *fit.steps))
+        return Target(shared, lambda: fit, overlay=lambda: overlay)
 
     def tables() -> list[Table]:
         rows: list[dict[str, Cell]] = [
@@ -233,7 +242,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         ]
         return [
             Table.from_rows("Buildings", rows),
-            _strength_ratios(models[:_LISTED], options, states, np.exp(shifts)),
+            _strength_ratios(models[:_LISTED], options, states, factors),
             *([Table.from_rows("Fragility of each building", each)] if len(models) > 1 else []),
         ]
 
@@ -252,6 +261,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             (weight, [Lognormal(e, s) for e, s in zip(eta[i], beta[i])]) for i, weight in enumerate(weights)
         ],
         states=states,
+        steps=building_steps([(model.building.name, model.steps) for model in models]),
         findings=Findings(buildings=curve_peaks(data, options, buildings, periods[1:])),
     )
 
