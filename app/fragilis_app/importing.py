@@ -209,7 +209,7 @@ class Importer(QObject):
         }
         if "limit_states" in options and pair & {"pushover", "known"}:
             options["limit_states"] = [
-                replace(row, threshold=None, dispersion=None) for row in options["limit_states"]
+                replace(row, threshold=None, dispersion=None, unit="") for row in options["limit_states"]
             ]
         name = workflow.title if case.name.startswith(case.workflow.title) else case.name
         new = earlier if earlier and known else Case.new(workflow).with_options(options)

@@ -172,7 +172,15 @@ class Sidebar(QScrollArea):
                 stated = getattr(hazard.choices, field.entry.name)
                 field.show_value(stated, default, _USUAL_IMS, afresh=case.key != self.key)
         facts = {"hazard": hazard is not None, **context.facts}
-        page.form.show_options(case.key, case.options, context, facts, sheets_of(case, context), at_fault)
+        page.form.show_options(
+            case.key,
+            case.options,
+            context,
+            facts,
+            sheets_of(case, context),
+            at_fault,
+            workflow.units(case.inputs, case.options),
+        )
         self._guide(page, case, at_fault[1])
         if at_fault != self._at_fault and (problem := page.form.problem_of(at_fault[0])):
             QTimer.singleShot(50, self, lambda: self.ensureWidgetVisible(problem, 0, 110))

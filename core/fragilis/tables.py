@@ -8,6 +8,7 @@ import numpy as np
 
 from fragilis.model import wording
 from fragilis.model.errors import InputError, row_error
+from fragilis.model.quantity import NUMBER, PER_YEAR, OfCase, Quantity, Units, settled
 from fragilis.numerics.arrays import BoolArray, Cells, FloatArray, empty, floats
 
 Cell = float | str
@@ -19,7 +20,8 @@ class Table:
 
     ``left_out`` lists the rows that the user keeps but does not analyse. A ``bulk`` table is exported, and
     printed only if it is short. ``actions`` holds, for each row, the options that choosing it sets.
-    ``lines`` has each row's line in its file, counted from 1, where that is known.
+    ``lines`` has each row's line in its file, counted from 1, where that is known. ``quantities`` are those
+    of the columns whose names do not end in a unit; the rest are plain numbers.
     """
 
     name: str
@@ -28,6 +30,7 @@ class Table:
     bulk: bool = False
     actions: tuple[dict[str, str | float], ...] = field(default=())
     lines: FloatArray = field(default_factory=empty)
+    quantities: Mapping[str, Quantity | OfCase] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if len({len(column) for column in self.columns.values()}) > 1:
@@ -61,6 +64,22 @@ class Table:
         column = self._column(name)
         return column if isinstance(column, tuple) else tuple(f"{value:.12g}" for value in column)
 
+    def quantity(self, name: str) -> Quantity:
+        if name in self.quantities:
+            return settled(self.quantities[name], {})
+        quantity = Quantity.of_heading(name)
+        return quantity if quantity.kind else NUMBER
+
+    def heading(self, name: str) -> str:
+        """A column's name as people read it, with its unit."""
+        return self.quantity(name).heading(name)
+
+    def in_units(self, units: Units) -> "Table":
+        """With the quantities that its case settles."""
+        return replace(
+            self, quantities={name: settled(quantity, units) for name, quantity in self.quantities.items()}
+        )
+
     def numeric_names(self) -> list[str]:
         return [name for name, column in self.columns.items() if not isinstance(column, tuple)]
 
@@ -78,7 +97,7 @@ class Table:
         }
         left_out = frozenset(np.flatnonzero(np.isin(index, list(self.left_out))).tolist())
         lines = np.append(self.lines, np.full(len(self), np.nan))[index] if self.lines.size else self.lines
-        return Table(self.name, columns, left_out, self.bulk, lines=lines)
+        return Table(self.name, columns, left_out, self.bulk, lines=lines, quantities=self.quantities)
 
     def place(self, row: int) -> str:
         """Where the user finds a row."""
@@ -115,7 +134,7 @@ class Table:
         value = self.columns[name][row]
         if isinstance(value, str):
             return value
-        if "/yr" in name and "loss" not in name.lower():
+        if self.quantity(name) == PER_YEAR:
             return wording.scientific(float(value))
         if float(value).is_integer() and abs(value) < 1e7:
             return str(int(value))

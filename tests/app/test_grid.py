@@ -105,7 +105,7 @@ def test_sorting_keeps_the_selection_and_the_copy_is_in_the_order_on_screen(user
     QTest.keyClick(seven.view, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
     header, first, *_, last = (line.split("\t") for line in QGuiApplication.clipboard().text().split("\n"))
     assert (first[0], last[0]) == ("frame 7", "frame 1")
-    assert float(last[header.index("LS1: median")]) == pytest.approx(column(seven, "LS1: median")[-1])
+    assert float(last[header.index("LS1: median (g)")]) == pytest.approx(column(seven, "LS1: median")[-1])
 
 
 def test_a_batch_is_set_up_and_run_by_keyboard(user, seven):

@@ -89,7 +89,7 @@ class DataTab(QWidget):
             for slot in case.workflow.slots
         ]
         self._entries, self._columns = (
-            [(slot, data, table) for slot, data in pairs if data for table in data.tables.values()],
+            [(slot, data, table) for slot, data in pairs if data for table in data.shown_tables],
             columns,
         )
         self.chooser.offer([table.name for *_, table in self._entries])

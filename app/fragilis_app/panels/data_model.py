@@ -53,6 +53,8 @@ class DataModel(QAbstractTableModel):
             if new != old:
                 (self.endInsertRows if new > old else self.endRemoveRows)()
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, len(names) - 1))
+        if names:
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(names) - 1)
         return other_columns
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -64,13 +66,9 @@ class DataModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role != Role.DisplayRole:
             return None
-        return (
-            self._names[section]
-            if orientation == Qt.Orientation.Horizontal
-            else section + 1
-            if section < len(self.table)
-            else "+"
-        )
+        if orientation == Qt.Orientation.Horizontal:
+            return self.table.heading(self._names[section])
+        return section + 1 if section < len(self.table) else "+"
 
     def is_editable(self, column: int) -> bool:
         own = 0 < column <= len(self.table.columns)

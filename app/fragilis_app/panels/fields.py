@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QLineEdit, QSizePolicy, QWidget
 
 from fragilis.files.choices import UNIT_NAMES
+from fragilis.model.quantity import Units
 from fragilis.options import Declared
 from fragilis_app import theme
 
@@ -75,9 +76,7 @@ class Field(QObject):
             self.line.editingFinished.connect(self.commit)
             for watched in {self.line, self.widget}:
                 watched.installEventFilter(self)
-        self.label = theme.label(
-            "" if entry.kind == "switch" else option.label + (f" ({option.unit})" if option.unit else "")
-        )
+        self.label = theme.label("" if entry.kind == "switch" else option.heading())
         self.problem = theme.label(tone="error", wrap=True)
         self.widget.setAccessibleName(option.label)
         hints = [
@@ -108,6 +107,10 @@ class Field(QObject):
         # Where the decimal mark is a comma, '1,5' is one number and not a list of two.
         is_one = QLocale.system().decimalPoint() == "," and re.fullmatch(r"\d+,\d+", text.strip())
         return text.replace(",", ".") if is_one and self.entry.kind == "numbers" else text
+
+    def show_unit(self, units: Units) -> None:
+        if self.entry.option.of:
+            self.label.setText(self.entry.option.heading(units))
 
     def commit(self) -> None:
         if self.line and (self.line.text() != self.entry.text(self._shown) or self.problem.text()):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLabel, QSizePolicy, QVBoxLayout, QWidget
 
+from fragilis.model.quantity import Units
 from fragilis.model.wording import without_flags
 from fragilis.options import Declared, Options, declared, lists
 from fragilis.project.guides import guide
@@ -128,6 +129,7 @@ class OptionsForm(QWidget):
         facts: dict[str, object],
         sheets: Mapping[str, Sheet],
         at_fault: tuple[str, str],
+        units: Units,
     ) -> None:
         """``at_fault`` is the option that the last run asks for, and its message."""
         afresh, self._key = key != self._key, key
@@ -142,6 +144,7 @@ class OptionsForm(QWidget):
         self._options = options
         for name, field in self.fields.items():
             applies = options.applies(name, facts)
+            field.show_unit(units)
             field.show_value(
                 getattr(options, name),
                 context.defaults.get(name, ""),

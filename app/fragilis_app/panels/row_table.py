@@ -49,6 +49,7 @@ class _Model(QAbstractTableModel):
         self.sheet = sheet
         if new != old:
             (self.endInsertRows if new > old else self.endRemoveRows)()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(sheet.columns) - 1)
         if new:
             self.dataChanged.emit(self.index(0, 0), self.index(new - 1, len(sheet.columns) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, new - 1)
@@ -66,13 +67,11 @@ class _Model(QAbstractTableModel):
             )
         column = self.sheet.entry.option.columns[self.sheet.columns[section]]
         tip = f"{column.option.label}. {column.option.help.split(' In a list')[0]}"
-        return (
-            column.heading
-            if role == Role.DisplayRole
-            else theme.tip(tip)
-            if role == Role.ToolTipRole
-            else None
-        )
+        if role == Role.DisplayRole:
+            return (
+                self.sheet.quantity(self.sheet.columns[section]).heading(column.heading).replace(" (", "\n(")
+            )
+        return theme.tip(tip) if role == Role.ToolTipRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         editable = index.isValid() and self.sheet.is_editable(index.row(), self.sheet.columns[index.column()])
@@ -86,8 +85,8 @@ class _Model(QAbstractTableModel):
         if cell is None:
             return None
         if role in (Role.DisplayRole, Role.EditRole):
-            return cell if isinstance(cell, str) else f"{cell:.{10 if role == Role.EditRole else 5}g}"
-        if role == Role.ForegroundRole and own != cell:
+            return self.sheet.text(index.row(), column, 10 if role == Role.EditRole else 5)
+        if role == Role.ForegroundRole and own in (None, ""):
             return QColor(theme.colours().quiet)
         if role == Role.TextAlignmentRole and not isinstance(cell, str):
             return RIGHT

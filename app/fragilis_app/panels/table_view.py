@@ -133,7 +133,7 @@ class ResultModel(QAbstractTableModel):
         """Whether the columns changed."""
         if table is self.table:
             return False
-        other_columns = list(table.columns) != self._names
+        other_columns = list(map(table.heading, table.columns)) != list(map(self.table.heading, self._names))
         reshaped = other_columns or len(table) != len(self.table)
         if reshaped:
             self.beginResetModel()
@@ -174,7 +174,11 @@ class ResultModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role != Role.DisplayRole:
             return None
-        return self._names[section] if orientation == Qt.Orientation.Horizontal else section + 1
+        return (
+            self.table.heading(self._names[section])
+            if orientation == Qt.Orientation.Horizontal
+            else section + 1
+        )
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role not in (Role.DisplayRole, Role.TextAlignmentRole, Role.UserRole, Role.ToolTipRole):

@@ -56,9 +56,7 @@ def _add_option(parser: argparse._ActionsContainer, flag: str, entry: Declared) 
     default = (
         entry.text(entry.default) if entry.kind == "choice" and entry.default else entry.shown(entry.default)
     )
-    text = (
-        f"{option.label}{f', in {option.unit}' if option.unit else ''}. {option.help} Default: {default}."
-    ).replace("%", "%%")
+    text = f"{option.heading()}. {option.help} Default: {default}.".replace("%", "%%")
     if entry.kind == "switch":
         parser.add_argument(flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)
     else:

@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
 
-from fragilis.model.errors import InputError
+from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import Notice, caution, note
+from fragilis.model.quantity import UNSTATED_QUANTITY, Amount, Quantity
 from fragilis.model.wording import counted, listed
 
 MOST_DISPERSION = 2
@@ -18,12 +19,26 @@ MOST_DISPERSION = 2
 
 @dataclass(frozen=True)
 class LimitStateRow:
+    """``unit`` is the one that was typed with the threshold. With none, it is in that of the responses."""
+
     name: str = ""
     threshold: float | None = None
     dispersion: float | None = None
     loss_ratio: float | None = None
     loss_deviation: float | None = None
     source: str = ""
+    unit: str = ""
+
+    def in_unit_of(self, quantity: Quantity) -> "LimitStateRow":
+        """With its threshold converted. Where that cannot be done, it keeps its own unit."""
+        if not self.unit:
+            return self
+        threshold = None if self.threshold is None else Amount(self.threshold, self.unit).to(quantity)
+        return (
+            self
+            if threshold is None and self.threshold is not None
+            else replace(self, threshold=threshold, unit="")
+        )
 
 
 BLANK = LimitStateRow()
@@ -36,6 +51,7 @@ class Offered:
 
     ``added`` ones follow either. ``losses`` is the input's consequence model, which with ``may_lead`` can
     start with no damage. ``typed_as`` has the options under which typed thresholds mean what these do.
+    ``quantity`` is that of the thresholds.
     """
 
     rows: Sequence[LimitStateRow] = ()
@@ -45,6 +61,7 @@ class Offered:
     may_lead: bool = True
     dispersion: float | None = None
     typed_as: Mapping[str, str] = field(default_factory=dict)
+    quantity: Quantity = UNSTATED_QUANTITY
 
     @classmethod
     def named(cls, names: Sequence[str]) -> "Offered":
@@ -79,7 +96,7 @@ class LimitStates:
         pairs += [
             (tied.pop(given.source, LimitStateRow(source=given.source)), given) for given in offered.added
         ]
-        filled = _named([_filled(own, given, offered) for own, given in pairs])
+        filled = _named([_filled(own, given, offered).in_unit_of(offered.quantity) for own, given in pairs])
         table = cls(offered, tuple(own for own, _ in pairs), filled, tuple(tied.values()), no_damage)
         return table._with_offered_losses()
 
@@ -120,6 +137,26 @@ class LimitStates:
         """The rows that are no limit state, for want of a threshold."""
         return [row for row in self.filled if not row.source and row.threshold is None]
 
+    def require_units(self) -> None:
+        """Refuse a threshold whose unit does not suit the responses."""
+        wanted = self.offered.quantity
+        for row in self.rows:
+            if row.unit and row.threshold is not None:
+                typed = f"The threshold of {row.name} is {Amount(row.threshold, row.unit)}"
+                if wanted.kind:
+                    raise AmbiguousInput(
+                        f"{typed}, and what it is held against is {wanted.described}. Correct the "
+                        "threshold, or "
+                        "choose the response that it is of.",
+                        "threshold",
+                    )
+                raise AmbiguousInput(
+                    f"{typed}, and the input does not say what unit its responses are in. State the EDP "
+                    "unit, or "
+                    "type the threshold as a plain number in the input's unit.",
+                    "edp_unit",
+                )
+
     def notices(self) -> list[Notice]:
         typed = {row.name for row in self.own}
         names = listed(row.name for row in self.idle if not self.offered.fixed or row.name in typed)
@@ -152,8 +189,9 @@ class LimitStates:
             else None
         )
 
-    def with_thresholds(self, values: Sequence[float]) -> tuple[LimitStateRow, ...]:
+    def with_thresholds(self, amounts: Sequence[Amount]) -> tuple[LimitStateRow, ...]:
         """The rows after a list of thresholds. A threshold that stays keeps the rest of its row."""
+        values = [amount.to(self.offered.quantity) or amount.number for amount in amounts]
         added = {row.source for row in self.offered.added}
         kept = [*(row for row in self.own if row.source in added), *self.dormant]
         pairs = [(own, row) for own, row in zip(self.own, self.filled) if own.source not in added]
@@ -173,9 +211,11 @@ class LimitStates:
             if i not in taken.values() and (i not in old or len(old) == len(values))
         ]
         rows = []
-        for index, value in enumerate(values):
+        for index, (number, unit) in enumerate(amounts):
             place = taken[index] if index in taken else free.pop(0) if free else None
-            rows.append(replace(BLANK if place is None else pairs[place][0], threshold=value, source=""))
+            rows.append(
+                replace(BLANK if place is None else pairs[place][0], threshold=number, unit=unit, source="")
+            )
         return (*rows, *(pairs[i][0] for i in free), *kept)
 
 
@@ -190,13 +230,14 @@ def _adopted(loose: list[LimitStateRow], given: LimitStateRow) -> LimitStateRow:
 def _filled(own: LimitStateRow, given: LimitStateRow, offered: Offered) -> LimitStateRow:
     if offered.fixed:
         return replace(
-            own, name=own.name or given.name, threshold=given.threshold, dispersion=given.dispersion
+            own, name=own.name or given.name, threshold=given.threshold, dispersion=given.dispersion, unit=""
         )
     dispersions = (own.dispersion, given.dispersion, offered.dispersion)
     return replace(
         own,
         name=own.name or given.name,
         threshold=given.threshold if own.source else own.threshold,
+        unit="" if own.source else own.unit,
         dispersion=next((value for value in dispersions if value is not None), None),
     )
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum
 from typing import Literal, NamedTuple
 
 from fragilis.model.units import ACCELERATION_IN_G, FORCE_IN_KN, LENGTH_IN_M, G
@@ -84,8 +85,8 @@ class Quantity:
     @property
     def described(self) -> str:
         """Such as 'a length in mm'."""
-        if not self.kind:
-            return "of no stated unit"
+        if self.kind in ("", "number"):
+            return "a plain number" if self.kind else "in no stated unit"
         article = "an" if self.kind == "acceleration" else "a"
         return f"{article} {self.kind} in {self.symbol}" if self.unit else f"{article} {self.kind}"
 
@@ -100,9 +101,8 @@ class Quantity:
 
     def heading(self, name: str) -> str:
         """A name with this unit after it, unless it ends in a unit already."""
-        if not self.unit or Quantity.of_heading(name).kind:
-            return name
-        return f"{name} ({self.symbol})"
+        symbol = "ratio" if self == DRIFT else self.symbol
+        return f"{name} ({symbol})" if symbol and not Quantity.of_heading(name).kind else name
 
     def written(self, number: str) -> str:
         """A number's text with this unit after it."""
@@ -112,6 +112,24 @@ class Quantity:
 UNSTATED_QUANTITY = Quantity()
 NUMBER, RATIO, DRIFT, MONEY = Quantity("number"), Quantity("ratio"), Quantity("drift"), Quantity("money")
 METRES, IN_G, PER_YEAR = Quantity("length", "m"), Quantity("acceleration", "g"), Quantity("rate", "1/yr")
+
+
+class OfCase(Enum):
+    """Stands for a quantity that each case settles for itself."""
+
+    IM = "IM"
+    SCALED_IM = "IM by which records are scaled"
+    RESPONSE = "response"
+    LENGTH = "length"
+    FORCE = "force"
+    MASS = "mass"
+
+
+Units = Mapping[OfCase, Quantity]
+
+
+def settled(quantity: Quantity | OfCase, units: Units) -> Quantity:
+    return units.get(quantity, UNSTATED_QUANTITY) if isinstance(quantity, OfCase) else quantity
 
 
 class Amount(NamedTuple):

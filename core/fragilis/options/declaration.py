@@ -9,11 +9,12 @@ from typing import Any, Literal
 import numpy as np
 
 from fragilis.model.errors import InputError
-from fragilis.model.quantity import NUMBER, Amount, Quantity
+from fragilis.model.quantity import NUMBER, Amount, OfCase, Quantity, Units, settled
 from fragilis.model.wording import listed
 from fragilis.options.typed_numbers import Accepts, Unreadable, read_list, read_number, read_whole_number
 
 GIVEN = ("given",)
+_NO_UNITS: Units = {}
 _YES, _NO = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 OptionKind = Literal["choice", "switch", "whole", "number", "numbers", "text", "texts", "table"]
 
@@ -26,6 +27,7 @@ class Option:
 
     A table is a tuple of frozen rows, and ``columns`` declares the fields of a row that the user sets.
     In a list with ``one_for_all`` a single value may stand for all, so '0,4' is one number.
+    An option has a fixed ``unit``, or is ``of`` a quantity of the case, or is a plain number.
     """
 
     label: str
@@ -41,10 +43,16 @@ class Option:
     columns: Mapping[str, "Column"] = field(default_factory=dict)
 
     one_for_all: bool = False
+    of: OfCase | None = None
 
-    @property
-    def quantity(self) -> Quantity:
+    def quantity(self, units: Units = _NO_UNITS) -> Quantity:
+        if self.of:
+            return settled(self.of, units)
         return Quantity.of_unit(self.unit) if self.unit else NUMBER
+
+    def heading(self, units: Units = _NO_UNITS) -> str:
+        """Its label, with its unit."""
+        return self.quantity(units).heading(self.label)
 
     @property
     def range(self) -> str:
@@ -107,7 +115,7 @@ class Declared:
             return ", ".join(f"{item:.10g}" for item in value)
         return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
-    def shown(self, value: Any) -> str:
+    def shown(self, value: Any, units: Units = _NO_UNITS) -> str:
         """The value as a report prints it."""
         if self.kind == "switch":
             return "yes" if value else "no"
@@ -116,15 +124,18 @@ class Declared:
         return (
             self.choice_name(value)
             if self.kind == "choice"
-            else f"{self.text(value)} {self.option.unit}".strip()
+            else self.option.quantity(units).written(self.text(value))
         )
+
+    def is_given(self, value: Any) -> bool:
+        """None and a blank text stand for the default."""
+        return value is not None and not (isinstance(value, str) and not value.strip())
 
     def parsed(self, value: Any) -> Any:
         """A typed text, or a value from a program, as this option's type."""
-        if isinstance(value, str) and self.kind != "text":
-            value = value.strip() or None
-        if value is None:
+        if not self.is_given(value):
             return self.default
+        value = value.strip() if isinstance(value, str) else value
         match self.kind:
             case "table":
                 return self._rows(value)
@@ -137,7 +148,7 @@ class Declared:
                 raise self._refusal(f"'{value}' is not one of {listed(self.choices, 12)}")
             case "choice" | "text":
                 return str(value).strip()
-        numbers = self.numbers(value, self.option.quantity)
+        numbers = self.numbers(value, self.option.quantity())
         if self.kind == "numbers":
             return numbers
         if len(numbers) != 1:

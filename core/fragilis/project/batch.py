@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from fragilis.model.errors import InputError
+from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import titles
+from fragilis.model.quantity import OfCase
 from fragilis.options import Declared, declared, lists
 from fragilis.project.cases import Case
-from fragilis.project.overview import loss_cells
+from fragilis.project.overview import loss_cells, shared_unit
 from fragilis.tables import Cell, Table
 from fragilis.workflows.shared_options import FragilityOptions
 
@@ -58,7 +60,8 @@ def grid(cases: Sequence[Case]) -> Table:
         rows.append(
             row | {"Problem": case.error or next((s.problem for s in states.values() if s.problem), "")}
         )
-    return Table.from_rows("Cases", rows)
+    unit = shared_unit([result.measure.amounts for result in results if result and result.limit_states])
+    return Table.from_rows("Cases", rows, quantities={f"{name}: median": unit for name in names})
 
 
 def unread(cases: Sequence[Case]) -> list[Case]:
@@ -116,10 +119,23 @@ def with_limit_states(cases: Sequence[Case], source: Case) -> list[Case]:
     if not states.rows:
         raise InputError("No limit state is set yet. Type a threshold in the table.")
     added = {row.source for row in states.offered.added}
-    rows = [row if row.source in added else replace(row, source="") for row in states.rows]
-    changes = {"limit_states": rows, "shown": 1} | dict(
-        zip(("no_damage_loss", "no_damage_deviation"), states.no_damage)
-    )
+    rows = []
+    for place in states.places:
+        typed, row = states.own[place], states.filled[place]
+        row = replace(row, threshold=typed.threshold, unit=typed.unit) if typed.unit else row
+        rows.append(row if row.source in added else replace(row, source=""))
+    changes = {"shown": 1} | dict(zip(("no_damage_loss", "no_damage_deviation"), states.no_damage))
+
+    def in_unit_of(case: Case) -> list[LimitStateRow]:
+        """A plain number is in the source's unit, which this case's responses may not be in."""
+        factor = (
+            states.offered.quantity.factor_to(case.workflow.units(case.inputs, case.options)[OfCase.RESPONSE])
+            or 1
+        )
+        return [
+            replace(row, threshold=row.threshold * factor) if row.threshold and not row.unit else row
+            for row in rows
+        ]
 
     def change(case: Case) -> Case:
         if case.workflow is not source.workflow and {case.workflow.name, source.workflow.name} - {
@@ -135,6 +151,6 @@ def with_limit_states(cases: Sequence[Case], source: Case) -> list[Case]:
             raise InputError(
                 "Its input sets its own limit states, or needs others. Leave it out of the selection."
             )
-        return case.with_options(changes)
+        return case.with_options({"limit_states": in_unit_of(case), **changes})
 
     return _each(cases, change)

@@ -57,7 +57,7 @@ def _limit_states(case: Case) -> str:
                 chosen_buildings(case.inputs, options)[0], options, case.workflow.states(case.inputs, options)
             )
         return ""
-    kind = ": storey drifts, or roof displacements in the pushover's unit" * is_static
+    kind = ": a storey drift such as 2%, or a roof displacement such as 45 mm" if is_static else ""
     if isinstance(case.options, FracasOptions) and not CAPACITY.lacks(case):
         edp = chosen_edp(capacities_of(capacity_data(case.inputs), case.options), case.options)
         kind = f", as {EDP_NAMES[edp]}"

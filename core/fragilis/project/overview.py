@@ -7,6 +7,7 @@ import numpy as np
 
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import titles
+from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
 from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case
 from fragilis.tables import Cell, Table
@@ -15,7 +16,7 @@ from fragilis.workflows.figures import Figure
 from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import LimitState, Result, plot_levels
 from fragilis.workflows.views.panes import curve_series, fragility_axes
-from fragilis.workflows.views.states import CAUTIONS, summary_cells
+from fragilis.workflows.views.states import CAUTIONS, SUMMARY_QUANTITIES, Row, summary_cells
 
 _NAMED = 8
 
@@ -28,34 +29,38 @@ def loss_cells(result: Result | None) -> dict[str, Cell | None]:
     }
 
 
-def summary(cases: Sequence[Case], every_state: bool = True) -> Table:
-    """A row for each limit state, or for each case's shown one."""
-    rows: list[dict[str, Cell | None]] = []
-    for case in cases:
-        result = case.result if case.status != "error" else None
-        states = (
-            (result.limit_states if every_state else result.limit_states[result.shown :][:1])
-            if result
-            else ()
-        )
-        for state in states or [LimitState("")]:
+def shared_unit(quantities: Sequence[Quantity]) -> Quantity:
+    """That of a column over several cases, if all have the same."""
+    return quantities[0] if len(set(quantities)) == 1 else UNSTATED_QUANTITY
+
+
+def _unit_cell(quantity: Quantity, of_column: Quantity) -> str:
+    """A case's own unit, where the column has none for all."""
+    return "" if quantity == of_column else quantity.symbol or ("ratio" if quantity.is_ratio else "")
+
+
+def summary(cases: Sequence[Case]) -> Table:
+    """A row for each limit state of each case."""
+    results = [case.result if case.status != "error" else None for case in cases]
+    units = [result.units for result in results if result and result.limit_states]
+    shared = {
+        name: shared_unit([of_case[of] for of_case in units]) for name, of in SUMMARY_QUANTITIES.items()
+    }
+    rows: list[Row] = []
+    for case, result in zip(cases, results):
+        for state in (result.limit_states if result else ()) or [LimitState("")]:
+            row: Row = {"Case": case.name, "Status": case.status, "Limit state": state.name}
+            for name, cell in {"Threshold": state.threshold, **summary_cells(state.summary)}.items():
+                row[name] = cell
+                if name in shared:
+                    unit = result.units[SUMMARY_QUANTITIES[name]] if result and cell else shared[name]
+                    row[f"{name} in"] = _unit_cell(unit, shared[name])
+            row[CAUTIONS] = titles(result.notices, state.name or None) if result else ""
+            row |= loss_cells(result) | {"Notices": len(result.notices) if result else None}
             rows.append(
-                {
-                    "Case": case.name,
-                    "Status": case.status,
-                    "Limit state": state.name,
-                    "Threshold": state.threshold,
-                    **summary_cells(state.summary),
-                    CAUTIONS: titles(result.notices, state.name or None) if result else "",
-                }
-                | loss_cells(result)
-                | {
-                    "Notices": len(result.notices) if result else None,
-                    "Method": result.method if result else "",
-                    "Problem": case.error or state.problem,
-                }
+                row | {"Method": result.method if result else "", "Problem": case.error or state.problem}
             )
-    return Table.from_rows("Summary", rows)
+    return Table.from_rows("Summary", rows, quantities=shared)
 
 
 def overlay_layouts(cases: Sequence[Case]) -> dict[str, Layout]:

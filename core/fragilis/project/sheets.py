@@ -5,7 +5,7 @@ An edit gives changes of options, so that it is one step to undo.
 
 import re
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -13,6 +13,7 @@ from fragilis.files.table import cells
 from fragilis.files.table.text import lines_of
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates
+from fragilis.model.quantity import Quantity, Units
 from fragilis.model.wording import listed
 from fragilis.options import Declared, declared
 from fragilis.options.typed_numbers import is_one_number
@@ -34,6 +35,7 @@ class Sheet:
     columns: tuple[str, ...]
     own: tuple[Any, ...]
     filled: tuple[Any, ...]
+    units: Units = field(default_factory=dict, kw_only=True)
 
     @property
     def grows(self) -> bool:
@@ -41,6 +43,14 @@ class Sheet:
 
     def heading(self, column: str) -> str:
         return self.entry.option.columns[column].heading
+
+    def quantity(self, column: str) -> Quantity:
+        return self.entry.option.columns[column].option.quantity(self.units)
+
+    def text(self, row: int, column: str, digits: int) -> str | None:
+        """A cell as it is shown and typed."""
+        cell = getattr(self.filled[row], column)
+        return cell if cell is None or isinstance(cell, str) else f"{cell:.{digits}g}"
 
     def is_editable(self, row: int, column: str) -> bool:
         return True
@@ -50,7 +60,11 @@ class Sheet:
             {"Row": index + 1.0} | {self.heading(column): getattr(row, column) for column in self.columns}
             for index, row in enumerate(self.filled)
         ]
-        return Table.from_rows(f"{self.entry.option.label}, as analysed", rows)
+        return Table.from_rows(
+            f"{self.entry.option.label}, as analysed",
+            rows,
+            quantities={self.heading(column): self.quantity(column) for column in self.columns},
+        )
 
     def with_cells(self, texts: Texts) -> Changes:
         """All of the cells, or ``InputError`` if one of them cannot be."""
@@ -82,8 +96,8 @@ class Sheet:
             columns = self._headed(headers)
             lines = [
                 [
-                    _as_percent(cell) if "%" in header else cell
-                    for header, cell in zip_longest(headers, line, fillvalue="")
+                    self._with_unit(cell, header, column)
+                    for cell, header, column in zip_longest(line, headers, columns, fillvalue="")
                 ]
                 for line in lines
             ]
@@ -106,6 +120,17 @@ class Sheet:
                 for column, cell in zip(columns, line)
                 if column
             }
+        )
+
+    def _with_unit(self, cell: str, header: str, column: str) -> str:
+        """A pasted number takes the unit of its header, if that is % or the column has a unit too."""
+        unit = "%" if "%" in header else Quantity.of_heading(header).unit
+        if column in ("", "name") or not (unit == "%" or self.quantity(column).kind not in ("", "number")):
+            return cell
+        return (
+            f"{cell.strip()} {unit}".strip()
+            if cells.number(cells.unspaced(cell.strip())) is not None and "%" not in cell
+            else cell
         )
 
     def _headed(self, headers: Sequence[str]) -> list[str]:
@@ -131,16 +156,23 @@ class Sheet:
             text, entry = text.strip(), self.entry.columns[column]
             if column == "name" or not text:
                 values[row, column] = text if column == "name" else None
+                if column == "threshold":
+                    values[row, "unit"] = ""
                 continue
             text = cells.unspaced(text)
             try:
-                numbers = entry.parsed([text] if is_one_number(text) else text)
+                filled = self._column_of(entry, column, [text] if is_one_number(text) else text)
             except InputError as error:
                 raise InputError(
                     f"Row {row + 1}, {self.heading(column)}: {str(error).split(': ', 1)[1]}"
                 ) from None
-            values |= {(row + index, column): value for index, value in enumerate(numbers)}
+            for below, fields in enumerate(filled):
+                values |= {(row + below, name): value for name, value in fields.items()}
         return values
+
+    def _column_of(self, entry: Declared, column: str, typed: str | list[str]) -> list[dict[str, Any]]:
+        """For each typed value, the fields of a row that it sets."""
+        return [{column: number} for number in entry.numbers(typed, self.quantity(column))]
 
     def _taken(self, columns: Collection[str]) -> list[Any]:
         """The user's rows, with the input's values in these columns made the user's own."""
@@ -162,10 +194,6 @@ class Sheet:
         return {self.entry.name: [rows[index] for index in order]}
 
 
-def _as_percent(text: str) -> str:
-    return f"{text.strip().rstrip('%')}%" if text.strip() else text
-
-
 def _has_numbers(texts: Sequence[str]) -> bool:
     return any(cells.number(cells.unspaced(text.strip())) is not None for text in texts)
 
@@ -183,6 +211,20 @@ class LimitStateSheet(Sheet):
 
     def is_editable(self, row: int, column: str) -> bool:
         return column != "threshold" or row >= len(self.own) or not self._is_added(self.own[row])
+
+    def text(self, row: int, column: str, digits: int) -> str | None:
+        typed = self.own[row]
+        if column == "threshold" and typed.unit and typed.threshold is not None and not typed.source:
+            return Quantity.of_unit(typed.unit).written(f"{typed.threshold:.{digits}g}")
+        return super().text(row, column, digits)
+
+    def _column_of(self, entry: Declared, column: str, typed: str | list[str]) -> list[dict[str, Any]]:
+        """A threshold keeps the unit that it is typed with."""
+        if column != "threshold":
+            return super()._column_of(entry, column, typed)
+        amounts = entry.amounts(typed, self.quantity(column))
+        entry.parsed([amount.number for amount in amounts])
+        return [{"threshold": number, "unit": unit} for number, unit in amounts]
 
     def _is_added(self, row: LimitStateRow) -> bool:
         return any(row.source == added.source for added in self.states.offered.added)
@@ -243,6 +285,7 @@ class LimitStateSheet(Sheet):
             replace(
                 own,
                 threshold=row.threshold,
+                unit="",
                 dispersion=given[own.source].dispersion if own.dispersion is None else own.dispersion,
                 source="",
             )
@@ -266,6 +309,7 @@ def sheets_of(case: Case, context: Context | None = None) -> dict[str, Sheet]:
     """The tables that apply, by the names of their options."""
     context, options = context or case.workflow.context(case.inputs), case.options
     facts, found = {"hazard": "hazard" in case.inputs, **context.facts}, dict[str, Sheet]()
+    units = case.workflow.units(case.inputs, options)
     for name, entry in declared(type(options)).items():
         if entry.kind != "table" or not options.applies(name, facts):
             continue
@@ -273,7 +317,7 @@ def sheets_of(case: Case, context: Context | None = None) -> dict[str, Sheet]:
         if isinstance(options, FragilityOptions) and entry.row is LimitStateRow:
             states = case.workflow.states(case.inputs, options)
             found[name] = LimitStateSheet(
-                entry, columns, states.own, states.filled, states, options.shown - 1
+                entry, columns, states.own, states.filled, states, options.shown - 1, units=units
             )
             continue
         own, given = getattr(options, name), context.rows.get(name, ())
@@ -283,5 +327,5 @@ def sheets_of(case: Case, context: Context | None = None) -> dict[str, Sheet]:
         filled = tuple(
             replace(row, **{column: getattr(other, column) for column in empty}) for row, other in pairs
         )
-        found[name] = Sheet(entry, columns, tuple(row for row, _ in pairs), filled)
+        found[name] = Sheet(entry, columns, tuple(row for row, _ in pairs), filled, units=units)
     return found

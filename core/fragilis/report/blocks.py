@@ -93,7 +93,7 @@ def grids(table: Table, caption: str | None = None, exact: bool = False) -> Iter
         title = table.name if caption is None else caption
         yield Grid(
             f"{title}, continued" if part else title,
-            names,
+            [table.heading(name) for name in names],
             rows,
             [not isinstance(table.columns[n], tuple) for n in names],
         )

@@ -97,7 +97,7 @@ def data(case: Case) -> list[Table]:
         if t.left_out
         else t
         for own in case.inputs.values()
-        for t in own.tables.values()
+        for t in own.shown_tables
         if len(t)
     ]
 
@@ -111,7 +111,12 @@ def digest(table: Table) -> Table:
         elif (known := cells[np.isfinite(cells)]).size:
             spread = zip(("Least", "Median", "Most"), np.quantile(known, [0, 0.5, 1]).tolist())
             rows.append(
-                {"Column": name, "Values": known.size, "Different": np.unique(known).size, **dict(spread)}
+                {
+                    "Column": table.heading(name),
+                    "Values": known.size,
+                    "Different": np.unique(known).size,
+                    **dict(spread),
+                }
             )
     return Table.from_rows(f"{table.name}, in summary", rows)
 
@@ -119,6 +124,7 @@ def digest(table: Table) -> Table:
 def options(case: Case) -> Table:
     """Every option that applies. A single number stands under Number, and all else under Setting."""
     facts, defaults = case.workflow.facts(case.inputs), case.workflow.context(case.inputs).defaults
+    units = case.workflow.units(case.inputs, case.options)
     rows: list[Row] = []
     for name, entry in declared(type(case.options)).items():
         if entry.kind == "table" or not case.options.applies(name, facts):
@@ -127,9 +133,9 @@ def options(case: Case) -> Table:
         if value == entry.default and defaults.get(name):
             row["Setting"] = f"{defaults[name]} (from the input)"
         elif entry.kind in ("number", "whole") and value is not None:
-            row |= {"Number": value, "Unit": entry.option.unit}
+            row |= {"Number": value, "Unit": entry.option.quantity(units).symbol}
         else:
-            row["Setting"] = entry.shown(value)
+            row["Setting"] = entry.shown(value, units)
         rows.append(
             dict.fromkeys(("Option", "Setting", "Number", "Unit"))
             | row

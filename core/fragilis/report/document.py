@@ -25,7 +25,7 @@ _IN_WORKBOOK = "The Excel workbook has all of them."
 
 
 def _without(table: Table, *names: str) -> Table:
-    return Table(table.name, {name: cells for name, cells in table.columns.items() if name not in names})
+    return replace(table, columns={name: cells for name, cells in table.columns.items() if name not in names})
 
 
 def _is_printed(table: Table) -> bool:
@@ -77,13 +77,15 @@ def _cautions(result: Result, subject: str = "") -> list[Block]:
     return [Paragraph(n.text, is_caution=True, lead=f"{subject}{n.title}.") for n in result.cautions]
 
 
-def _units(result: Result) -> str:
+def _units(result: Result, subject: str) -> str:
+    has_thresholds = any(state.threshold is not None for state in result.limit_states)
+    edp = result.edp_quantity.heading(result.edp_name) if has_thresholds else "EDP"
     im = (
-        f"Medians are in {result.measure.label}."
+        f"{subject} are in {result.measure.label}."
         if result.measure.label != "IM"
-        else "The medians' IM is not stated."
+        else "The IM is not stated."
     )
-    return im if result.edp_name == "EDP" else f"{im} Thresholds are of {result.edp_name}."
+    return im if edp == "EDP" else f"{im} Thresholds are of {edp}."
 
 
 def _signed(case: Case, result: Result) -> Iterator[Block]:
@@ -96,7 +98,7 @@ def _signed(case: Case, result: Result) -> Iterator[Block]:
         interval = (
             f" Lower and Upper are the ends of the rate's {100 * result.level:g}% interval." * has_interval
         )
-        yield Paragraph(f"{_units(result)}{interval}")
+        yield Paragraph(f"{_units(result, 'Medians')}{interval}")
     yield Heading("Cautions")
     yield from _cautions(result) or [Paragraph("There is no caution about these results.")]
     drawn = sorted((f for f in case.figures if f.series), key=lambda figure: figure.key not in _LEADING)
@@ -124,6 +126,8 @@ def _checked(case: Case, result: Result) -> Iterator[Block]:
         yield Heading("Notes")
         yield from notes
     yield Heading("Equations")
+    if result.limit_states:
+        yield Paragraph(_units(result, "IMs"))
     yield from working_blocks(result)
     further = [table for table in case.presentation.tables[1:] if _is_printed(table) and len(table)]
     bulk = [

@@ -69,11 +69,13 @@ def write_workbook(tables: Sequence[Table], stream: IO[bytes]) -> None:
                 sheet = book.create_sheet(re.sub(r"[\[\]:*?/\\']", " ", printable(table.name))[:29])
                 sheet.freeze_panes = "A2"
                 for position, (name, column) in enumerate(table.columns.items()):
-                    longest = max(map(len, [name, *(column[:200] if isinstance(column, tuple) else ())]))
+                    longest = max(
+                        map(len, [table.heading(name), *(column[:200] if isinstance(column, tuple) else ())])
+                    )
                     sheet.column_dimensions[get_column_letter(position + 1)].width = min(
                         max(longest + 3, 13), 80
                     )
-                sheet.append([cell(sheet, name, heading=True) for name in table.columns])
+                sheet.append([cell(sheet, table.heading(name), heading=True) for name in table.columns])
             sheet.append([cell(sheet, value) for value in row])
     book.save(stream)
 

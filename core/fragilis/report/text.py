@@ -25,7 +25,7 @@ def _said(notice: Notice, text: str) -> str:
 
 def table_text(table: Table) -> str:
     columns = [
-        [one_line(name), *(one_line(table.shown(name, row)) for row in range(len(table)))]
+        [one_line(table.heading(name)), *(one_line(table.shown(name, row)) for row in range(len(table)))]
         for name in table.columns
     ]
     padded = [

@@ -20,8 +20,8 @@ def _sections(steps: Sequence[Step]) -> dict[str, list[Step]]:
     return sections
 
 
-def _tables(title: str, steps: Sequence[Step]) -> list[Table]:
-    """Those with one first column stand side by side, and a column that they share stands once."""
+def _tables(title: str, steps: Sequence[Step], result: Result) -> list[Table]:
+    """The first column is of IMs. Tables of the same IMs stand side by side, and share what is alike."""
     groups: dict[bytes, list[Step]] = {}
     for step in steps:
         if step.table:
@@ -34,7 +34,13 @@ def _tables(title: str, steps: Sequence[Step]) -> list[Table]:
                 is_shared = all(np.array_equal(other.table.get(name, empty()), values) for other in group)
                 columns[name if is_shared else f"{step.subject}: {name}"] = values
         subject = f", {group[0].subject}" if len(group) == 1 and group[0].subject else ""
-        tables.append(Table(f"{title}, level by level{subject}", columns))
+        tables.append(
+            Table(
+                f"{title}, level by level{subject}",
+                columns,
+                quantities={next(iter(columns)): result.measure.amounts},
+            )
+        )
     return tables
 
 
@@ -49,7 +55,7 @@ def working_blocks(result: Result) -> Iterator[Block]:
         yield Paragraph(_NO_WORKING)
     for title, steps in _sections(result.steps).items():
         yield Paragraph(_explanation(steps), lead=f"{title}.")
-        for table in _tables(title, steps):
+        for table in _tables(title, steps, result):
             yield from grids(table, "")
         rows = [[step.subject, step.line] for step in steps if step.line]
         if any(subject for subject, _ in rows):
@@ -68,5 +74,5 @@ def working_tables(result: Result) -> list[Table]:
             for step in steps
             if step.line
         ]
-        tables += _tables(title, steps)
+        tables += _tables(title, steps, result)
     return [Table.from_rows("Equations", rows), *tables]

@@ -89,6 +89,7 @@ def assess(
         shown=fitted.shown,
         measure=measure,
         edp_name=basis.edp_name,
+        edp_quantity=table.offered.quantity,
         hazard=hazard,
         im_range=limits,
         level=setting.level,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from fragilis.files.inputs.base import Dataset
@@ -13,8 +14,9 @@ from fragilis.model.fragility import Fragility
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy
+from fragilis.model.quantity import UNSTATED_QUANTITY, OfCase, Quantity
 from fragilis.model.steps import Step, Worked
-from fragilis.options import Options
+from fragilis.options import Options, flags, lists
 from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import SILENT, Progress
@@ -193,11 +195,44 @@ class Workflow:
             f"{', '.join(s.name for s in self.slots)}."
         )
 
+    def units(self, inputs: Inputs, options: Options) -> dict[OfCase, Quantity]:
+        """The quantities that the case settles, as far as they are known before a run."""
+        if not isinstance(options, FragilityOptions):
+            return {}
+        return {
+            OfCase.IM: options.measure(self.measure(inputs, options)).amounts,
+            OfCase.RESPONSE: self._offered_so_far(inputs, options).quantity,
+        }
+
     def changed(self, options: Options, inputs: Inputs, changes: Mapping[str, Any]) -> Options:
-        """As ``Options.changed``, with lists laid along the limit states that these inputs give."""
+        """As ``Options.changed``, in the case's units, with lists laid along the case's limit states."""
+        changes = {**changes, **self._in_units_of_case(options, inputs, changes)}
         if not isinstance(options, FragilityOptions):
             return options.changed(changes)
-        return options.changed(changes, lambda own: self._offered_so_far(inputs, own))
+        return options.changed(changes, partial(self._offered_so_far, inputs))
+
+    def _in_units_of_case(
+        self, options: Options, inputs: Inputs, changes: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """The changes that were typed with a unit, converted. A threshold keeps its own."""
+        entries, columns = flags(type(options)), lists(type(options))
+        typed = {
+            name: entry
+            for name, entry in entries.items()
+            if entry.option.of
+            and entry.is_given(changes.get(name))
+            and not (name in columns and columns[name][1] == "threshold")
+            and any(amount.unit for amount in entry.amounts(changes[name], UNSTATED_QUANTITY))
+        }
+        if not typed:
+            return {}
+        units = self.units(
+            inputs,
+            self.changed(options, inputs, {name: changes[name] for name in changes if name not in typed}),
+        )
+        return {
+            name: entry.numbers(changes[name], entry.option.quantity(units)) for name, entry in typed.items()
+        }
 
     def states(self, inputs: Inputs, options: FragilityOptions) -> LimitStates:
         return options.states(self._offered_so_far(inputs, options))

@@ -12,6 +12,7 @@ from fragilis.loss.vulnerability import Consequence, Vulnerability
 from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
+from fragilis.model.quantity import UNSTATED_QUANTITY, OfCase, Quantity, Units
 from fragilis.model.steps import Step
 from fragilis.numerics.arrays import FloatArray, empty
 from fragilis.risk.uncertainty import Uncertainty
@@ -154,6 +155,7 @@ class Result:
     shown: int = 0
     measure: IntensityMeasure = UNKNOWN
     edp_name: str = "EDP"
+    edp_quantity: Quantity = UNSTATED_QUANTITY
     hazard: HazardCurve | None = None
     im_range: tuple[float, float] = (0.01, 10.0)
     level: float = 0.95
@@ -167,6 +169,10 @@ class Result:
     def levels(self) -> FloatArray:
         """The IMs at which its curves are drawn."""
         return plot_levels(*self.im_range)
+
+    @property
+    def units(self) -> Units:
+        return {OfCase.IM: self.measure.amounts, OfCase.RESPONSE: self.edp_quantity}
 
     @property
     def hazard_measure(self) -> IntensityMeasure:

@@ -20,6 +20,8 @@ def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress
     """Cautions come first, and those about reading the inputs before those about the result."""
     if missing := workflow.missing(inputs):
         raise AmbiguousInput(f"The input '{missing[0].label}' is missing. Load it.", missing[0].name)
+    if isinstance(options, FragilityOptions):
+        options.states(workflow.offered(inputs, options)).require_units()
     analysis = workflow.analyse(inputs, options, progress.between(0, 0.5))
     if isinstance(options, FragilityOptions):
         result = assess(workflow, analysis, inputs, options, progress.between(0.5, 1))

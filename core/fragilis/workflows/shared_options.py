@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import MOST_DISPERSION, LimitStateRow, LimitStates, Offered
+from fragilis.model.quantity import Quantity
 from fragilis.model.wording import counted
 from fragilis.options import GIVEN, Option, declared, lists
 from fragilis.workflows.groups.hazard import HazardOptions, SamplingOptions
@@ -45,10 +46,15 @@ class FragilityOptions(HazardOptions, LossOptions, NamingOptions):
 
     @property
     def threshold(self) -> tuple[float, ...]:
-        """The thresholds that the user typed."""
+        """The thresholds that the user typed, each in its own unit."""
         return tuple(
             row.threshold for row in self.limit_states if row.threshold is not None and not row.source
         )
+
+    def thresholds_in(self, quantity: Quantity) -> tuple[float, ...]:
+        """The typed thresholds, converted to this unit."""
+        rows = (row.in_unit_of(quantity) for row in self.limit_states if not row.source)
+        return tuple(row.threshold for row in rows if row.threshold is not None)
 
     def states(self, offered: Offered) -> LimitStates:
         return LimitStates.of(self.limit_states, offered, (self.no_damage_loss, self.no_damage_deviation))
@@ -85,9 +91,11 @@ class FragilityOptions(HazardOptions, LossOptions, NamingOptions):
         """With ``may_lead``, a loss ratio more than there are limit states is that of no damage."""
         table, states = declared(type(self))["limit_states"], self.states(offered)
         column = table.columns[name]
-        cells, places = column.parsed(typed), states.places
         if name == "threshold":
-            return self.model_copy(update={"limit_states": states.with_thresholds(cells)})
+            amounts = column.amounts(typed, offered.quantity) if column.is_given(typed) else []
+            column.parsed([amount.number for amount in amounts])
+            return self.model_copy(update={"limit_states": states.with_thresholds(amounts)})
+        cells, places = column.parsed(typed), states.places
         update: dict[str, Any] = {}
         if name in _NO_DAMAGE and may_lead and places and len(cells) == len(places) + 1:
             update[_NO_DAMAGE[name]], cells = cells[0], cells[1:]

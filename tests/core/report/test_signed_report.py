@@ -133,5 +133,5 @@ def test_arabic_is_joined_and_runs_from_the_right():
 def test_runs_with_no_names_of_records_print_no_empty_column():
     case = solved(from_settings(WORKFLOWS["edp"], {"stripes": TRIALS / "stripes_g.csv", "threshold": 0.02}))
     runs = next(b for b in document([case]).blocks if isinstance(b, Grid) and b.caption == "Stripes")
-    assert runs.header == ["IM", "Drift"] * runs.parts
+    assert runs.header == ["IM (g)", "Drift"] * runs.parts
     assert sum(map(bool, (cell for row in runs.rows for cell in row))) == 2 * 210

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 from fragilis.files.choices import Choices
@@ -76,6 +77,21 @@ class Dataset(Remembering):
     def describe(self) -> str:
         """How it was understood, in one line."""
         return counted(len(self.table), "row")
+
+    @cached_property
+    def shown_tables(self) -> list[Table]:
+        """Its tables, with the quantity of each column."""
+        return [
+            replace(
+                table,
+                quantities={
+                    heading: quantity
+                    for heading in table.columns
+                    if (quantity := self.quantity_of(table.name, heading)).kind
+                },
+            )
+            for table in self.tables.values()
+        ]
 
     def quantity_of(self, table: str, heading: str) -> Quantity:
         """Of a column, as far as the input says."""

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fragilis.model.intensity import IntensityMeasure
-from fragilis.model.quantity import DRIFT, METRES
+from fragilis.model.quantity import DRIFT, METRES, Quantity
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project.migrations.format_1 import Document
 from fragilis.project.schema.stored import array_from_json
@@ -293,6 +293,7 @@ def typed_result(document: Document, options: Document) -> Document:
     } | {
         "limit_states": _limit_states(old),
         "edp_name": _edp_name(old),
+        "edp_quantity": Quantity.of_heading(_edp_name(old)),
         "hazard": _hazard(old),
         "lifetime": spans[0] if spans else options.get("lifetime", 50.0),
         "loss": _loss(old),

@@ -12,7 +12,7 @@ from fragilis.model.hazard import HazardCurve
 from fragilis.model.steps import Step
 from fragilis.numerics.arrays import empty
 from fragilis.project.schema.findings import StoredFindings
-from fragilis.project.schema.stored import Array, Stored, StoredMeasure, StoredNotice
+from fragilis.project.schema.stored import Array, Stored, StoredMeasure, StoredNotice, StoredQuantity
 from fragilis.risk.uncertainty import Moments, Uncertainty
 from fragilis.workflows.result import (
     AtThreshold,
@@ -195,6 +195,7 @@ class StoredResult(Stored):
     shown: int
     measure: StoredMeasure
     edp_name: str
+    edp_quantity: StoredQuantity
     hazard: StoredHazardCurve | None
     im_range: tuple[float, float]
     level: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Literal
 
@@ -16,10 +17,10 @@ from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, caution, note
 from fragilis.model.pushover import Pushover, advancing
-from fragilis.model.quantity import Quantity
+from fragilis.model.quantity import IN_G, UNSTATED_QUANTITY, OfCase, Quantity
 from fragilis.model.steps import Step, of_subjects
 from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M, G
-from fragilis.model.wording import counted, percent
+from fragilis.model.wording import counted, number, percent
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.plausibility import capacity_notices
@@ -312,3 +313,44 @@ def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
     return Context(
         of_data | facts, {}, defaults, {"storeys": [Storey(*cells) for cells in storeys if any(cells)]}
     )
+
+
+def building_units(inputs: Inputs, options: BuildingOptions) -> dict[OfCase, Quantity]:
+    """As the options or the input state them."""
+    data = BuildingInput.among(inputs) or BuildingInput("capacity", {})
+    force, mass = Quantity.of_unit(options.force_unit or data.force_unit), options.mass_unit or data.mass_unit
+    return {
+        OfCase.LENGTH: Quantity.of_unit(options.length_unit or data.length_unit),
+        OfCase.FORCE: IN_G if data.is_spectral else force,
+        OfCase.MASS: force
+        if mass == "weight"
+        else Quantity.of_unit(mass)
+        if mass in ("t", "kg")
+        else UNSTATED_QUANTITY,
+    }
+
+
+def range_notices(
+    rows: Sequence[LimitStateRow], at_yield: float, at_end: float, quantity: Quantity
+) -> list[Notice]:
+    """A threshold far under its value at yield, or far past the curve's end, may be in another unit."""
+    notices = []
+    for row in rows:
+        if row.threshold is None or 0.05 * at_yield <= row.threshold <= 5 * at_end:
+            continue
+        threshold, first, last = (
+            quantity.written(number(value)) for value in (row.threshold, at_yield, at_end)
+        )
+        cause = (
+            f"The threshold of {row.name} is {threshold}, and the curve yields at {first} and ends at {last}."
+        )
+        effect = "If it is meant in another unit, its result means nothing."
+        doubt = caution(
+            Kind.THRESHOLD_OUT_OF_RANGE,
+            cause,
+            effect,
+            "Type it with its unit, such as 45 mm or 2%.",
+            settings=("threshold",),
+        )
+        notices.append(replace(doubt, states=(row.name,)))
+    return notices

@@ -20,6 +20,7 @@ from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Remedy, caution, note
+from fragilis.model.quantity import OfCase
 from fragilis.model.wording import number, percent
 from fragilis.numerics.arrays import FloatArray
 from fragilis.options import GIVEN, Option, declared
@@ -69,7 +70,11 @@ class ImOptions(SampledOptions):
     im_max: Annotated[
         float | None,
         Option(
-            "Largest IM analysed", "Where a truncated IDA was stopped.", above=0, empty="the last failure"
+            "Largest IM analysed",
+            "Where a truncated IDA was stopped.",
+            above=0,
+            empty="the last failure",
+            of=OfCase.IM,
         ),
     ] = None
 

@@ -13,10 +13,11 @@ from fragilis.fragility.curves import Lognormal, as_stored
 from fragilis.fragility.fit import Fit
 from fragilis.model.errors import AmbiguousInput
 from fragilis.model.fragility import Fragility
-from fragilis.model.intensity import IntensityMeasure
+from fragilis.model.intensity import UNITS, IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.quantity import OfCase
 from fragilis.model.steps import Step, Working
 from fragilis.model.wording import compared
 from fragilis.numerics.arrays import floats
@@ -35,7 +36,7 @@ _MEDIAN = Column(
     "median",
     "Median",
     "median|θ|theta",
-    Option("Medians", "The median IM of each limit state.", least=1e-9, most=1e9, when=_TYPED),
+    Option("Medians", "The median IM of each limit state.", least=1e-9, most=1e9, of=OfCase.IM, when=_TYPED),
 )
 _BETA = Column(
     "beta",
@@ -121,12 +122,14 @@ def _notices(inputs: Inputs, curves: list[tuple[str, Fragility]], measure: Inten
 
 def _offered(inputs: Inputs, options: KnownOptions) -> Offered:
     data = FragilityInput.among(inputs)
-    return Offered() if data is None else Offered.named(data.names)
+    if data is not None:
+        return Offered.named(data.names)
+    return Offered(quantity=options.measure(WORKFLOW.measure(inputs, options)).amounts)
 
 
 def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]]:
     if (data := FragilityInput.among(inputs)) is None:
-        rows = options.states(Offered()).rows
+        rows = options.states(_offered(inputs, options)).rows
         if not rows or any(row.dispersion is None for row in rows):
             raise AmbiguousInput(
                 "Give the median and the dispersion of each limit state, or load a fragility.",
@@ -191,6 +194,15 @@ def preview(inputs: Inputs, options: KnownOptions) -> Preview:
 
 
 class KnownWorkflow(Workflow):
+    def measure(self, inputs: Inputs, options: KnownOptions) -> IntensityMeasure:
+        """Where nothing else states the unit, a typed median may."""
+        given = super().measure(inputs, options)
+        if FragilityInput.among(inputs) or options.measure(given).unit:
+            return given
+        return IntensityMeasure(
+            unit=next((row.unit for row in options.limit_states if row.unit in UNITS), "")
+        )
+
     def context(self, inputs: Inputs) -> Context:
         data = FragilityInput.among(inputs)
         return Context({"typed": data is None, "bounded": data is not None and data.is_bounded})

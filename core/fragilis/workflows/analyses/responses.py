@@ -6,15 +6,19 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from fragilis.model.demands import Demands, Response
+from fragilis.files.inputs.responses import ResponseInput
+from fragilis.model.demands import Demands, Response, shared_quantity
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray
 from fragilis.workflows import figures as f
+from fragilis.workflows.definition import Inputs
 from fragilis.workflows.figures import Series
+from fragilis.workflows.groups.responses import ResponseOptions
 
 
 def patterns(responses: Sequence[Response]) -> list[str]:
@@ -124,3 +128,12 @@ def threshold_lines(rows: Sequence[LimitStateRow], vertical: bool = False) -> li
         for index, row in enumerate(rows)
         if row.threshold is not None
     ]
+
+
+def response_quantity(inputs: Inputs, column: str, options: ResponseOptions) -> Quantity:
+    """Of the responses that are chosen, as far as the input and the user say."""
+    try:
+        given = shared_quantity(chosen_responses(ResponseInput.needed_in(inputs).demands, column))
+    except InputError:
+        given = UNSTATED_QUANTITY
+    return options.edp_quantity(given)

@@ -16,6 +16,7 @@ from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Notice, caution, note
+from fragilis.model.quantity import OfCase
 from fragilis.model.wording import listed, number
 from fragilis.options import Option, declared
 from fragilis.runtime.progress import Progress
@@ -145,7 +146,13 @@ def analyse(inputs: Inputs, options: SurveyOptions, progress: Progress) -> Analy
             trial="cloud ordered" if options.method == "ordered" else f"cloud glm {link}",
         ),
         figures=lambda: [_figure(whole, options.measure(data.measure).label)],
-        tables=lambda: [Table("Buildings in each grade", {"IM": shown.im, **dict(zip(names, shown.counts))})],
+        tables=lambda: [
+            Table(
+                "Buildings in each grade",
+                {"IM": shown.im, **dict(zip(names, shown.counts))},
+                quantities={"IM": OfCase.IM},
+            )
+        ],
         notices=_notices(whole),
         states=options.states(_offered(inputs, options)),
     )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from fragilis.model.quantity import OfCase
 from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M
 from fragilis.options import GIVEN, Column, Option, Options
 
@@ -38,13 +39,16 @@ _STOREY = {
             "From the ground up, for drifts. A single value is the whole height.",
             above=0,
             empty=_FROM_INPUT,
+            of=OfCase.LENGTH,
         ),
     ),
     "mass": Column(
         "masses",
         "Mass",
         "mass|weight|peso|^[mw]\\b",
-        Option("Floor masses", "From the first floor up to the roof.", above=0, empty=_FROM_INPUT),
+        Option(
+            "Floor masses", "From the first floor up to the roof.", above=0, empty=_FROM_INPUT, of=OfCase.MASS
+        ),
     ),
     "shape": Column(
         "mode_shape",
@@ -58,13 +62,13 @@ _POINT = {
         "",
         "Displacement",
         "displ|spost|roof|^s?d\\b|^x$",
-        Option("Manual points", "Sd, or the roof's displacement, in m.", least=0),
+        Option("Manual points", "Sd, or the roof's displacement, in m.", least=0, unit="m"),
     ),
     "force": Column(
         "",
         "Force",
         "force|forza|shear|taglio|^sa\\b|^[vfy]\\b",
-        Option("Manual points", "Sa in g, or the base shear, as on the plot.", least=0),
+        Option("Manual points", "Sa in g, or the base shear, as on the plot.", least=0, of=OfCase.FORCE),
     ),
 }
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from fragilis.fragility.covariance import Covariance
 from fragilis.fragility.links import Link
+from fragilis.model.quantity import OfCase
 from fragilis.options import Option, declared
 from fragilis.workflows.shared_options import ThresholdOptions
 
@@ -67,6 +68,7 @@ class CloudModelOptions(ThresholdOptions):
             above=0,
             when={"method": ("censored",)},
             empty="where collapse begins",
+            of=OfCase.RESPONSE,
         ),
     ] = None
     floor: Annotated[
@@ -77,6 +79,7 @@ class CloudModelOptions(ThresholdOptions):
             least=0,
             when={"method": ("censored",)},
             empty="none",
+            of=OfCase.RESPONSE,
         ),
     ] = None
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fragilis.model.limit_states import MOST_DISPERSION
+from fragilis.model.quantity import OfCase
 from fragilis.options import Column, Option
 
 STATES = "Limit states"
@@ -38,7 +39,18 @@ _LOSS_COLUMNS = {
 
 def threshold_column(text: str, **others: Any) -> Column:
     words = r"threshold|soglia|drift|edp|idr|displ|^capacity$|^limit$"
-    return Column("threshold", "Threshold", words, Option("Thresholds", text, above=0, **others))
+    return Column(
+        "threshold",
+        "Threshold",
+        words,
+        Option(
+            "Thresholds",
+            f"{text} A unit can be typed, as in 45 mm or 2%.",
+            above=0,
+            of=OfCase.RESPONSE,
+            **others,
+        ),
+    )
 
 
 def dispersion_column(empty: str, **others: Any) -> Column:

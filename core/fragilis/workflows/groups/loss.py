@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
+from fragilis.model.quantity import OfCase
 from fragilis.options import GIVEN, Option, Options
 
 CONSEQUENCES: dict[str, dict[str, Any]] = {
@@ -79,6 +80,7 @@ class LossOptions(Options):
             above=0,
             section=LOSS,
             empty="to suit the curves",
+            of=OfCase.IM,
         ),
     ] = ()
     loss_levels: Annotated[

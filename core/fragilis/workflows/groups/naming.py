@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from fragilis.files.choices import UNIT_NAMES
 from fragilis.model.intensity import IntensityMeasure, UnitName
+from fragilis.model.quantity import OfCase
 from fragilis.options import Option, Options
 
 NAMES = "Names and exports"
@@ -21,6 +22,7 @@ class NamingOptions(Options):
             above=0,
             section=NAMES,
             empty="to hold the curves",
+            of=OfCase.IM,
         ),
     ] = ()
     shown: Annotated[

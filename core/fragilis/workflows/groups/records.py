@@ -2,6 +2,7 @@
 
 from typing import Annotated, Literal
 
+from fragilis.model.quantity import OfCase
 from fragilis.motions.spectra import AVERAGED_PERIODS
 from fragilis.motions.suites import Ground, SpectrumType
 from fragilis.options import GIVEN, Option, Options
@@ -82,6 +83,7 @@ class ScalingOptions(Options):
             most=1000,
             section=RECORDS_SECTION,
             empty="none",
+            of=OfCase.SCALED_IM,
         ),
     ] = ()
     scale_by: Annotated[

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from fragilis.model.demands import Demands
+from fragilis.model.quantity import Quantity
 from fragilis.numerics.arrays import Cells
 from fragilis.tables import Table
 from fragilis.workflows import figures as f
@@ -38,6 +39,10 @@ def _response_columns(demands: Demands) -> dict[str, Cells]:
     }
 
 
+def _quantities(demands: Demands) -> dict[str, Quantity]:
+    return {response.name: response.quantity for response in demands.responses}
+
+
 def _points_table(points: PerformancePoints) -> Table:
     demands = points.demands
     columns: dict[str, Cells] = {"Building": points.buildings} if points.buildings else {}
@@ -52,7 +57,7 @@ def _points_table(points: PerformancePoints) -> Table:
     columns |= _response_columns(demands) | {column.name: column.values for column in demands.intensities}
     if demands.magnitude is not None and demands.distance is not None:
         columns |= {"Magnitude": demands.magnitude, "Distance (km)": demands.distance}
-    return Table("Performance points", columns, bulk=True)
+    return Table("Performance points", columns, bulk=True, quantities=_quantities(demands))
 
 
 def spectra_tables(spectra: RecordSpectra) -> Iterator[Table]:
@@ -69,7 +74,9 @@ def finding_tables(findings: Findings) -> Iterator[Table]:
         yield _ranking_table(findings.ranking)
     if sweep := findings.sweep:
         columns: dict[str, Cells] = {"Record": sweep.records, sweep.intensities[0].name: sweep.im}
-        yield Table("IDA curves", columns | _response_columns(sweep), bulk=True)
+        yield Table(
+            "IDA curves", columns | _response_columns(sweep), bulk=True, quantities=_quantities(sweep)
+        )
     if findings.buildings:
         rows: list[Row] = [
             {

@@ -1,19 +1,28 @@
 """The tables and figures of a portfolio's losses."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from fragilis.loss.vulnerability import Vulnerability
+from fragilis.model.quantity import MONEY, Quantity
 from fragilis.numerics.arrays import Cells, FloatArray, floats, ratio
 from fragilis.tables import Table
 from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure, Series
-from fragilis.workflows.findings import LossCurve, PortfolioLoss
+from fragilis.workflows.findings import LossCurve, PortfolioLoss, SiteRates
 from fragilis.workflows.views.panes import TITLES
 
 _AEP, _OEP = "The year's sum (AEP)", "The year's largest event (OEP)"
 _FRACTILES = ("Loss, 16%", "Median loss", "Loss, 84%")
+
+
+# Money is in the exposure's own currency, which no file names.
+_QUANTITIES = dict.fromkeys(
+    ("Value", "Average annual loss", "Standard deviation", "Mean loss", *_FRACTILES), MONEY
+)
+_QUANTITIES |= dict.fromkeys(("Longitude", "Latitude"), Quantity("number", "°"))
 
 
 def map_figure(lon: FloatArray, lat: FloatArray, values: FloatArray, label: str) -> Figure:
@@ -73,6 +82,11 @@ def _class_table(losses: PortfolioLoss) -> Table:
     return Table("Loss by class", columns)
 
 
+def _level_quantity(site: SiteRates) -> Quantity:
+    """Each IM is in OpenQuake's unit of its kind."""
+    return Quantity("", " or ".join(dict.fromkeys(measure.unit for measure in site.measures)))
+
+
 def _bulk_tables(losses: PortfolioLoss) -> Iterator[Table]:
     events, years, assets, site = losses.events, losses.years, losses.assets, losses.site
     columns: dict[str, Cells] = {"Event": events.names, "Year": events.years}
@@ -92,10 +106,19 @@ def _bulk_tables(losses: PortfolioLoss) -> Iterator[Table]:
     columns = {
         f"{measure.code or measure.name} (/yr)": rates for measure, rates in zip(site.measures, site.rates)
     }
-    yield Table("Hazard at the site", {"IM": site.levels, **columns}, bulk=True)
+    yield Table(
+        "Hazard at the site",
+        {"IM": site.levels, **columns},
+        bulk=True,
+        quantities={"IM": _level_quantity(site)},
+    )
 
 
-def portfolio_tables(losses: PortfolioLoss) -> Iterator[Table]:
+def portfolio_tables(losses: PortfolioLoss) -> list[Table]:
+    return [replace(table, quantities={**_QUANTITIES, **table.quantities}) for table in _tables(losses)]
+
+
+def _tables(losses: PortfolioLoss) -> Iterator[Table]:
     yield _class_table(losses)
     yield _curve_table("Loss at return periods", losses.of_sum.asked, _AEP)
     if losses.of_largest:
@@ -137,7 +160,7 @@ def portfolio_figures(losses: PortfolioLoss) -> Iterator[Figure]:
     yield Figure(
         "site-hazard",
         title,
-        "IM",
+        _level_quantity(site).heading("IM"),
         "Annual rate λ (1/yr)",
         curves,
         log_x=True,

@@ -74,7 +74,7 @@ class Presentation(Remembering):
 
     def _tables(self) -> tuple[Table, ...]:
         result = self.result
-        return (
+        tables = (
             *state_tables(result),
             *(spectra_tables(result.findings.spectra) if result.findings.spectra else ()),
             *study_tables(result),
@@ -82,6 +82,7 @@ class Presentation(Remembering):
             *finding_tables(result.findings),
             *loss_tables(result),
         )
+        return tuple(table.in_units(result.units) for table in tables)
 
     def _figures(self) -> tuple[Figure, ...]:
         result, state = self.result, self.result.shown_state

@@ -6,6 +6,7 @@ import numpy as np
 
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import titles
+from fragilis.model.quantity import OfCase
 from fragilis.numerics.arrays import Cells
 from fragilis.tables import Cell, Table
 from fragilis.workflows import figures as f
@@ -14,6 +15,7 @@ from fragilis.workflows.result import LimitState, Loss, Result, Summary
 from fragilis.workflows.views.panes import TITLES, placeholder
 
 CAUTIONS = "Cautions"
+SUMMARY_QUANTITIES = {"Threshold": OfCase.RESPONSE, "Median": OfCase.IM}
 Row = dict[str, Cell | None]
 
 
@@ -55,7 +57,7 @@ def state_tables(result: Result) -> Iterator[Table]:
         for state in states
     ]
     actions = tuple({"shown": index + 1.0} for index in range(len(states))) if len(states) > 1 else ()
-    yield Table.from_rows("Limit states", rows, actions=actions)
+    yield Table.from_rows("Limit states", rows, actions=actions, quantities=SUMMARY_QUANTITIES)
     estimators = Table.from_rows("Estimators", [_estimator_cells(state) for state in states])
     if len(estimators.columns) > 2:
         yield estimators
@@ -75,7 +77,7 @@ def loss_tables(result: Result) -> Iterator[Table]:
     )
     columns: dict[str, Cells] = {"IM": curve.im, "Mean loss ratio": curve.mean, "CoV": curve.cov}
     columns |= {f"P[{name}]": shares.round(12) for name, shares in zip(names, loss.probabilities)}
-    yield Table("Vulnerability", columns, bulk=curve.im.size > 60)
+    yield Table("Vulnerability", columns, bulk=curve.im.size > 60, quantities={"IM": OfCase.IM})
 
 
 def loss_figures(result: Result) -> Iterator[Figure]:

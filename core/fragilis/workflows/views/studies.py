@@ -11,7 +11,7 @@ from fragilis.workflows import figures as f
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import LimitState, Plan, Result
 from fragilis.workflows.views.panes import RATE_LABEL, curve_series, fragility_axes
-from fragilis.workflows.views.states import CAUTIONS, Row, summary_cells
+from fragilis.workflows.views.states import CAUTIONS, SUMMARY_QUANTITIES, Row, summary_cells
 
 
 def study_tables(result: Result) -> Iterator[Table]:
@@ -30,7 +30,10 @@ def study_tables(result: Result) -> Iterator[Table]:
             for method in methods
         ]
         yield Table.from_rows(
-            "Comparison of methods", rows, actions=tuple(method.changes for method in methods)
+            "Comparison of methods",
+            rows,
+            actions=tuple(method.changes for method in methods),
+            quantities=SUMMARY_QUANTITIES,
         )
     if studies.sensitivity:
         rows = [
@@ -41,7 +44,7 @@ def study_tables(result: Result) -> Iterator[Table]:
             }
             for point in studies.sensitivity
         ]
-        yield Table.from_rows("Rate against threshold", rows)
+        yield Table.from_rows("Rate against threshold", rows, quantities=SUMMARY_QUANTITIES)
     if confidence := studies.confidence:
         row: Row = {
             "Limit state": state.name,
@@ -84,7 +87,10 @@ def _sensitivity_figure(result: Result, state: LimitState) -> Figure:
         f.line(thresholds, np.where(rate > 0, rate, np.nan), "Failure rate"),
         f.vline(state.threshold or 0.0, state.name, style="dashed"),
     )
-    title, x_label = f"Rate against threshold, {state.name}", f"Threshold of {result.edp_name}"
+    title, x_label = (
+        f"Rate against threshold, {state.name}",
+        result.edp_quantity.heading(f"Threshold of {result.edp_name}"),
+    )
     return Figure("sensitivity", title, x_label, RATE_LABEL, series, log_y=True)
 
 

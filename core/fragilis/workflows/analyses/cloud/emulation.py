@@ -10,6 +10,7 @@ import numpy as np
 from fragilis.fragility.curves import as_stored
 from fragilis.fragility.prediction import cross_validated
 from fragilis.model.errors import InputError
+from fragilis.model.quantity import OfCase
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.cloud.models import CloudModel
 from fragilis.workflows.figures import Figure
@@ -51,5 +52,10 @@ def beside_regression(model: CloudModel, remember: Callable[..., Any]) -> tuple[
         replace(curve_series(curve, im, label, index), style="solid" if method == "emulator" else "dashed")
         for curve, label, index, method in curves
     ]
-    table = Table.from_rows(TITLE, rows, actions=({"method": "emulator"}, {"method": "regression"}))
+    table = Table.from_rows(
+        TITLE,
+        rows,
+        actions=({"method": "emulator"}, {"method": "regression"}),
+        quantities={f"Median, {state.name}": OfCase.IM for state in model.states.rows},
+    )
     return [table], [fragility_axes("emulator", TITLE, series, model.im_name, float(np.max(im)))]

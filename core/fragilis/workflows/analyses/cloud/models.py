@@ -28,6 +28,7 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.quantity import OfCase
 from fragilis.model.steps import Worked
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, floats
@@ -219,7 +220,11 @@ class CloudModel:
                     [*model.slopes.tolist(), *model.betas.tolist()],
                 )
             )
-        return [Table.from_rows("Regression", [row])]
+        return [
+            Table.from_rows(
+                "Regression", [row], quantities={"Break IM": OfCase.IM, "EDP at break": OfCase.RESPONSE}
+            )
+        ]
 
     def notices(self) -> list[Notice]:
         cloud, method = self.cloud, self.options.method

@@ -30,11 +30,12 @@ from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Sl
 from fragilis.workflows.findings import Findings, RankedMeasure
 from fragilis.workflows.groups.cloud_fit import Alpha, CloudModelOptions, cloud_methods
 from fragilis.workflows.groups.hazard import SharedRecords
+from fragilis.workflows.groups.responses import ResponseOptions
 
 _NP = "INp"
 
 
-class CloudOptions(CloudModelOptions):
+class CloudOptions(CloudModelOptions, ResponseOptions):
     im: Annotated[
         str, Option("IM", "Which of the table's IMs to use.", when={"measures": GIVEN}, empty="the first")
     ] = ""
@@ -89,7 +90,10 @@ def _to_match(demands: Demands, hazard: IntensityMeasure) -> Remedy | None:
 
 
 def _offered(inputs: Inputs, options: CloudOptions) -> Offered:
-    return Offered(dispersion=options.beta_capacity)
+    return Offered(
+        dispersion=options.beta_capacity,
+        quantity=responses.response_quantity(inputs, options.column, options),
+    )
 
 
 def _model(data: ResponseInput, options: CloudOptions, progress: Progress) -> CloudModel:

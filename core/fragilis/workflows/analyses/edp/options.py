@@ -6,12 +6,13 @@ from fragilis.fragility.stripes import Collapse, StripeMethod
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.run_checks import Strays
 from fragilis.workflows.groups.hazard import SharedRecords
+from fragilis.workflows.groups.responses import ResponseOptions
 from fragilis.workflows.shared_options import ThresholdOptions
 
 RESAMPLED = ("three-parameter", "probability-paper", "least-squares")
 
 
-class EdpOptions(ThresholdOptions):
+class EdpOptions(ThresholdOptions, ResponseOptions):
     method: Annotated[
         StripeMethod,
         Option(

@@ -20,6 +20,7 @@ from fragilis.model.evidence import Counts
 from fragilis.model.fragility import Fragility
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy, note
+from fragilis.model.quantity import OfCase
 from fragilis.model.wording import counted, number
 from fragilis.numerics.arrays import FloatArray
 from fragilis.options import declared
@@ -95,7 +96,11 @@ def _offered(inputs: Inputs, options: EdpOptions) -> Offered:
         return Offered.named(names if len(counts.names) > 1 else [""])
     data = ResponseInput.among(inputs)
     rows = [LimitStateRow(threshold=data.threshold, source="the input")] if data and data.threshold else []
-    return Offered(rows, dispersion=options.beta_capacity)
+    return Offered(
+        rows,
+        dispersion=options.beta_capacity,
+        quantity=responses.response_quantity(inputs, options.column, options),
+    )
 
 
 def _goodness(counts: Counts, fragility: Fragility) -> str:
@@ -198,6 +203,7 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
             Table(
                 "Stripes",
                 {"IM": stripes.im, "Analyses": stripes.sizes, "Collapses": stripes.collapses, **failures},
+                quantities={"IM": OfCase.IM},
             )
         ]
 

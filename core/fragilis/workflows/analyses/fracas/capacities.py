@@ -18,6 +18,7 @@ from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import Notice, Remedy, caution, note
+from fragilis.model.quantity import OfCase
 from fragilis.model.wording import compared, counted, listed, number
 from fragilis.motions.response import Pairs
 from fragilis.motions.sweep import STEP, Sweep, sweep
@@ -277,7 +278,8 @@ class SweptCapacities:
         for row in study.states.rows:
             im, censored = self._crossings(row)
             columns[f"IM at {row.name}"] = np.where(censored, np.nan, im)
-        return [*self._ranking(), Table("IM capacities", columns, bulk=True)]
+        quantities = {f"IM at {row.name}": OfCase.IM for row in study.states.rows}
+        return [*self._ranking(), Table("IM capacities", columns, bulk=True, quantities=quantities)]
 
     def analysis(self) -> Analysis:
         study, method = self.study, self.study.options.capacity_fit

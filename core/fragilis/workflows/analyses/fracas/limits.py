@@ -6,14 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered
+from fragilis.model.quantity import UNSTATED_QUANTITY
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.workflows.analyses.capacity_input import buildings_of, capacity_data, offered_limits, weights_of
 from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import Edp, FracasOptions
 from fragilis.workflows.analyses.fracas.population import Population, capacities_of, population_of
+from fragilis.workflows.analyses.fracas.runs import edp_quantity
 from fragilis.workflows.definition import Inputs
 
 # The shares of Sdy and of Sdu in each threshold.
@@ -66,6 +69,12 @@ def _by_gem_rule(inputs: Inputs, options: FracasOptions) -> Offered:
     return Offered(rows, dispersion=options.beta_capacity, typed_as={"edp": options.edp or "sd"})
 
 
+def _edp(data: BuildingInput, options: FracasOptions) -> Edp:
+    is_gems = options.threshold_rule == "gem" and not options.threshold
+    key = ("edp", options.edp, is_gems, tuple(buildings_of(data, options)))
+    return data.remembered(key, lambda: fracas_runs.chosen_edp(capacities_of(data, options), options))
+
+
 def offered(inputs: Inputs, options: FracasOptions) -> Offered:
     """The input's limit states, if they are of this EDP.
 
@@ -73,12 +82,17 @@ def offered(inputs: Inputs, options: FracasOptions) -> Offered:
     square of their dispersions. A capacity dispersion βC takes the place of those.
     """
     if options.threshold_rule == "gem":
-        return _by_gem_rule(inputs, options)
+        quantity = UNSTATED_QUANTITY
+        with suppress(InputError):
+            quantity = edp_quantity(_edp(capacity_data(inputs), options))
+        return replace(_by_gem_rule(inputs, options), quantity=quantity)
     data = capacity_data(inputs)
-    buildings = buildings_of(data, options)
-    key = ("edp", options.edp, tuple(buildings))
-    edp = data.remembered(key, lambda: fracas_runs.chosen_edp(capacities_of(data, options), options))
-    found = replace(offered_limits(data, fracas_runs.LIMIT_KINDS.get(edp)), dispersion=options.beta_capacity)
+    buildings, edp = buildings_of(data, options), _edp(data, options)
+    found = replace(
+        offered_limits(data, fracas_runs.LIMIT_KINDS.get(edp)),
+        dispersion=options.beta_capacity,
+        quantity=edp_quantity(edp),
+    )
     try:
         thresholds, dispersions = _own_limits(buildings, edp)
     except InputError:

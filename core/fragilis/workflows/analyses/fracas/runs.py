@@ -102,7 +102,7 @@ def own_limits(building: Building, edp: Edp) -> FloatArray:
 
 def thresholds_for(building: Building, edp: Edp, options: FracasOptions) -> tuple[float, ...]:
     """The typed thresholds, or else the input's if they are of this EDP."""
-    return options.threshold or tuple(own_limits(building, edp)[0].tolist())
+    return options.thresholds_in(edp_quantity(edp)) or tuple(own_limits(building, edp)[0].tolist())
 
 
 def backbone_of(capacity: Capacity, edp: Edp, options: FracasOptions) -> Backbone:

@@ -17,13 +17,20 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import Offered
 from fragilis.model.notices import Notice, caution, note
+from fragilis.model.quantity import IN_G, OfCase, Quantity
 from fragilis.model.records import Suite
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import curve_peaks, raw_figure
-from fragilis.workflows.analyses.capacity_input import capacity_context, capacity_data, misfit_cells
+from fragilis.workflows.analyses.capacity_input import (
+    building_units,
+    capacity_context,
+    capacity_data,
+    misfit_cells,
+    range_notices,
+)
 from fragilis.workflows.analyses.cloud.emulation import beside_regression
 from fragilis.workflows.analyses.cloud.figures import cloud_figures
 from fragilis.workflows.analyses.fracas.capacities import SweptCapacities
@@ -39,6 +46,7 @@ from fragilis.workflows.analyses.fracas.population import (
     population_of,
     population_steps,
 )
+from fragilis.workflows.analyses.fracas.runs import edp_quantity
 from fragilis.workflows.analyses.fracas.study import Study, study_of
 from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.spectrum import history_figure, match_of, spectra_figure
@@ -85,6 +93,9 @@ def _notices(study: Study, options: FracasOptions, has_fit: bool) -> list[Notice
         *record_notices(study.records.suite, shakes_building=True),
         *capacity_notices(study.population, thresholds, options),
     ]
+    population = study.population
+    at_yield, at_end = population.edp_at([oscillator.sd[[0, -1]] for oscillator in population.oscillators]).T
+    notices += range_notices(study.states.rows, at_yield.min(), at_end.max(), edp_quantity(population.edp))
     if study.factors:
         notices.append(
             note("Each building is held against its own thresholds. Those shown are their geometric means.")
@@ -167,6 +178,7 @@ def analyse(inputs: Inputs, options: FracasOptions, progress: Progress) -> Analy
         reference="Minas (2018), chapter 4" + (f"; fit: {fitted.reference}" if fitted.reference else ""),
         basis=replace(
             fitted.basis,
+            edp_name=population.edp_name,
             measure=study.measure,
             is_computed=True,
             to_match=lambda hazard: to_match(hazard, population.period, options),
@@ -213,6 +225,10 @@ def preview(inputs: Inputs, options: FracasOptions) -> Preview:
 
 
 class FracasWorkflow(Workflow):
+    def units(self, inputs: Inputs, options: Any) -> dict[OfCase, Quantity]:
+        of_runs = {OfCase.FORCE: IN_G, OfCase.SCALED_IM: measures_at(None, options)[options.scale_by].amounts}
+        return super().units(inputs, options) | building_units(inputs, options) | of_runs
+
     def context(self, inputs: Inputs) -> Context:
         facts: dict[str, object] = {
             "thresholds": True,

@@ -65,9 +65,16 @@ def wild_notices(demands: Demands) -> list[Notice]:
 
 
 def offered(inputs: Inputs, options: IdaOptions) -> Offered:
-    added = [LimitStateRow(ANY_MODE, source=ANY_MODE)] * bool(options.mode_thresholds)
-    added += [LimitStateRow(INSTABILITY, dispersion=0.0, source=INSTABILITY)] * options.instability
-    return Offered(added=added, dispersion=options.beta_capacity)
+    added = []
+    if options.mode_thresholds:
+        added.append(LimitStateRow(ANY_MODE, source=ANY_MODE))
+    if options.instability:
+        added.append(LimitStateRow(INSTABILITY, dispersion=0.0, source=INSTABILITY))
+    return Offered(
+        added=added,
+        dispersion=options.beta_capacity,
+        quantity=responses.response_quantity(inputs, options.column, options),
+    )
 
 
 def capacity_of(row: LimitStateRow, columns: Sequence[str], options: IdaOptions) -> Capacity:

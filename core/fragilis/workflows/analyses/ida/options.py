@@ -3,7 +3,9 @@
 from typing import Annotated, Literal
 
 from fragilis.fragility.ida import EdpMethod, ImMethod
+from fragilis.model.quantity import OfCase
 from fragilis.options import GIVEN, Option
+from fragilis.workflows.groups.responses import ResponseOptions
 from fragilis.workflows.shared_options import ThresholdOptions
 
 _NAMES = {
@@ -13,7 +15,7 @@ _NAMES = {
 }
 
 
-class IdaOptions(ThresholdOptions):
+class IdaOptions(ThresholdOptions, ResponseOptions):
     instability: Annotated[bool, Option("Global instability", "Adds collapse as a last limit state.")] = False
     basis: Annotated[
         Literal["im", "edp"],
@@ -76,6 +78,7 @@ class IdaOptions(ThresholdOptions):
             "Adds a limit state with its own threshold for each EDP column.",
             above=0,
             when={"columns": GIVEN},
+            of=OfCase.RESPONSE,
         ),
     ] = ()
     correlation: Annotated[

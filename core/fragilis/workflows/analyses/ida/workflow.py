@@ -17,6 +17,7 @@ from fragilis.model.fragility import Fragility
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, Offered
 from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.quantity import OfCase
 from fragilis.model.wording import compared, listed
 from fragilis.numerics.arrays import ratio
 from fragilis.options import declared
@@ -116,8 +117,18 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
                 ratio(failed, failed + survived),
             )
         return [
-            Table("IM capacities", {RECORD: curves.names, **capacities}, bulk=True),
-            Table("Exceeding fractions", {IM: curves.levels, **shares}, bulk=True),
+            Table(
+                "IM capacities",
+                {"Record": curves.names, **capacities},
+                bulk=True,
+                quantities=dict.fromkeys(capacities, OfCase.IM),
+            ),
+            Table(
+                "Exceeding fractions",
+                {"IM": curves.levels, **shares},
+                bulk=True,
+                quantities={"IM": OfCase.IM},
+            ),
         ]
 
     return Analysis(
@@ -136,7 +147,7 @@ def analyse(inputs: Inputs, options: IdaOptions, progress: Progress) -> Analysis
         notices=_odd_curves(curves)
         + wild_notices(data.demands)
         + responses.unit_notices(
-            curves.edp.max(axis=-1)[:, : max(2, curves.edp.shape[1] // 4)], options.threshold
+            curves.edp.max(axis=-1)[:, : max(2, curves.edp.shape[1] // 4)], states.thresholds
         ),
         at_threshold=partial(_target, curves, columns, options),
         states=states,

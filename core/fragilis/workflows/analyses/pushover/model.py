@@ -1,9 +1,10 @@
 """The options of the static procedures, and one building under one of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 
@@ -14,11 +15,13 @@ from fragilis.model.backbone import Backbone
 from fragilis.model.building import Building
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.limit_states import LimitStateRow, LimitStates, Offered, require_dispersions
+from fragilis.model.quantity import DRIFT, OfCase, Quantity
 from fragilis.model.steps import Step
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import GIVEN, Option
 from fragilis.workflows.analyses.capacity_input import (
     LimitKind,
+    building_units,
     buildings_of,
     capacity_data,
     limits_in,
@@ -33,7 +36,7 @@ from fragilis.workflows.groups.limit_states import (
     limit_state_table,
     threshold_column,
 )
-from fragilis.workflows.shared_options import FragilityOptions
+from fragilis.workflows.shared_options import FragilityOptions, nothing_offered
 
 
 class PushoverOptions(BuildingOptions, FragilityOptions):
@@ -105,6 +108,15 @@ class PushoverOptions(BuildingOptions, FragilityOptions):
         ),
     ] = 1.8
 
+    def changed(self, changes: Mapping[str, Any], offer: Callable[[Self], Offered] = nothing_offered) -> Self:
+        """Thresholds that are typed with a unit say what they measure."""
+        new = super().changed(changes, offer)
+        kinds = {Quantity.of_unit(row.unit).kind for row in new.limit_states if row.threshold is not None}
+        is_typed = changes.keys() & {"threshold", "limit_states"} and "threshold_kind" not in changes
+        if is_typed and kinds in ({"length"}, {"ratio"}):
+            return new.model_copy(update={"threshold_kind": "roof" if kinds == {"length"} else "drift"})
+        return new
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -159,8 +171,17 @@ def _limit_kind(building: Building) -> LimitKind:
 
 
 def offered(inputs: Inputs, options: PushoverOptions) -> Offered:
-    kind = _limit_kind(chosen_buildings(inputs, options)[0])
-    return replace(offered_limits(capacity_data(inputs), kind), typed_as={"threshold_kind": kind})
+    """The input's thresholds are of the input's kind, and typed ones of the kind that is chosen."""
+    limits, kind = Offered(), options.threshold_kind
+    with suppress(InputError):
+        of_input = _limit_kind(chosen_buildings(inputs, options)[0])
+        limits = replace(
+            offered_limits(capacity_data(inputs), of_input), typed_as={"threshold_kind": of_input}
+        )
+        kind = of_input if limits.rows and not options.threshold else kind
+    return replace(
+        limits, quantity=DRIFT if kind == "drift" else building_units(inputs, options)[OfCase.LENGTH]
+    )
 
 
 def limits_of(
@@ -169,7 +190,7 @@ def limits_of(
     """Thresholds, their dispersions, and whether they are drifts."""
     typed = floats([states.own[place].dispersion for place in states.places])
     if options.threshold:
-        thresholds, dispersions, drift = floats(options.threshold), None, options.threshold_kind == "drift"
+        thresholds, dispersions, drift = floats(states.thresholds), None, options.threshold_kind == "drift"
     else:
         given = limits_in(building.data, kind := _limit_kind(building))
         if given is None:

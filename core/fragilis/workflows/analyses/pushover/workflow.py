@@ -14,6 +14,7 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStates, Offered
 from fragilis.model.notices import Notice, Remedy, caution, note, of_buildings
+from fragilis.model.quantity import DRIFT, IN_G, OfCase, Quantity
 from fragilis.model.spectrum import Spectrum
 from fragilis.model.wording import compared, counted, listed, number, percent
 from fragilis.numerics.arrays import FloatArray, floats
@@ -25,11 +26,13 @@ from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import curve_peaks, raw_figure
 from fragilis.workflows.analyses.capacity_input import (
     building_steps,
+    building_units,
     capacity_context,
     capacity_data,
     misfit_cells,
     misfit_notices,
     naming,
+    range_notices,
     weights_of,
 )
 from fragilis.workflows.analyses.pushover.figures import figures_of
@@ -100,6 +103,12 @@ def _notices(
             )
         )
     curve = model.building.pushover.curve
+    ends = floats([model.backbone.d[0], curve.d[-1]])
+    at_yield, at_end = (
+        model.building.raw.drifts_at(ends).max(axis=-1) if drift else ends / model.building.metres
+    )
+    rows = [replace(row, threshold=threshold) for row, threshold in zip(states.rows, thresholds)]
+    notices += range_notices(rows, at_yield, at_end, states.offered.quantity)
     weakened = ultimate_by_drop(curve)
     roofs = [float(roof_at(model.building, t, drift, np.ones(1))[0]) for t in thresholds]
     softened = [name for name, roof in zip(names, roofs) if min(roof, curve.d[-1]) > weakened]
@@ -113,14 +122,14 @@ def _notices(
                 Remedy("Use SPO2IDA", {"method": "spo2ida"}),
             )
         )
-    ends = [
+    capped = [
         n for n, roof in zip(names, roofs) if roof > model.backbone.d[-1] * (1 - 1e-9) + (not drift) * 1e-6
     ]
-    if ends:
+    if capped:
         notices.append(
             note(
                 "Past the curve's ultimate point, capacities are capped at it.",
-                f"The curve ends before {listed(ends)}.",
+                f"The curve ends before {listed(capped)}.",
             )
         )
     return notices
@@ -241,9 +250,15 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             for j, name in enumerate(names)
         ]
         return [
-            Table.from_rows("Buildings", rows),
+            Table.from_rows(
+                "Buildings", rows, quantities={"Fy": building_units(inputs, options)[OfCase.FORCE]}
+            ),
             _strength_ratios(models[:_LISTED], options, states, factors),
-            *([Table.from_rows("Fragility of each building", each)] if len(models) > 1 else []),
+            *(
+                [Table.from_rows("Fragility of each building", each, quantities={"Median": IN_G})]
+                if len(models) > 1
+                else []
+            ),
         ]
 
     return Analysis(
@@ -253,7 +268,12 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
         ),
         f"{_REFERENCES[options.method]}, as in the OpenQuake RMTK manual",
         [target(state) for state in range(eta.shape[1])],
-        Basis(_measure(common), is_computed=True, to_match=_to_match),
+        Basis(
+            _measure(common),
+            is_computed=True,
+            edp_name="Storey drift" if states.offered.quantity == DRIFT else "Roof displacement",
+            to_match=_to_match,
+        ),
         figures=lambda: figures_of(inputs, options),
         tables=tables,
         notices=notices,
@@ -292,6 +312,9 @@ def _preview(inputs: Inputs, options: PushoverOptions) -> Preview:
 
 
 class PushoverWorkflow(Workflow):
+    def units(self, inputs: Inputs, options: Any) -> dict[OfCase, Quantity]:
+        return super().units(inputs, options) | building_units(inputs, options)
+
     def methods(self, inputs: Inputs, options: PushoverOptions) -> dict[str, dict[str, Any]]:
         entry = declared(PushoverOptions)["method"]
         return {entry.choice_name(method): {"method": method} for method in entry.choices}
