@@ -111,6 +111,11 @@ def read_hazard(path: PathLike, **settings: Any) -> HazardCurve:
     loaded = read_slot(HAZARD, [Path(path)], choices)
     if not isinstance(loaded.data, HazardInput):
         raise InputError(loaded.problem.message if loaded.problem else "")
+    if loaded.data.has_several:
+        raise InputError(
+            f"{Path(path).name} holds curves for {loaded.data.site.described}. Choose the IM type (--imt) "
+            "or the period (--period)."
+        )
     for notice in loaded.data.notices:
         warnings.warn(with_flags(notice.text, notice.settings), stacklevel=2)
     return loaded.data.curve_for(UNKNOWN).curve

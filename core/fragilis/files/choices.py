@@ -55,7 +55,12 @@ class Choices(Options):
         int | None, Option("Site", "Which of the file's sites to take, counted from 1.", least=1)
     ] = None
     imt: Annotated[
-        str, Option("IM type", "Which of the file's IM types to take, such as PGA or SA(1.0).")
+        str,
+        Option(
+            "IM type",
+            "Which of the file's IM types to take, such as PGA or SA(1.0).",
+            empty="that of each case",
+        ),
     ] = ""
     period: Annotated[
         float | None,

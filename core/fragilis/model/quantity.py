@@ -1,7 +1,7 @@
 """What a response or an entry is, and its unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal, NamedTuple
@@ -148,3 +148,8 @@ class Amount(NamedTuple):
         wanted = RATIO if quantity.kind in ("", "number") and not quantity.unit else quantity
         factor = Quantity.of_unit(self.unit).factor_to(wanted)
         return None if factor is None else float(f"{self.number * factor:.14g}")
+
+
+def shared_unit(quantities: Sequence[Quantity]) -> Quantity:
+    """That of a column or an axis over several of them, if all have the same."""
+    return quantities[0] if len(set(quantities)) == 1 else UNSTATED_QUANTITY

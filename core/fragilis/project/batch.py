@@ -7,10 +7,10 @@ from typing import Any
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow
 from fragilis.model.notices import titles
-from fragilis.model.quantity import OfCase
+from fragilis.model.quantity import OfCase, shared_unit
 from fragilis.options import Declared, declared, lists
 from fragilis.project.cases import Case
-from fragilis.project.overview import loss_cells, shared_unit
+from fragilis.project.overview import loss_cells
 from fragilis.tables import Cell, Table
 from fragilis.workflows.shared_options import FragilityOptions
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import titles
-from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
+from fragilis.model.quantity import Quantity, shared_unit
 from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case
 from fragilis.tables import Cell, Table
@@ -27,11 +27,6 @@ def loss_cells(result: Result | None) -> dict[str, Cell | None]:
         "Annual loss ratio": result.annual_loss_ratio if result else None,
         "Average annual loss": portfolio.aal if portfolio else None,
     }
-
-
-def shared_unit(quantities: Sequence[Quantity]) -> Quantity:
-    """That of a column over several cases, if all have the same."""
-    return quantities[0] if len(set(quantities)) == 1 else UNSTATED_QUANTITY
 
 
 def _unit_cell(quantity: Quantity, of_column: Quantity) -> str:

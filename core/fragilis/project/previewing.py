@@ -14,6 +14,7 @@ from fragilis.workflows.definition import Slot
 from fragilis.workflows.figures import Figure
 from fragilis.workflows.running import preview
 from fragilis.workflows.slots import HAZARD
+from fragilis.workflows.views.panes import site_figure
 
 _TAKE_MANY = ("floor", "edp", "failures", "bin", "ignore", "site", "step", "converged", "collapsed")
 _MATRICES = ("rows", "columns", "matrix", "pairs")
@@ -47,6 +48,8 @@ def figure_of(case: Case, loaded: Loaded) -> Figure:
         return raw_figure(loaded.data)
     case = loaded.into(case)
     inputs = {loaded.slot.name: loaded.data}
+    if isinstance(loaded.data, HazardInput) and loaded.data.has_several:
+        return site_figure(loaded.data.site)
     figures = preview(case.workflow, inputs, case.options).figures
     return next(figure for figure in figures if (figure.key == "hazard") == (loaded.slot is HAZARD))
 

@@ -12,7 +12,7 @@ from fragilis.workflows.assessment import assess
 from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions
-from fragilis.workflows.views.panes import NO_HAZARD, hazard_figure, placeholder
+from fragilis.workflows.views.panes import NO_HAZARD, hazard_figure, placeholder, site_figure
 from fragilis.workflows.views.presentation import Exhibits, Presentation
 
 
@@ -88,9 +88,12 @@ def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
         figures[own] = placeholder(own, str(error))
     figures |= {figure.key: figure for figure in found.figures}
     try:
-        if site := HazardInput.among(inputs):
-            taken = site.curve_for(stated_measure(workflow, inputs, options))
-            figures["hazard"] = hazard_figure(taken.curve)
+        if hazard := HazardInput.among(inputs):
+            measure = stated_measure(workflow, inputs, options)
+            if hazard.has_several and not measure.is_complete:
+                figures["hazard"] = site_figure(hazard.site)
+            else:
+                figures["hazard"] = hazard_figure(hazard.curve_for(measure).curve)
     except InputError as error:
         figures["hazard"] = placeholder("hazard", str(error))
     return Preview(list(figures.values()), found.columns)

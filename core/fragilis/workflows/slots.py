@@ -15,7 +15,7 @@ RUN_CHOICES = ("sheet", "layout", "columns", "rows", "collapse_value", "load_cas
 HAZARD = Slot(
     "hazard",
     "Hazard",
-    "The site's hazard curve. Without one the fragility is still fitted.",
+    "The site's hazard curve, or its curves for several IMs. Without one the fragility is still fitted.",
     read_hazard,
     ("hazard",),
     ("sheet", "columns", "rows", "site", "imt", "period", "hazard_kind", "years", "hazard_im", "hazard_unit"),

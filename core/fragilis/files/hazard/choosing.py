@@ -1,5 +1,6 @@
 """Which of a file's hazard curves is taken: the site, the IM type and the statistic."""
 
+from fragilis.files.choices import Choices
 from fragilis.files.hazard.candidates import Candidate
 from fragilis.files.reading import Reading
 from fragilis.hazard.mismatch import period_effect
@@ -11,24 +12,37 @@ from fragilis.model.site import interpolation_notice
 from fragilis.model.wording import counted, listed
 
 
-def choose(reading: Reading, curves: list[Candidate], file: str) -> tuple[list[Candidate], float]:
-    """One curve, or the two on either side of the period that is wanted; and that period."""
-    choices = reading.choices
+def curves_of_site(reading: Reading, curves: list[Candidate], file: str) -> list[Candidate]:
+    """The curves of the site that is chosen."""
+    site = reading.choices.site
     sites, types = (list(dict.fromkeys(values)) for values in zip(*((c.site, c.imt) for c in curves)))
     if len(sites) > 1:
         reading.offer("site", sites)
     if len(types) > 1:
         reading.offer("imt", types)
-    if (choices.site or 1) > len(sites) or (choices.site is None and len(sites) > 1):
+    if (site or 1) > len(sites) or (site is None and len(sites) > 1):
         raise AmbiguousInput(
             f"{file} holds {counted(len(sites), 'site')}. Choose the site (--site), from 1 to {len(sites)}.",
             "site",
         )
-    curves = [curve for curve in curves if curve.site == sites[(choices.site or 1) - 1]]
+    return [curve for curve in curves if curve.site == sites[(site or 1) - 1]]
+
+
+def are_all_taken(choices: Choices, curves: list[Candidate]) -> bool:
+    """Whether each case is left to take its own: no IM is chosen, and the file tells its IMs apart."""
+    measures = {curve.imt: curve.measure for curve in curves}
+    codes = {measure.code for measure in measures.values() if measure.kind}
+    is_chosen = choices.imt or choices.period is not None or choices.hazard_im
+    return not is_chosen and len(codes) == len(measures) > 1
+
+
+def choose(reading: Reading, curves: list[Candidate], file: str) -> tuple[list[Candidate], float]:
+    """Of a site's curves one, or the two on either side of the period that is wanted; and that period."""
+    choices = reading.choices
     measures = {curve.imt: curve.measure for curve in curves}
     wanted = (IntensityMeasure.parse(choices.imt).period if choices.imt else choices.period) or 0.0
     kinds = _around(reading, measures, wanted, file) or [_type(reading, measures, file)]
-    return [_mean(reading, [curve for curve in curves if curve.imt == kind], file) for kind in kinds], wanted
+    return [mean_of(reading, curves, kind, file) for kind in kinds], wanted
 
 
 def _around(reading: Reading, types: dict[str, IntensityMeasure], wanted: float, file: str) -> list[str]:
@@ -49,7 +63,8 @@ def _around(reading: Reading, types: dict[str, IntensityMeasure], wanted: float,
     return [periods[low], periods[high]]
 
 
-def _mean(reading: Reading, curves: list[Candidate], file: str) -> Candidate:
+def mean_of(reading: Reading, of_site: list[Candidate], imt: str, file: str) -> Candidate:
+    curves = [curve for curve in of_site if curve.imt == imt]
     means = [curve for curve in curves if curve.statistic == "mean"] or curves
     if len(means) != 1:
         raise InputError(

@@ -1,13 +1,14 @@
-"""Reads a hazard curve: picks one of the file's curves, turns it into annual rates and checks it."""
+"""Reads a site's hazard: picks the file's curves, turns them into annual rates and checks them."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from fragilis.files.documents import parse_json, parse_xml
 from fragilis.files.hazard.candidates import Candidate, Points
-from fragilis.files.hazard.choosing import choose
+from fragilis.files.hazard.choosing import are_all_taken, choose, curves_of_site, mean_of
 from fragilis.files.hazard.cleaning import cleaned
 from fragilis.files.hazard.nrml import from_nrml
 from fragilis.files.hazard.tables import from_table
@@ -17,37 +18,87 @@ from fragilis.files.reading import Reading, named
 from fragilis.files.responses import r2r
 from fragilis.files.table.text import text_grid
 from fragilis.model.errors import AmbiguousInput, InputError
-from fragilis.model.hazard import rate_of_probability
+from fragilis.model.hazard import HazardCurve, rate_of_probability
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.kinds import Kind
-from fragilis.model.notices import Remedy, caution
-from fragilis.model.site import between_periods
+from fragilis.model.notices import Notice, Remedy, caution
+from fragilis.model.site import Curve, HazardSet, between_periods
 from fragilis.numerics.arrays import FloatArray, ratio
 
 
 def read_hazard(reading: Reading) -> HazardInput:
     file = reading.path.name
-    taken, period = choose(reading, _candidates(reading, file), file)
-    chosen, curves = taken[0], {}
+    candidates = curves_of_site(reading, _candidates(reading, file), file)
+    site = f", site {candidates[0].site}" if len(reading.offers.get("site", [])) > 1 else ""
+    read = _every_curve if are_all_taken(reading.choices, candidates) else _one_curve
+    hazard = read(reading, candidates, file)
+    return replace(hazard, meaning=hazard.meaning + site)
+
+
+def _one_curve(reading: Reading, candidates: list[Candidate], file: str) -> HazardInput:
+    taken, period = choose(reading, candidates, file)
     _mark_used(reading, taken)
-    for own in taken:
-        points = own.points()
-        rates, meaning = _annual_rates(reading, own, points, file)
-        im, rates = cleaned(Points(points.im, rates, points.place), file, reading.notice)
-        curves[own.measure.period or 0.0] = im * own.measure.factor_to(chosen.measure), rates
+    measure, curves = taken[0].measure, {}
+    for candidate in taken:
+        (im, rates), meaning = _curve(reading, candidate, file, reading.notice)
+        curves[candidate.measure.period or 0.0] = im * candidate.measure.factor_to(measure), rates
     if len(taken) > 1:
         im, rates = between_periods(period, curves)
-        chosen = replace(chosen, measure=IntensityMeasure.spectral(period, chosen.measure.unit))
+        measure = IntensityMeasure.spectral(period, measure.unit)
         if im.size < 2:
             raise InputError(
                 f"{file}: the curves on either side of {period:g} s share no rates. Choose one (--imt)."
             )
-    assumed = meaning == "annual rates" and not (reading.choices.hazard_kind or chosen.kind)
-    if assumed and _like_probabilities(im, rates):
+    _doubt_meaning(reading, taken[0], (im, rates), meaning)
+    asked = IntensityMeasure.mentioned(reading.choices.imt)
+    return HazardInput.of_curve(im, rates, measure.over(asked), meaning=meaning)
+
+
+def _every_curve(reading: Reading, candidates: list[Candidate], file: str) -> HazardInput:
+    """One bad curve does not stand in the way of the others. What is said of a curve stays with it."""
+    reading.offer("period")
+    types = dict.fromkeys(candidate.imt for candidate in candidates)
+    taken = [mean_of(reading, candidates, imt, file) for imt in types]
+    _mark_used(reading, taken)
+    curves, errors, curve_notices = [], [], {}
+    for candidate in taken:
+        notices: list[Notice] = []
+        try:
+            (im, rates), meaning = _curve(reading, candidate, file, notices.append)
+        except AmbiguousInput:
+            raise
+        except InputError as error:
+            errors.append(error)
+            reading.notice(f"The curve of {candidate.imt} is left out. {error}")
+            continue
+        _doubt_meaning(reading, candidate, (im, rates), meaning)
+        curves.append(HazardCurve(im, rates, measure=candidate.measure))
+        curve_notices[candidate.measure.code] = tuple(notices)
+    if len(curves) == 1:
+        for notice in next(iter(curve_notices.values())):
+            reading.notice(notice)
+    if not curves:
+        raise errors[0]
+    return HazardInput.of_site(HazardSet(tuple(curves)), meaning=meaning, curve_notices=curve_notices)
+
+
+def _curve(
+    reading: Reading, candidate: Candidate, file: str, tell: Callable[[Notice], None]
+) -> tuple[Curve, str]:
+    """Its levels and annual rates, and what its values were."""
+    points = candidate.points()
+    rates, meaning = _annual_rates(reading, candidate, points, file)
+    return cleaned(Points(points.im, rates, points.place), file, tell), meaning
+
+
+def _doubt_meaning(reading: Reading, candidate: Candidate, curve: Curve, meaning: str) -> None:
+    is_assumed = meaning == "annual rates" and not (reading.choices.hazard_kind or candidate.kind)
+    if is_assumed and _like_probabilities(*curve):
         reading.notice(
             caution(
                 Kind.HAZARD_MAY_BE_PROBABILITIES,
-                f"{file} does not say what its values are. They are read as annual rates, but they level "
+                f"{reading.path.name} does not say what its values are. They are read as annual rates, but "
+                "they level "
                 "off, and may be probabilities.",
                 "If they are probabilities in 50 years, the failure rate is up to 50 times too high.",
                 "Say what they mean.",
@@ -56,9 +107,6 @@ def read_hazard(reading: Reading) -> HazardInput:
             )
         )
         reading.question = "hazard_kind"
-    site = f", site {chosen.site}" if len(reading.offers.get("site", [])) > 1 else ""
-    asked = IntensityMeasure.mentioned(reading.choices.imt)
-    return HazardInput.of_curve(im, rates, chosen.measure.over(asked), meaning=meaning + site)
 
 
 def _mark_used(reading: Reading, taken: list[Candidate]) -> None:

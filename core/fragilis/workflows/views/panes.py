@@ -8,6 +8,8 @@ import numpy as np
 from fragilis.fragility.curves import StoredFragility
 from fragilis.model.fragility import Empirical, Tabulated
 from fragilis.model.hazard import HazardCurve
+from fragilis.model.quantity import shared_unit
+from fragilis.model.site import HazardSet
 from fragilis.model.wording import scientific
 from fragilis.numerics.arrays import FloatArray
 from fragilis.risk.decisions import rate_from_above
@@ -195,3 +197,16 @@ def rate_figure(state: LimitState, colour: int, level: float, target: float | No
         log_x=True,
         y_range=(0, top),
     )
+
+
+def site_figure(site: HazardSet) -> Figure:
+    """All of a site's curves, for a case that has not said which is its own."""
+    unit = shared_unit([curve.measure.amounts for curve in site.curves])
+    series = [
+        f.line(curve.im, curve.rate, curve.measure.code if unit.kind else curve.measure.label, colour)
+        for colour, curve in enumerate(site.curves)
+    ]
+    top = 3 * max(float(curve.rate[0]) for curve in site.curves)
+    limits = max(min(float(curve.rate[-1]) for curve in site.curves), min(1e-9, top / 100)) / 3, top
+    figure = hazard_figure(site.curves[0])
+    return replace(figure, series=tuple(series), x_label=unit.heading("IM"), y_range=limits)
