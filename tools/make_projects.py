@@ -44,7 +44,7 @@ def main() -> None:
     }
     for workflow, example in chosen.items():
         case = solved(_small(example.case())).with_layout("fragility", _LAYOUT)
-        storage.save([case], FOLDER / f"{workflow}{storage.SUFFIX}", title=_TITLE)
+        storage.save(storage.Project([case], _TITLE), FOLDER / f"{workflow}{storage.SUFFIX}")
         (FOLDER / f"{workflow}.json").write_text(json.dumps(case_json(case)) + "\n", encoding="utf-8")
 
 

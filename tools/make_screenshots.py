@@ -10,6 +10,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 
 from fragilis.project.cases import solved
 from fragilis.project.examples import examples
+from fragilis.project.storage import Project
 from fragilis.project.title_block import TitleBlock
 from fragilis.report.exports import write_report
 from fragilis_app.application import Application
@@ -64,7 +65,7 @@ def main() -> None:
                 QTimer.singleShot(1000, pause.quit)
                 pause.exec()
             window.grab().save(str(DOCS / f"{name}.png"))
-            window.session.reset([])
+            window.session.reset(Project([]))
             window.close()
     with tempfile.TemporaryDirectory() as folder:
         _report(Path(folder))

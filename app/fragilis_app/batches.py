@@ -1,11 +1,12 @@
 """What the user does to several cases at once. Each change is one step to undo."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from fragilis.project import batch
 from fragilis.project.cases import Case
-from fragilis.project.loading import with_options_of
+from fragilis.project.loading import Loaded, with_options_of
 from fragilis.project.sheets import sheets_of
 from fragilis.workflows.slots import HAZARD
 from fragilis_app.analyses import Analyses
@@ -52,7 +53,10 @@ class Batches:
         if not (cases := [case for case in self.selected() if HAZARD in case.workflow.slots]):
             self._banner.tell("None of the selected cases takes a hazard curve.", is_error=True)
         elif paths := self._prompts.files(f"{HAZARD.label}: {HAZARD.help}", many=False):
-            self._importer.for_all(cases, HAZARD, paths)
+            self._importer.read_once(cases[0], HAZARD, paths, partial(self._take_hazard, cases))
+
+    def _take_hazard(self, cases: Sequence[Case], loaded: Loaded) -> None:
+        self._session.update("Set the hazard of the cases", list(map(loaded.into, self._now(cases))))
 
     def set_limit_states(self) -> None:
         if cases := [case for case in self.selected() if "limit_states" in sheets_of(case)]:

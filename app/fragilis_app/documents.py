@@ -55,7 +55,7 @@ class Documents(QObject):
     def _begin(self, project: storage.Project, path: Path | None, is_saved: bool = True) -> None:
         self._workers.stop()
         self.path, self._saved = path, self._session.revision - (not is_saved)
-        self._session.reset(project.cases, project.title)
+        self._session.reset(project)
         self._drop_spare()
         if path:
             self._settings.note_recent(path)
@@ -80,9 +80,12 @@ class Documents(QObject):
         )
 
     def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
-        cases, revision, epoch = self._session.cases, self._session.revision, self._session.epoch
-        title = self._session.title
-        name = self.path.stem if self.path else file_names([cases[0].name if cases else "project"])[0]
+        project, revision, epoch = self._session.project, self._session.revision, self._session.epoch
+        name = (
+            self.path.stem
+            if self.path
+            else file_names([project.cases[0].name if project.cases else "project"])[0]
+        )
         path = (
             self.path
             if self.path and not ask
@@ -102,15 +105,15 @@ class Documents(QObject):
 
         self._workers.submit(
             "project",
-            Job(lambda progress: storage.save(cases, path, progress, title), saved, stoppable=False),
+            Job(lambda progress: storage.save(project, path, progress), saved, stoppable=False),
         )
 
     def autosave(self) -> None:
         if self.is_modified and self._autosaved != self._session.revision:
-            cases, title, self._autosaved = self._session.cases, self._session.title, self._session.revision
+            project, self._autosaved = self._session.project, self._session.revision
             self._workers.submit(
                 "project",
-                Job(lambda _: storage.save(cases, self._spare, title=title), lambda _: None, stoppable=False),
+                Job(lambda _: storage.save(project, self._spare), lambda _: None, stoppable=False),
             )
 
     def _drop_spare(self) -> None:

@@ -23,7 +23,6 @@ from fragilis.project.sheets import LimitStateSheet, sheets_of
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.layouts import Layout
 from fragilis.workflows.slots import HAZARD
-from fragilis_app import theme
 from fragilis_app.analyses import Analyses
 from fragilis_app.dialogs.choose_cases import ClassesDialog, RatioDialog
 from fragilis_app.dialogs.figure_editor import FigureEditor
@@ -31,6 +30,7 @@ from fragilis_app.importing import Importer
 from fragilis_app.panels.banner import Banner
 from fragilis_app.prompts import Prompts
 from fragilis_app.session import Session
+from fragilis_app.sites import SiteEditor
 from fragilis_app.workspace import Workspace
 
 # For each study: the value that starts it, the figure that shows it, and its table.
@@ -56,6 +56,7 @@ class Editor(QObject):
         self._space, self._session, self._analyses = space, session, analyses
         self._importer, self._prompts, self._banner = importer, prompts, banner
         self._gesture = 2
+        self.site = SiteEditor(space.site, session, importer, prompts, banner)
         session.leaving.connect(self.commit)
         space.sidebar.option_entered.connect(self._entered)
         space.sidebar.rows_proposed.connect(self._proposed)
@@ -67,7 +68,7 @@ class Editor(QObject):
         space.notices.remedied.connect(self._remedy)
         space.results.row_chosen.connect(self.set_options)
         space.results.derive.connect(self._derive)
-        space.data.edited.connect(self._set_input)
+        space.data.edited.connect(self._correct_input)
         space.data.pasted.connect(lambda slot, text: importer.paste(session.current_key, slot, text))
         space.data.record_chosen.connect(lambda row: self.set_options({"record": row}, gesture=1))
         space.summary.case_chosen.connect(session.select)
@@ -101,8 +102,8 @@ class Editor(QObject):
     def _choose(self, slot: Slot, changes: Mapping[str, Any]) -> None:
         case = self._session.current
         if case and (data := case.inputs.get(slot.name)) and data.choices.changed(changes) != data.choices:
-            self._session.update(
-                f"State the {slot.label.lower()}'s IM", [case.with_choices(slot.name, changes)]
+            self._session.correct(
+                f"State the {slot.label.lower()}'s IM", case.with_choices(slot.name, changes)
             )
 
     def _remedy(self, remedy: Remedy) -> None:
@@ -255,6 +256,10 @@ class Editor(QObject):
         if case := self._session.current:
             self._session.update(action, [case.with_input(name, data)])
 
+    def _correct_input(self, action: str, name: str, data: Dataset) -> None:
+        if case := self._session.current:
+            self._session.correct(action, case.with_input(name, data))
+
     def _browse(self, slot: Slot, folder: bool = False) -> None:
         if case := self._session.current:
             title, many = (
@@ -326,12 +331,8 @@ class Editor(QObject):
             menu.addAction("&Edit in the Data tab", partial(self._type_in, slot))
         if slot.name == "vulnerability":
             menu.addAction("&Take from the cases…", self.vulnerability_from_cases)
-        for other in self._session.cases if slot.name == "hazard" else ():
-            for name, curve in derived.site_hazards(other).items():
-                menu.addAction(
-                    f"Take from {theme.literal(name)}",
-                    partial(self._set_input, "Take hazard", slot.name, curve),
-                )
+        if slot is HAZARD:
+            self.site.add_to_menu_of(case, menu)
         menu.addSeparator()
         for text, preview in (("&Import preview…", True), ("&Reload", False)):
             menu.addAction(text, partial(self._importer.again, case, slot, preview)).setEnabled(

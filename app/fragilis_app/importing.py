@@ -15,12 +15,14 @@ from fragilis.files.responses.stripe_folder import are_one_set
 from fragilis.model.wording import listed, without_flags
 from fragilis.project.batch import unread
 from fragilis.project.cases import Case
-from fragilis.project.dropping import RESPONSES, Groups, awaits_data, place, sorted_by_kind
+from fragilis.project.dropping import RESPONSES, Groups, place, sorted_by_kind
 from fragilis.project.examples import Example
 from fragilis.project.loading import Loaded, answered_alike, case_name, load_batch, read_pasted, read_slot
+from fragilis.project.site import is_read_again, offered_site
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.groups.naming import UNSTATED
+from fragilis.workflows.slots import HAZARD
 from fragilis_app.dialogs.import_preview import ImportPreview
 from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers
@@ -71,29 +73,28 @@ class Importer(QObject):
 
         self._submit(lambda progress: read_slot(slot, paths, choices or Choices(), progress), done)
 
-    def for_all(self, cases: Sequence[Case], slot: Slot, paths: Sequence[Path]) -> None:
-        """One file, read once, for several cases. A question about it is asked once."""
-
-        def take(loaded: Loaded) -> None:
-            if loaded.data is None:
-                self.told.emit(
-                    f"{without_flags(loaded.problem.message if loaded.problem else '')} No case is changed."
-                )
-            else:
-                present = filter(None, (self._session.case(case.key) for case in cases))
-                self._session.update(
-                    f"Set the {slot.label.lower()} of the cases", list(map(loaded.into, present))
-                )
+    def read_once(
+        self,
+        case: Case,
+        slot: Slot,
+        paths: Sequence[Path],
+        take: Callable[[Loaded], object],
+        choices: Choices | None = None,
+        preview: bool = False,
+    ) -> None:
+        """One file for several cases, of which this is one. A question about it is asked once."""
 
         def done(loaded: Loaded) -> None:
-            if loaded.asks(cases[0]):
-                self._open_preview(cases[0].key, loaded, take)
+            if preview or loaded.asks(loaded.into(case)):
+                self._open_preview(case.key, loaded, take)
+            elif loaded.problem:
+                self.told.emit(f"{without_flags(loaded.problem.message)} No case is changed.")
             else:
                 take(loaded)
 
-        self._submit(lambda progress: read_slot(slot, paths, Choices(), progress), done)
+        self._submit(lambda progress: read_slot(slot, paths, choices or Choices(), progress), done)
 
-    def _open_preview(self, key: int, loaded: Loaded, take: Callable[[Loaded], None] | None = None) -> None:
+    def _open_preview(self, key: int, loaded: Loaded, take: Callable[[Loaded], object] | None = None) -> None:
         if self.dialog is None and (case := self._session.case(key)):
             self.dialog = ImportPreview(
                 self._window, self._workers, case, loaded, take or partial(self._answered, key)
@@ -129,7 +130,13 @@ class Importer(QObject):
                 new, name=case_name(loaded.reading.paths[0]) if unnamed and loaded.data.paths else new.name
             )
             new = replace(new, note=new.note if old and old.paths == loaded.data.paths else "")
-        self._session.update(f"Load {loaded.slot.label.removeprefix('or ').lower()}", [new])
+        text = f"Load {loaded.slot.label.removeprefix('or ').lower()}"
+        if loaded.slot is HAZARD and old and loaded.data and is_read_again(old, loaded.data):
+            self._session.correct(text, new)
+        elif loaded.slot is HAZARD and loaded.data:
+            self._session.load_hazard(text, new)
+        else:
+            self._session.update(text, [new])
         if (
             question := new.workflow.question(new.inputs, new.options)
         ) and question.input == loaded.slot.name:
@@ -149,7 +156,7 @@ class Importer(QObject):
 
         def done(cases: list[Case]) -> None:
             present = self._session.case(template.key)
-            self._session.add("Add cases", cases, template.key if present and awaits_data(present) else 0)
+            self._session.add("Add cases", cases, template.key if present and present.awaits_data else 0)
             first = template.workflow.slots[0]
             if len(cases) > 1:
                 self.batched.emit()
@@ -199,7 +206,7 @@ class Importer(QObject):
         """
         self._earlier[case.key, case.workflow] = case
         earlier = self._earlier.get((case.key, workflow))
-        known = earlier is not None and not awaits_data(earlier)
+        known = earlier is not None and not earlier.awaits_data
         # These have the same name in two workflows, and another meaning.
         unlike = {"method", "im", "column", "points", "correlation"}
         pair = {workflow.name, case.workflow.name}
@@ -215,6 +222,8 @@ class Importer(QObject):
         new = earlier if earlier and known else Case.new(workflow).with_options(options)
         for slot in (slot for slot in workflow.slots if slot.name in case.inputs):
             new = new.with_input(slot.name, case.inputs[slot.name])
+        if HAZARD not in case.workflow.slots:
+            new = offered_site(new, self._session.site)
         self._session.update("Change workflow", [replace(new, name=name, ticked=case.ticked, key=case.key)])
         old, first = case.inputs.get(case.workflow.slots[0].name), workflow.slots[0]
         if not known and old and old.paths and old.kind in RESPONSES and first.kinds[0] in RESPONSES:
@@ -225,7 +234,7 @@ class Importer(QObject):
 
     def _place(self, groups: Groups) -> None:
         current = self._session.current
-        placed = place(groups, current)
+        placed = place(groups, current, self._session.site)
         if placed.unplaced:
             names = listed(path.name for path in placed.unplaced)
             self.told.emit(f"It is not clear where {names} belongs. Start a new analysis, and load it there.")

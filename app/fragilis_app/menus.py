@@ -74,6 +74,7 @@ class Menus:
         for name, title in TEMPLATES.items():
             always(templates, name, f"{title}…")
         menu.addSeparator()
+        self._add(menu, "site", "Choose the s&ite…")
         self._add(menu, "title_block", "Title &block…", "Ctrl+T")
         self._add(menu, "report", "Re&port on this case…", "Ctrl+P")
         self._add(menu, "report_all", "Report on the tic&ked cases…", "Ctrl+Shift+P")

@@ -1,28 +1,27 @@
-"""The open project: its cases, which one is current, and the undo history."""
+"""The open project: its site and its cases, which one is current, and the undo history."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from fragilis.project.cases import Case, Run
+from fragilis.project.site import Site, hazard_of, moved, offered_site, only_hazard, site_after, stands_on
+from fragilis.project.storage import Project
 from fragilis.project.title_block import UNTITLED, TitleBlock
+from fragilis.workflows.slots import HAZARD
 
 
 class _Edit(QUndoCommand):
-    """Cases never change in place, so an edit is the list from before it; undo and redo swap that with the
-    present.
-    """
+    """Cases never change in place, so an edit is the project from before it. Undo and redo swap the two."""
 
-    def __init__(
-        self, session: "Session", text: str, cases: Sequence[Case], current: int, gesture: int
-    ) -> None:
+    def __init__(self, session: "Session", text: str, project: Project, current: int, gesture: int) -> None:
         super().__init__(text)
-        self._session, self._other, self._gesture = session, (cases, current), gesture
+        self._session, self._other, self._gesture = session, (project, current), gesture
 
     def redo(self) -> None:
-        present = self._session.cases, self._session.current_key
+        present = self._session.project, self._session.current_key
         self._session.restore(*self._other)
         self._other = present
 
@@ -34,20 +33,6 @@ class _Edit(QUndoCommand):
 
     def mergeWith(self, other: QUndoCommand) -> bool:
         return True
-
-
-class _Retitle(QUndoCommand):
-    def __init__(self, session: "Session", title: TitleBlock) -> None:
-        super().__init__("Edit title block")
-        self._session, self._other = session, title
-
-    def redo(self) -> None:
-        self._session.title, self._other = self._other, self._session.title
-        self._session.revision += 1
-        self._session.changed.emit()
-
-    def undo(self) -> None:
-        self.redo()
 
 
 class Session(QObject):
@@ -67,6 +52,11 @@ class Session(QObject):
         self.current_key = self.revision = self.epoch = 0
         self._cases: dict[int, Case] = {}
         self.title = UNTITLED
+        self.site: Site = None
+
+    @property
+    def project(self) -> Project:
+        return Project(self.cases, self.title, self.site)
 
     @property
     def cases(self) -> list[Case]:
@@ -83,18 +73,20 @@ class Session(QObject):
     def case(self, key: int) -> Case | None:
         return self._cases.get(key)
 
-    def reset(self, cases: Sequence[Case], title: TitleBlock = UNTITLED) -> None:
+    def reset(self, project: Project) -> None:
         """Start on another project. ``epoch`` tells work that was begun for the old one."""
         self.history.clear()
         self.epoch += 1
-        self.title = title
-        self._cases, self.current_key = {case.key: case for case in cases}, cases[0].key if cases else 0
+        self.title, self.site = project.title, project.site
+        self._cases = {case.key: case for case in project.cases}
+        self.current_key = next(iter(self._cases), 0)
         self.changed.emit()
 
-    def restore(self, cases: Sequence[Case], current: int) -> None:
+    def restore(self, project: Project, current: int) -> None:
         """Each case keeps whichever of its runs suits its settings."""
         present, self._cases = self._cases, {}
-        for case in cases:
+        self.title, self.site = project.title, project.site
+        for case in project.cases:
             newer = present.get(case.key)
             if (
                 newer
@@ -112,7 +104,9 @@ class Session(QObject):
 
     def retitle(self, title: TitleBlock) -> None:
         if title != self.title:
-            self.history.push(_Retitle(self, title))
+            self.history.push(
+                _Edit(self, "Edit title block", replace(self.project, title=title), self.current_key, 0)
+            )
 
     def select(self, key: int) -> None:
         if key != self.current_key and key in self._cases:
@@ -123,7 +117,37 @@ class Session(QObject):
     def update(self, text: str, changed: Iterable[Case], gesture: int = 0) -> None:
         """Edits that follow each other in one gesture, such as a drag, undo as one."""
         cases = self._cases | {case.key: case for case in changed if case.key in self._cases}
-        self.history.push(_Edit(self, text, list(cases.values()), self.current_key, gesture))
+        self._edit(text, list(cases.values()), self.current_key, gesture)
+
+    def _edit(self, text: str, cases: list[Case], current: int, gesture: int = 0) -> None:
+        """The site goes with the last case."""
+        site = site_after(self.site, self.cases, cases) if cases else None
+        self.history.push(_Edit(self, text, Project(cases, self.title, site), current, gesture))
+
+    def set_site(self, text: str, site: Site, joining: Collection[int] = ()) -> None:
+        """The cases on the old site go over to it, and so do those whose keys are ``joining``."""
+        cases = [
+            case.with_input(HAZARD.name, site) if case.key in joining else moved(case, self.site, site)
+            for case in self.cases
+        ]
+        self.history.push(_Edit(self, text, Project(cases, self.title, site), self.current_key, 0))
+
+    def load_hazard(self, text: str, case: Case) -> None:
+        """As ``update``. The project's first hazard becomes its site, which the cases with none then take."""
+        cases, hazard = list((self._cases | {case.key: case}).values()), hazard_of(case)
+        if self.site is None and hazard is not None and only_hazard(cases) is hazard:
+            project = Project([offered_site(other, hazard) for other in cases], self.title, hazard)
+            self.history.push(_Edit(self, text, project, self.current_key, 0))
+        else:
+            self.update(text, [case])
+
+    def correct(self, text: str, case: Case) -> None:
+        """As ``update``. A correction of the site's hazard holds for every case that stands on it."""
+        old, hazard = self._cases[case.key], hazard_of(case)
+        if stands_on(old, self.site) and hazard is not None and hazard is not self.site:
+            self.set_site(text, hazard)
+        else:
+            self.update(text, [case])
 
     def add(self, text: str, new: Sequence[Case], instead_of: int = 0) -> None:
         self.leaving.emit()
@@ -137,18 +161,10 @@ class Session(QObject):
             )
             taken.add(name)
             named.append(replace(case, name=name))
-        self.history.push(_Edit(self, text, [*kept, *named], new[0].key, 0))
+        self._edit(text, [*kept, *named], new[0].key)
 
     def remove(self, keys: set[int]) -> None:
-        self.history.push(
-            _Edit(
-                self,
-                "Remove case",
-                [c for c in self._cases.values() if c.key not in keys],
-                self.current_key,
-                0,
-            )
-        )
+        self._edit("Remove case", [case for case in self.cases if case.key not in keys], self.current_key)
 
     def attach(self, key: int, done: Run) -> None:
         """A late result of older settings never replaces one of the present settings."""

@@ -27,6 +27,7 @@ from fragilis.options import Declared, declared
 from fragilis.project.cases import Case
 from fragilis.project.guides import LIMITS, guide
 from fragilis.project.sheets import sheets_of
+from fragilis.project.site import Site, hazard_of
 from fragilis.workflows.definition import Context, Inputs, Slot, Workflow
 from fragilis.workflows.groups.building import Point
 from fragilis.workflows.groups.naming import UNSTATED
@@ -146,7 +147,7 @@ class Sidebar(QScrollArea):
             QWidget.setTabOrder(first, second)
         return Page(widget, rows, form, run)
 
-    def show_case(self, case: Case, corners: Sequence[Point] = ()) -> None:
+    def show_case(self, case: Case, site: Site, corners: Sequence[Point] = ()) -> None:
         """``corners`` are those of the idealised curve that is drawn."""
         workflow = case.workflow
         page = self._pages[workflow.name] = self._pages.get(workflow.name) or self._build(workflow)
@@ -160,15 +161,18 @@ class Sidebar(QScrollArea):
             self._context = case.inputs, workflow, workflow.context(case.inputs)
         context, done = self._context[2], case.last_run
         for row in page.rows.values():
-            row.show_case(case)
+            row.show_case(case, site)
         at_fault = (done.option, done.error) if done and case.matches(done) else ("", "")
         context = replace(context, rows={**context.rows, "points": corners})
         if workflow.slots[0].states_im:
             given = dict(zip(UNSTATED, _as_given(workflow.measure(case.inputs, case.options))))
             suggestions = {**context.suggestions, "im_name": _USUAL_IMS}
             context = replace(context, defaults={**context.defaults, **given}, suggestions=suggestions)
-        if hazard := case.inputs.get(HAZARD.name):
-            for field, default in zip(page.rows[HAZARD.name].fields, _as_given(hazard.measure)):
+        if hazard := hazard_of(case):
+            name, unit = _as_given(hazard.measure)
+            fields = page.rows[HAZARD.name].fields
+            fields[0].widget.setEnabled(not hazard.has_several)
+            for field, default in zip(fields, ("the case's own" if hazard.has_several else name, unit)):
                 stated = getattr(hazard.choices, field.entry.name)
                 field.show_value(stated, default, _USUAL_IMS, afresh=case.key != self.key)
         facts = {"hazard": hazard is not None, **context.facts}

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMainWindow, QProgressBar, QStackedWidget, QTableV
 from fragilis.model.notices import Remedy
 from fragilis.project.cases import Case
 from fragilis.project.examples import TEMPLATES, examples
+from fragilis.project.site import offered_site
 from fragilis.project.storage import SUFFIX
 from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report.exports import FORMATS
@@ -105,6 +106,7 @@ class MainWindow(QMainWindow):
             "remove": lambda: session.remove(self.space.cases.selected_keys()),
             "tick_all": lambda: self.editor.tick(True),
             "tick_none": lambda: self.editor.tick(False),
+            "site": self.committed(lambda: self.editor.site.browse()),
             "reload": self.reload,
             "run": lambda: self.editor.run(),
             "run_all": self._taken(lambda: self.batches.run(session.cases)),
@@ -279,7 +281,7 @@ class MainWindow(QMainWindow):
         return lambda: self.editor.commit() and then()
 
     def new_case(self, workflow: Workflow) -> None:
-        self.session.add("Add case", [Case.new(workflow)])
+        self.session.add("Add case", [offered_site(Case.new(workflow), self.session.site)])
         self.space.sidebar.focus_input()
 
     def add_files(self, folder: bool = False) -> None:

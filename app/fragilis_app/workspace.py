@@ -30,6 +30,7 @@ from fragilis_app.analyses import Analyses
 from fragilis_app.panels.cases import CaseList
 from fragilis_app.panels.data import DataTab
 from fragilis_app.panels.headline import HeadlineBar
+from fragilis_app.panels.inputs import SiteRow
 from fragilis_app.panels.notices import CautionBar, NoticesTab
 from fragilis_app.panels.results import ResultsTab
 from fragilis_app.panels.summary import SummaryTab
@@ -71,6 +72,7 @@ class Workspace(QWidget):
         self._shown: Case | None = None
         self._plain: list[Figure] = []
         self._overlaid: tuple[list[Case], list[Figure]] = ([], [])
+        self.site = SiteRow()
         self.cases, self.sidebar, self.headline = CaseList(session), Sidebar(actions["run"]), HeadlineBar()
         self.plots, self.tabs = PlotArea(self._overlays), QTabWidget(documentMode=True)
         self.results, self.data, self.summary = (
@@ -101,6 +103,7 @@ class Workspace(QWidget):
         for button in self.buttons.values():
             row.addWidget(button)
         row.setSpacing(3)
+        column.addWidget(self.site)
         column.addLayout(row)
         column.addWidget(self.cases)
         column = QVBoxLayout(upper)
@@ -111,7 +114,7 @@ class Workspace(QWidget):
         column.addWidget(self.plots, 1)
         self.plots.setMinimumHeight(240)
         width = self.fontMetrics().horizontalAdvance("n" * 48)
-        left = _splitter(Qt.Orientation.Vertical, [top, self.sidebar], [110, 600], 1)
+        left = _splitter(Qt.Orientation.Vertical, [top, self.sidebar], [136, 574], 1)
         right = _splitter(Qt.Orientation.Vertical, [upper, self.tabs], [560, 150], 0)
         self.splitters = {
             "left": left,
@@ -162,6 +165,7 @@ class Workspace(QWidget):
         """A brief one, under a drag, leaves the form and the tabs to the slow refresh that follows."""
         case = self._shown = self._session.current
         self.cases.refresh()
+        self.site.show_site(self._session.site)
         if case is None:
             return
         status, result, updating = case.status, case.result, self._analyses.is_updating(case)
@@ -223,7 +227,9 @@ class Workspace(QWidget):
             return
         corners = [s for figure in figures for s in figure.series if s.handle == "points"][:1]
         self.sidebar.show_case(
-            case, [Point(x, y) for s in corners for x, y in zip(s.x.tolist(), s.y.tolist())]
+            case,
+            self._session.site,
+            [Point(x, y) for s in corners for x, y in zip(s.x.tolist(), s.y.tolist())],
         )
         self.results.show_result(presentation, status == "done" or is_live)
         is_grid = self.tabs.currentWidget() is self.summary

@@ -132,7 +132,7 @@ def test_one_answer_serves_the_like_files_of_a_batch_and_is_saved(user, write, t
     user.settle()
     cases = user.window.session.cases
     assert ["curves" in case.inputs for case in cases] == [True, True, False]
-    storage.save(cases, tmp_path / "p.fragilis")
+    storage.save(storage.Project(cases), tmp_path / "p.fragilis")
     assert [case.inputs["curves"].choices.rows for case in storage.load(tmp_path / "p.fragilis")[:2]] == [
         "Building=B"
     ] * 2

@@ -107,7 +107,7 @@ def test_the_program_exits_with_status_0(tmp_path, scene):
 
 
 def test_a_project_that_macos_hands_over_is_opened(tmp_path):
-    storage.save([example_named("known").case()], tmp_path / "clicked.fragilis")
+    storage.save(storage.Project([example_named("known").case()]), tmp_path / "clicked.fragilis")
     assert play(tmp_path, "opened").stdout.strip() == "clicked.fragilis"
 
 

@@ -23,6 +23,7 @@ from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.project import storage
 from fragilis.project.cases import Case, checked, solved
 from fragilis.project.loading import choice_names, from_settings, read_slot
+from fragilis.project.site import only_hazard
 from fragilis.project.title_block import UNTITLED, TitleBlock
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
@@ -85,7 +86,7 @@ class Outcome:
 
     def save(self, path: PathLike) -> None:
         """Save a project that the window opens."""
-        storage.save([self._case], Path(path), title=self._title)
+        storage.save(storage.Project([self._case], self._title, only_hazard([self._case])), Path(path))
 
 
 def analyse(workflow: str, data: PathLike | Sequence[PathLike] | None = None, /, **settings: Any) -> Outcome:

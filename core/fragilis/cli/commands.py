@@ -21,8 +21,8 @@ from fragilis.project.cases import Case, solved
 from fragilis.project.examples import TEMPLATES, copy_template, example_named, examples
 from fragilis.project.loading import Loaded, batch_paths, choice_names, from_settings
 from fragilis.project.ratios import RateRatio, rate_ratio
+from fragilis.project.site import only_hazard
 from fragilis.project.spectra import case_per_record
-from fragilis.project.title_block import UNTITLED
 from fragilis.report import exports
 from fragilis.report.as_json import case_json
 from fragilis.report.text import one_line, table_text, terminal_text
@@ -66,25 +66,24 @@ def _dispatch(settings: dict[str, Any]) -> int:
         )
     if output["save"]:
         storage.check_target(Path(output["save"]))
-    title = UNTITLED
     if command in WORKFLOWS:
         cases = [_noting_unused(solved(case), settings) for case in _new_cases(WORKFLOWS[command], settings)]
+        project = storage.Project(cases, site=only_hazard(cases))
     else:
         project = (
             storage.Project([example_named(settings["name"]).case()])
             if command == "example"
             else storage.opened(Path(settings["project"]))
         )
-        cases, title = project.cases, project.title
         changes = settings | ({command: True} if command in ("compare", "sensitivity") else {})
         cases = [
             solved(case.with_options({k: v for k, v in changes.items() if k in declared(type(case.options))}))
-            for case in cases
+            for case in project.cases
         ]
     ratio = (
         rate_ratio(*_pair(cases, settings["cases"]), settings["limit_state"]) if command == "ratio" else None
     )
-    return _finish(storage.Project(cases, title), output, formats, ratio)
+    return _finish(replace(project, cases=cases), output, formats, ratio)
 
 
 def _write_templates(folder: Path) -> int:
@@ -186,7 +185,7 @@ def _finish(
     if len(failed) == len(cases):
         return 2
     if output["save"]:
-        storage.save(cases, Path(output["save"]), title=project.title)
+        storage.save(project, Path(output["save"]))
     written = (
         exports.write_all(
             cases, Path(output["out"]), formats, overwrite=output["overwrite"], title=project.title

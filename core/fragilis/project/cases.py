@@ -53,7 +53,7 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """``borrowed`` is a hazard of another case, until this one's own data shows whether it suits.
+    """``on_trial`` says that its hazard was taken over, until its own data shows whether that suits.
 
     ``layouts`` has the user's changes to figures, by their keys.
     """
@@ -67,7 +67,7 @@ class Case:
     ticked: bool = True
     note: str = ""
     key: int = field(default_factory=_NUMBERS.__next__)
-    borrowed: Dataset | None = None
+    on_trial: bool = False
     layouts: Mapping[str, Layout] = field(default_factory=dict)
 
     @classmethod
@@ -86,9 +86,8 @@ class Case:
             {name: data} if data else {}
         )
         ordered = {slot.name: inputs[slot.name] for slot in self.workflow.slots if slot.name in inputs}
-        return replace(
-            self, inputs=ordered, problems={k: v for k, v in self.problems.items() if k not in gone}
-        )
+        problems = {key: problem for key, problem in self.problems.items() if key not in gone}
+        return replace(self, inputs=ordered, problems=problems, on_trial=self.on_trial and name != "hazard")
 
     def with_choices(self, name: str, changes: Mapping[str, Any]) -> "Case":
         """With choices of an input that need no new reading, such as its unit."""
@@ -98,6 +97,11 @@ class Case:
     def with_layout(self, key: str, layout: Layout) -> "Case":
         layouts = {**self.layouts, key: layout}
         return replace(self, layouts={name: own for name, own in layouts.items() if own != Layout()})
+
+    @property
+    def awaits_data(self) -> bool:
+        first = self.workflow.slots[0]
+        return first.name not in self.inputs and first.instead not in self.inputs and not self.result
 
     @property
     def presentation(self) -> Presentation:

@@ -10,6 +10,7 @@ from fragilis.files.reading import files_in
 from fragilis.files.responses.levels import level_files
 from fragilis.project.cases import Case
 from fragilis.project.loading import unstated
+from fragilis.project.site import Site, offered_site
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.registry import WORKFLOWS
@@ -49,11 +50,6 @@ def sorted_by_kind(paths: Sequence[Path], progress: Progress = SILENT) -> Groups
     return groups
 
 
-def awaits_data(case: Case) -> bool:
-    first = case.workflow.slots[0]
-    return first.name not in case.inputs and first.instead not in case.inputs and not case.result
-
-
 def _slot_for(workflow: Workflow, kind: str) -> Slot | None:
     return next((slot for slot in workflow.slots if kind in slot.kinds), None)
 
@@ -66,7 +62,7 @@ def _regrouped(groups: Groups, current: Case | None) -> Groups:
     rest = {kind: paths for kind, paths in groups.items() if kind not in batch}
     if not batch:
         return groups
-    awaited = current.workflow.slots[0].kinds[0] if current and awaits_data(current) else UNKNOWN
+    awaited = current.workflow.slots[0].kinds[0] if current and current.awaits_data else UNKNOWN
     if awaited in RESPONSES or batch == [UNKNOWN]:
         kind = awaited or next(iter(rest.keys() & {"records"}), UNKNOWN)
     else:
@@ -74,41 +70,32 @@ def _regrouped(groups: Groups, current: Case | None) -> Groups:
     return rest | {kind: [*rest.get(kind, []), *(path for own in batch for path in groups[own])]}
 
 
-def _new_case(workflow: Workflow, current: Case | None, groups: Groups) -> Case:
-    """It takes over the options of a case of its workflow, and a hazard or records that were loaded on their
-    own. The hazard goes again if it turns out to be of another IM.
-    """
+def _new_case(workflow: Workflow, current: Case | None, site: Site) -> Case:
+    """It stands on the site. It takes over the current case's records, and options that suit it."""
     case = Case.new(workflow)
-    if current is None or current.note:
-        return case
-    case = unstated(replace(case, options=current.options)) if current.workflow is workflow else case
-    has_workbook = any(path.suffix.lower() == ".xlsx" for paths in groups.values() for path in paths)
-    for name, data in current.inputs.items():
-        on_its_own = sum(other.paths == data.paths for other in current.inputs.values()) == 1
-        if data.kind in ("hazard", "records") and on_its_own and _slot_for(workflow, data.kind):
-            case = (
-                case
-                if has_workbook and data.kind == "hazard" and current.result
-                else case.with_input(name, data)
-            )
-    return replace(case, borrowed=case.inputs.get("hazard"))
+    if current is not None and not current.note:
+        if current.workflow is workflow:
+            case = unstated(replace(case, options=current.options))
+        if "records" in current.inputs and _slot_for(workflow, "records"):
+            case = case.with_input("records", current.inputs["records"])
+    return offered_site(case, site)
 
 
-def place(groups: Groups, current: Case | None) -> Placed:
+def place(groups: Groups, current: Case | None, site: Site = None) -> Placed:
     groups = _regrouped(groups, current)
     kinds = [kind for kind in groups if kind != UNKNOWN]
     if not kinds:
         return Placed(unplaced=groups.get(UNKNOWN, []))
     if current and all(_slot_for(current.workflow, kind) for kind in kinds):
-        has_room = awaits_data(current) or not set(kinds) & set(current.workflow.slots[0].kinds)
-        case = current if has_room else _new_case(current.workflow, current, groups)
+        has_room = current.awaits_data or not set(kinds) & set(current.workflow.slots[0].kinds)
+        case = current if has_room else _new_case(current.workflow, current, site)
     else:
         best = max(
             WORKFLOWS.values(),
             key=lambda w: sum(1 + (kind != "hazard") for kind in kinds if _slot_for(w, kind)),
         )
         case = _new_case(
-            WORKFLOWS[_FOR_ONE_KIND.get(kinds[0], best.name)] if len(kinds) == 1 else best, current, groups
+            WORKFLOWS[_FOR_ONE_KIND.get(kinds[0], best.name)] if len(kinds) == 1 else best, current, site
         )
     slots = {kind: _slot_for(case.workflow, kind) for kind in groups}
     files = {slot: groups[kind] for kind, slot in slots.items() if slot}

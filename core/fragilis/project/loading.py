@@ -10,7 +10,6 @@ from typing import Any
 from fragilis.files.choices import OF_COLUMNS, STATED, Choices
 from fragilis.files.guess import guess
 from fragilis.files.inputs.base import Dataset
-from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.inputs.responses import ResponseInput
 from fragilis.files.reading import Reading, files_in, named
 from fragilis.files.responses import r2r
@@ -18,6 +17,7 @@ from fragilis.files.responses.levels import level_files
 from fragilis.model.errors import AmbiguousInput, Cancelled, InputError
 from fragilis.model.notices import Notice, note
 from fragilis.project.cases import Case, Problem, unexpected
+from fragilis.project.site import hazard_of, serves
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Slot, Workflow
 from fragilis.workflows.groups.naming import UNSTATED
@@ -64,7 +64,14 @@ class Loaded:
             and old.paths != self.data.paths
         ):
             case = unstated(case)
-        case = _checking_borrowed(case.with_input(name, self.data), name)
+        case = case.with_input(name, self.data)
+        if self.hazard and case.on_trial:
+            text = (
+                f"{self.reading.paths[0].name} holds a hazard curve, which is used instead of the "
+                "project's site."
+            )
+            case = _noting(case.with_input(HAZARD.name, None), name, note(text))
+        case = _after_trial(case, name)
         hazard = case.inputs.get(HAZARD.name)
         if self.hazard is None or self.data is None or HAZARD not in case.workflow.slots:
             return case
@@ -95,18 +102,18 @@ def with_options_of(source: Case, case: Case) -> Case:
     return shared.with_options({name: getattr(case.options, name) for name in UNSTATED})
 
 
-def _checking_borrowed(case: Case, name: str) -> Case:
-    """A hazard that was taken over from another case stays only if it can be of this one's IM."""
-    hazard, first = HazardInput.among(case.inputs), case.workflow.slots[0]
-    if hazard is None or hazard is not case.borrowed or name not in (first.name, first.instead):
+def _after_trial(case: Case, name: str) -> Case:
+    """A hazard that was taken over stays only if it can be of the IM of the case's own data."""
+    hazard, first = hazard_of(case), case.workflow.slots[0]
+    if hazard is None or not case.on_trial or name not in (first.name, first.instead):
         return case
-    own, of_hazard = stated_measure(case.workflow, case.inputs, case.options), hazard.stated_measure
-    case = replace(case, borrowed=None)
-    if not of_hazard.differs(own):
-        return case
+    if serves(hazard, case):
+        return replace(case, on_trial=False)
+    measure = stated_measure(case.workflow, case.inputs, case.options)
+    held = hazard.site.described if hazard.has_several else hazard.stated_measure.described
     cause = (
-        f"The hazard of the case before, {hazard.label}, is in {of_hazard.described}, and was not taken "
-        f"over. This case needs one in {own.code or own.symbol}."
+        f"The hazard {hazard.label} is in {held}, and was not taken over. This case needs one in "
+        f"{measure.code or measure.symbol}."
     )
     return _noting(case.with_input(HAZARD.name, None), name, note(cause))
 
@@ -281,7 +288,7 @@ def load_batch(template: Case, paths: Sequence[Path], progress: Progress = SILEN
     blank = replace(
         template.with_input(slot.name, None).with_input(slot.instead, None), last_run=None, note=""
     )
-    blank = replace(unstated(blank), borrowed=shared) if old else blank
+    blank = replace(unstated(blank), on_trial=shared is not None) if old else blank
     if old and shared and shared.paths == old.paths:
         blank = blank.with_input(HAZARD.name, None)
     members = batch_paths(template.workflow, paths)

@@ -12,6 +12,7 @@ from pydantic import ValidationError
 
 from fragilis.files.documents import parse_json
 from fragilis.files.inputs.base import Dataset
+from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.reading import file_bytes
 from fragilis.model.errors import InputError
 from fragilis.project.cases import Case, Problem, Run
@@ -24,6 +25,7 @@ from fragilis.project.schema.document import (
     case_checksum,
     input_checksum,
 )
+from fragilis.project.site import Site, only_hazard
 from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.project.writing import atomic
 from fragilis.runtime.progress import SILENT, Progress
@@ -42,6 +44,7 @@ _sound: dict[Path, tuple[int, int]] = {}
 class Project:
     cases: list[Case]
     title: TitleBlock = UNTITLED
+    site: Site = None
 
 
 def _with_paths(data: Dataset, move: Callable[[str], str]) -> Dataset:
@@ -100,9 +103,7 @@ def _stored_case(
     )
 
 
-def save(
-    cases: Sequence[Case], path: Path, progress: Progress = SILENT, title: TitleBlock = UNTITLED
-) -> None:
+def save(project: Project, path: Path, progress: Progress = SILENT) -> None:
     """Paths are stored relative to the project, and an input that cases share is stored once."""
     check_target(path)
     folder = path.resolve().parent
@@ -113,11 +114,11 @@ def save(
         except ValueError:  # Another drive on Windows.
             return name
 
-    inputs = {
-        data: index
-        for index, data in enumerate(dict.fromkeys(data for case in cases for data in case.inputs.values()))
-    }
-    head = json.dumps({"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__})
+    cases, title, site = project.cases, project.title, project.site
+    held = [*filter(None, [site]), *(data for case in cases for data in case.inputs.values())]
+    inputs = {data: index for index, data in enumerate(dict.fromkeys(held))}
+    heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__}
+    head = json.dumps(heading | {"site": inputs[site] if site else None})
     checksums = []
     with atomic(path) as stream:
         stream.write(f'{head[:-1]},\n"title_block": {title.model_dump_json()},\n"inputs": ['.encode())
@@ -193,6 +194,13 @@ def _opened_case(
     )
 
 
+def _opened_site(index: int | None, inputs: Sequence[Dataset]) -> Site:
+    site = None if index is None else inputs[index]
+    if site is not None and not isinstance(site, HazardInput):
+        raise ValueError("it is no hazard")
+    return site
+
+
 def load(path: Path) -> list[Case]:
     return opened(path).cases
 
@@ -212,6 +220,8 @@ def opened(path: Path, progress: Progress = SILENT) -> Project:
             _with_paths(StoredItem.model_validate(item).data.made(), absolute) for item in document["inputs"]
         ]
         checksums = [input_checksum(item["data"]) for item in document["inputs"]]
+        place = "its site"
+        site = _opened_site(document.get("site"), inputs)
         for index, item in enumerate(document["cases"]):
             progress(index / len(document["cases"]), f"Opening {path.name}")
             place = f"case {index + 1}"
@@ -224,4 +234,4 @@ def opened(path: Path, progress: Progress = SILENT) -> Project:
         )
         raise InputError(f"{path.name} is damaged in {place} ({detail}). Open a backup.") from None
     _sound[path.resolve()] = _state(path)
-    return Project(cases, title)
+    return Project(cases, title, site if "site" in document else only_hazard(cases))

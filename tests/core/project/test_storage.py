@@ -27,11 +27,11 @@ RELEASED = sorted((ROOT / "tests" / "projects").glob("format_*"))
 @pytest.mark.parametrize("name", examples())
 def test_a_project_holds_its_results_and_reruns_to_them(name, tmp_path):
     case, first, second = solved(example_named(name).case()), tmp_path / "a.fragilis", tmp_path / "b.fragilis"
-    storage.save([case], first)
+    storage.save(storage.Project([case]), first)
     (opened,) = storage.load(first)
     assert opened.status == "done"
     assert case_json(opened) == case_json(case) == case_json(solved(opened))
-    storage.save([opened], second)
+    storage.save(storage.Project([opened]), second)
     assert second.read_bytes() == first.read_bytes()
 
 
@@ -83,7 +83,7 @@ def test_edits_staleness_and_unread_files_are_kept(tmp_path, write):
     case = solved(example_named("cloud").case())
     data = case.inputs["cloud"]
     table = replace(data.table.with_cells({(0, 0): 0.123}), left_out=frozenset({4}))
-    storage.save([case.with_input("cloud", data.with_table(table))], tmp_path / "p.fragilis")
+    storage.save(storage.Project([case.with_input("cloud", data.with_table(table))]), tmp_path / "p.fragilis")
     (opened,) = storage.load(tmp_path / "p.fragilis")
     kept = opened.inputs["cloud"].table
     assert (opened.status, next(kept.rows())[0], kept.left_out) == ("stale", 0.123, {4})
@@ -91,7 +91,7 @@ def test_edits_staleness_and_unread_files_are_kept(tmp_path, write):
 
 @pytest.fixture
 def project(tmp_path):
-    storage.save([solved(example_named("im").case())], tmp_path / "p.fragilis")
+    storage.save(storage.Project([solved(example_named("im").case())]), tmp_path / "p.fragilis")
     return tmp_path / "p.fragilis"
 
 
@@ -102,7 +102,7 @@ def test_a_full_disk_leaves_the_old_file_whole(project, monkeypatch):
     before = project.read_bytes()
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(InputError, match=r"No space left.*untouched"):
-        storage.save(storage.load(project) * 2, project)
+        storage.save(storage.Project(storage.load(project) * 2), project)
     assert project.read_bytes() == before and list(project.parent.iterdir()) == [project]
 
 
@@ -111,7 +111,8 @@ def test_a_kill_in_mid_save_leaves_the_old_file_whole(project):
         "import os, pathlib, sys; from fragilis.project import storage;"
         "from fragilis.runtime.progress import Progress;"
         "path = pathlib.Path(sys.argv[1]);"
-        "storage.save(storage.load(path) * 9, path, Progress(lambda done, text: done > 0.5 and os._exit(9)))"
+        "storage.save(storage.Project(storage.load(path) * 9), path, Progress(lambda done, text: done > "
+        "0.5 and os._exit(9)))"
     )
     before = project.read_bytes()
     assert subprocess.run([sys.executable, "-c", script, project]).returncode == 9

@@ -61,7 +61,7 @@ def test_no_export_changes_an_input_or_a_file_of_the_user(inputs, notes, place, 
             (data / name).write_text("my notes")
         cases = [replace(case_from(data / file), name=name) for file, name in inputs]
         if place == "moved":
-            storage.save(cases, Path(scratch, "p.fragilis"))
+            storage.save(storage.Project(cases), Path(scratch, "p.fragilis"))
             data, cases = data.rename(Path(scratch, place)), storage.load(Path(scratch, "p.fragilis"))
         before = {path: own for path, own in contents(data).items() if own != b"my notes" or not overwrite}
         written = [

@@ -53,11 +53,12 @@ class StoredCase(Stored):
 
 
 class StoredProject(Stored):
-    """A Fragilis project."""
+    """A Fragilis project. site is the place, among the inputs, of the hazard that its cases share."""
 
     format: Literal["fragilis-project"]
     format_version: Literal[3]
     saved_by: str = ""
+    site: int | None = None
     title_block: Settings = {}
     inputs: list[StoredItem]
     cases: list[StoredCase]

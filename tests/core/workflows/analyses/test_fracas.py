@@ -154,7 +154,7 @@ def test_the_preset_sets_gems_conventions_before_any_input_and_is_saved(wall, tm
     for name, data in wall.inputs.items():
         case = case.with_input(name, data) if name != "hazard" else case
     case = solved(case.with_options({"scale": [0.5, 1, 2, 3]}))
-    storage.save([case], tmp_path / "gem.fragilis")
+    storage.save(storage.Project([case]), tmp_path / "gem.fragilis")
     assert storage.load(tmp_path / "gem.fragilis")[0].options == case.options and case.options.preset == "gem"
     assert case.with_options({"hysteresis": "peak-oriented"}).options.preset == "own"
     states, model = case.result.limit_states, case.result.vulnerability
