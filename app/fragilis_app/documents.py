@@ -10,6 +10,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from fragilis.project import storage
 from fragilis.report.exports import file_names
+from fragilis.runtime.progress import Progress
 from fragilis_app.prompts import PROJECTS, Prompts
 from fragilis_app.session import Session
 from fragilis_app.settings import Settings
@@ -32,6 +33,7 @@ class Documents(QObject):
         super().__init__(session)
         self._session, self._workers, self._prompts, self._settings = session, workers, prompts, settings
         self.path: Path | None = None
+        self._checksums: dict[Path, str] = {}
         self._saved = self._autosaved = session.revision
         self._spare = settings.recovery / f"{uuid.uuid4().hex}{storage.SUFFIX}"
         self._lock = _lock(self._spare)
@@ -58,6 +60,7 @@ class Documents(QObject):
         self._session.reset(project)
         self._drop_spare()
         if path:
+            self._checksums |= project.checksums
             self._settings.note_recent(path)
         self.changed.emit()
         self.begun.emit()
@@ -80,21 +83,31 @@ class Documents(QObject):
         )
 
     def save(self, ask: bool = False, then: Callable[[], object] | None = None) -> None:
-        project, revision, epoch = self._session.project, self._session.revision, self._session.epoch
-        name = (
-            self.path.stem
-            if self.path
-            else file_names([project.cases[0].name if project.cases else "project"])[0]
-        )
-        path = (
-            self.path
-            if self.path and not ask
-            else self._prompts.target("Save the project", name, {storage.SUFFIX: "Fragilis project"})
-        )
-        if path is None:
-            return
+        path, cases = self.path, self._session.cases
+        if ask or path is None:
+            name = path.stem if path else file_names([cases[0].name if cases else "project"])[0]
+            path = self._prompts.target("Save the project", name, {storage.SUFFIX: "Fragilis project"})
+        if path is not None:
+            self._write(path, then, may_replace=self.path is None or path.resolve() != self.path.resolve())
 
-        def saved(_: None) -> None:
+    def _write(self, path: Path, then: Callable[[], object] | None, may_replace: bool) -> None:
+        """What another window has saved in the open project's file is replaced only if the user says so."""
+        project, revision, epoch = self._session.project, self._session.revision, self._session.epoch
+
+        def write(progress: Progress) -> bool:
+            # The checksum is looked up in the worker, since an earlier save may still be waiting there.
+            known = "" if may_replace else self._checksums.get(path.resolve(), "")
+            try:
+                self._checksums[path.resolve()] = storage.save(project, path, progress, over=known)
+            except storage.SavedMeanwhile:
+                return False
+            return True
+
+        def done(is_saved: bool) -> None:
+            if not is_saved:
+                if epoch == self._session.epoch:
+                    self._settle_conflict(path, then)
+                return
             self._settings.note_recent(path)
             if epoch == self._session.epoch:
                 self.path, self._saved = path, revision
@@ -103,10 +116,14 @@ class Documents(QObject):
                 if then:
                     then()
 
-        self._workers.submit(
-            "project",
-            Job(lambda progress: storage.save(project, path, progress), saved, stoppable=False),
-        )
+        self._workers.submit("project", Job(write, done, stoppable=False))
+
+    def _settle_conflict(self, path: Path, then: Callable[[], object] | None) -> None:
+        replaces = self._prompts.replace_newer(path)
+        if replaces:
+            self._write(path, then, may_replace=True)
+        elif replaces is not None:
+            self.save(ask=True, then=then)
 
     def autosave(self) -> None:
         if self.is_modified and self._autosaved != self._session.revision:

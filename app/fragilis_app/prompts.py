@@ -70,3 +70,19 @@ class Prompts:
             button.Save,
         )
         return {button.Save: True, button.Discard: False}.get(answer)
+
+    def replace_newer(self, path: Path) -> bool | None:
+        """True to replace what was saved from elsewhere, False to save under another name, or None."""
+        text = (
+            f"{path.name} was changed by another window or program after it was opened or saved here. "
+            "If you replace it, those changes are lost."
+        )
+        box = QMessageBox(
+            QMessageBox.Icon.Warning, "Fragilis", text, QMessageBox.StandardButton.Cancel, self._parent
+        )
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        elsewhere = box.addButton("Save &as…", QMessageBox.ButtonRole.AcceptRole)
+        over = box.addButton("&Replace", QMessageBox.ButtonRole.DestructiveRole)
+        box.setDefaultButton(elsewhere)
+        box.exec()
+        return True if box.clickedButton() is over else False if box.clickedButton() is elsewhere else None

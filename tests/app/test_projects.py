@@ -151,3 +151,46 @@ def test_a_missing_library_names_its_package(monkeypatch):
 
     monkeypatch.setattr(system, "_loads", lambda library: "cursor" not in library)
     assert "sudo apt-get install libxcb-cursor0" in system.missing_libraries(x11=True)
+
+
+@pytest.fixture
+def overtaken(user, tmp_path):
+    """A project with changes in this window, which another window has saved since."""
+    path = tmp_path / "shared.fragilis"
+    user.act("example_im")
+    user.act("save", path)
+    other = Driver(tmp_path / "other")
+    other.act("open", path)
+    other.enter(seed=7)
+    other.act("save")
+    other.close()
+    user.enter(seed=9)
+    return path
+
+
+def seed_in(path):
+    return storage.load(path)[0].options.seed
+
+
+@pytest.mark.parametrize(("replaces", "seed"), [(None, 7), (True, 9)])
+def test_what_another_window_saved_is_replaced_only_on_request(user, overtaken, replaces, seed):
+    user.window.prompts.replace_newer = lambda path: replaces
+    user.act("save")
+    assert seed_in(overtaken) == seed and user.window.isWindowModified() == (replaces is None)
+
+
+def test_both_windows_work_is_kept_under_two_names(user, overtaken, tmp_path):
+    user.window.prompts.replace_newer = lambda path: False
+    user.act("save", tmp_path / "mine.fragilis")
+    assert (seed_in(overtaken), seed_in(tmp_path / "mine.fragilis")) == (7, 9)
+
+
+def test_a_window_is_not_asked_about_its_own_saves(user, tmp_path):
+    user.window.prompts.replace_newer = lambda path: pytest.fail("asked")
+    user.act("example_im")
+    user.act("save", tmp_path / "own.fragilis")
+    for seed in (3, 4):
+        user.enter(seed=seed, wait=False)
+        user.act("save", wait=False)
+    user.settle()
+    assert seed_in(tmp_path / "own.fragilis") == 4

@@ -185,7 +185,8 @@ def _finish(
     if len(failed) == len(cases):
         return 2
     if output["save"]:
-        storage.save(project, Path(output["save"]))
+        target = Path(output["save"])
+        storage.save(project, target, over=project.checksums.get(target.resolve(), ""))
     written = (
         exports.write_all(
             cases, Path(output["out"]), formats, overwrite=output["overwrite"], title=project.title

@@ -1,10 +1,11 @@
 """The project file: versioned JSON that holds the data, the options and the results."""
 
+import hashlib
 import json
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ from fragilis.project.schema.document import (
 )
 from fragilis.project.site import Site, only_hazard
 from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
-from fragilis.project.writing import atomic
+from fragilis.project.writing import atomic, file_checksum
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.version import __version__
 from fragilis.workflows.layouts import Layout
@@ -42,9 +43,16 @@ _sound: dict[Path, tuple[int, int]] = {}
 
 @dataclass(frozen=True)
 class Project:
+    """``checksums`` has that of the file that it was opened from, by its path."""
+
     cases: list[Case]
     title: TitleBlock = UNTITLED
     site: Site = None
+    checksums: Mapping[Path, str] = field(default_factory=dict)
+
+
+class SavedMeanwhile(InputError):
+    """The file is no longer the one that was opened or last saved here."""
 
 
 def _with_paths(data: Dataset, move: Callable[[str], str]) -> Dataset:
@@ -103,9 +111,28 @@ def _stored_case(
     )
 
 
-def save(project: Project, path: Path, progress: Progress = SILENT) -> None:
-    """Paths are stored relative to the project, and an input that cases share is stored once."""
+def save(project: Project, path: Path, progress: Progress = SILENT, over: str = "") -> str:
+    """Returns the file's checksum. ``over`` is that of the only file that may be replaced, if any is given.
+
+    Paths are stored relative to the project, and an input that cases share is stored once.
+    """
     check_target(path)
+    written = hashlib.sha256()
+    with atomic(path) as stream:
+        for part in _parts(project, path, progress):
+            stream.write(part.encode())
+            written.update(part.encode())
+        if over and path.exists() and file_checksum(path) != over:
+            raise SavedMeanwhile(
+                f"{path.name} was changed by another window or program after it was opened or saved here, "
+                "and is not replaced. Save under another name."
+            )
+    _sound[path.resolve()] = _state(path)
+    return written.hexdigest()
+
+
+def _parts(project: Project, path: Path, progress: Progress) -> Iterator[str]:
+    """The file's text, with a line for each input and each case."""
     folder = path.resolve().parent
 
     def relative(name: str) -> str:
@@ -120,23 +147,20 @@ def save(project: Project, path: Path, progress: Progress = SILENT) -> None:
     heading = {"format": FORMAT, "format_version": FORMAT_VERSION, "saved_by": __version__}
     head = json.dumps(heading | {"site": inputs[site] if site else None})
     checksums = []
-    with atomic(path) as stream:
-        stream.write(f'{head[:-1]},\n"title_block": {title.model_dump_json()},\n"inputs": ['.encode())
-        for data, index in inputs.items():
-            text = StoredItem.model_validate({"data": _with_paths(data, relative)}).model_dump_json()
-            checksums.append(input_checksum(json.loads(text)["data"]))
-            stream.write(((",\n" if index else "\n") + text).encode())
-        stream.write(b'\n],\n"cases": [')
-        for index, case in enumerate(cases):
-            progress(index / len(cases), f"Saving {path.name}")
-            text = _stored_case(case, inputs, checksums, relative).model_dump_json()
-            stream.write(((",\n" if index else "\n") + text).encode())
-        stream.write(b"\n]}\n")
-    _sound[path.resolve()] = _state(path)
+    yield f'{head[:-1]},\n"title_block": {title.model_dump_json()},\n"inputs": ['
+    for data, index in inputs.items():
+        text = StoredItem.model_validate({"data": _with_paths(data, relative)}).model_dump_json()
+        checksums.append(input_checksum(json.loads(text)["data"]))
+        yield (",\n" if index else "\n") + text
+    yield '\n],\n"cases": ['
+    for index, case in enumerate(cases):
+        progress(index / len(cases), f"Saving {path.name}")
+        yield (",\n" if index else "\n") + _stored_case(case, inputs, checksums, relative).model_dump_json()
+    yield "\n]}\n"
 
 
-def _document(path: Path) -> dict[str, Any]:
-    text = file_bytes(path, _MOST_BYTES).decode("utf-8-sig", errors="replace")
+def _document(content: bytes, path: Path) -> dict[str, Any]:
+    text = content.decode("utf-8-sig", errors="replace")
     document = parse_json(text, path.name) if re.match(r"\s*[{\[]", text) else None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(
@@ -206,7 +230,8 @@ def load(path: Path) -> list[Case]:
 
 
 def opened(path: Path, progress: Progress = SILENT) -> Project:
-    document, folder = _document(path), path.resolve().parent
+    content = file_bytes(path, _MOST_BYTES)
+    document, folder = _document(content, path), path.resolve().parent
 
     def absolute(name: str) -> str:
         return os.path.normpath(folder / name)
@@ -234,4 +259,5 @@ def opened(path: Path, progress: Progress = SILENT) -> Project:
         )
         raise InputError(f"{path.name} is damaged in {place} ({detail}). Open a backup.") from None
     _sound[path.resolve()] = _state(path)
-    return Project(cases, title, site if "site" in document else only_hazard(cases))
+    site = site if "site" in document else only_hazard(cases)
+    return Project(cases, title, site, {path.resolve(): hashlib.sha256(content).hexdigest()})

@@ -61,7 +61,7 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
                 temporary.unlink()
 
 
-def _checksum(path: Path) -> str:
+def file_checksum(path: Path) -> str:
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()
@@ -122,7 +122,7 @@ class ExportFolder:
             return "protected"
         holders = {"free"}
         for other in self._at(path):
-            checksum = _checksum(other)
+            checksum = file_checksum(other)
             if (
                 not checksum
                 or other.is_symlink()
@@ -149,7 +149,7 @@ class ExportFolder:
         return path
 
     def _note(self, path: Path) -> None:
-        self._ledger[self._entry(path)] = _checksum(path)
+        self._ledger[self._entry(path)] = file_checksum(path)
         self._taken.add(self._entry(path))
 
     def replace_spared(self) -> None:
