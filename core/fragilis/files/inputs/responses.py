@@ -68,7 +68,10 @@ class ResponseInput(Dataset):
         columns: dict[str, Cells] = {RECORD: demands.records}
         columns |= {name: column.values for name, column in intensities.items()}
         for response in demands.responses:
-            columns[response.name] = np.where(np.isinf(response.values), np.nan, response.values)
+            heading = response.name + f"{DIRECTION_MARK}{response.direction}" * (
+                response.label != response.name
+            )
+            columns[heading] = np.where(np.isinf(response.values), np.nan, response.values)
         if kind == "cloud" and demands.magnitude is not None and demands.distance is not None:
             columns |= {MAGNITUDE: demands.magnitude, DISTANCE: demands.distance}
         measures = {name: column.measure for name, column in intensities.items()}

@@ -194,7 +194,7 @@ def _rintc_measure(grid: Grid) -> IntensityMeasure:
 
 
 def read_rintc(reading: Reading, grids: Sequence[Grid]) -> ResponseInput:
-    """The EDP is the larger demand-to-capacity ratio of the two directions, so failure is above 1."""
+    """Each direction's response is its demand over its capacity, so failure is above 1."""
     directions = [_rintc_direction(reading, grid) for grid in grids]
     first = directions[0][0]
     for (other, _), grid in zip(directions[1:], grids[1:]):
@@ -203,10 +203,12 @@ def read_rintc(reading: Reading, grids: Sequence[Grid]) -> ResponseInput:
                 f"{grid.name} has other IM levels or another number of records than '{grids[0].sheet}'. "
                 "Make the two directions agree, or empty one."
             )
-    ratios = np.max(
-        [np.where(is_collapse(s.edp), np.inf, s.edp / capacity) for s, capacity in directions], axis=0
-    )
-    table = runs.matrix_runs("Stripes", first.im, first.records, {"Demand / capacity": ratios})
+    ratios = {
+        (grid.sheet or "x")[-1].upper(): np.where(is_collapse(stripes.edp), np.inf, stripes.edp / capacity)
+        for grid, (stripes, capacity) in zip(grids, directions)
+    }
+    columns = runs.by_direction({direction: {"Demand / capacity": edp} for direction, edp in ratios.items()})
+    table = runs.matrix_runs("Stripes", first.im, first.records, columns)
     return replace(
         runs.dataset("stripes", table, _rintc_measure(grids[0])),
         threshold=1.0,

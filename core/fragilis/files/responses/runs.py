@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fragilis.files.inputs.responses import EDP, IM, RECORD, ResponseInput, is_collapse
+from fragilis.files.inputs.responses import DIRECTION_MARK, EDP, IM, RECORD, ResponseInput, is_collapse
 from fragilis.files.reading import Reading
 from fragilis.files.responses import collapses
 from fragilis.files.table import accounting, cells, headers, roles
@@ -84,6 +84,16 @@ def storey_responses(grid: Grid, rows: IntArray, columns: Sequence[int]) -> Floa
 def by_storey(name: str, values: FloatArray) -> dict[str, FloatArray]:
     count = values.shape[-1]
     return {f"{name} {index + 1}" if count > 1 else name: values[..., index] for index in range(count)}
+
+
+def by_direction(columns: Mapping[str, Mapping[str, FloatArray]]) -> dict[str, FloatArray]:
+    """From each direction's columns, which have the same names. A lone direction is not named."""
+    names = next(iter(columns.values()))
+    return {
+        f"{name}{DIRECTION_MARK}{direction}" if len(columns) > 1 else name: columns[direction][name]
+        for name in names
+        for direction in columns
+    }
 
 
 def note_collapses(reading: Reading, place: str, count: int) -> None:

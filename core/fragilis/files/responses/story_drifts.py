@@ -1,6 +1,7 @@
 """ETABS's table Story Drifts: a row for each storey, direction, load case and step."""
 
 import re
+from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -16,7 +17,7 @@ from fragilis.files.table.labels import find_label
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import CASE_SCALE, IntensityMeasure
 from fragilis.model.wording import counted, listed
-from fragilis.numerics.arrays import floats
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.tables import Table
 
 SHEET = "Story Drifts"
@@ -109,8 +110,32 @@ def _runs_of(
     return [(found[1], cells.number(found[2]) or 0.0) for found in named.values() if found]
 
 
+def _peaks(block: Block, assigned: roles.Assigned) -> dict[str, FloatArray]:
+    """Each row's drift by direction, which the drifts' headers or a column give. It is 0 in the others."""
+    drifts = np.abs(block.grid.numbers(block.rows, assigned["edp"]))
+    largest = np.fmax.reduce(drifts, axis=-1)
+    headed = [_direction(block.names[column]) for column in assigned["edp"]]
+    if all(headed) and len(set(headed)) == len(headed):
+        # An empty cell beside a filled one is no collapse.
+        return dict(
+            zip(headed, np.where(np.isnan(largest)[:, None], np.nan, np.nan_to_num(drifts, posinf=np.inf)).T)
+        )
+    for column in assigned["step"]:
+        directions = np.array([_direction(text) for text in block.texts(column)])
+        if all(directions):
+            return {
+                name: np.where(directions == name, largest, 0.0) for name in sorted(set(directions.tolist()))
+            }
+    return {"": largest}
+
+
+def _direction(text: str) -> str:
+    match = re.search(r"(?:^|drift ?|\s)([xy])$", text, re.I)
+    return match[1].upper() if match else ""
+
+
 def read_story_drifts(reading: Reading, grid: Grid, header: int, name: str) -> tuple[Table, IntensityMeasure]:
-    """A run's drift in a storey is the largest of its steps and directions."""
+    """A run's drift in a storey and a direction is the largest of its steps."""
     block = accounting.narrowed(reading, _block(grid, header))
     assigned = roles.assign(
         reading,
@@ -146,11 +171,11 @@ def read_story_drifts(reading: Reading, grid: Grid, header: int, name: str) -> t
     of_row = np.array([run.get(case, -1) for case in cases])
     rows, storeys = block.rows[of_row >= 0], np.array(block.texts(assigned["storey"][0]))[of_row >= 0]
     upwards = list(dict.fromkeys(storeys.tolist()))[::-1]
-    drifts = np.zeros((len(chosen), len(upwards)))
-    peaks = np.fmax.reduce(np.abs(grid.numbers(rows, assigned["edp"])), axis=-1)
-    np.maximum.at(
-        drifts, (of_row[of_row >= 0], np.array([upwards.index(storey) for storey in storeys])), peaks
-    )
+    places = of_row[of_row >= 0], np.array([upwards.index(storey) for storey in storeys])
+    drifts = {}
+    for direction, peaks in _peaks(replace(block, rows=rows), assigned).items():
+        drifts[direction] = np.zeros((len(chosen), len(upwards)))
+        np.maximum.at(drifts[direction], places, peaks)
     reading.data_rows = rows.tolist()
     reading.notice(
         f"{grid.name}: each storey's drift is the largest of its directions and steps, from {upwards[0]} "
@@ -158,4 +183,7 @@ def read_story_drifts(reading: Reading, grid: Grid, header: int, name: str) -> t
     )
     if measure == CASE_SCALE:
         reading.notice(f"{grid.name}: the number in each case's name stands for its IM.")
-    return runs.runs_table(name, records, floats(im), runs.by_storey("Drift", drifts)), measure
+    columns = runs.by_direction(
+        {direction: runs.by_storey("Drift", drifts[direction]) for direction in drifts}
+    )
+    return runs.runs_table(name, records, floats(im), columns), measure
