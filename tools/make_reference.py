@@ -1,10 +1,12 @@
-"""Writes each page's table of options from their declarations: ``python -m tools.make_reference``."""
+"""Writes the pages' tables of options, and the project's schema: ``python -m tools.make_reference``."""
 
+import json
 from collections.abc import Iterable
 from pathlib import Path
 
 from fragilis.files.choices import Choices
 from fragilis.options import Declared, declared, flags
+from fragilis.project.schema.document import json_schema
 from fragilis.workflows.definition import Workflow
 from fragilis.workflows.registry import WORKFLOWS
 from fragilis.workflows.shared_options import ThresholdOptions
@@ -60,7 +62,8 @@ def pages() -> dict[Path, str]:
         "command-line": reading + _table(declared(Choices).values()),
     }
     paths = {DOCS / f"{name}.md": table for name, table in tables.items()}
-    return {
+    schema = json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n"
+    return {DOCS / "project.schema.json": schema} | {
         path: f"{path.read_text(encoding='utf-8').split(HEADING)[0]}{HEADING}\n{table}"
         for path, table in paths.items()
     }

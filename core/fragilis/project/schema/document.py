@@ -80,4 +80,4 @@ def input_checksum(data: Mapping[str, Any]) -> str:
 def case_checksum(case: Mapping[str, Any], of_inputs: Sequence[str]) -> str:
     """Of a case as the file holds it. ``of_inputs`` has the checksum of each of the project's inputs."""
     inputs = {name: of_inputs[index] for name, index in case["inputs"].items()}
-    return _digest([case["workflow"], case["options"], inputs])
+    return _digest([case["workflow"], sorted(case["options"].items()), sorted(inputs.items())])
