@@ -8,24 +8,29 @@ if TYPE_CHECKING:
     from fragilis.api import (
         Fragility,
         HazardCurve,
+        HazardSet,
         InputError,
         Lognormal,
         Outcome,
+        Record,
         analyse,
         failure_rate,
         fit_capacities,
         fit_cloud,
         fit_stripes,
         read_hazard,
+        read_site,
         run_project,
     )
 
 __all__ = [
     "Fragility",
     "HazardCurve",
+    "HazardSet",
     "InputError",
     "Lognormal",
     "Outcome",
+    "Record",
     "__version__",
     "analyse",
     "failure_rate",
@@ -33,6 +38,7 @@ __all__ = [
     "fit_cloud",
     "fit_stripes",
     "read_hazard",
+    "read_site",
     "run_project",
 ]
 

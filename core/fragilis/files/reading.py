@@ -5,7 +5,7 @@ import hashlib
 import io
 import re
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -80,7 +80,7 @@ class Reading:
     """``offers`` lists the values that each choice can take, some ``described``; ``roles`` what a column can
     be, and ``assigned`` is, some as the user ``stated``. ``question`` names a choice that was assumed, and is
     in such doubt that the window asks for it. ``asked`` is the column that a refusal asks about, and
-    ``header`` tells tables with like columns.
+    ``header`` tells tables with like columns. ``pasted`` has the text of each path that is no file.
     """
 
     paths: Sequence[Path]
@@ -88,7 +88,7 @@ class Reading:
     progress: Progress = SILENT
     workbooks: dict[str, list[Grid]] = field(default_factory=dict)
     flag_prefix: str = ""
-    pasted: str | None = None
+    pasted: Mapping[Path, str] = field(default_factory=dict)
     notices: list[Notice] = field(default_factory=list)
     sources: dict[Path, Source] = field(default_factory=dict)
     offers: dict[str, list[str]] = field(default_factory=dict)
@@ -108,6 +108,15 @@ class Reading:
         if len(self.paths) != 1:
             raise InputError(f"One file is needed here, and {len(self.paths)} are given. Choose one.")
         return self.paths[0]
+
+    @property
+    def is_pasted(self) -> bool:
+        return any(path in self.pasted for path in self.paths)
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        """Where the files can be read again."""
+        return () if self.is_pasted else tuple(str(path.resolve()) for path in self.paths)
 
     def flag(self, choice: str) -> str:
         return f"(--{self.flag_prefix}{choice})"
@@ -131,8 +140,8 @@ class Reading:
         return found
 
     def load(self, path: Path) -> bytes:
-        if self.pasted is not None:
-            return self.pasted.encode()
+        if path in self.pasted:
+            return self.pasted[path].encode()
         data = file_bytes(path)
         self.sources[path] = Source(
             path.name, str(path.resolve()), hashlib.sha256(data).hexdigest(), len(data)
@@ -198,7 +207,7 @@ class Reading:
             label=label if data.label == TYPED else data.label,
             header=self.header,
             sources=tuple(self.sources.values()),
-            paths=() if self.pasted is not None else tuple(str(path.resolve()) for path in self.paths),
+            paths=self.places,
             choices=self.choices,
             notices=tuple(notices),
         )

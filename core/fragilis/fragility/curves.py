@@ -16,7 +16,7 @@ from fragilis.numerics import normal
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats, log
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Lognormal(Fragility):
     """P = Φ((ln IM - η)/β). With β = 0 it is a step at the median."""
 
@@ -41,10 +41,18 @@ class Lognormal(Fragility):
         return made
 
     @classmethod
-    def from_median(cls, median: float, beta: float) -> "Lognormal":
+    def from_median(
+        cls, median: float, beta: float, imt: str | None = None, unit: str | None = None
+    ) -> "Lognormal":
         if not median > 0:
             raise InputError(f"A fragility's median must be positive, not {median:g}.")
-        return cls(log(median), floats(beta))
+        return cls(log(median), floats(beta), measure=IntensityMeasure.of_words(imt, unit))
+
+    @property
+    def _facts(self) -> dict[str, str]:
+        if self.eta.ndim:
+            return {"curves": str(self.eta.size), **super()._facts}
+        return {"median": f"{self.median:.4g}", "β": f"{self.beta:.3g}", **super()._facts}
 
     @property
     def median(self) -> FloatArray:

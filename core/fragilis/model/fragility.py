@@ -4,7 +4,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.polynomial import hermite_e
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from fragilis.model.hazard import HazardCurve, Tail
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.sketch import html_table, sketch
 from fragilis.numerics.arrays import FloatArray, floats, log, ratio
 
 INTEGRATION_POINTS = 700
@@ -31,12 +32,34 @@ class Fragility(ABC):
 
     def rate(self, hazard: HazardCurve, tail: Tail = "carry") -> FloatArray:
         """The annual failure rate. A hazard in another unit is converted, and one of another IM warned of."""
+        return self.integral(self.matched(hazard), tail)
+
+    def matched(self, hazard: HazardCurve) -> HazardCurve:
+        """The hazard in this curve's unit."""
         if self.measure is not UNKNOWN and hazard.measure.differs(self.measure):
             text = (
                 f"The hazard curve is {hazard.measure.described}, and the fragility {self.measure.described}"
             )
-            warnings.warn(f"{text}. The rate is not valid.", stacklevel=2)
-        return self.integral(hazard.in_unit_of(self.measure), tail)
+            warnings.warn(f"{text}. The rate is not valid.", stacklevel=3)
+        return hazard.in_unit_of(self.measure)
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw the curve with matplotlib, up to where it levels off, and return the axes."""
+        wide = np.geomspace(1e-5, 1e5, 2000)
+        chances = np.atleast_2d(self.probability(wide)).mean(axis=0)
+        im = np.linspace(0, 1.1 * wide[np.argmax(chances >= 0.99 * chances.max())], 400)[1:]
+        labels = {"xlabel": self.measure.label, "ylabel": "P[failure | IM]"}
+        return sketch(ax, im, self.probability(im).T, style, **labels)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {'; '.join(f'{name} {text}' for name, text in self._facts.items())}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"{type(self).__name__} fragility", self._facts)
+
+    @property
+    def _facts(self) -> dict[str, str]:
+        return {"IM": self.measure.described or "not stated"}
 
     def integral(self, hazard: HazardCurve, tail: Tail) -> FloatArray:
         """∫ P |dλ|, with the hazard's levels taken as they are."""
@@ -64,7 +87,7 @@ class Fragility(ABC):
         return Tabulated(im, self.probability(im), measure=self.measure)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Empirical(Fragility):
     """Steps at the observed capacities (Iervolino 2017, eq. 7). An infinite capacity never fails."""
 
@@ -91,7 +114,7 @@ class Empirical(Fragility):
         return float(im[reached.argmax()]) if reached.any() else np.nan
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Tabulated(Fragility):
     """Straight in ln IM between its levels, zero below the first and constant above the last."""
 
@@ -130,7 +153,7 @@ class Tabulated(Fragility):
         return float(np.exp(first_crossing(np.log(self.im), self.values, probability)))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Formula(Fragility):
     """A smooth curve given by a function of a row of IM levels."""
 

@@ -2,19 +2,20 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fragilis.model.errors import InputError
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
+from fragilis.model.sketch import html_table, sketch
 from fragilis.numerics.arrays import FloatArray, floats, log
 
 Tail = Literal["carry", "none", "fail", "extrapolate"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class HazardCurve:
     """Annual rates of exceeding rising IM levels.
 
@@ -41,6 +42,25 @@ class HazardCurve:
             raise InputError("A hazard curve's IM levels must be positive and rising. Sort or correct them.")
         if not (np.all(np.isfinite(self.rate) & (self.rate > 0)) and np.all(np.diff(self.rate) <= 0)):
             raise InputError("A hazard curve's rates must be positive and must not rise. Correct them.")
+
+    def __repr__(self) -> str:
+        return f"<HazardCurve: {'; '.join(f'{name} {text}' for name, text in self._facts.items())}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Hazard curve", self._facts)
+
+    @property
+    def _facts(self) -> dict[str, str]:
+        return {
+            "IM": self.measure.described or "not stated",
+            "levels": f"{self.im.size}, from {self.im[0]:.3g} to {self.im[-1]:.3g}",
+            "rates": f"from {self.rate[0]:.3g} to {self.rate[-1]:.3g} /yr",
+        }
+
+    def plot(self, ax: Any = None, **style: Any) -> Any:
+        """Draw the curve with matplotlib, and return the axes."""
+        labels = {"xlabel": self.measure.label, "ylabel": "Annual rate λ (1/yr)"}
+        return sketch(ax, self.im, self.rate, style, xscale="log", yscale="log", **labels)
 
     def in_unit_of(self, measure: IntensityMeasure) -> "HazardCurve":
         """The curve with its levels in that IM's unit, where both units are known."""

@@ -1,7 +1,9 @@
 """A site's hazard: its curves by IM, and the curve at a case's own IM."""
 
+import warnings
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 
@@ -49,13 +51,14 @@ def interpolation_notice(text: str, shorter: float, longer: float) -> Notice:
     return caution(Kind.HAZARD_OF_ANOTHER_PERIOD, text, effect, "Load a hazard curve of that period.")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class HazardSet:
     """The hazard curves of one site, each of another IM."""
 
     curves: tuple[HazardCurve, ...]
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "curves", tuple(self.curves))
         if not self.curves:
             raise InputError("A site needs at least one hazard curve.")
         for one, other in combinations(self.curves, 2):
@@ -67,6 +70,28 @@ class HazardSet:
     @property
     def described(self) -> str:
         return listed((curve.measure.code or curve.measure.name or "an IM" for curve in self.curves), 12)
+
+    def __repr__(self) -> str:
+        return f"<HazardSet: {self.described}>"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the curves with matplotlib, and return the axes."""
+        for curve in self.curves:
+            ax = curve.plot(ax, label=curve.measure.label)
+        ax.set_xlabel("IM")
+        ax.legend()
+        return ax
+
+    def at(self, imt: str) -> HazardCurve:
+        """The curve of an IM such as 'SA(0.7)'. A doubtful one comes with a warning."""
+        measure = IntensityMeasure.parse(imt)
+        curve, notices = self.curve_at(measure)
+        if curve.measure.differs(measure):
+            raise InputError(f"The site has no curve for {imt}, only for {self.described}. Use one of those.")
+        for notice in notices:
+            if notice.is_caution:
+                warnings.warn(notice.text, stacklevel=2)
+        return curve
 
     def around(self, measure: IntensityMeasure) -> list[HazardCurve]:
         """The curve of this IM, or the two on either side of its period. With neither it is empty."""

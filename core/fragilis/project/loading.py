@@ -124,20 +124,27 @@ def read_slot(
     choices: Choices,
     progress: Progress = SILENT,
     earlier: Reading | None = None,
+    pasted: Mapping[Path, str] | None = None,
 ) -> Loaded:
     """``earlier`` lends its parsed workbooks."""
     reading = Reading(
-        paths, choices, progress, earlier.workbooks if earlier else {}, "hazard-" if slot is HAZARD else ""
+        paths,
+        choices,
+        progress,
+        earlier.workbooks if earlier else {},
+        "hazard-" if slot is HAZARD else "",
+        pasted or {},
     )
     return _attempt(slot, reading)
 
 
 def read_pasted(slot: Slot, text: str) -> Loaded:
-    return _attempt(slot, Reading([Path("the pasted table")], pasted=text))
+    path = Path("the pasted table")
+    return _attempt(slot, Reading([path], pasted={path: text}))
 
 
 def _attempt(slot: Slot, reading: Reading) -> Loaded:
-    where = () if reading.pasted is not None else tuple(str(path.resolve()) for path in reading.paths)
+    where = reading.places
     try:
         data = reading.read(slot.reader)
     except InputError as error:
@@ -178,39 +185,48 @@ def _paths(value: Any) -> list[Path]:
 
 
 def from_settings(
-    workflow: Workflow, settings: Mapping[str, Any], shared: dict[str, Loaded] | None = None
+    workflow: Workflow,
+    settings: Mapping[str, Any],
+    shared: dict[str, Loaded] | None = None,
+    pasted: Mapping[Path, str] | None = None,
 ) -> Case:
-    """A case from paths, choices and options by name. ``shared`` keeps the inputs that a batch reads once."""
-    left, case, shared = dict(settings), Case.new(workflow), {} if shared is None else shared
-    given = {
-        slot.name: _paths(left.pop(slot.name)) for slot in workflow.slots if left.get(slot.name) is not None
-    }
-    for slot in (slot for slot in workflow.slots if slot.name in given and slot.instead in given):
-        raise InputError(f"Give either --{slot.name} or --{slot.instead}, not both.")
+    """A case from inputs, choices and options by name. An input is a ``Dataset``, or one or more paths.
+
+    ``shared`` keeps the inputs that a batch reads once. ``pasted`` has the text of each path that is no file.
+    """
+    case, shared = Case.new(workflow), {} if shared is None else shared
+    given = {slot.name: settings[slot.name] for slot in workflow.slots if settings.get(slot.name) is not None}
+    for slot in workflow.slots:
+        if slot.name in given and slot.instead in given:
+            raise InputError(f"Give either --{slot.name} or --{slot.instead}, not both.")
     names = {slot.name: choice_names(workflow, slot) for slot in workflow.slots}
     choices = {
-        slot: Choices().changed({c: left[key] for key, c in own.items() if key in left})
-        for slot, own in names.items()
+        slot: Choices().changed({choice: settings[key] for key, choice in keys.items() if key in settings})
+        for slot, keys in names.items()
     }
-    known = {key for own in names.values() for key in own} | names.keys()
-    options = {key: value for key, value in left.items() if key not in known}
     for slot in sorted(workflow.slots, key=lambda slot: slot is not HAZARD):
-        if paths := given.get(slot.name):
+        source = given.get(slot.name, ())
+        if isinstance(source, Dataset):
+            case = case.with_input(slot.name, replace(source, choices=choices[slot.name]))
+        elif paths := _paths(source):
             key = f"{slot.name} {paths}"
-            loaded = shared.get(key) or read_slot(slot, paths, choices[slot.name])
+            loaded = shared.get(key) or read_slot(slot, paths, choices[slot.name], pasted=pasted)
             if slot is not workflow.slots[0]:
                 shared[key] = loaded
-            if loaded.hazard and choices.get(HAZARD.name, Choices()) != Choices():
-                loaded = replace(
-                    loaded,
-                    hazard=read_slot(
-                        HAZARD, loaded.hazard.reading.paths, choices[HAZARD.name], earlier=loaded.reading
-                    ),
-                )
-            case = loaded.into(case)
-    case = case.with_options(options)
-    first = next(iter(given.get(workflow.slots[0].name) or given.get(workflow.slots[0].instead) or []), None)
-    return replace(case, name=case_name(first) if first else workflow.title)
+            case = _with_hazard_choices(loaded, choices.get(HAZARD.name, Choices())).into(case)
+            if workflow.slots[0].name in (slot.name, slot.instead):
+                case = replace(case, name=case_name(paths[0]))
+    of_inputs = {key for keys in names.values() for key in keys} | names.keys()
+    return case.with_options({key: value for key, value in settings.items() if key not in of_inputs})
+
+
+def _with_hazard_choices(loaded: Loaded, choices: Choices) -> Loaded:
+    """A workbook's own hazard is read again, if there are choices about it."""
+    if loaded.hazard is None or choices == Choices():
+        return loaded
+    return replace(
+        loaded, hazard=read_slot(HAZARD, loaded.hazard.reading.paths, choices, earlier=loaded.reading)
+    )
 
 
 def case_name(path: Path) -> str:

@@ -146,7 +146,8 @@ def _legend(axes: Any, figure: Figure, drawn: dict[Series, Any]) -> None:
     )
 
 
-def _axes(axes: Any, figure: Figure) -> None:
+def _axes(axes: Any, figure: Figure) -> dict[Series, Any]:
+    """Returns what stands for each series in a legend."""
     from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
     across, up = (int(5.2 * size) for size in figure.size_cm)
@@ -172,7 +173,18 @@ def _axes(axes: Any, figure: Figure) -> None:
         axes.set_yticks(np.arange(len(figure.rows)), [printable(row) for row in figure.rows], fontsize=6.5)
         axes.invert_yaxis()
     axes.grid(True)
-    _legend(axes, figure, drawn)
+    return drawn
+
+
+def draw_on(axes: Any, figure: Figure) -> Any:
+    """Into matplotlib axes of the caller's, which are returned."""
+    axes.set_title(printable(figure.title))
+    drawn = _axes(axes, figure)
+    named = [(drawn[series], printable(series.label)) for series in legends.entries(figure) if drawn[series]]
+    if named:
+        axes.legend(*zip(*named), fontsize="small")
+    axes.grid(alpha=0.3)
+    return axes
 
 
 def texts_of(figure: Figure) -> str:
@@ -214,7 +226,7 @@ def picture(figure: Figure, kind: str, dpi: int = 300) -> bytes:
         if figure.title:
             canvas.suptitle(textwrap.fill(printable(figure.title), int(5.4 * width), max_lines=3), fontsize=9)
         if figure.series:
-            _axes(axes, figure)
+            _legend(axes, figure, _axes(axes, figure))
         else:
             axes.set_axis_off()
             axes.text(

@@ -4,7 +4,18 @@ import base64
 from html import escape
 from typing import IO
 
-from fragilis.report.blocks import TITLE_ROWS, Block, Document, Figures, Grid, Heading, Headlines, Paragraph
+from fragilis.project.cases import Case, checked
+from fragilis.report.blocks import (
+    TITLE_ROWS,
+    Block,
+    Document,
+    Figures,
+    Grid,
+    Heading,
+    Headlines,
+    Paragraph,
+    grids,
+)
 from fragilis.report.drawing import picture
 from fragilis.runtime.progress import SILENT, Progress
 
@@ -91,3 +102,14 @@ def write_html(document: Document, stream: IO[bytes], progress: Progress = SILEN
         progress(index / len(document.blocks), "Writing the report")
         parts.append(_block(block))
     stream.write("\n".join([*parts, "</body></html>\n"]).encode(errors="replace"))
+
+
+def case_html(case: Case) -> str:
+    """A case's headline, cautions and first table, for a notebook, which has styles of its own."""
+    result = checked(case)
+    rows = [[item.label, item.value, item.detail] for item in case.presentation.headline]
+    blocks: list[Block] = [Paragraph(result.method, lead=case.name), Grid("", [], rows, [False] * 3)]
+    blocks += [Paragraph(notice.text, lead="⚠ Caution:") for notice in result.cautions]
+    tables = [table for table in case.presentation.tables if not table.bulk]
+    blocks += grids(tables[0]) if tables else ()
+    return "\n".join(map(_block, blocks))

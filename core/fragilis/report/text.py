@@ -102,13 +102,16 @@ def case_text(case: Case) -> str:
     return "\n".join(lines) + "\n"
 
 
-def terminal_text(case: Case) -> str:
-    result = checked(case)
-    lines = [f"{one_line(case.name)}: {result.method}"]
-    lines += [
+def headline_lines(case: Case) -> list[str]:
+    items = (
         f"  {item.label}: {item.value}" + (f" ({item.detail})" if item.detail else "")
         for item in case.presentation.headline
-    ]
+    )
+    return [f"{one_line(case.name)}: {checked(case).method}", *items]
+
+
+def terminal_text(case: Case) -> str:
+    result, lines = checked(case), headline_lines(case)
     said = [
         (n, textwrap.fill(_said(n, with_flags(n.text, n.settings)), 110, subsequent_indent="  "))
         for n in result.notices

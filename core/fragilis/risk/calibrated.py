@@ -22,13 +22,16 @@ def span_of(values: FloatArray) -> Span:
     return (float(values[0]), float(values[1])), floats(values[2:])
 
 
+def weighted_span(values: FloatArray, weights: FloatArray | None, level: float) -> Span:
+    """With no weights the values are equally likely."""
+    if weights is None:
+        return percentile_interval(values, level)
+    order = np.argsort(values)
+    return span_of(np.interp(shares_of(level), np.cumsum(weights[order]) - weights[order] / 2, values[order]))
+
+
 def from_posterior(plausible: Plausible, hazard: HazardCurve, setting: Setting) -> Span:
-    rates = plausible.curves.rate(hazard, setting.tail)
-    if plausible.weights is None:
-        return percentile_interval(rates, setting.level)
-    order = np.argsort(rates)
-    weights = plausible.weights[order]
-    return span_of(np.interp(shares_of(setting.level), np.cumsum(weights) - weights / 2, rates[order]))
+    return weighted_span(plausible.curves.rate(hazard, setting.tail), plausible.weights, setting.level)
 
 
 def student(records: Records, shares: FloatArray) -> FloatArray:

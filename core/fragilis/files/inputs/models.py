@@ -1,7 +1,7 @@
 """The inputs of fragility and vulnerability models."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -17,7 +17,7 @@ from fragilis.model.fragility import Formula, Fragility, Tabulated
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.quantity import Quantity
 from fragilis.model.wording import counted, listed
-from fragilis.numerics.arrays import FloatArray
+from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table, grouped, stacked
 
 STATE, MEDIAN, BETA, PROBABILITY = "Limit state", "Median", "Beta", "Probability"
@@ -59,6 +59,19 @@ class FragilityInput(Dataset):
 
     function: str = ""
     bounds: Bounds = Bounds()
+
+    @classmethod
+    def of_lognormals(cls, curves: Mapping[str, Lognormal]) -> Self:
+        """By the name of the limit state. The medians are converted to the unit of the first."""
+        measure = next(iter(curves.values())).measure
+        if any(curve.measure.differs(measure) for curve in curves.values()):
+            raise InputError("The limit states are in different IMs. Give those of one IM.")
+        columns: dict[str, Cells] = {
+            STATE: tuple(curves),
+            MEDIAN: floats([curve.median * curve.measure.factor_to(measure) for curve in curves.values()]),
+            BETA: floats([curve.beta for curve in curves.values()]),
+        }
+        return cls.of("fragility", Table("Fragility", columns), measures={"IM": measure})
 
     @property
     def is_lognormal(self) -> bool:

@@ -97,7 +97,7 @@ def _value_columns(block: Block) -> tuple[dict[str, int], dict[str, IntensityMea
 def read_fields(reading: Reading) -> Dataset:
     path = reading.path
     linked = (
-        reading.pasted is None
+        not reading.is_pasted
         and path.is_file()
         and path.stat().st_size > LINKED_FROM_BYTES
         and path.suffix.lower() not in (".xlsx", ".gz")

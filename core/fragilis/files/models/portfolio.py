@@ -108,7 +108,7 @@ def read_weights(reading: Reading) -> Dataset:
 
 def branches_beside(reading: Reading) -> list[Table]:
     """OpenQuake's realizations.csv in the same folder, of the same calculation where the names number it."""
-    if reading.pasted is not None:
+    if reading.is_pasted:
         return []
     found = [
         path
