@@ -7,6 +7,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+from fragilis.figures.layouts import Layout
 from fragilis.files.inputs.records import RecordsInput
 from fragilis.project import storage
 from fragilis.project.cases import Case, solved
@@ -14,7 +15,6 @@ from fragilis.project.examples import examples
 from fragilis.project.schema.document import FORMAT_VERSION
 from fragilis.project.title_block import TitleBlock
 from fragilis.report.as_json import case_json
-from fragilis.workflows.layouts import Layout
 
 FOLDER = Path(__file__).resolve().parents[1] / "tests" / "projects" / f"format_{FORMAT_VERSION}"
 _TITLE = TitleBlock(project="Synthetic example", job_number="0001", revision="A", date="2026-12-23")

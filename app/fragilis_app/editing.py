@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu
 
+from fragilis.figures.layouts import Layout
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.inputs.models import VulnerabilityInput
 from fragilis.files.inputs.portfolio import ExposureInput
@@ -21,7 +22,6 @@ from fragilis.project.cases import Case
 from fragilis.project.overview import overlay_layouts
 from fragilis.project.sheets import LimitStateSheet, sheets_of
 from fragilis.workflows.definition import Slot, Workflow
-from fragilis.workflows.layouts import Layout
 from fragilis.workflows.slots import HAZARD
 from fragilis_app.analyses import Analyses
 from fragilis_app.dialogs.choose_cases import ClassesDialog, RatioDialog

@@ -7,6 +7,7 @@ from typing import IO
 from PySide6.QtCore import QObject, QUrl, Signal
 from PySide6.QtGui import QDesktopServices
 
+from fragilis.figures.description import Figure
 from fragilis.model.errors import InputError
 from fragilis.model.wording import counted, without_flags
 from fragilis.project.cases import Case, checked
@@ -15,7 +16,6 @@ from fragilis.project.writing import atomic
 from fragilis.report import exports, spreadsheets
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.workflows.figures import Figure
 from fragilis_app.prompts import Prompts
 from fragilis_app.session import Session
 from fragilis_app.workers import Job, Workers

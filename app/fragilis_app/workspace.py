@@ -14,15 +14,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fragilis.figures.description import Figure
+from fragilis.figures.layouts import laid_out
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import caution, ordered, titles
 from fragilis.model.wording import counted, without_flags
 from fragilis.project import overview
 from fragilis.project.cases import Case
 from fragilis.project.guides import guide
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.building import Point
-from fragilis.workflows.layouts import laid_out
 from fragilis.workflows.running import input_notices
 from fragilis.workflows.views.panes import placeholder
 from fragilis_app import theme

@@ -6,8 +6,8 @@ import pytest
 from pypdf import PdfReader
 from PySide6.QtGui import QImage
 
+from fragilis.figures import legends
 from fragilis.project import storage
-from fragilis.workflows import legends
 from tests.support import ROOT
 
 LOGO = next((ROOT / "resources").rglob("*.png"))

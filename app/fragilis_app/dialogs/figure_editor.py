@@ -7,10 +7,10 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QLabel, QWidget
 from shiboken6 import isValid
 
+from fragilis.figures.description import Figure
+from fragilis.figures.layouts import Layout
 from fragilis.model.wording import number
 from fragilis.report.drawing import picture
-from fragilis.workflows.figures import Figure
-from fragilis.workflows.layouts import Layout
 from fragilis_app.dialogs.form_dialog import Asking, Button, typed
 from fragilis_app.workers import Job, Workers
 

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fragilis.figures.description import Figure
 from fragilis.files.choices import Choices
 from fragilis.model.errors import InputError
 from fragilis.model.wording import without_flags
@@ -24,7 +25,6 @@ from fragilis.options import declared
 from fragilis.project.cases import Case
 from fragilis.project.loading import Loaded, read_slot
 from fragilis.project.previewing import answer_name, figure_of, is_drawn, understood, with_role
-from fragilis.workflows.figures import Figure
 from fragilis_app import theme
 from fragilis_app.dialogs.file_grid import FileGrid
 from fragilis_app.panels.fields import Choice, Field

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
-from fragilis.workflows.figures import PALETTE
+from fragilis.figures.description import PALETTE
 from fragilis_app import theme
 
 Points = list[tuple[float, float]]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QTabBar, QVBoxLayout, QWidget
 
-from fragilis.workflows.figures import Figure
+from fragilis.figures.description import Figure
 from fragilis_app import theme
 from fragilis_app.plots.pane import Pane
 

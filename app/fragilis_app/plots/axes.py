@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QGuiApplication, QPainter
 
+from fragilis.figures import legends
+from fragilis.figures.description import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 from fragilis.model.wording import number, shortened
 from fragilis.numerics.arrays import FloatArray
-from fragilis.workflows import legends
-from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 from fragilis_app import theme
 
 

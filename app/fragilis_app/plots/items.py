@@ -8,10 +8,10 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
+from fragilis.figures import legends
+from fragilis.figures.description import GREY, Series
 from fragilis.model.wording import shortened
 from fragilis.numerics.arrays import FloatArray
-from fragilis.workflows import legends
-from fragilis.workflows.figures import GREY, Series
 from fragilis_app.plots.axes import Axis, colour_of, pixels, small_font
 
 

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from fragilis.figures.description import GREY, Figure, Series
 from fragilis.model.wording import number, without_flags
 from fragilis.report.spreadsheets import csv_text, figure_table
-from fragilis.workflows.figures import GREY, Figure, Series
 from fragilis_app import theme
 from fragilis_app.plots import items
 from fragilis_app.plots.axes import Axis, Legend, colour_of, pixels

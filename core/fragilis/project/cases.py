@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from fragilis.figures.description import Figure
+from fragilis.figures.layouts import Layout, laid_out
 from fragilis.files.choices import Choices
 from fragilis.files.inputs.base import Dataset
 from fragilis.model.errors import Cancelled, InputError
@@ -14,8 +16,6 @@ from fragilis.model.wording import with_flags
 from fragilis.options import Options
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.workflows.definition import Workflow
-from fragilis.workflows.figures import Figure
-from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import Result
 from fragilis.workflows.running import run
 from fragilis.workflows.views.presentation import Presentation

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
+from fragilis.figures.layouts import Layout, laid_out
 from fragilis.model.intensity import UNKNOWN, IntensityMeasure
 from fragilis.model.notices import titles
 from fragilis.model.quantity import Quantity, shared_unit
 from fragilis.numerics.arrays import floats
 from fragilis.project.cases import Case
 from fragilis.tables import Cell, Table
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure
-from fragilis.workflows.layouts import Layout, laid_out
 from fragilis.workflows.result import LimitState, Result, plot_levels
 from fragilis.workflows.views.panes import curve_series, fragility_axes
 from fragilis.workflows.views.states import CAUTIONS, SUMMARY_QUANTITIES, Row, summary_cells

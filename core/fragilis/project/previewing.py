@@ -1,5 +1,6 @@
 """What the import preview says and draws of a file, and what a click on a column's role changes."""
 
+from fragilis.figures.description import Figure
 from fragilis.files.choices import Choices
 from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.files.inputs.hazard import HazardInput
@@ -11,7 +12,6 @@ from fragilis.project.loading import Loaded
 from fragilis.workflows.analyses.capacity_as_read import raw_figure
 from fragilis.workflows.analyses.spectrum import history_figure
 from fragilis.workflows.definition import Slot
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.running import preview
 from fragilis.workflows.slots import HAZARD
 from fragilis.workflows.views.panes import site_figure

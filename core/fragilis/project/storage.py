@@ -11,6 +11,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from fragilis.figures.layouts import Layout
 from fragilis.files.documents import parse_json
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.inputs.hazard import HazardInput
@@ -31,7 +32,6 @@ from fragilis.project.title_block import UNTITLED, TitleBlock, logo_bytes
 from fragilis.project.writing import atomic, file_checksum
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.version import __version__
-from fragilis.workflows.layouts import Layout
 from fragilis.workflows.registry import workflow_named
 from fragilis.workflows.running import reopened
 from fragilis.workflows.views.presentation import Presentation

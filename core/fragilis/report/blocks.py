@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from fragilis.figures.description import Figure
 from fragilis.model.wording import without_flags
 from fragilis.report.drawing import texts_of
 from fragilis.tables import Table
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.views.headline import Headline
 
 _MOST_COLUMNS = 10

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.figures import legends
+from fragilis.figures.description import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 from fragilis.model.wording import shortened
 from fragilis.report import fonts
 from fragilis.report.spreadsheets import printable
-from fragilis.workflows import legends
-from fragilis.workflows.figures import GREY, INK, PALETTE, Figure, Series, log_ticks, tick_text
 
 _LOCK = threading.Lock()
 _STYLE: Any = {

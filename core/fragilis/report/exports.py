@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from fragilis.figures.description import Figure
 from fragilis.files.inputs.base import Source
 from fragilis.model.errors import InputError
 from fragilis.model.wording import listed
@@ -21,7 +22,6 @@ from fragilis.report.drawing import picture, texts_of
 from fragilis.report.html import write_html
 from fragilis.report.text import case_text, table_text
 from fragilis.runtime.progress import SILENT, Progress
-from fragilis.workflows.figures import Figure
 
 FORMATS = {
     "txt": "Text, as R2R-EU writes it",

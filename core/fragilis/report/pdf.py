@@ -11,6 +11,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import cm
 from reportlab.pdfgen.canvas import Canvas
 
+from fragilis.figures.description import Figure
 from fragilis.report.blocks import (
     TITLE_ROWS,
     Block,
@@ -27,7 +28,6 @@ from fragilis.report.setting import BOLD, PLAIN, Setter
 from fragilis.report.spreadsheets import printable
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.version import __version__
-from fragilis.workflows.figures import Figure
 
 _MARGIN = 50
 _WIDTH = A4[0] - 2 * _MARGIN - 12

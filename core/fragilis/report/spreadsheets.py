@@ -9,12 +9,12 @@ from typing import IO, Any
 
 import numpy as np
 
+from fragilis.figures.description import Figure
 from fragilis.numerics.arrays import Cells, floats
 from fragilis.project.cases import Case, checked
 from fragilis.report.as_json import state_json
 from fragilis.report.ranges import own_range
 from fragilis.tables import Cell, Table, stacked
-from fragilis.workflows.figures import Figure
 
 _SHEET_ROWS = 1_000_000
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")

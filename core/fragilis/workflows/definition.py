@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from fragilis.figures.description import Figure, Series
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.reading import Reading
@@ -21,7 +22,6 @@ from fragilis.risk.bootstrap import Setting
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.tables import Table
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.findings import Findings
 from fragilis.workflows.result import Result
 from fragilis.workflows.shared_options import FragilityOptions

@@ -8,13 +8,13 @@ from matplotlib.figure import Figure as Canvas
 from matplotlib.transforms import Bbox
 from pypdf import PdfReader
 
+from fragilis.figures import description as f
+from fragilis.figures import legends
+from fragilis.figures.layouts import Layout, laid_out
 from fragilis.model.errors import InputError
 from fragilis.project.cases import solved
 from fragilis.project.examples import examples
 from fragilis.report.drawing import picture
-from fragilis.workflows import figures as f
-from fragilis.workflows import legends
-from fragilis.workflows.layouts import Layout, laid_out
 
 
 @pytest.mark.parametrize("name", ["laquila", "edp", "cloud", "ida", "survey", "fracas", "class", "town"])

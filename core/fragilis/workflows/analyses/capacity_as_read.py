@@ -5,13 +5,13 @@ from contextlib import suppress
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.quantity import Quantity
 from fragilis.model.units import FORCE_IN_KN
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.findings import CurvePeaks
 from fragilis.workflows.groups.building import BuildingOptions
 

@@ -9,6 +9,8 @@ from typing import Literal
 import numpy as np
 
 from fragilis.capacity.idealise import Misfit
+from fragilis.figures import description as f
+from fragilis.figures.description import Series
 from fragilis.files.inputs.buildings import BuildingInput
 from fragilis.model.backbone import Backbone
 from fragilis.model.building import Building, BuildingData, RawCurve, Storeys, Thresholds
@@ -22,10 +24,8 @@ from fragilis.model.steps import Step, of_subjects
 from fragilis.model.units import FORCE_IN_KN, LENGTH_IN_M, G
 from fragilis.model.wording import counted, number, percent
 from fragilis.numerics.arrays import FloatArray, floats
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
-from fragilis.workflows.figures import Series
 from fragilis.workflows.groups.building import BuildingOptions, Point, Storey
 
 WORKED_BUILDINGS = 3

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.files.inputs.evidence import AT_FAILURE, CapacitiesInput
 from fragilis.files.responses.capacities import read_capacities
 from fragilis.files.responses.runs import one_measure
@@ -28,11 +30,9 @@ from fragilis.risk.bootstrap import Setting
 from fragilis.risk.lognormal_sample import by_delta_method, by_theory
 from fragilis.risk.uncertainty import Uncertainty
 from fragilis.runtime.progress import Progress
-from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.responses import chosen_names
 from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.groups.hazard import SharedRecords
 from fragilis.workflows.shared_options import SampledOptions
 

@@ -7,6 +7,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.files.inputs.models import Bounds, FragilityInput
 from fragilis.files.models.fragility import read_fragility
 from fragilis.fragility.curves import Lognormal, as_stored
@@ -23,10 +25,8 @@ from fragilis.model.wording import compared
 from fragilis.numerics.arrays import floats
 from fragilis.options import GIVEN, Column, Option
 from fragilis.runtime.progress import Progress
-from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.limit_states import limit_state_table
 from fragilis.workflows.shared_options import FragilityOptions
 from fragilis.workflows.views.panes import im_range

@@ -6,6 +6,8 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Series
 from fragilis.files.inputs.responses import ResponseInput
 from fragilis.model.demands import Demands, Response, shared_quantity
 from fragilis.model.errors import AmbiguousInput, InputError
@@ -15,9 +17,7 @@ from fragilis.model.notices import Notice, Remedy, caution
 from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray
-from fragilis.workflows import figures as f
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.figures import Series
 from fragilis.workflows.groups.responses import ResponseOptions
 
 

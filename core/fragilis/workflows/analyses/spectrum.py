@@ -4,6 +4,8 @@ from typing import Annotated
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.files.inputs.records import RecordsInput
 from fragilis.model.records import Record, Suite
 from fragilis.model.spectrum import Spectrum
@@ -13,12 +15,10 @@ from fragilis.motions.spectra import spectra, spectrum_steps
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import Option
 from fragilis.runtime.progress import SILENT, Progress
-from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.plausibility import record_notices
 from fragilis.workflows.analyses.target_spectrum import ELONGATIONS, MATCHED, SuiteMatch, target_of
 from fragilis.workflows.definition import Analysis, Context, Inputs, Preview, Workflow
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.findings import Findings, RecordSpectra
 from fragilis.workflows.groups.records import RecordShown, TargetOptions
 from fragilis.workflows.views.panes import TITLES

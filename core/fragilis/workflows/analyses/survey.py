@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.files.inputs.evidence import GRADE, SurveyInput
 from fragilis.files.inputs.responses import IM
 from fragilis.files.responses.survey import read_survey
@@ -21,10 +23,8 @@ from fragilis.model.wording import listed, number
 from fragilis.options import Option, declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Table
-from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.shared_options import SampledOptions
 
 _MOST_LEVELS, _GROUPS_SHOWN = 600, 12

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.files.inputs.records import SpectrumInput
 from fragilis.model.spectrum import Spectrum
 from fragilis.motions.suites import eurocode_spectrum, peak_to_trough
 from fragilis.numerics.arrays import Cells, FloatArray, floats
 from fragilis.tables import Table
-from fragilis.workflows import figures as f
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.records import TargetOptions
 
 # As multiples of T1: where Eurocode 8 asks for a match, and how far the period may lengthen.

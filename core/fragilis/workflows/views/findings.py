@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.model.demands import Demands
 from fragilis.model.quantity import Quantity
 from fragilis.numerics.arrays import Cells
 from fragilis.tables import Table
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.findings import Findings, PerformancePoints, RankedMeasure, RecordSpectra
 from fragilis.workflows.views.portfolio import portfolio_figures, portfolio_tables
 from fragilis.workflows.views.states import Row

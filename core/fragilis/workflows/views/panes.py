@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.fragility.curves import StoredFragility
 from fragilis.model.fragility import Empirical, Tabulated
 from fragilis.model.hazard import HazardCurve
@@ -13,8 +15,6 @@ from fragilis.model.site import HazardSet
 from fragilis.model.wording import scientific
 from fragilis.numerics.arrays import FloatArray
 from fragilis.risk.decisions import rate_from_above
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.result import LimitState, Result
 
 RATE_LABEL = "Failure rate λf (1/yr)"

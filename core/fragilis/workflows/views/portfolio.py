@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.model.quantity import MONEY, Quantity
 from fragilis.numerics.arrays import Cells, FloatArray, floats, ratio
 from fragilis.tables import Table
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.findings import LossCurve, PortfolioLoss, SiteRates
 from fragilis.workflows.views.panes import TITLES
 

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from fragilis.figures.description import Figure, Series
 from fragilis.runtime.memory import Remembering
 from fragilis.tables import Table
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.result import Result
 from fragilis.workflows.views.findings import finding_figures, finding_tables, spectra_tables
 from fragilis.workflows.views.headline import Headline, headline_of

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.model.kinds import Kind
 from fragilis.model.notices import titles
 from fragilis.model.quantity import OfCase
 from fragilis.numerics.arrays import Cells
 from fragilis.tables import Cell, Table
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import LimitState, Loss, Result, Summary
 from fragilis.workflows.views.panes import TITLES, placeholder
 

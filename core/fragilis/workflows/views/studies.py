@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure
 from fragilis.numerics.arrays import floats
 from fragilis.risk.decisions import cov_with
 from fragilis.tables import Table
-from fragilis.workflows import figures as f
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.result import LimitState, Plan, Result
 from fragilis.workflows.views.panes import RATE_LABEL, curve_series, fragility_axes
 from fragilis.workflows.views.states import CAUTIONS, SUMMARY_QUANTITIES, Row, summary_cells

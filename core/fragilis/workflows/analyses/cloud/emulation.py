@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.figures.description import Figure
 from fragilis.fragility.curves import as_stored
 from fragilis.fragility.prediction import cross_validated
 from fragilis.model.errors import InputError
 from fragilis.model.quantity import OfCase
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.cloud.models import CloudModel
-from fragilis.workflows.figures import Figure
 from fragilis.workflows.groups.cloud_fit import METHOD
 from fragilis.workflows.result import plot_levels
 from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range

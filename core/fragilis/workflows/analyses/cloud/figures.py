@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.numerics.arrays import floats
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.cloud.models import CloudModel
-from fragilis.workflows.figures import Figure, Series
 
 
 def _model_series(model: CloudModel) -> list[Series]:

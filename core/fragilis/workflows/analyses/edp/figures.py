@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.fragility.stripes import Stripes
 from fragilis.model.evidence import Counts
 from fragilis.model.limit_states import LimitStates
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
-from fragilis.workflows.figures import Figure, Series
 
 
 def shares(counts: Counts) -> list[Series]:

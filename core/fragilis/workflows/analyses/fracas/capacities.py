@@ -6,6 +6,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.fragility import ida, posterior
 from fragilis.fragility.capacities import by_moments
 from fragilis.fragility.curves import as_stored
@@ -26,12 +28,10 @@ from fragilis.numerics.arrays import BoolArray, Cells, FloatArray, floats
 from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.fracas.runs import edp_response
 from fragilis.workflows.analyses.fracas.study import Study
 from fragilis.workflows.analyses.ida.figures import ida_figure
 from fragilis.workflows.definition import Analysis, Basis, Target
-from fragilis.workflows.figures import Figure, Series
 
 MOST_PAIRS, _PAIRS_OF_CHECK = 50_000, 1000
 _MOST_CAPACITIES = 200_000

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.model.errors import InputError
 from fragilis.motions.crossing import response_curves
 from fragilis.motions.oscillators import Oscillator
 from fragilis.motions.response import loops
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import (
     editor_series,
 )
@@ -16,7 +17,6 @@ from fragilis.workflows.analyses.fracas import runs as fracas_runs
 from fragilis.workflows.analyses.fracas.options import FracasOptions
 from fragilis.workflows.analyses.fracas.runs import Capacity
 from fragilis.workflows.analyses.fracas.study import Study
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.views.panes import TITLES
 
 

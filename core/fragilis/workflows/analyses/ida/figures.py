@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.fragility import ida
 from fragilis.fragility.curves import as_stored
 from fragilis.fragility.ida import Capacity
@@ -12,12 +14,10 @@ from fragilis.fragility.ida_curves import IdaCurves
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStateRow
 from fragilis.numerics.arrays import FloatArray, ratio
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses import responses
 from fragilis.workflows.analyses.ida.curves import IdaData, fit_of
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import counted_steps
-from fragilis.workflows.figures import Figure, Series
 from fragilis.workflows.result import plot_levels
 from fragilis.workflows.views.panes import curve_series, fragility_axes, im_range
 

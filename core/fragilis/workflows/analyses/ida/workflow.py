@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.figures.description import Figure
 from fragilis.files.inputs.responses import EDP, IM, RECORD, ResponseInput
 from fragilis.files.responses.ida import read_ida
 from fragilis.fragility import ida
@@ -30,7 +31,6 @@ from fragilis.workflows.analyses.ida.figures import curves_figure, modes_figure,
 from fragilis.workflows.analyses.ida.options import IdaOptions
 from fragilis.workflows.analyses.im import capacity_goodness
 from fragilis.workflows.definition import Analysis, Basis, Context, Inputs, Preview, Slot, Target, Workflow
-from fragilis.workflows.figures import Figure
 
 
 def _coarse_steps(

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from fragilis.figures import description as f
+from fragilis.figures.description import Figure, Series
 from fragilis.model.building import Building
 from fragilis.model.errors import InputError
 from fragilis.model.limit_states import LimitStates
-from fragilis.workflows import figures as f
 from fragilis.workflows.analyses.capacity_input import capacity_data, editor_series
 from fragilis.workflows.analyses.pushover.model import (
     PushoverOptions,
@@ -17,7 +18,6 @@ from fragilis.workflows.analyses.pushover.model import (
     roof_at,
 )
 from fragilis.workflows.definition import Inputs
-from fragilis.workflows.figures import Figure, Series
 
 
 def _limit_lines(building: Building, options: PushoverOptions, states: LimitStates) -> list[Series]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fragilis.capacity import classes, static
 from fragilis.capacity.idealise import ultimate_by_drop
+from fragilis.figures import description as f
 from fragilis.files.inputs.records import SpectrumInput
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.errors import InputError
@@ -21,7 +22,6 @@ from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
-from fragilis.workflows import figures as f
 from fragilis.workflows import slots
 from fragilis.workflows.analyses.capacity_as_read import curve_peaks, raw_figure
 from fragilis.workflows.analyses.capacity_input import (

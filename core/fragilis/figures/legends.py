@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fragilis.figures.description import Figure, Series
 from fragilis.numerics.arrays import BoolArray, FloatArray, floats
-from fragilis.workflows.figures import Figure, Series
 
 _CELLS = 64
 _EDGE = 0.012

@@ -5,9 +5,9 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Literal
 
+from fragilis.figures.description import Figure
 from fragilis.model.errors import InputError
 from fragilis.options import Option, Options
-from fragilis.workflows.figures import Figure
 
 Scale = Literal["linear", "log"] | None
 _SCALES = {"linear": "Linear", "log": "Logarithmic"}

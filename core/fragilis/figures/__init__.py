@@ -1,0 +1,1 @@
+"""Figures as descriptions, which the window and the report both draw."""
