@@ -1,16 +1,20 @@
 """Intervals that hold the true rate as often as they say: from a posterior, or from widened replicates."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fragilis.fragility.fit import Plausible, Records
+from fragilis.fragility.curves import Lognormal
+from fragilis.fragility.fit import Fit, Plausible, Records
+from fragilis.fragility.posterior import equally_likely
 from fragilis.model.hazard import HazardCurve
 from fragilis.numerics import normal
-from fragilis.numerics.arrays import FloatArray, floats, log
-from fragilis.risk.bootstrap import Setting
-from fragilis.risk.uncertainty import PROBABILITIES, percentile_interval
+from fragilis.numerics.arrays import FloatArray, empty, floats, log
+from fragilis.risk.bootstrap import Replicates, Setting
+from fragilis.risk.uncertainty import PROBABILITIES, Uncertainty, percentile_interval
 
 Span = tuple[tuple[float, float], FloatArray]
-_FARTHEST = 30.0
+_FARTHEST, _BAND_CURVES = 30.0, 300
 
 
 def shares_of(level: float) -> FloatArray:
@@ -61,3 +65,65 @@ def widened(estimate: float, offsets: FloatArray, records: Records, level: float
             )
         )
     )
+
+
+def widened_uncertainty(
+    drawn: Replicates,
+    fit: Fit,
+    records: Records,
+    rate: float,
+    lower: float | None,
+    hazard: HazardCurve,
+    level: float,
+) -> Uncertainty:
+    """A bound's interval runs from the lower sum's lower limit to the upper sum's upper one."""
+    offsets = deviations(drawn.every_rate, rate)
+    values = widened(rate, offsets, records, level)
+    if fit.is_counted and np.isfinite(drawn.every_rate).all():
+        values = floats(rate * np.exp(np.quantile(offsets, shares_of(level))))
+    if lower is not None:
+        below = widened(lower, deviations(drawn.lower_sums, lower), records, level)
+        values = np.where(shares_of(level) < 0.5, below, values)
+    interval, quantiles = span_of(np.minimum(values, max(hazard.rate[0], rate)))
+    unfitted = float(np.isnan(drawn.every_rate).mean())
+    return replace(drawn.uncertainty, interval=interval, rate_quantiles=quantiles, unfitted=unfitted)
+
+
+def band(
+    plausible: Plausible | None,
+    replicates: FloatArray,
+    widening: Records | None,
+    im: FloatArray,
+    level: float,
+) -> FloatArray:
+    """The lower and the upper curve, to match the interval."""
+    share = (1 + level) / 2
+    if plausible and im.size and isinstance(plausible.curves, Lognormal):
+        return _lognormal_band(plausible.curves, plausible.weights, im, share)
+    if plausible and im.size:
+        replicates = plausible.curves.probability(im)
+        replicates = (
+            replicates
+            if plausible.weights is None
+            else replicates[equally_likely(plausible.weights, _BAND_CURVES)]
+        )
+    elif widening:
+        share = float(normal.cdf(student(widening, floats(share))))
+    if len(replicates) < 20 or im.size == 0:
+        return empty()
+    return floats(
+        np.sort(replicates, axis=0)[np.round(floats([1 - share, share]) * (len(replicates) - 1)).astype(int)]
+    )
+
+
+def _lognormal_band(
+    curves: Lognormal, weights: FloatArray | None, im: FloatArray, share: float
+) -> FloatArray:
+    """Its edges are all but straight on probability paper, so they are found at a few levels there."""
+    weights = np.full(curves.eta.size, 1 / curves.eta.size) if weights is None else weights
+    order = np.argsort(curves.eta)
+    chosen = order[equally_likely(weights[order], 2 * _BAND_CURVES)]
+    x = np.log(im[np.unique(np.append(np.arange(0, im.size, 4), im.size - 1))])
+    z = np.sort((x[:, None] - curves.eta[chosen]) / np.maximum(curves.beta[chosen], 1e-9))
+    ranks = np.round(floats([1 - share, share]) * (chosen.size - 1)).astype(int)
+    return normal.cdf([np.interp(np.log(im), x, z[:, rank]) for rank in ranks])
