@@ -72,7 +72,7 @@ class Outcome:
         """Draw the four panes and return matplotlib's figure, or draw one by its key and return its axes."""
         import matplotlib.pyplot as plt
 
-        figures = {each.key: each for each in self._case.figures if each.series}
+        figures = {drawn.key: drawn for drawn in self._case.figures if drawn.series}
         if figure is None and ax is None:
             panes = [key for key in self._case.workflow.panes if key in figures]
             columns, rows = min(len(panes), 2), (len(panes) + 1) // 2

@@ -49,7 +49,7 @@ class Response:
 
 def envelope_name(responses: Sequence[Response]) -> str:
     """What the largest of these responses is called."""
-    names, families = {each.name for each in responses}, {each.family for each in responses}
+    names, families = {response.name for response in responses}, {response.family for response in responses}
     if len(names) == 1:
         return responses[0].label if len(responses) == 1 else responses[0].name
     return f"Largest {families.pop() if len(families) == 1 else 'EDP'}"

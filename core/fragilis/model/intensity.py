@@ -129,14 +129,14 @@ class IntensityMeasure:
     def parse(cls, label: str) -> "IntensityMeasure":
         """From a column's header or a typed name."""
         text = " ".join(unicodedata.normalize("NFKC", label).translate(_PLAIN).split())
-        found = _kind_in(text)
+        named = _kind_in(text)
         for unit, known in UNITS.items():
             stated = re.search(
                 rf"(?<![a-z%^])(?<![a-z]/(?!g))(?:{known.spelled})(?![a-z\d/^]| ?=)", text, re.I
             )
-            if stated and found.quantity in (None, known.quantity):
-                return replace(found, unit=unit, name=_without(text, stated))
-        return replace(found, name=text)
+            if stated and named.quantity in (None, known.quantity):
+                return replace(named, unit=unit, name=_without(text, stated))
+        return replace(named, name=text)
 
     @classmethod
     def mentioned(cls, text: str) -> "IntensityMeasure":
@@ -145,18 +145,18 @@ class IntensityMeasure:
         A unit counts only if it is the one unit in the clause that speaks of the IM.
         """
         text = _OTHER_THINGS.sub(" ", unicodedata.normalize("NFKC", text).translate(_PLAIN))
-        found = replace(cls.parse(text), name="", unit="")
-        if found.kind in ("SD", "SV") and not found.periods:
+        anywhere = replace(cls.parse(text), name="", unit="")
+        if anywhere.kind in ("SD", "SV") and not anywhere.periods:
             return UNKNOWN
-        words = _KINDS[found.kind].spelled if found.kind else _IM_WORDS
+        words = _KINDS[anywhere.kind].spelled if anywhere.kind else _IM_WORDS
         subject = re.search(rf"(?<![a-z])(?:{words}|{_IM_WORDS})", text, re.I)
-        own = cls.parse(_OTHER_SUBJECT.split(text[subject.start() :])[0] if subject else "")
+        of_subject = cls.parse(_OTHER_SUBJECT.split(text[subject.start() :])[0] if subject else "")
         is_its = (
-            own.unit
-            and UNITS[own.unit].quantity == (found.quantity or "acceleration")
-            and not cls.parse(own.name).unit
+            of_subject.unit
+            and UNITS[of_subject.unit].quantity == (anywhere.quantity or "acceleration")
+            and not cls.parse(of_subject.name).unit
         )
-        return replace(found, unit=own.unit) if is_its else found
+        return replace(anywhere, unit=of_subject.unit) if is_its else anywhere
 
     @classmethod
     def of_words(cls, name: str | None, unit: str | None) -> "IntensityMeasure":
@@ -235,15 +235,15 @@ class IntensityMeasure:
         """This one, with what it leaves open taken from the other where that fits."""
         base = other if not self.kind or (self.kind == other.kind and not self.periods) else self
         name = self.name or (other.name if base is other or base.code == other.code else "")
-        found = replace(base, unit="", name=name)
+        merged = replace(base, unit="", name=name)
         units = [
             unit
             for unit in (self.unit, other.unit)
-            if unit and found.quantity in (None, UNITS[unit].quantity)
+            if unit and merged.quantity in (None, UNITS[unit].quantity)
         ]
         if self.unit and self.unit not in units:
             return self
-        return replace(found, unit=next(iter(units), ""))
+        return replace(merged, unit=next(iter(units), ""))
 
     def stated(self, name: str, unit: str | None) -> "IntensityMeasure":
         """As the user corrects it."""
@@ -304,13 +304,13 @@ def _kind_in(text: str) -> IntensityMeasure:
             return IntensityMeasure(kind, (float(both[1]),), alpha=_value(both[2]))
         if (other := _IN_OTHER_UNITS.match(text, named.end())) and (value := _value(other[1])):
             return IntensityMeasure(kind, (1 / value if other[2].lower() == "hz" else value / 1000,))
-        found = (
+        matches = (
             _IN_BRACKETS.match(text, named.end())
             or _JOINED.match(text, named.end())
             or stated
             or _IN_SECONDS.search(text)
         )
-        periods = tuple(_value(part) for part in found.groups() if part) if found else ()
+        periods = tuple(_value(part) for part in matches.groups() if part) if matches else ()
         return (
             IntensityMeasure.spectral(periods[0])
             if kind == "SA" and periods

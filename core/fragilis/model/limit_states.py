@@ -71,13 +71,13 @@ class Offered:
 
 @dataclass(frozen=True)
 class LimitStates:
-    """Row by row: what the user holds (``own``), and that with the input's values and the names filled in.
+    """Row by row: what the user holds (``typed``), and that with the input's values and the names filled in.
 
     ``dormant`` rows belong to limit states that the input does not offer at present.
     """
 
     offered: Offered
-    own: tuple[LimitStateRow, ...]
+    typed: tuple[LimitStateRow, ...]
     filled: tuple[LimitStateRow, ...]
     dormant: tuple[LimitStateRow, ...]
     no_damage: LossRatio
@@ -90,19 +90,23 @@ class LimitStates:
         pairs: list[tuple[LimitStateRow, LimitStateRow]] = []
         if offered.fixed or all(row.threshold is None for row in loose):
             for given in offered.rows:
-                own = tied.pop(given.source, None) or _adopted(loose, given)
-                pairs.append((replace(own, source=given.source), given))
+                typed_row = tied.pop(given.source, None) or _adopted(loose, given)
+                pairs.append((replace(typed_row, source=given.source), given))
         pairs += [(row, BLANK) for row in loose]
         pairs += [
             (tied.pop(given.source, LimitStateRow(source=given.source)), given) for given in offered.added
         ]
-        filled = _named([_filled(own, given, offered).in_unit_of(offered.quantity) for own, given in pairs])
-        table = cls(offered, tuple(own for own, _ in pairs), filled, tuple(tied.values()), no_damage)
+        filled = _named(
+            [_filled(typed_row, given, offered).in_unit_of(offered.quantity) for typed_row, given in pairs]
+        )
+        table = cls(
+            offered, tuple(typed_row for typed_row, _ in pairs), filled, tuple(tied.values()), no_damage
+        )
         return table._with_offered_losses()
 
     def _with_offered_losses(self) -> "LimitStates":
         losses, places = list(self.offered.losses), self.places
-        if not losses or any(row.loss_ratio is not None for row in self.own):
+        if not losses or any(row.loss_ratio is not None for row in self.typed):
             return self
         leads = self.offered.may_lead and len(self.offered.rows) in (0, len(places))
         no_damage = losses.pop(0) if leads and len(losses) == len(places) + 1 else self.no_damage
@@ -110,9 +114,11 @@ class LimitStates:
             return self
         filled = list(self.filled)
         for place, (mean, deviation) in zip(places, losses):
-            own = filled[place].loss_deviation
+            typed_deviation = filled[place].loss_deviation
             filled[place] = replace(
-                filled[place], loss_ratio=mean, loss_deviation=deviation if own is None else own
+                filled[place],
+                loss_ratio=mean,
+                loss_deviation=deviation if typed_deviation is None else typed_deviation,
             )
         return replace(
             self, filled=tuple(filled), no_damage=self.no_damage if any(self.no_damage) else no_damage
@@ -158,15 +164,15 @@ class LimitStates:
                 )
 
     def notices(self) -> list[Notice]:
-        typed = {row.name for row in self.own}
+        typed = {row.name for row in self.typed}
         names = listed(row.name for row in self.idle if not self.offered.fixed or row.name in typed)
         cause = "is not among the input's limit states" if self.offered.fixed else "has no threshold"
-        found = [note(f"{names} {cause}, and is not analysed.")] if names and self.rows else []
+        said = [note(f"{names} {cause}, and is not analysed.")] if names and self.rows else []
         if 0 < len(lacking := [row.name for row in self.rows if row.loss_deviation is None]) < len(self.rows):
-            found.append(
+            said.append(
                 note(f"The loss ratio of {listed(lacking)} has no deviation, and is taken as certain.")
             )
-        return found
+        return said
 
     def loss_problem(self) -> Notice | None:
         """Why the loss ratios that are given make no consequence model."""
@@ -193,13 +199,13 @@ class LimitStates:
         """The rows after a list of thresholds. A threshold that stays keeps the rest of its row."""
         values = [amount.to(self.offered.quantity) or amount.number for amount in amounts]
         added = {row.source for row in self.offered.added}
-        kept = [*(row for row in self.own if row.source in added), *self.dormant]
-        pairs = [(own, row) for own, row in zip(self.own, self.filled) if own.source not in added]
+        kept = [*(row for row in self.typed if row.source in added), *self.dormant]
+        pairs = [(typed, row) for typed, row in zip(self.typed, self.filled) if typed.source not in added]
         old = {
             i: row.threshold for i, (_, row) in enumerate(pairs) if row.threshold is not None or row.source
         }
-        if not values and any(own.source for own, _ in pairs):
-            return (*self.own, *self.dormant)
+        if not values and any(typed.source for typed, _ in pairs):
+            return (*self.typed, *self.dormant)
         taken = {i: i for i, value in enumerate(values) if old.get(i) == value}
         for index, value in enumerate(values):
             same = [i for i in old if old[i] == value and i not in taken.values()]
@@ -227,17 +233,21 @@ def _adopted(loose: list[LimitStateRow], given: LimitStateRow) -> LimitStateRow:
     return loose.pop(fitting[0]) if fitting else BLANK
 
 
-def _filled(own: LimitStateRow, given: LimitStateRow, offered: Offered) -> LimitStateRow:
+def _filled(typed: LimitStateRow, given: LimitStateRow, offered: Offered) -> LimitStateRow:
     if offered.fixed:
         return replace(
-            own, name=own.name or given.name, threshold=given.threshold, dispersion=given.dispersion, unit=""
+            typed,
+            name=typed.name or given.name,
+            threshold=given.threshold,
+            dispersion=given.dispersion,
+            unit="",
         )
-    dispersions = (own.dispersion, given.dispersion, offered.dispersion)
+    dispersions = (typed.dispersion, given.dispersion, offered.dispersion)
     return replace(
-        own,
-        name=own.name or given.name,
-        threshold=given.threshold if own.source else own.threshold,
-        unit="" if own.source else own.unit,
+        typed,
+        name=typed.name or given.name,
+        threshold=given.threshold if typed.source else typed.threshold,
+        unit="" if typed.source else typed.unit,
         dispersion=next((value for value in dispersions if value is not None), None),
     )
 

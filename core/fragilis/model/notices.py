@@ -84,8 +84,8 @@ def ordered(notices: Iterable[Notice]) -> tuple[Notice, ...]:
 
 def titles(notices: Iterable[Notice], state: str | None = None) -> str:
     """The cautions in a few words: all of them, or those that concern one limit state."""
-    own = (n.title for n in notices if n.is_caution and (state is None or n.concerns(state)))
-    return "; ".join(dict.fromkeys(own))
+    every = (n.title for n in notices if n.is_caution and (state is None or n.concerns(state)))
+    return "; ".join(dict.fromkeys(every))
 
 
 def of_states(named: Sequence[tuple[str, Sequence[Notice]]]) -> list[Notice]:
@@ -106,8 +106,8 @@ def _joined(named: Sequence[tuple[str, Sequence[Notice]]], noun: str) -> list[tu
     joined, most = [], _MOST_BUILDINGS if noun else _MOST_STATES
     for group in groups.values():
         notice = next(iter(group.values()))
-        if len({each.effect for each in group.values()}) > 1:
-            effects = [f"{noun} {name}: {each.effect}".lstrip() for name, each in group.items()]
+        if len({member.effect for member in group.values()}) > 1:
+            effects = [f"{noun} {name}: {member.effect}".lstrip() for name, member in group.items()]
             more = [f"And {len(effects) - most:,} more."] * (len(effects) > most)
             notice = replace(notice, effect=" ".join(effects[:most] + more))
         if len(named) > 1:

@@ -212,13 +212,13 @@ class Declared:
         """The rows with one column set from the top, and empty below these cells."""
         blank = self.row()
         padded = [*rows, *[blank] * (len(cells) - len(rows))]
-        found = [
+        changed_rows = [
             replace(row, **{name: cells[index] if index < len(cells) else getattr(blank, name)})
             for index, row in enumerate(padded)
         ]
-        while found and found[-1] == blank:
-            found.pop()
-        return tuple(found)
+        while changed_rows and changed_rows[-1] == blank:
+            changed_rows.pop()
+        return tuple(changed_rows)
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self.option.label}: {cause}. Correct it.", settings=(self.name,))

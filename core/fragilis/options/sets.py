@@ -26,14 +26,14 @@ def _kind(annotation: Any) -> tuple[OptionKind, tuple[str, ...]]:
 @cache
 def declared(options: type["Options"]) -> dict[str, Declared]:
     """A class's options, its own before those that it inherits."""
-    found = {}
+    entries = {}
     for name in dict.fromkeys(name for base in options.__mro__ for name in inspect.get_annotations(base)):
         if info := options.model_fields.get(name):
             option = next(item for item in info.metadata if isinstance(item, Option))
             kind, choices = _kind(info.annotation)
             row = get_args(info.annotation)[0] if option.columns else None
-            found[name] = Declared(name, option, "table" if row else kind, info.default, choices, row)
-    return found
+            entries[name] = Declared(name, option, "table" if row else kind, info.default, choices, row)
+    return entries
 
 
 @cache
@@ -49,14 +49,16 @@ def lists(options: type["Options"]) -> dict[str, tuple[Declared, str]]:
 
 def flags(options: type["Options"]) -> dict[str, Declared]:
     """What the command line takes: the options, with each table as its columns."""
-    found: dict[str, Declared] = {}
+    by_flag: dict[str, Declared] = {}
     for name, entry in declared(options).items():
         if entry.kind != "table" or entry.is_flat:
-            found[name] = replace(entry, kind="numbers") if entry.is_flat else entry
+            by_flag[name] = replace(entry, kind="numbers") if entry.is_flat else entry
             continue
         for column in entry.columns.values():
-            found[column.name] = replace(column, option=replace(column.option, section=entry.option.section))
-    return found
+            by_flag[column.name] = replace(
+                column, option=replace(column.option, section=entry.option.section)
+            )
+    return by_flag
 
 
 class Options(BaseModel):
@@ -102,6 +104,10 @@ class Options(BaseModel):
         return tuple(
             cell for row in getattr(self, table.name) if (cell := getattr(row, column)) not in (None, "")
         )
+
+    def chosen(self, name: str) -> str:
+        """What the form calls the present choice of this option."""
+        return declared(type(self))[name].choice_name(getattr(self, name))
 
     def applies(self, name: str, facts: Mapping[str, object]) -> bool:
         """A condition may name another option, a property of the options, or a fact."""

@@ -121,7 +121,7 @@ def with_limit_states(cases: Sequence[Case], source: Case) -> list[Case]:
     added = {row.source for row in states.offered.added}
     rows = []
     for place in states.places:
-        typed, row = states.own[place], states.filled[place]
+        typed, row = states.typed[place], states.filled[place]
         row = replace(row, threshold=typed.threshold, unit=typed.unit) if typed.unit else row
         rows.append(row if row.source in added else replace(row, source=""))
     changes = {"shown": 1} | dict(zip(("no_damage_loss", "no_damage_deviation"), states.no_damage))

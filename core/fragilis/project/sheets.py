@@ -317,7 +317,7 @@ def sheets_of(case: Case, context: Context | None = None) -> dict[str, Sheet]:
         if isinstance(options, FragilityOptions) and entry.row is LimitStateRow:
             states = case.workflow.states(case.inputs, options)
             found[name] = LimitStateSheet(
-                entry, columns, states.own, states.filled, states, options.shown - 1, units=units
+                entry, columns, states.typed, states.filled, states, options.shown - 1, units=units
             )
             continue
         own, given = getattr(options, name), context.rows.get(name, ())

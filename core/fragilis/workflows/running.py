@@ -75,18 +75,18 @@ def stated_measure(workflow: Workflow, inputs: Inputs, options: Options) -> Inte
 
 def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
     """All four panes and any further figures. What cannot be drawn says why."""
-    own = next(key for key in workflow.panes if key != "hazard")
+    first_pane = next(key for key in workflow.panes if key != "hazard")
     waiting = {key: "Press Run." if not workflow.missing(inputs) else "" for key in workflow.panes}
     waiting["hazard"] = NO_HAZARD
     for slot in workflow.missing(inputs)[:1]:
-        waiting[own] = f"Load the input '{slot.label}'."
-    figures, found = {key: placeholder(key, waiting[key]) for key in workflow.panes}, Preview()
+        waiting[first_pane] = f"Load the input '{slot.label}'."
+    figures, drawn = {key: placeholder(key, waiting[key]) for key in workflow.panes}, Preview()
     try:
         if not workflow.file_per_case or not workflow.missing(inputs):
-            found = workflow.preview(inputs, options)
+            drawn = workflow.preview(inputs, options)
     except InputError as error:
-        figures[own] = placeholder(own, str(error))
-    figures |= {figure.key: figure for figure in found.figures}
+        figures[first_pane] = placeholder(first_pane, str(error))
+    figures |= {figure.key: figure for figure in drawn.figures}
     try:
         if hazard := HazardInput.among(inputs):
             measure = stated_measure(workflow, inputs, options)
@@ -96,4 +96,4 @@ def preview(workflow: Workflow, inputs: Inputs, options: Options) -> Preview:
                 figures["hazard"] = hazard_figure(hazard.curve_for(measure).curve)
     except InputError as error:
         figures["hazard"] = placeholder("hazard", str(error))
-    return Preview(list(figures.values()), found.columns)
+    return Preview(list(figures.values()), drawn.columns)

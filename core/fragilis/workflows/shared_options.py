@@ -100,20 +100,20 @@ class FragilityOptions(HazardOptions, LossOptions, NamingOptions):
         if name in _NO_DAMAGE and may_lead and places and len(cells) == len(places) + 1:
             update[_NO_DAMAGE[name]], cells = cells[0], cells[1:]
         if name == "dispersion" and places and cells and not offered.fixed:
-            own = len(places) - len(offered.added) or len(places)
-            if len(cells) not in (1, own):
+            typed_count = len(places) - len(offered.added) or len(places)
+            if len(cells) not in (1, typed_count):
                 raise InputError(
-                    f"There are {len(cells)} dispersions for {counted(own, 'limit state')}. Give one "
+                    f"There are {len(cells)} dispersions for {counted(typed_count, 'limit state')}. Give one "
                     f"dispersion for each or for all.",
                     settings=(column.name,),
                 )
-            cells = cells * (own // len(cells))
+            cells = cells * (typed_count // len(cells))
         is_preset = any(typed is preset.get(column.name) for preset in CONSEQUENCES.values())
         if is_preset and len(states.thresholds) == len(places) == len(cells):
             # A preset lists the damage states from the lightest up, in whichever order the rows stand.
             cells = tuple(cells[sorted(states.thresholds).index(value)] for value in states.thresholds)
-        order = [*places, *(index for index in range(len(states.own)) if index not in places)]
-        rows = table.with_column([states.own[index] for index in order], name, cells)
+        order = [*places, *(index for index in range(len(states.typed)) if index not in places)]
+        rows = table.with_column([states.typed[index] for index in order], name, cells)
         return self.model_copy(update=update | {"limit_states": (*rows, *states.dormant)})
 
 

@@ -74,10 +74,10 @@ class BuildingRows:
 
     def column(self, table: str, name: str) -> FloatArray | None:
         """None where the table or the column is missing, or the column is empty."""
-        found = self.tables.get(table)
-        if found is None or name not in found.columns or np.isnan(found.numbers(name)).all():
+        rows = self.tables.get(table)
+        if rows is None or name not in rows.columns or np.isnan(rows.numbers(name)).all():
             return None
-        return found.numbers(name)
+        return rows.numbers(name)
 
     def value(self, name: str) -> float | None:
         column = self.column(BUILDINGS, name)

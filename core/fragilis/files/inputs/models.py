@@ -145,14 +145,14 @@ def vulnerability_with(
     return Vulnerability(name, measure, im, mean, cov, "LN" if distribution.upper() == "LN" else "BT")
 
 
-def _of_rows(name: str, own: Table) -> Vulnerability:
-    measure, distribution = of_format(own.texts(_IM_TYPE)[0]), own.texts(_DISTRIBUTION)[0]
-    im, mean, cov = (own.numbers(column) for column in ("IM", _MEAN, _COV))
+def _of_rows(name: str, rows: Table) -> Vulnerability:
+    measure, distribution = of_format(rows.texts(_IM_TYPE)[0]), rows.texts(_DISTRIBUTION)[0]
+    im, mean, cov = (rows.numbers(column) for column in ("IM", _MEAN, _COV))
     if distribution != "PM":
         return vulnerability_with(name, measure, distribution, im, mean, cov)
     (levels, level), (ratios, ratio) = (np.unique(values, return_inverse=True) for values in (im, mean))
     masses = np.zeros((levels.size, ratios.size))
-    np.add.at(masses, (level, ratio), own.numbers(PROBABILITY))
+    np.add.at(masses, (level, ratio), rows.numbers(PROBABILITY))
     return Vulnerability.of_masses(name, measure, levels, ratios, masses)
 
 

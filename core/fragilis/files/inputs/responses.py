@@ -68,9 +68,8 @@ class ResponseInput(Dataset):
         columns: dict[str, Cells] = {RECORD: demands.records}
         columns |= {name: column.values for name, column in intensities.items()}
         for response in demands.responses:
-            heading = response.name + f"{DIRECTION_MARK}{response.direction}" * (
-                response.label != response.name
-            )
+            is_marked = response.label != response.name
+            heading = f"{response.name}{DIRECTION_MARK}{response.direction}" if is_marked else response.name
             columns[heading] = np.where(np.isinf(response.values), np.nan, response.values)
         if kind == "cloud" and demands.magnitude is not None and demands.distance is not None:
             columns |= {MAGNITUDE: demands.magnitude, DISTANCE: demands.distance}

@@ -293,8 +293,8 @@ def capacity_context(inputs: Inputs, facts: dict[str, object]) -> Context:
         return Context({"computed": True, "pushover": True, "population": False, "raw": True, **facts})
     buildings, defaults = data.buildings, data.units
     for name, values in (
-        ("t1", [each.period for each in buildings]),
-        ("gamma", [each.gamma for each in buildings]),
+        ("t1", [building_data.period for building_data in buildings]),
+        ("gamma", [building_data.gamma for building_data in buildings]),
     ):
         if values and values[0] is not None:
             defaults[name] = f"{values[0]:g}" if len(set(values)) == 1 else "each building's own"

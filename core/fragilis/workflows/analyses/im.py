@@ -226,7 +226,7 @@ def _histogram(data: CapacitiesInput, options: ImOptions) -> Figure:
                     fine, expected, label if len(samples) == 1 else "", index if len(samples) > 1 else f.INK
                 )
             )
-    top = 1.35 * max((float(each.y.max()) for each in series), default=1.0)
+    top = 1.35 * max((float(drawn.y.max()) for drawn in series), default=1.0)
     return Figure("response", "IM at failure", im_name, "Records", tuple(series), y_range=(0, top))
 
 
@@ -241,7 +241,7 @@ def analyse(inputs: Inputs, options: ImOptions, progress: Progress) -> Analysis:
     count = min((len(of[0]) for of in records.values() if of and len(of[0]) < of[1].size), default=0)
     truncated = total > min(sizes)
     notices = [note(f"The capacities share {count:,} records, which are resampled whole.")] if count else []
-    method = declared(ImOptions)["method"].choice_name(options.method)
+    method = options.chosen("method")
     if options.method in ("theory", "delta") and (truncated or options.beta_modelling or count):
         notices.append(
             note(

@@ -79,9 +79,10 @@ def _against_engine(
     effect = f"The range takes in probabilities from {first:.2g} to {last:.3g}"
     matters = max(first, 1 - last) > 0.1
     if has_hazard:
-        own, theirs = rate_of(curve), rate_of(bounded)
-        matters = max(own, theirs) > 1.05 * min(own, theirs)
-        effect += f", and against OpenQuake's the rate is {compared(own, theirs)}" * matters
+        whole, theirs = rate_of(curve), rate_of(bounded)
+        matters = max(whole, theirs) > 1.05 * min(whole, theirs)
+        if matters:
+            effect += f", and against OpenQuake's the rate is {compared(whole, theirs)}"
     if not matters:
         return [note(cause, f"{effect}.")] if max(first, 1 - last) > 0.01 else []
     remedy = Remedy("Cut it as OpenQuake does", {"outside_range": "engine"})
@@ -174,7 +175,7 @@ def analyse(inputs: Inputs, options: KnownOptions, progress: Progress) -> Analys
     targets = [Target(None, partial(Fit, curve, steps=_given(curve)), state) for state, curve in curves]
     if bounds:
         targets = [
-            replace(own, check=partial(_against_engine, bounds, "hazard" in inputs)) for own in targets
+            replace(target, check=partial(_against_engine, bounds, "hazard" in inputs)) for target in targets
         ]
     return Analysis(
         "Known fragility",

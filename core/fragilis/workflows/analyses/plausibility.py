@@ -43,14 +43,15 @@ def record_notices(suite: Suite, shakes_building: bool) -> list[Notice]:
     notices = [
         caution(
             Kind.UNIT_OF_A_RECORD,
-            f"{listed((record.name for record in own), 3)}: {what}.",
-            f"The first has a PGA of {number(own[0].pga)} g, and lasts {number(own[0].duration)} s in steps "
-            f"of {own[0].dt:g} s. {cause}, which would make its results meaningless.",
+            f"{listed((record.name for record in members), 3)}: {what}.",
+            f"The first has a PGA of {number(members[0].pga)} g, and lasts {number(members[0].duration)} s "
+            "in steps "
+            f"of {members[0].dt:g} s. {cause}, which would make its results meaningless.",
             "Check its unit and step.",
             _READ_AGAIN,
             settings=("unit", "dt"),
         )
-        for (what, cause), own in groups.items()
+        for (what, cause), members in groups.items()
     ]
     if shakes_building and (vertical := suite.verticals):
         cause = f"The building is shaken sideways by {counted(vertical, VERTICAL)}."
@@ -63,32 +64,33 @@ def record_notices(suite: Suite, shakes_building: bool) -> list[Notice]:
 def _oddities(pushover: Pushover) -> Sequence[str]:
     if pushover.roof.size == 0:
         return []
-    reach, found = float(pushover.roof.max()), []
+    reach, oddities = float(pushover.roof.max()), []
     if not 2e-4 < reach < 8:
-        found.append(f"it reaches a displacement of {number(reach)} m")
+        oddities.append(f"it reaches a displacement of {number(reach)} m")
     if pushover.heights is not None and not 2e-4 < (drift := reach / float(np.sum(pushover.heights))) < 0.3:
-        found.append(f"its roof drift reaches {number(100 * drift)}%")
+        oddities.append(f"its roof drift reaches {number(100 * drift)}%")
     if (
         pushover.roof.size > 1
         and pushover.shear[-1] / reach > 2 * (pushover.shear / pushover.roof)[: pushover.roof.size // 2].max()
     ):
-        found.append("it stiffens as it goes")
+        oddities.append("it stiffens as it goes")
     try:
         sd, sa = pushover.spectral()
     except InputError:
-        return found
+        return oddities
     if not 0.01 < sa.max() < 5:
-        found.append(f"it carries an Sa of {number(float(sa.max()))} g")
+        oddities.append(f"it carries an Sa of {number(float(sa.max()))} g")
     if not 0.03 < (period := float(2 * np.pi * np.sqrt((sd / np.maximum(sa, 1e-12)).min() / 9.81))) < 6:
-        found.append(f"its period is {number(period)} s")
-    return found
+        oddities.append(f"its period is {number(period)} s")
+    return oddities
 
 
 def capacity_notices(pushover: Pushover) -> list[Notice]:
-    if not (found := _oddities(pushover)):
+    if not (oddities := _oddities(pushover)):
         return []
     effect = (
-        f"{listed(found).capitalize().replace(' sa ', ' Sa ')}. If a unit or a column is wrong, the result "
+        f"{listed(oddities).capitalize().replace(' sa ', ' Sa ')}. If a unit or a column is wrong, "
+        "the result "
         "means nothing."
     )
     advice = "Check the units, and that displacement and force are not swapped."

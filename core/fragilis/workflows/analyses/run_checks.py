@@ -91,17 +91,17 @@ def sharing(
     labels, record = np.unique(names, return_inverse=True)
     if not 1 < labels.size < im.size or (not are_named and labels.size > im.size / 1.5):
         return False, []
-    found = likeness(im, edp, record)
-    if choice == "yes" or (choice == "auto" and are_named and found.p_value < 0.05):
+    alike = likeness(im, edp, record)
+    if choice == "yes" or (choice == "auto" and are_named and alike.p_value < 0.05):
         return True, [note(f"The {im.size:,} runs share {labels.size:,} records, which are resampled whole.")]
-    if found.p_value > 1e-4 or found.correlation < 0.15 or (not are_named and is_sorted(im, edp)):
+    if alike.p_value > 1e-4 or alike.correlation < 0.15 or (not are_named and is_sorted(im, edp)):
         return False, []
     subject = "The runs of each record" if are_named else "The runs at one position of each stripe"
     cause = (
-        f"{subject} respond alike (rank correlation {found.correlation:.2f}), but are taken as independent."
+        f"{subject} respond alike (rank correlation {alike.correlation:.2f}), but are taken as independent."
     )
     effect = (
-        f"If they share a record, the CoV and the interval are up to {found.widening:.1f} times too small."
+        f"If they share a record, the CoV and the interval are up to {alike.widening:.1f} times too small."
     )
     return False, [
         caution(

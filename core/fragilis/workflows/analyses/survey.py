@@ -136,7 +136,7 @@ def analyse(inputs: Inputs, options: SurveyOptions, progress: Progress) -> Analy
         for grade in range(1, len(names))
     ]
     return Analysis(
-        f"Damage survey: {declared(SurveyOptions)['method'].choice_name(options.method)}, {link}",
+        f"Damage survey: {options.chosen('method')}, {link}",
         "McCullagh (1980); Minas (2018), section 2.7",
         targets,
         Basis(

@@ -41,10 +41,10 @@ class SuiteMatch:
         return floats(sa / self.target.at(self.period * factors))
 
     def _variability(self) -> dict[str, FloatArray]:
-        found = {"Of ln Sa": peak_to_trough(self.elongated)}
+        ratios = {"Of ln Sa": peak_to_trough(self.elongated)}
         if (over := self._over_target(self.elongated, ELONGATIONS)) is not None:
-            found["About the target"] = peak_to_trough(over)
-        return found
+            ratios["About the target"] = peak_to_trough(over)
+        return ratios
 
     def tables(self) -> list[Table]:
         if len(self.elongated) < 2:

@@ -31,39 +31,39 @@ def doubts(
     if curve is None or isinstance(fit, InputError):
         remedy, settings = getattr(fit, "remedy", None), getattr(fit, "settings", ())
         return [caution(Kind.NO_FIT, state.problem, "", "", remedy, settings=settings)]
-    found = [
+    notices = [
         *fit.notices,
         *target.check(fit.fragility, partial(_rate_of, setting)),
         *_extrapolated(state, curve, basis.analysed, hazard),
         *_lost_replicates(state, setting),
     ]
     if hazard is None or state.rate is None:
-        return found
+        return notices
     if (
         state.uncertainty.interval
         and basis.records
         and not (fit.posterior and target.estimator and not target.is_closed_form)
     ):
-        found += coverage_notices(basis.trial, basis.records, setting.interval)
+        notices += coverage_notices(basis.trial, basis.records, setting.interval)
     if state.rate > hazard.rate[0] * (1 + 1e-9):
         cause = (
             "The rate is above the hazard curve's highest: the structure would fail more often than it is "
             "shaken."
         )
         effect = f"It is at least {compared(state.rate, float(hazard.rate[0]))}."
-        found.append(
+        notices.append(
             caution(
                 Kind.RATE_ABOVE_THE_HAZARD, cause, effect, "Check the data, the threshold and their units."
             )
         )
-    found += _start_of_hazard(curve, hazard, setting.tail)
+    notices += _start_of_hazard(curve, hazard, setting.tail)
     if isinstance(curve, Tabulated) and state.rate_lower_bound is not None:
-        return found + _stripe_sum(state.rate, state.rate_lower_bound, curve, hazard)
+        return notices + _stripe_sum(state.rate, state.rate_lower_bound, curve, hazard)
     if target.is_closed_form and isinstance(curve, Lognormal):
-        return found + _closed_form(state.rate, curve, hazard)
+        return notices + _closed_form(state.rate, curve, hazard)
     if _MATTERS * hazard.rate[-1] < (_MATTERS - 1) * state.rate:
-        return found  # All that lies past the curve's end could not matter.
-    return found + _end_of_hazard(curve, hazard, setting.tail)
+        return notices  # All that lies past the curve's end could not matter.
+    return notices + _end_of_hazard(curve, hazard, setting.tail)
 
 
 def _rate_of(setting: Setting, curve: Fragility) -> float:
@@ -124,15 +124,15 @@ def _start_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[
         return []
     lowest = hazard.im[0] / 10
     longer = HazardCurve(np.append(lowest, hazard.im), np.append(hazard.rate_at(lowest), hazard.rate))
-    own, whole = float(curve.rate(hazard, tail)), float(curve.rate(longer, tail))
+    as_given, whole = float(curve.rate(hazard, tail)), float(curve.rate(longer, tail))
     cause = (
         f"Failure is already likely at the hazard curve's first level, {number(hazard.im[0])}, and weaker "
         "shaking is left out."
     )
     effect = f"The probability there is {percent(first)}"
-    if not _differ(own, whole):
+    if not _differ(as_given, whole):
         return [note(cause, f"{effect}, and the rate under 10% too low.")]
-    effect += f"; if the curve's first slope goes on, the rate is {compared(own, whole)}."
+    effect += f"; if the curve's first slope goes on, the rate is {compared(as_given, whole)}."
     return [caution(Kind.HAZARD_STARTS_LATE, cause, effect, "Extend the hazard curve downwards.")]
 
 
@@ -145,12 +145,12 @@ def _end_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[No
     least, worst = float(curve.rate(hazard, "none")), float(curve.rate(hazard, "fail"))
     if not _differ(least, worst):
         return []
-    own, continued = float(curve.rate(hazard, tail)), float(curve.rate(hazard, "extrapolate"))
+    as_given, continued = float(curve.rate(hazard, tail)), float(curve.rate(hazard, "extrapolate"))
     bound = f"If all stronger shaking counted as failure, the rate would be {scientific(worst)} per year."
-    if _differ(own, continued):
+    if _differ(as_given, continued):
         effect = (
             f"With its last slope continued the rate is {scientific(continued)} per year, so this one is "
-            f"{compared(own, continued)}."
+            f"{compared(as_given, continued)}."
         )
         advice = "Extend the hazard curve, or choose its tail."
         remedy = Remedy("Continue the last slope", {"tail": "extrapolate"})
@@ -164,21 +164,21 @@ def _end_of_hazard(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[No
                 settings=("tail=extrapolate",),
             )
         ]
-    if tail == "extrapolate" and _differ(least, own):
-        share = f"{percent(1 - least / own)} of the rate comes from there."
+    if tail == "extrapolate" and _differ(least, as_given):
+        share = f"{percent(1 - least / as_given)} of the rate comes from there."
         return [note(f"{_ends_at(hazard)}, and its last slope is continued.", f"{share} {bound}")]
-    return [note(f"{_ends_at(hazard)}.", bound)] if _differ(own, worst) else []
+    return [note(f"{_ends_at(hazard)}.", bound)] if _differ(as_given, worst) else []
 
 
 def _closed_form(rate: float, curve: Lognormal, hazard: HazardCurve) -> list[Notice]:
     """It takes the hazard as a power law with no end, whatever the tail."""
-    found, within, whole = [], float(curve.rate(hazard, "carry")), float(curve.rate(hazard, "extrapolate"))
+    notices, within, whole = [], float(curve.rate(hazard, "carry")), float(curve.rate(hazard, "extrapolate"))
     if _differ(within, whole):
         effect = f"{percent(1 - within / whole)} of the rate rests on that."
         cause = f"{_ends_at(hazard)}, and the closed form continues it."
-        found.append(caution(Kind.HAZARD_ENDS_EARLY, cause, effect, "Extend the hazard curve."))
+        notices.append(caution(Kind.HAZARD_ENDS_EARLY, cause, effect, "Extend the hazard curve."))
     if rate > 0 and _differ(rate, whole, 1.5):
-        found.append(
+        notices.append(
             caution(
                 Kind.HAZARD_IS_NO_POWER_LAW,
                 "The closed form takes the hazard as a power law.",
@@ -188,13 +188,13 @@ def _closed_form(rate: float, curve: Lognormal, hazard: HazardCurve) -> list[Not
                 Remedy("Use the regression", {"method": "regression"}),
             )
         )
-    return found
+    return notices
 
 
 def _stripe_sum(rate: float, lower: float, curve: Tabulated, hazard: HazardCurve) -> list[Notice]:
-    found, remedy = [], Remedy("Fit a lognormal", {"method": "mle"})
+    notices, remedy = [], Remedy("Fit a lognormal", {"method": "mle"})
     if _differ(rate, worst := float(curve.rate(hazard, "fail"))):
-        found.append(
+        notices.append(
             caution(
                 Kind.STRIPES_END_EARLY,
                 f"The sum ends at IM = {number(min(hazard.im[-1], curve.im[-1]))}, where the hazard curve or "
@@ -207,7 +207,7 @@ def _stripe_sum(rate: float, lower: float, curve: Tabulated, hazard: HazardCurve
             )
         )
     if rate > 2 * lower:
-        found.append(
+        notices.append(
             caution(
                 Kind.UPPER_BOUND,
                 "The sum over the stripes is an upper bound.",
@@ -216,4 +216,4 @@ def _stripe_sum(rate: float, lower: float, curve: Tabulated, hazard: HazardCurve
                 remedy,
             )
         )
-    return found
+    return notices

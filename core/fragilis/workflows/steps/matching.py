@@ -77,16 +77,16 @@ def _effect(one: IntensityMeasure, other: IntensityMeasure) -> str:
     return _FAR_OFF
 
 
-def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis) -> list[Notice]:
+def _other_average(measure: IntensityMeasure, hazard: IntensityMeasure, basis: Basis) -> list[Notice]:
     """An average that is named by one period T is OpenQuake's, from 0.2 T to 1.5 T."""
-    if own.kind != "AvgSA" or {len(own.periods), len(hazard.periods)} != {1, 2}:
+    if measure.kind != "AvgSA" or {len(measure.periods), len(hazard.periods)} != {1, 2}:
         return []
-    (period,), span = sorted((own.periods, hazard.periods), key=len)
-    gem = replace(own, periods=(0.2 * period, 1.5 * period))
-    if not gem.differs(replace(own, periods=span)):
+    (period,), span = sorted((measure.periods, hazard.periods), key=len)
+    gem = replace(measure, periods=(0.2 * period, 1.5 * period))
+    if not gem.differs(replace(measure, periods=span)):
         return []
     cause = (
-        f"The hazard curve is in {hazard.code} and the fragility in {own.code}, but in OpenQuake "
+        f"The hazard curve is in {hazard.code} and the fragility in {measure.code}, but in OpenQuake "
         f"AvgSA({period:g}) is the average from {gem.periods[0]:.3g} to {gem.periods[1]:.3g} s."
     )
     advice = "Use the same average for both, or state the hazard's periods."
@@ -94,7 +94,7 @@ def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis
         caution(
             Kind.HAZARD_OF_ANOTHER_IM,
             cause,
-            _effect(gem, replace(own, periods=span)),
+            _effect(gem, replace(measure, periods=span)),
             advice,
             basis.to_match(hazard),
             settings=("hazard_im",),
@@ -102,36 +102,37 @@ def _other_average(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis
     ]
 
 
-def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis) -> list[Notice]:
-    if hazard.differs(own):
+def against_hazard(measure: IntensityMeasure, hazard: IntensityMeasure, basis: Basis) -> list[Notice]:
+    if hazard.differs(measure):
         cause = (
             f"The hazard curve is in {hazard.code or hazard.symbol} but the fragility is in "
-            f"{own.code or own.symbol}."
+            f"{measure.code or measure.symbol}."
         )
         advice = "Use the same IM for both, or correct the one that is misnamed."
         return [
             caution(
                 Kind.HAZARD_OF_ANOTHER_IM,
                 cause,
-                _effect(own, hazard),
+                _effect(measure, hazard),
                 advice,
                 basis.to_match(hazard),
                 settings=("hazard_im", "im_name"),
             )
         ]
-    notices = _other_average(own, hazard, basis) if basis.is_computed else []
-    if own == CASE_SCALE:
+    notices = _other_average(measure, hazard, basis) if basis.is_computed else []
+    if measure == CASE_SCALE:
         cause = "The IM is the number in each load case's name, which may only be a factor on the record."
         advice = "Give each record's IM, or if the number is the IM, state which."
         return [caution(Kind.SCALE_FACTOR_AS_IM, cause, _FAR_OFF, advice, settings=("levels", "im_name"))]
-    if hazard.factor_to(own) != 1:
-        notices.append(note(f"The hazard curve is converted from {hazard.symbol} to {own.symbol}."))
-    stated = own if own.unit else hazard
+    if hazard.factor_to(measure) != 1:
+        notices.append(note(f"The hazard curve is converted from {hazard.symbol} to {measure.symbol}."))
+    stated = measure if measure.unit else hazard
     usual = stated.in_standard_unit()
-    if bool(own.unit) != bool(hazard.unit) and stated.unit != "g":
-        if own.unit:
+    if bool(measure.unit) != bool(hazard.unit) and stated.unit != "g":
+        if measure.unit:
             cause = (
-                f"The responses are in {own.symbol}. The hazard curve states no unit, and is taken to be too."
+                f"The responses are in {measure.symbol}. The hazard curve states no unit, and is taken "
+                "to be too."
             )
             remedy = Remedy(f"The hazard is in {usual.symbol}", {"hazard_unit": usual.unit}, "hazard")
         else:
@@ -146,15 +147,15 @@ def against_hazard(own: IntensityMeasure, hazard: IntensityMeasure, basis: Basis
                 f"If that one is in {usual.symbol}, its IMs are off by a factor of "
                 f"{number(max(factor, 1 / factor))}, and the rate by far more."
             )
-            unstated = "hazard_unit" if own.unit else "im_unit"
+            unstated = "hazard_unit" if measure.unit else "im_unit"
             return [
                 *notices,
                 caution(Kind.UNIT_NOT_STATED, cause, effect, "State its unit.", remedy, settings=(unstated,)),
             ]
-    if own.is_same(hazard) and own.unit and hazard.unit:
+    if measure.is_same(hazard) and measure.unit and hazard.unit:
         return notices
-    if own.described != hazard.described or own.kind:
-        said = [f"is {m.described}" if m.described else "is not stated" for m in (own, hazard)]
+    if measure.described != hazard.described or measure.kind:
+        said = [f"is {m.described}" if m.described else "is not stated" for m in (measure, hazard)]
         notices.append(
             note(
                 f"The fragility's IM {said[0]}, and the hazard's {said[1]}. The rate takes them to be the "

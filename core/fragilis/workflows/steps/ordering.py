@@ -44,11 +44,11 @@ def between(states: Sequence[LimitState]) -> list[Notice]:
     """At most one caution of each kind, on the first pair that shows it."""
     fitted = [state for state in states if state.fragility is not None]
     ranked = sorted(zip(severity(fitted), fitted), key=lambda pair: pair[0])
-    found: dict[Kind, Notice] = {}
+    by_kind: dict[Kind, Notice] = {}
     for (low, lighter), (high, heavier) in combinations(ranked, 2):
         if notice := _twins(lighter, heavier) if low == high else _crossed(lighter, heavier):
-            first = found.setdefault(notice.kind, notice)
-            found[notice.kind] = replace(
+            first = by_kind.setdefault(notice.kind, notice)
+            by_kind[notice.kind] = replace(
                 first, states=tuple(dict.fromkeys((*first.states, lighter.name, heavier.name)))
             )
-    return list(found.values())
+    return list(by_kind.values())

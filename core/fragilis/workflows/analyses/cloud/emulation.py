@@ -33,7 +33,7 @@ def beside_regression(model: CloudModel, remember: Callable[..., Any]) -> tuple[
         return [], []
     rows, curves = [], []
     for method, skill in zip(("emulator", "regression"), skills):
-        own = replace(model, options=options.changed({"method": method}))
+        by_method = replace(model, options=options.changed({"method": method}))
         row: dict[str, Cell] = {
             "Method": METHOD.names[method],
             "Mean squared error": skill.squared_error,
@@ -42,7 +42,7 @@ def beside_regression(model: CloudModel, remember: Callable[..., Any]) -> tuple[
         }
         for index, state in enumerate(model.states.rows):
             with suppress(InputError):
-                fit = own.target(state).fit().widened(options.beta_modelling)
+                fit = by_method.target(state).fit().widened(options.beta_modelling)
                 curve = as_stored(fit.fragility, float(cloud.im.min()), float(cloud.im.max()))
                 row[f"Median, {state.name}"] = curve.im_at(0.5)
                 curves.append((curve, f"{state.name}, {method}", index, method))

@@ -74,7 +74,7 @@ class CloudModel:
     censoring: Censoring | None = None
 
     def _scale(self, threshold: float) -> FloatArray:
-        return self.scales[min(self.scales, key=lambda own: abs(np.log(own / threshold)))]
+        return self.scales[min(self.scales, key=lambda known: abs(np.log(known / threshold)))]
 
     def against(self, threshold: float) -> Cloud:
         """The runs against a threshold. Where each building has its own, its EDPs are scaled to this one."""
@@ -311,7 +311,7 @@ def trainer(
             options.covariance,
             *(floats(v).tobytes() for v in (cloud.im, cloud.edp, cloud.weight)),
         )
-        found: emulator.Emulator = remember(key, lambda: emulator.train(cloud, options.covariance, progress))
-        return replace(found, cloud=cloud) if found.cloud.records != cloud.records else found
+        fitted: emulator.Emulator = remember(key, lambda: emulator.train(cloud, options.covariance, progress))
+        return replace(fitted, cloud=cloud) if fitted.cloud.records != cloud.records else fitted
 
     return trained

@@ -46,6 +46,6 @@ def log_moments(stripes: Stripes) -> dict[str, FloatArray]:
     """Of the converged runs of each stripe."""
     logs = [np.log(edp[np.isfinite(edp)]) for edp in stripes.edp]
     return {
-        "Mean ln EDP": floats([own.mean() if own.size else np.nan for own in logs]),
-        "Deviation of ln EDP": floats([own.std(ddof=1) if own.size > 1 else np.nan for own in logs]),
+        "Mean ln EDP": floats([stripe.mean() if stripe.size else np.nan for stripe in logs]),
+        "Deviation of ln EDP": floats([stripe.std(ddof=1) if stripe.size > 1 else np.nan for stripe in logs]),
     }

@@ -50,7 +50,8 @@ def counts_figure(counts: dict[str, Counts], im_name: str) -> Figure:
     first = next(iter(counts.values()))
     series = [f.line(first.im, first.analyses, "Analyses", f.GREY, style="dashed")]
     series += [
-        f.points(own.im, own.failures, name, index) for index, (name, own) in enumerate(counts.items())
+        f.points(column.im, column.failures, name, index)
+        for index, (name, column) in enumerate(counts.items())
     ]
     return Figure(
         "response", "Failures at each stripe", im_name, "Count", tuple(series), legend="lower right"

@@ -121,18 +121,18 @@ def _from_counts(data: CountsInput, options: EdpOptions, states: LimitStates) ->
     first, named = next(iter(counts.values())), len(data.names) > 1
     unused = data.counts_analyses and options.total_records
     return Analysis(
-        f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}, on counts",
+        f"EDP-based: {options.chosen('method')}, on counts",
         _REFERENCE,
         [
             Target(
                 None,
-                partial(likelihood_fit, own, "another column", options.method == "penalised"),
+                partial(likelihood_fit, column, "another column", options.method == "penalised"),
                 name if named else "",
                 None,
-                partial(shares, own),
-                partial(_goodness, own),
+                partial(shares, column),
+                partial(_goodness, column),
             )
-            for name, own in counts.items()
+            for name, column in counts.items()
         ],
         Basis(
             data.measure,
@@ -168,16 +168,16 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         threshold = row.threshold or 0.0
         counts = stripes.counts(threshold)
 
-        def fit(own: Stripes) -> Fit:
+        def fit(data_set: Stripes) -> Fit:
             """A likelihood sees the counts alone, which most moves of a threshold leave as they are."""
             settings = options.method, options.collapse, row.dispersion or 0.0
             seen = (
                 threshold
                 if options.method in RESAMPLED or row.dispersion
-                else own.counts(threshold).failures.tobytes()
+                else data_set.counts(threshold).failures.tobytes()
             )
             return data.remembered(
-                ("fit", own, seen, *settings), lambda: stripe_fit(own, threshold, *settings)
+                ("fit", data_set, seen, *settings), lambda: stripe_fit(data_set, threshold, *settings)
             )
 
         def check(curve: Fragility, rate_of: Callable[[Fragility], float]) -> list[Notice]:
@@ -208,17 +208,16 @@ def analyse(inputs: Inputs, options: EdpOptions, progress: Progress) -> Analysis
         ]
 
     collapse = f", {options.collapse} collapse" if options.method in RESAMPLED else ""
+    trial = f"edp {options.method} {options.collapse}" if collapse else f"edp {options.method}"
     return Analysis(
-        f"EDP-based: {declared(EdpOptions)['method'].choice_name(options.method)}{collapse}",
+        f"EDP-based: {options.chosen('method')}{collapse}",
         _REFERENCE,
         [target(row) for row in states.rows],
         Basis(
             data.measure,
             analysed=(float(stripes.im[0]), float(stripes.im[-1])),
             records=len(stripes.records) if stripes.shared else round(float(stripes.sizes.mean())),
-            trial=f"edp {options.method}"
-            + f" {options.collapse}" * bool(collapse)
-            + " shared" * stripes.shared,
+            trial=f"{trial} shared" if stripes.shared else trial,
             edp_name=edp_name,
         ),
         figures=lambda: [stripes_figure(stripes, states, im_name, edp_name)],

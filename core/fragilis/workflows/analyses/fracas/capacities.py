@@ -25,7 +25,6 @@ from fragilis.model.wording import compared, counted, listed, number
 from fragilis.motions.response import Pairs
 from fragilis.motions.sweep import STEP, Sweep, sweep
 from fragilis.numerics.arrays import BoolArray, Cells, FloatArray, floats
-from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.tables import Cell, Table
 from fragilis.workflows.analyses.fracas.runs import edp_response
@@ -79,8 +78,10 @@ class SweptCapacities:
         study, swept, pairs = self.study, self.swept, self.swept.pairs
         im, edp = swept.scale * study.unscaled[study.options.im][pairs.record, None], np.empty_like(swept.sd)
         for index in np.unique(pairs.oscillator):
-            own = pairs.oscillator == index
-            edp[own] = study.population.capacities[index].responses(swept.sd[own])[study.population.edp]
+            of_building = pairs.oscillator == index
+            edp[of_building] = study.population.capacities[index].responses(swept.sd[of_building])[
+                study.population.edp
+            ]
         return IdaCurves(
             tuple(pairs.records[index].name for index in pairs.record),
             im,
@@ -93,8 +94,10 @@ class SweptCapacities:
         """Where each building has its own threshold, its EDPs are scaled to this one."""
         if not (factors := self.study.factors):
             return self.curves
-        own = factors[min(factors, key=lambda other: abs(np.log(other / threshold)))]
-        return replace(self.curves, edp=self.curves.edp * own[self.swept.pairs.oscillator, None, None])
+        by_building = factors[min(factors, key=lambda other: abs(np.log(other / threshold)))]
+        return replace(
+            self.curves, edp=self.curves.edp * by_building[self.swept.pairs.oscillator, None, None]
+        )
 
     def _crossings(self, row: LimitStateRow) -> tuple[FloatArray, BoolArray]:
         return self._against(row.threshold or 0.0).crossings(floats([row.threshold]))
@@ -162,15 +165,15 @@ class SweptCapacities:
             return [
                 note("Too few records reach this limit state in a sweep, so the fit is not checked by one.")
             ]
-        median, true = (as_stored(each, *self.curves.analysed).im_at(0.5) for each in (curve, swept))
-        own, other = (rate_of(curve), rate_of(swept)) if has_hazard else (median, true)
-        if max(own, other) <= min(own, other) * (
+        median, true = (as_stored(fitted, *self.curves.analysed).im_at(0.5) for fitted in (curve, swept))
+        of_fit, of_sweep = (rate_of(curve), rate_of(swept)) if has_hazard else (median, true)
+        if max(of_fit, of_sweep) <= min(of_fit, of_sweep) * (
             _RATE_DIFFERS if has_hazard else _MEDIAN_DIFFERS
-        ) and not np.isnan(own):
+        ) and not np.isnan(of_fit):
             return []
         gap = (
-            f"its {'rate' if has_hazard else 'median'} is {compared(own, other)}"
-            if own > 0
+            f"its {'rate' if has_hazard else 'median'} is {compared(of_fit, of_sweep)}"
+            if of_fit > 0
             else "it has none"
         )
         return [
@@ -219,14 +222,14 @@ class SweptCapacities:
     def _shown(self) -> IdaCurves:
         """The curves of the building that is shown, or a sample of all if it is not swept in full."""
         pairs, curves = self.swept.pairs, self.curves
-        own = np.flatnonzero(pairs.oscillator == self.study.building)
-        if own.size < len(pairs.records):
-            own = np.linspace(0, pairs.record.size - 1, min(pairs.record.size, 100)).astype(int)
+        shown = np.flatnonzero(pairs.oscillator == self.study.building)
+        if shown.size < len(pairs.records):
+            shown = np.linspace(0, pairs.record.size - 1, min(pairs.record.size, 100)).astype(int)
         return IdaCurves(
-            tuple(curves.names[i] for i in own),
-            curves.im[own],
-            curves.edp[own],
-            curves.collapse_im[own],
+            tuple(curves.names[i] for i in shown),
+            curves.im[shown],
+            curves.edp[shown],
+            curves.collapse_im[shown],
             curves.analysed,
         )
 
@@ -248,7 +251,8 @@ class SweptCapacities:
         record, weight = self.swept.pairs.record[~censored], self.weight[~censored]
         scale = im[~censored] / study.unscaled[study.options.im][record]
         betas = {
-            key: float(by_moments(scale * own[record], 1, weight).beta) for key, own in study.unscaled.items()
+            key: float(by_moments(scale * values[record], 1, weight).beta)
+            for key, values in study.unscaled.items()
         }
         keys = sorted(betas, key=betas.__getitem__)
         cells: list[dict[str, Cell]] = [
@@ -284,10 +288,7 @@ class SweptCapacities:
     def analysis(self) -> Analysis:
         study, method = self.study, self.study.options.capacity_fit
         return Analysis(
-            (
-                "FRACAS: Capacities, "
-                f"{declared(type(study.options))['capacity_fit'].choice_name(method).lower()}"
-            ),
+            f"FRACAS: Capacities, {study.options.chosen('capacity_fit').lower()}",
             "Bakalis and Vamvatsikos (2018)",
             [self.target(row) for row in study.states.rows],
             Basis(

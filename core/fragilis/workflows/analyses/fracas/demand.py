@@ -68,7 +68,7 @@ class RunsAsCloud:
         demands, edp = self.study.points.demands.take(np.flatnonzero(self._kept)), self._edp
         values = {key: column.values for key, column in zip(self.study.unscaled, demands.intensities)}
         measures: dict[str, tuple[FloatArray, Action]] = {
-            self.study.measures[key].label: (own, {"im": key}) for key, own in values.items()
+            self.study.measures[key].label: (levels, {"im": key}) for key, levels in values.items()
         }
         if self.study.options.im != "avgsa" and not self.study.options.avgsa_period:
             del measures[self.study.measures["avgsa"].label]

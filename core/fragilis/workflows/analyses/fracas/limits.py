@@ -32,16 +32,17 @@ _GEM_BOUNDS = (0.1, 1.5)
 
 def _own_limits(buildings: Sequence[Building], edp: Edp) -> tuple[FloatArray, FloatArray]:
     """The input's thresholds of this EDP and their dispersions, buildings by limit states."""
-    found = []
+    limits = []
     for building in buildings:
-        found.append(fracas_runs.own_limits(building, edp))
-        if found[-1].shape != found[0].shape:
+        limits.append(fracas_runs.own_limits(building, edp))
+        if limits[-1].shape != limits[0].shape:
             raise InputError(
-                f"Building {building.name} has {found[-1].shape[1]} limit states, and building "
-                f"{buildings[0].name} {found[0].shape[1]}. Give all the same number, or type the thresholds.",
+                f"Building {building.name} has {limits[-1].shape[1]} limit states, and building "
+                f"{buildings[0].name} {limits[0].shape[1]}. Give all the same number, or type the "
+                "thresholds.",
                 settings=("threshold",),
             )
-    return floats(found)[:, 0], floats(found)[:, 1]
+    return floats(limits)[:, 0], floats(limits)[:, 1]
 
 
 def _gem_corners(population: Population) -> FloatArray:
@@ -88,7 +89,7 @@ def offered(inputs: Inputs, options: FracasOptions) -> Offered:
         return replace(_by_gem_rule(inputs, options), quantity=quantity)
     data = capacity_data(inputs)
     buildings, edp = buildings_of(data, options), _edp(data, options)
-    found = replace(
+    of_input = replace(
         offered_limits(data, fracas_runs.LIMIT_KINDS.get(edp)),
         dispersion=options.beta_capacity,
         quantity=edp_quantity(edp),
@@ -98,14 +99,14 @@ def offered(inputs: Inputs, options: FracasOptions) -> Offered:
     except InputError:
         if not options.threshold:
             raise
-        return found
+        return of_input
     weights = weights_of([building.data for building in buildings])[0]
     means = _means(thresholds, weights)
     rows = [
         replace(row, threshold=mean, dispersion=None if options.beta_capacity else spread or None)
-        for row, mean, spread in zip(found.rows, means, np.sqrt(weights @ dispersions**2).tolist())
+        for row, mean, spread in zip(of_input.rows, means, np.sqrt(weights @ dispersions**2).tolist())
     ]
-    return replace(found, rows=rows)
+    return replace(of_input, rows=rows)
 
 
 def threshold_scales(
@@ -115,10 +116,14 @@ def threshold_scales(
     if options.threshold or not states.rows:
         return {}
     if options.threshold_rule == "gem":
-        own = _gem_thresholds(population)
+        thresholds = _gem_thresholds(population)
     else:
-        own = _own_limits([capacity.building for capacity in population.capacities], population.edp)[0]
-    return {t: t / column for t, column in zip(states.thresholds, own.T)} if np.ptp(own, axis=0).any() else {}
+        thresholds = _own_limits([capacity.building for capacity in population.capacities], population.edp)[0]
+    return (
+        {t: t / column for t, column in zip(states.thresholds, thresholds.T)}
+        if np.ptp(thresholds, axis=0).any()
+        else {}
+    )
 
 
 def censoring_of(population: Population, options: FracasOptions) -> tuple[FloatArray, FloatArray]:

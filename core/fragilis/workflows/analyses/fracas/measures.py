@@ -37,8 +37,8 @@ def measures_at(period: float | None, options: FracasOptions) -> dict[str, Inten
 def to_match(hazard: IntensityMeasure, period: float, options: FracasOptions) -> Remedy | None:
     """The choice of IM that is the hazard's."""
     label = f"Use {hazard.code}"
-    for key, own in measures_at(period, options).items():
-        if own.is_same(hazard):
+    for key, candidate in measures_at(period, options).items():
+        if candidate.is_same(hazard):
             return Remedy(label, {"im": key})
     if hazard.kind == "AvgSA" and len(hazard.periods) == 1 and 0.02 <= hazard.periods[0] <= 20:
         return Remedy(label, {"im": "avgsa", "avgsa_period": hazard.periods[0]})

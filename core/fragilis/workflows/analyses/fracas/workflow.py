@@ -131,13 +131,13 @@ def _by_cloud(study: Study, has_hazard: bool, progress: Progress) -> Analysis:
     options = study.options.changed({"method": model.options.method}) if model else study.options
     notices = _notices(study, options, model is not None)
     findings = Findings(ranking=demand.ranked() if model else (), chosen_method=options.method)
-    found = Analysis("FRACAS: performance points", "", notices=notices, findings=findings)
+    unfitted = Analysis("FRACAS: performance points", "", notices=notices, findings=findings)
     if model is None:
         return replace(
-            found, figures=lambda: [placeholder("response", "There are fewer than three runs to plot.")]
+            unfitted, figures=lambda: [placeholder("response", "There are fewer than three runs to plot.")]
         )
     if not study.states.thresholds:
-        return replace(found, figures=partial(cloud_figures, model), tables=model.table)
+        return replace(unfitted, figures=partial(cloud_figures, model), tables=model.table)
     fitted, beside = (
         model.analysis("FRACAS", must_be_reached=True),
         cache(lambda: beside_regression(model, study.records.remembered)),
@@ -146,7 +146,8 @@ def _by_cloud(study: Study, has_hazard: bool, progress: Progress) -> Analysis:
     return replace(
         fitted,
         targets=[
-            swept.checking(own, row, has_hazard) if swept else own for own, row in zip(fitted.targets, rows)
+            swept.checking(target, row, has_hazard) if swept else target
+            for target, row in zip(fitted.targets, rows)
         ],
         figures=lambda: [
             *cloud_figures(model),

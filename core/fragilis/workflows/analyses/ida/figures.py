@@ -89,9 +89,9 @@ def modes_figure(
         "Union": (curves, medians)
     }
     fitted = {}
-    for name, (own, median) in cases.items():
+    for name, (mode_curve, median) in cases.items():
         try:
-            fit = fit_of(own, replace(whole, medians=median), options)
+            fit = fit_of(mode_curve, replace(whole, medians=median), options)
             fitted[name] = as_stored(fit.fragility, curves.analysed[0], curves.analysed[-1])
         except InputError:
             continue

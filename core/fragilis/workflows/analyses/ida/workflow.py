@@ -48,8 +48,8 @@ def _coarse_steps(
         between = fit_of(curves, replace(capacity, between=True), options).widened(options.beta_modelling)
     except InputError:
         return []
-    own, other = rate_of(curve), rate_of(between.fragility)
-    if max(own, other) <= 1.15 * min(own, other):
+    as_run, other = rate_of(curve), rate_of(between.fragility)
+    if max(as_run, other) <= 1.15 * min(as_run, other):
         return []
     cause = "The IM steps are coarse, and a collapse is put at the last converged IM, the start of its step."
     advice = "Let it lie anywhere in the step, or run finer steps."
@@ -58,7 +58,7 @@ def _coarse_steps(
         caution(
             Kind.COARSE_IM_STEPS,
             cause,
-            f"That makes the rate {compared(own, other)}.",
+            f"That makes the rate {compared(as_run, other)}.",
             advice,
             remedy,
             settings=("collapse_at=between",),

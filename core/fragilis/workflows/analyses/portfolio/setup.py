@@ -120,7 +120,7 @@ class Setup:
     @property
     def shares(self) -> list[Share]:
         """One for each vulnerability that is used."""
-        return list({share.model.name: share for own in self.models for share in own}.values())
+        return list({share.model.name: share for of_class in self.models for share in of_class}.values())
 
 
 def exposure_of(data: ExposureInput, options: PortfolioOptions) -> Exposure:
@@ -148,7 +148,7 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list
     """Each class's shares, the problems that stop a run, and notices."""
     known, available = VulnerabilityInput.needed_in(inputs).models, FieldsInput.needed_in(inputs).measures
     mapped, notices = _mapped(MappingInput.among(inputs), exposure.classes)
-    names, found, problems = dict.fromkeys(name for own in mapped for name, _ in own), {}, []
+    names, by_name, problems = dict.fromkeys(name for parts in mapped for name, _ in parts), {}, []
     if unknown := [f"'{name}'" for name in names if name not in known]:
         problems.append(
             InputError(
@@ -167,15 +167,17 @@ def _models(inputs: Inputs, exposure: Exposure) -> tuple[list[list[Share]], list
                 )
             )
         else:
-            found[model.name] = model, measure
-    if above := {name: float(model.mean.max()) for name, (model, _) in found.items() if model.mean.max() > 1}:
+            by_name[model.name] = model, measure
+    if above := {
+        name: float(model.mean.max()) for name, (model, _) in by_name.items() if model.mean.max() > 1
+    }:
         cause = f"The mean loss ratio of {listed(above)} passes 1, and is used as it is, as in OpenQuake."
         effect = f"An asset can lose {max(above.values()):.3g} times its value."
         notices.append(
             caution(Kind.LOSS_ABOVE_THE_VALUE, cause, effect, "Check that the ratios are not in percent.")
         )
     return (
-        [[Share(weight, *found[name]) for name, weight in own if name in found] for own in mapped],
+        [[Share(weight, *by_name[name]) for name, weight in parts if name in by_name] for parts in mapped],
         problems,
         notices,
     )

@@ -114,10 +114,11 @@ def timeline_of(store: EventStore, inputs: Inputs, span: int, seed: int) -> Time
             notices.append(
                 note("The years count within each stochastic event set, and the sets are laid end to end.")
             )
-    for own in (years[branch == place] for place in np.unique(branch)):
-        if np.ptp(own) >= span:
+    for of_branch in (years[branch == place] for place in np.unique(branch)):
+        if np.ptp(of_branch) >= span:
             raise InputError(
-                f"The events run from year {own.min():.0f} to {own.max():.0f}, more than the {span:,} years "
+                f"The events run from year {of_branch.min():.0f} to {of_branch.max():.0f}, more than the "
+                f"{span:,} years "
                 "given. Correct the years simulated.",
                 settings=("years",),
             )

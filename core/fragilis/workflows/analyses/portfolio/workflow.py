@@ -35,7 +35,6 @@ from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import note
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray, floats
-from fragilis.options import declared
 from fragilis.runtime.progress import Progress
 from fragilis.workflows.analyses.portfolio.result import event_set_notices, portfolio_loss
 from fragilis.workflows.analyses.portfolio.setup import PortfolioOptions, Setup, exposure_of, setup_of
@@ -127,7 +126,7 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> An
             progress.between(0.15, 1),
         )
     loss = portfolio_loss(setup, losses, store.names, times, watched, floats(options.return_periods))
-    correlation = declared(PortfolioOptions)["correlation"].choice_name(options.correlation).lower()
+    correlation = options.chosen("correlation").lower()
     method = (
         f"Portfolio loss: simulated fields, correlation {correlation}"
         if simulated
@@ -152,10 +151,10 @@ def preview(inputs: Inputs, options: PortfolioOptions) -> Preview:
         figures.append(vulnerability_figure(list(functions.models.values())))
     if not WORKFLOW.missing(inputs):
         try:
-            found = " ".join([*(notice.text for notice in setup_of(inputs, options).notices), "Press Run."])
+            message = " ".join([*(notice.text for notice in setup_of(inputs, options).notices), "Press Run."])
         except InputError as error:
-            found = str(error)
-        figures.append(placeholder("exceedance", found))
+            message = str(error)
+        figures.append(placeholder("exceedance", message))
     return Preview(figures)
 
 

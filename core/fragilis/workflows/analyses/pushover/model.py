@@ -188,7 +188,7 @@ def limits_of(
     building: Building, options: PushoverOptions, states: LimitStates
 ) -> tuple[FloatArray, FloatArray, bool]:
     """Thresholds, their dispersions, and whether they are drifts."""
-    typed = floats([states.own[place].dispersion for place in states.places])
+    typed = floats([states.typed[place].dispersion for place in states.places])
     if options.threshold:
         thresholds, dispersions, drift = floats(states.thresholds), None, options.threshold_kind == "drift"
     else:

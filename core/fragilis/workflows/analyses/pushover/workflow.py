@@ -96,8 +96,7 @@ def _notices(
         notices.append(
             caution(
                 Kind.OUTSIDE_THE_PROCEDURES_RANGE,
-                f"Outside the range of {declared(PushoverOptions)['method'].choice_name(options.method)}, "
-                "its coefficients are extrapolated.",
+                f"Outside the range of {options.chosen('method')}, its coefficients are extrapolated.",
                 f"Here {'; '.join(doubts)}.",
                 "Compare the procedures, or run FRACAS.",
             )
@@ -244,7 +243,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             }
             for m, w in zip(models, weights)
         ]
-        each: list[dict[str, Cell]] = [
+        by_building_rows: list[dict[str, Cell]] = [
             {"Building": m.building.name, "Limit state": name, "Median": np.exp(eta[i, j]), "β": beta[i, j]}
             for i, m in enumerate(models)
             for j, name in enumerate(names)
@@ -255,7 +254,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
             ),
             _strength_ratios(models[:_LISTED], options, states, factors),
             *(
-                [Table.from_rows("Fragility of each building", each, quantities={"Median": IN_G})]
+                [Table.from_rows("Fragility of each building", by_building_rows, quantities={"Median": IN_G})]
                 if len(models) > 1
                 else []
             ),
@@ -263,7 +262,7 @@ def analyse(inputs: Inputs, options: PushoverOptions, progress: Progress) -> Ana
 
     return Analysis(
         (
-            f"Pushover: {declared(PushoverOptions)['method'].choice_name(options.method)}"
+            f"Pushover: {options.chosen('method')}"
             + (f", class of {counted(len(models), 'building')}" if len(models) > 1 else "")
         ),
         f"{_REFERENCES[options.method]}, as in the OpenQuake RMTK manual",
