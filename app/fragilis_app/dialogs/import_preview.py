@@ -152,7 +152,7 @@ class ImportPreview(QDialog):
             self._form.removeRow(row)
         self.controls[name], self._offered[name] = self._control(name, offered), offered
         self.controls[name].setMaximumWidth(420)
-        self._form.insertRow(row, declared(Choices)[name].option.label, self.controls[name])
+        self._form.insertRow(row, declared(Choices)[name].option.heading(), self.controls[name])
 
     def _choose_file(self, name: str) -> None:
         folder = str(self._loaded.reading.paths[0].parent)

@@ -65,7 +65,12 @@ class Choices(Options):
     period: Annotated[
         float | None,
         Option(
-            "Period", "Between two of the file's periods the curve is interpolated.", "s", least=0, most=100
+            "Period",
+            "Between two of the file's periods the curve is interpolated.",
+            "s",
+            least=0,
+            most=100,
+            empty="that of each case",
         ),
     ] = None
     hazard_kind: Annotated[
