@@ -13,7 +13,7 @@ from scipy import stats
 
 import fragilis
 from fragilis import HazardCurve, HazardSet, InputError, Lognormal, Record
-from tests.support import TRIALS
+from tests.support import EXAMPLES, TRIALS
 
 matplotlib.use("agg")
 STRIPES, HAZARD = TRIALS / "stripes_g.csv", TRIALS / "hazard.csv"
@@ -168,3 +168,88 @@ def test_results_show_themselves(outcome):
 def test_a_caution_stands_beside_the_number_in_every_view():
     doubtful = fragilis.analyse("known", Lognormal.from_median(0.8, 0.35, "PGA", "g"), hazard=power_law())
     assert all("Caution" in text and "PGA" in text for text in (repr(doubtful), doubtful._repr_html_()))
+
+
+def test_a_label_that_is_a_number_is_never_data():
+    for labelled in (
+        pd.Series(SAMPLE, name=3),
+        pd.Series(SAMPLE, name=0.5),
+        pd.DataFrame({0: SAMPLE, 3: SAMPLE})[[3]],
+    ):
+        assert fragilis.analyse("im", labelled).fragilities[0].median == pytest.approx(1.0)
+    runs = pd.read_csv(STRIPES).iloc[:, -2:].set_axis([1, 3], axis=1)
+    assert rate_of(fragilis.analyse("cloud", runs, hazard=HAZARD, threshold=0.02)) == rate_of(
+        fragilis.analyse("cloud", runs.to_numpy(), hazard=HAZARD, threshold=0.02)
+    )
+
+
+@pytest.mark.parametrize("name", ["Sa(1.0) (g)", "PGA", "im", None])
+def test_a_pivoted_table_has_its_levels_in_the_header(outcome, name):
+    runs = pd.read_csv(STRIPES).iloc[:, -2:].set_axis(["im", "drift"], axis=1)
+    runs["record"] = runs.groupby("im").cumcount()
+    wide = runs.pivot(index="record", columns="im", values="drift").rename_axis(columns=name)
+    pivoted = fragilis.analyse("edp", wide, threshold=0.02).fragilities[0]
+    assert pivoted.median == pytest.approx(outcome.fragilities[0].median)
+    assert pivoted.measure.unit == ("g" if name == "Sa(1.0) (g)" else "")
+
+
+def test_a_cross_table_of_grades_is_a_survey():
+    buildings = pd.read_csv(EXAMPLES / "synthetic_survey.csv", comment="#")
+    counted = pd.crosstab(buildings["PGA (g)"], buildings["Damage grade"]).add_prefix("DS")
+    medians = [
+        list(fragilis.analyse("survey", table, replicates=20).limit_states["median"])
+        for table in (buildings, counted)
+    ]
+    assert medians[1] == pytest.approx(medians[0])
+
+
+@pytest.mark.parametrize(
+    ("curve", "levels", "words"),
+    [
+        (Lognormal.from_median(0.8, 0.4), LEVELS[:28], "ends at"),
+        (Lognormal.from_median(0.05, 0.4), LEVELS[28:], "first level"),
+        (Lognormal.from_median(4.0, 0.4, unit="m/s2"), LEVELS, "states no unit"),
+    ],
+)
+def test_a_doubtful_rate_is_warned_of(curve, levels, words):
+    with pytest.warns(UserWarning, match=words):
+        fragilis.failure_rate(curve, HazardCurve(levels, 1e-4 * levels**-2.5))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sound_rate_has_no_warning_whatever_form_its_hazard_has():
+    fit = fragilis.fit_capacities(SAMPLE, imt="SA(1.0)", unit="g")
+    site = HazardSet([power_law(), power_law("PGA")])
+    for hazard in (site, site.at(1.0), {"Sa(1.0) (g)": LEVELS, "Annual rate": 1e-4 * LEVELS**-2.5}):
+        assert fragilis.failure_rate(fit, hazard) == closed_form(1, float(fit.beta))
+        assert fit.rate_interval(hazard) == pytest.approx(fit.rate_interval(power_law()))
+
+
+def test_a_unit_that_is_not_taken_is_not_passed_over():
+    with pytest.warns(UserWarning, match="unit='m/s2'"):
+        fragilis.fit_capacities(pd.Series(9.81 * SAMPLE, name="Sa(1.0) (m/s2)"))
+    with pytest.raises(InputError, match="each its unit"):
+        fragilis.analyse(
+            "known", [Lognormal.from_median(0.4, 0.4), Lognormal.from_median(8, 0.4, unit="m/s2")]
+        )
+
+
+def test_outcomes_give_a_portfolio_its_vulnerabilities():
+    curve = Lognormal.from_median(0.4, 0.4, "PGA", "g")
+    frames = fragilis.analyse("known", curve, loss_ratios=[1.0])
+    outcome = fragilis.analyse(
+        "portfolio",
+        {
+            "id": ["a"],
+            "lon": [13.0],
+            "lat": [42.0],
+            "taxonomy": ["RC"],
+            "number": [1],
+            "structural": [1000.0],
+        },
+        vulnerability={"RC": frames},
+        fields={"event_id": [0], "site_id": [0], "gmv_PGA": [0.4]},
+        sites={"site_id": [0], "lon": [13.0], "lat": [42.0]},
+        years=10,
+    )
+    assert outcome.to_dict()["aal"] == pytest.approx(0.5 * 1000 / 10, rel=0.03)

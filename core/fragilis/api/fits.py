@@ -4,11 +4,12 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple, Self, get_args
+from typing import Any, NamedTuple, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fragilis.api.running import read_site
 from fragilis.fragility import capacities, cloud, stripes
 from fragilis.fragility.curves import Lognormal
 from fragilis.fragility.fit import Fit
@@ -21,6 +22,9 @@ from fragilis.model.site import HazardSet
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk import calibrated
+from fragilis.workflows.definition import Basis
+from fragilis.workflows.steps import matching
+from fragilis.workflows.steps.doubts import hazard_doubts
 
 
 class Intervals(NamedTuple):
@@ -65,11 +69,11 @@ class FittedLognormal(Lognormal):
         )
 
     def rate_interval(
-        self, hazard: HazardCurve, confidence: float = 0.95, *, tail: Tail = "carry"
+        self, hazard: Any, confidence: float = 0.95, *, tail: Tail = "carry"
     ) -> tuple[float, float]:
         """Of the annual failure rate, as the window gives it."""
         curves, weights = self._plausible(confidence)
-        rates = curves.integral(self.matched(hazard), _checked(tail))
+        rates = curves.integral(self.matched(_curve_for(self, hazard)), _checked(tail))
         return calibrated.weighted_span(rates, weights, confidence)[0]
 
     @property
@@ -87,11 +91,38 @@ def _checked(tail: Tail) -> Tail:
     return tail
 
 
-def failure_rate(fragility: Fragility, hazard: HazardCurve | HazardSet, *, tail: Tail = "carry") -> float:
-    """The annual rate of failure. Of a site it takes the curve at the fragility's IM."""
-    if isinstance(hazard, HazardSet):
-        hazard = hazard.at(fragility.measure.code)
-    return float(fragility.rate(hazard, _checked(tail)))
+def _curve_for(fragility: Fragility, hazard: Any) -> HazardCurve:
+    """Of a site, its curve at the fragility's IM. A path or a table is read first."""
+    if isinstance(hazard, HazardCurve):
+        return hazard
+    site = hazard if isinstance(hazard, HazardSet) else read_site(hazard)
+    return site.curves[0] if len(site.curves) == 1 else site.at(fragility.measure.code)
+
+
+def failure_rate(fragility: Fragility, hazard: Any, *, tail: Tail = "carry") -> float:
+    """The annual rate of failure. What the window would caution against becomes a warning."""
+    given = _curve_for(fragility, hazard)
+    curve = fragility.matched(given)
+    rate = float(fragility.integral(curve, _checked(tail)))
+    if not given.measure.differs(fragility.measure):
+        notices = hazard_doubts(fragility, curve, tail)
+        if fragility.measure.unit:
+            notices += matching.against_hazard(fragility.measure, given.measure, Basis())
+        for notice in notices:
+            if notice.is_caution:
+                warnings.warn(notice.text, stacklevel=2)
+    return rate
+
+
+def _doubt_name(im: ArrayLike, unit: str | None) -> None:
+    """A pandas series keeps its name when it is rescaled, so the unit in it is not simply taken."""
+    named = IntensityMeasure.parse(str(getattr(im, "name", None) or ""))
+    if not unit and named.unit and named != named.in_standard_unit():
+        text = (
+            f"The IMs are named '{named.label}', and the fit takes no unit from a name, so no rate "
+            "converts it."
+        )
+        warnings.warn(f"{text} Give unit='{named.unit}' if they are in it.", stacklevel=3)
 
 
 def _numbers(values: ArrayLike, what: str) -> FloatArray:
@@ -105,6 +136,7 @@ def fit_capacities(
     im_at_failure: ArrayLike, *, imt: str | None = None, unit: str | None = None
 ) -> FittedLognormal:
     """The lognormal with the mean and standard deviation of the logarithms."""
+    _doubt_name(im_at_failure, unit)
     im = _numbers(im_at_failure, "The IMs at failure")
     return FittedLognormal.of(partial(capacities.lognormal_fit, im), imt, unit)
 
@@ -118,6 +150,7 @@ def fit_stripes(
     unit: str | None = None,
 ) -> FittedLognormal:
     """The lognormal of greatest likelihood. ``analyses`` is one number for all stripes, or one for each."""
+    _doubt_name(im, unit)
     levels, totals, failed = (_numbers(values, "IMs and counts") for values in (im, analyses, failures))
     for name, values in (("analyses", totals), ("failures", failed)):
         for value in (value for value in values.ravel().tolist() if not value.is_integer()):
@@ -138,6 +171,9 @@ def fit_cloud(
     unit: str | None = None,
 ) -> FittedLognormal:
     """The lognormal from least squares of ln EDP on ln IM. An infinite EDP is left out, with a warning."""
+    _doubt_name(im, unit)
+    if isinstance(threshold, str):
+        raise InputError(f"The threshold must be a number in the unit of the EDPs, not '{threshold}'.")
     if not 0 < threshold < np.inf:
         raise InputError(f"The threshold must be positive and finite, not {threshold:g}.")
     if not 0 <= beta_capacity < np.inf:

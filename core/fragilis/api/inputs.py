@@ -3,7 +3,9 @@
 A table is written out as text and read by the reader of its input, so one set of rules and checks holds.
 """
 
+import numbers
 import os
+import re
 from collections.abc import Iterator, KeysView, Mapping, Sequence, Set, ValuesView
 from dataclasses import replace
 from pathlib import Path
@@ -11,19 +13,23 @@ from typing import Any
 
 import numpy as np
 
+from fragilis.api.outcome import Outcome
 from fragilis.files.inputs.base import Dataset
 from fragilis.files.inputs.hazard import HazardInput
 from fragilis.files.inputs.models import FragilityInput
 from fragilis.files.inputs.records import RecordsInput, SpectrumInput
 from fragilis.files.inputs.responses import ResponseInput
+from fragilis.files.table import headers
 from fragilis.fragility.curves import Lognormal
 from fragilis.model.demands import Demands
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
 from fragilis.model.hazard import HazardCurve
+from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.records import Record, Suite
 from fragilis.model.site import HazardSet
 from fragilis.model.spectrum import Spectrum
+from fragilis.project import derived
 from fragilis.workflows.definition import Slot
 
 _LABEL = "the given values"
@@ -40,35 +46,43 @@ def _are_several(value: Any) -> bool:
 
 
 def _frame(value: Any) -> Any:
-    """A tuple holds columns, and a list rows. An index is a column too, unless it only counts the rows."""
+    """A tuple holds columns, and a list rows."""
     import pandas as pd
 
     if isinstance(value, tuple) and all(np.ndim(column) == 1 for column in value):
         value = {index: list(column) for index, column in enumerate(value)}
-    frame = pd.DataFrame(value)
-    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
-        has_header = not _counts_only(frame.columns)
-        frame = frame.reset_index(names=[name or "" for name in frame.index.names], allow_duplicates=True)
-        frame.columns = frame.columns if has_header else range(frame.shape[1])
-    return frame
+    return pd.DataFrame(value)
 
 
-def _counts_only(labels: Any) -> bool:
-    return list(labels) == list(range(len(labels)))
+def _header(label: Any, labels: Any) -> str:
+    """A label that is a number must not pass for data. Whole numbers that have no name are only positions."""
+    if isinstance(label, tuple):
+        return " ".join(map(str, label))
+    if not isinstance(label, numbers.Real):
+        return str(label)
+    name = str(labels.name or "")
+    if not name and (len(labels) == 1 or isinstance(label, numbers.Integral)):
+        return ""
+    if name and not re.search(headers.IM, name, re.I):
+        return f"{name} {label}"
+    measure = IntensityMeasure.parse(name)
+    return f"{measure.code or 'IM'} = {label} {measure.unit}".strip()
 
 
 def _text(value: Any, what: str) -> str:
-    """With every digit of its numbers."""
+    """With every digit of its numbers. An index is a column too, unless it only counts the rows."""
     try:
         frame = _frame(value)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError):
         raise InputError(
-            f"The input '{what}' is not a table ({error}). Give a path, a data frame, an array, or a "
-            "tuple of "
-            "columns of one length."
+            f"The input '{what}' is not a table. Give a path, a data frame, an array, or a tuple of columns "
+            "of one length."
         ) from None
-    frame = frame.astype({name: float for name, kind in frame.dtypes.items() if kind == np.float32})
-    header = not _counts_only(frame.columns)
+    names = [_header(label, frame.columns) for label in frame.columns]
+    if any(frame.index.names) or frame.index.dtype.kind not in "iu":
+        names = [*(str(name or "") for name in frame.index.names), *names]
+        frame = frame.reset_index(allow_duplicates=True)
+    header = names if any(names) else False
     return str(frame.to_csv(sep="\t", index=False, header=header, na_rep="NaN", lineterminator="\n"))
 
 
@@ -103,6 +117,10 @@ def _of_model(value: Any, slot: Slot) -> Dataset | None:
             return HazardInput.of_site(HazardSet((value,)))
         case HazardSet():
             return HazardInput.of_site(value)
+        case [HazardCurve(), *_] if all(isinstance(curve, HazardCurve) for curve in value):
+            return HazardInput.of_site(HazardSet(tuple(value)))
+        case {} if value and all(isinstance(outcome, Outcome) for outcome in value.values()):
+            return derived.vulnerabilities({name: outcome._case for name, outcome in value.items()}, [])
         case Demands() if isinstance(slot.blank, ResponseInput):
             return ResponseInput.of_demands(slot.blank.kind, slot.blank.table.name, value)
         case Record():

@@ -82,9 +82,9 @@ class HazardSet:
         ax.legend()
         return ax
 
-    def at(self, imt: str) -> HazardCurve:
-        """The curve of an IM such as 'SA(0.7)'. A doubtful one comes with a warning."""
-        measure = IntensityMeasure.parse(imt)
+    def at(self, imt: str | float) -> HazardCurve:
+        """The curve of an IM such as 'SA(0.7)', or of Sa at a period. A doubtful one comes with a warning."""
+        measure = IntensityMeasure.parse(imt) if isinstance(imt, str) else IntensityMeasure.spectral(imt)
         curve, notices = self.curve_at(measure)
         if curve.measure.differs(measure):
             raise InputError(f"The site has no curve for {imt}, only for {self.described}. Use one of those.")
@@ -112,9 +112,8 @@ class HazardSet:
             return list(self.curves)
         if sum(not curve.measure.differs(measure) for curve in self.curves) > 1 and not measure.is_complete:
             raise AmbiguousInput(
-                f"The hazard holds curves for {self.described}, and the case does not say which IM is "
-                "its own. "
-                "State its IM, or choose the hazard's IM type or period.",
+                f"The hazard holds curves for {self.described}, and the case does not say which IM is its "
+                "own. State its IM, or choose the hazard's IM type or period.",
                 "im_name",
                 settings=("im_name", "imt", "period"),
             )
@@ -123,9 +122,8 @@ class HazardSet:
         by_period = {curve.measure.period: curve for curve in self.curves if curve.measure.period is not None}
         if (period := measure.period) is None or not by_period:
             raise InputError(
-                f"The hazard has no curve for {measure.described}, only for {self.described}. Use one "
-                "of those "
-                "IMs, or choose the hazard's IM type.",
+                f"The hazard has no curve for {measure.described}, only for {self.described}. Use one of "
+                "those IMs, or choose the hazard's IM type.",
                 settings=("imt",),
             )
         return [by_period[min(by_period, key=lambda other: abs(other - period))]]

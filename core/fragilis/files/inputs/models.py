@@ -64,8 +64,13 @@ class FragilityInput(Dataset):
     def of_lognormals(cls, curves: Mapping[str, Lognormal]) -> Self:
         """By the name of the limit state. The medians are converted to the unit of the first."""
         measure = next(iter(curves.values())).measure
-        if any(curve.measure.differs(measure) for curve in curves.values()):
-            raise InputError("The limit states are in different IMs. Give those of one IM.")
+        for name, curve in curves.items():
+            if curve.measure.differs(measure) or bool(curve.measure.unit) != bool(measure.unit):
+                raise InputError(
+                    f"The IM of {name} is {curve.measure.described or 'not stated'}, and that of the first "
+                    f"limit state {measure.described or 'not stated'}. Give all one IM, and each its unit."
+                )
+            measure = measure.over(curve.measure)
         columns: dict[str, Cells] = {
             STATE: tuple(curves),
             MEDIAN: floats([curve.median * curve.measure.factor_to(measure) for curve in curves.values()]),

@@ -66,6 +66,11 @@ def doubts(
     return notices + _end_of_hazard(curve, hazard, setting.tail)
 
 
+def hazard_doubts(curve: Fragility, hazard: HazardCurve, tail: Tail) -> list[Notice]:
+    """Whether the hazard curve reaches far enough, down and up, for this fragility."""
+    return [*_start_of_hazard(curve, hazard, tail), *_end_of_hazard(curve, hazard, tail)]
+
+
 def _rate_of(setting: Setting, curve: Fragility) -> float:
     """With no hazard, two curves are still compared: against a usual one, in which λ falls as IM⁻³."""
     return float(curve.rate(setting.hazard or _USUAL_HAZARD, setting.tail))
