@@ -10,7 +10,7 @@ from fragilis.files.inputs.base import Dataset
 from fragilis.model.wording import without_flags
 from fragilis.options import Declared
 from fragilis.project.cases import Case
-from fragilis.project.site import Site
+from fragilis.project.site import Site, serves
 from fragilis.workflows.definition import Slot
 from fragilis.workflows.slots import HAZARD
 from fragilis_app import theme
@@ -131,6 +131,9 @@ class InputRow(QWidget):
             origin = origin if site and self.slot is HAZARD else ""
             self.summary.setText(origin + data.describe() + edits if data else "")
             self.summary.setVisible(data is not None)
+        if data is None and self.slot is HAZARD:
+            self.summary.setText("The site has no curve at this case's IM.")
+            self.summary.setVisible(site is not None and not serves(site, case))
         self.statement.setVisible(bool(self.fields) and (data is not None or self.slot.name == "fragility"))
         asked = case.last_run is not None and case.last_run.option == self.slot.name and case.error
         text = (

@@ -109,9 +109,9 @@ def likelihood_steps(low: FloatArray, high: FloatArray, fitted: Lognormal) -> tu
     working, is_seen = Working("Fit", "Iervolino (2017), eq. 5"), high <= low * (1 + 1e-6)
     return (
         working.says(
-            "η and β maximise Σ ln(φ(z)/β) over the capacities that are seen, plus Σ ln(Φ(z at the "
-            "upper end) − "
-            "Φ(z at the lower end)) over those that are known to lie in a range, with z = (ln IM − η)/β."
+            "η and β maximise Σ ln(φ(z)/β) over the capacities that are seen, plus Σ ln(Φ(z at the upper "
+            "end) − Φ(z at the lower end)) over those that are known to lie in a range, with z = (ln IM − "
+            "η)/β."
         ),
         working.datum("Capacities seen", int(is_seen.sum())),
         working.datum("Capacities in a range", int((~is_seen).sum())),

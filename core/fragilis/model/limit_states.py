@@ -51,7 +51,7 @@ class Offered:
 
     ``added`` ones follow either. ``losses`` is the input's consequence model, which with ``may_lead`` can
     start with no damage. ``typed_as`` has the options under which typed thresholds mean what these do.
-    ``quantity`` is that of the thresholds.
+    ``quantity`` is that of the thresholds, and ``unit_option`` states its unit.
     """
 
     rows: Sequence[LimitStateRow] = ()
@@ -62,6 +62,7 @@ class Offered:
     dispersion: float | None = None
     typed_as: Mapping[str, str] = field(default_factory=dict)
     quantity: Quantity = UNSTATED_QUANTITY
+    unit_option: str = "edp_unit"
 
     @classmethod
     def named(cls, names: Sequence[str]) -> "Offered":
@@ -152,15 +153,13 @@ class LimitStates:
                 if wanted.kind:
                     raise AmbiguousInput(
                         f"{typed}, and what it is held against is {wanted.described}. Correct the "
-                        "threshold, or "
-                        "choose the response that it is of.",
+                        "threshold, or choose the response that it is of.",
                         "threshold",
                     )
                 raise AmbiguousInput(
-                    f"{typed}, and the input does not say what unit its responses are in. State the EDP "
-                    "unit, or "
-                    "type the threshold as a plain number in the input's unit.",
-                    "edp_unit",
+                    f"{typed}, and the unit of what it is held against is not stated. State that unit, or "
+                    "type every threshold as a plain number in it.",
+                    self.offered.unit_option,
                 )
 
     def notices(self) -> list[Notice]:

@@ -73,8 +73,8 @@ class Oscillator:
                     min(weakest, self.sd.size - 1),
                     "is so weak that its pinch point lies under the force at which unloading ends, and the "
                     "loops would create energy. Lower that force to "
-                    f"{own.pinch_force * force[weakest] / held:.2g} or less, or choose "
-                    "the peak-oriented rule.",
+                    f"{own.pinch_force * force[weakest] / held:.2g} or less, or choose the peak-oriented "
+                    "rule.",
                 )
 
     def _refusal(self, point: int, fault: str) -> InputError:

@@ -187,7 +187,13 @@ class Declared:
             number = amount.to(quantity)
             if number is None:
                 typed = Quantity.of_unit(amount.unit).described
-                raise self._refusal(f"{amount} is {typed}, and this value is {quantity.described}")
+                cause = f"{amount} is {typed}, and this value is {quantity.described}"
+                if not quantity.kind:
+                    raise InputError(
+                        f"{self.option.label}: {cause}. State its unit first, or type a plain number.",
+                        settings=(self.name,),
+                    )
+                raise self._refusal(cause)
             if not self.option.holds(number) or (self.kind == "whole" and not number.is_integer()):
                 noun = "whole number" if self.kind == "whole" else "number"
                 raise self._refusal(f"{number:,.10g} is not a {noun} {self.option.range}".strip())

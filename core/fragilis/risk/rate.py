@@ -62,8 +62,7 @@ def _integral_steps(curve: StoredFragility, hazard: HazardCurve, tail: Tail, rat
     return (
         _RATE.says(
             "λf = ∫ P |dλ|, with the hazard curve λ straight between its levels in log-log space. Each "
-            "row's Δ "
-            f"is the part from its IM up to the next. Shaking beyond the last level {_TAILS[tail]}."
+            f"row's Δ is the part from its IM up to the next. Shaking beyond the last level {_TAILS[tail]}."
         ),
         Step(_RATE.title, table=table),
         beyond,
@@ -80,9 +79,8 @@ def _stripe_steps(curve: Tabulated, hazard: HazardCurve, tail: Tail, rate: float
     formula = " + ".join([*terms, "{Pbeyond} × {λlast}"])
     return (
         working.says(
-            "Each stripe's probability stands for all IMs down to the stripe before it, over which "
-            "the hazard "
-            f"falls by Δλ. That is an upper bound. Shaking beyond the last level {_TAILS[tail]}."
+            "Each stripe's probability stands for all IMs down to the stripe before it, over which the "
+            f"hazard falls by Δλ. That is an upper bound. Shaking beyond the last level {_TAILS[tail]}."
         ),
         working.line("λf", formula, *np.column_stack([chances, widths]).ravel(), result=rate, unit="/yr"),
     )

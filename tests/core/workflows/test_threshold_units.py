@@ -1,6 +1,7 @@
 """A threshold has a unit, and so has every field and column."""
 
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -123,3 +124,16 @@ def test_every_column_of_ims_shows_its_unit(name):
     ]
     of_ims = [heading for heading in headings if re.match("Median|IM( at|$| \\()|Break IM", heading)]
     assert of_ims and all(heading.endswith("(g)") for heading in of_ims), of_ims
+
+
+def test_a_unit_on_one_median_does_not_change_what_the_others_mean():
+    typed = case("known", median="3 m/s2, 8 m/s2", beta=0.4)
+    first, second = typed.options.limit_states
+    mixed = solved(
+        typed.with_options(
+            {"limit_states": [replace(first, threshold=0.3, unit="g"), replace(second, unit="")]}
+        )
+    )
+    assert "--im-unit" in mixed.error_with_flags
+    stated = checked(solved(mixed.with_options({"im_unit": "m/s2"})))
+    assert [state.median for state in stated.limit_states] == pytest.approx([0.3 * 9.80665, 8])

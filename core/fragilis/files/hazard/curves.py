@@ -98,8 +98,7 @@ def _doubt_meaning(reading: Reading, candidate: Candidate, curve: Curve, meaning
             caution(
                 Kind.HAZARD_MAY_BE_PROBABILITIES,
                 f"{reading.path.name} does not say what its values are. They are read as annual rates, but "
-                "they level "
-                "off, and may be probabilities.",
+                "they level off, and may be probabilities.",
                 "If they are probabilities in 50 years, the failure rate is up to 50 times too high.",
                 "Say what they mean.",
                 Remedy("Say what they mean…", input="hazard"),

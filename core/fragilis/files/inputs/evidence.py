@@ -98,9 +98,8 @@ class CapacitiesInput(Dataset):
         total, first = stated or self.total_records or 0, self.capacities(self.names[0])
         if 0 < total < len(self.table):
             raise InputError(
-                f"The total number of records is {total}, yet {len(self.table)} of them fail. Raise "
-                "the total, "
-                "or leave it empty.",
+                f"The total number of records is {total}, yet {len(self.table)} of them fail. Raise the "
+                "total, or leave it empty.",
                 settings=("total_records",),
             )
         if total:

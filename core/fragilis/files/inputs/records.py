@@ -90,9 +90,8 @@ class SpectrumInput(Dataset):
             return Spectrum(*map(floats, self.table.kept().columns.values()))
         except InputError:
             raise InputError(
-                f"The spectrum in {self.label} needs rising periods and positive ordinates. Correct "
-                "it in the "
-                "Data tab."
+                f"The spectrum in {self.label} needs rising periods and positive ordinates. Correct it in "
+                "the Data tab."
             ) from None
 
     def describe(self) -> str:

@@ -125,7 +125,7 @@ def _offered(inputs: Inputs, options: KnownOptions) -> Offered:
     data = FragilityInput.among(inputs)
     if data is not None:
         return Offered.named(data.names)
-    return Offered(quantity=options.measure(WORKFLOW.measure(inputs, options)).amounts)
+    return Offered(quantity=options.measure(WORKFLOW.measure(inputs, options)).amounts, unit_option="im_unit")
 
 
 def _curves(inputs: Inputs, options: KnownOptions) -> list[tuple[str, Fragility]]:
@@ -196,13 +196,12 @@ def preview(inputs: Inputs, options: KnownOptions) -> Preview:
 
 class KnownWorkflow(Workflow):
     def measure(self, inputs: Inputs, options: KnownOptions) -> IntensityMeasure:
-        """Where nothing else states the unit, a typed median may."""
+        """Where nothing else states the unit, the typed medians do, if each has one."""
         given = super().measure(inputs, options)
         if FragilityInput.among(inputs) or options.measure(given).unit:
             return given
-        return IntensityMeasure(
-            unit=next((row.unit for row in options.limit_states if row.unit in UNITS), "")
-        )
+        units = [row.unit for row in options.limit_states if row.threshold is not None]
+        return IntensityMeasure(unit=units[0]) if units and UNITS.keys() >= set(units) else given
 
     def context(self, inputs: Inputs) -> Context:
         data = FragilityInput.among(inputs)

@@ -45,8 +45,7 @@ def record_notices(suite: Suite, shakes_building: bool) -> list[Notice]:
             Kind.UNIT_OF_A_RECORD,
             f"{listed((record.name for record in members), 3)}: {what}.",
             f"The first has a PGA of {number(members[0].pga)} g, and lasts {number(members[0].duration)} s "
-            "in steps "
-            f"of {members[0].dt:g} s. {cause}, which would make its results meaningless.",
+            f"in steps of {members[0].dt:g} s. {cause}, which would make its results meaningless.",
             "Check its unit and step.",
             _READ_AGAIN,
             settings=("unit", "dt"),
@@ -89,9 +88,8 @@ def capacity_notices(pushover: Pushover) -> list[Notice]:
     if not (oddities := _oddities(pushover)):
         return []
     effect = (
-        f"{listed(oddities).capitalize().replace(' sa ', ' Sa ')}. If a unit or a column is wrong, "
-        "the result "
-        "means nothing."
+        f"{listed(oddities).capitalize().replace(' sa ', ' Sa ')}. If a unit or a column is wrong, the "
+        "result means nothing."
     )
     advice = "Check the units, and that displacement and force are not swapped."
     return [

@@ -211,8 +211,8 @@ class SweptCapacities:
             notices.append(
                 note(
                     f"{counted(len(standing), 'record')} brought no collapse by a scale of "
-                    f"{self.study.options.largest_scale:g}, and "
-                    f"{'is' if len(standing) == 1 else 'are'} censored there: {listed(standing)}.",
+                    f"{self.study.options.largest_scale:g}, and {'is' if len(standing) == 1 else 'are'} "
+                    f"censored there: {listed(standing)}.",
                     settings=("largest_scale",),
                 )
             )

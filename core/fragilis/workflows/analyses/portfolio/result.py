@@ -29,9 +29,8 @@ def event_set_notices(losses: Losses, asked: Sequence[float]) -> list[Notice]:
     years, events, notices = losses.effective_years, len(losses.by_event), []
     if asked and max(asked) > years / 10:
         cause = (
-            f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated "
-            "years; none "
-            f"is given past {years:,}."
+            f"Losses at return periods over {years / 10:,g} years rest on fewer than ten simulated years; "
+            f"none is given past {years:,}."
         )
         effect = "Their return periods are uncertain by 30% or more."
         notices.append(caution(Kind.EVENT_SET_TOO_SHORT, cause, effect, "Simulate more years."))

@@ -118,8 +118,7 @@ def timeline_of(store: EventStore, inputs: Inputs, span: int, seed: int) -> Time
         if np.ptp(of_branch) >= span:
             raise InputError(
                 f"The events run from year {of_branch.min():.0f} to {of_branch.max():.0f}, more than the "
-                f"{span:,} years "
-                "given. Correct the years simulated.",
+                f"{span:,} years given. Correct the years simulated.",
                 settings=("years",),
             )
     return Timeline(years.astype(int), span, branch, list(weights), floats(list(weights.values())), notices)
