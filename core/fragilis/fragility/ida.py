@@ -149,10 +149,13 @@ def _lognormal_steps(
     if len(low) > 1:
         working = Working("Fit", "Bakalis and Vamvatsikos (2018), eq. 18 and 19")
         return (
-            working.says("A lognormal ηₖ, βₖ is fitted at each of those K values, and they are joined."),
-            working.line("η", "{Σ ηₖ}/{K}", singles.eta.sum(), singles.eta.size, result=fitted.eta),
+            working.says(
+                "A lognormal ηₖ, βₖ is fitted at each of those N values, and they are joined. βmean is "
+                "the mean of βₖ."
+            ),
+            working.line("η", "({Σ ηₖ})/{N}", singles.eta.sum(), singles.eta.size, result=fitted.eta),
             working.line(
-                "β", "√({mean βₖ}² + {VAR ηₖ})", singles.beta.mean(), singles.eta.var(), result=fitted.beta
+                "β", "√({βmean}² + {VAR ηₖ})", singles.beta.mean(), singles.eta.var(), result=fitted.beta
             ),
         )
     if method == "percentiles":
@@ -196,7 +199,10 @@ def im_basis_fit(curves: IdaCurves, capacity: Capacity, method: ImMethod) -> Fit
             ),
         )
     if method == "shifted":
-        return _shifted_fit(middle(low, high), records, notice if hidden else "")
+        fit = _shifted_fit(middle(low, high), records, notice if hidden else "")
+        pooled_text = "The capacities at all N values are pooled, so n counts each record N times."
+        pooling = (Working("Fit").says(pooled_text),) if len(low) > 1 else ()
+        return replace(fit, steps=(*_capacity_steps(capacity), *pooling, *fit.steps))
     singles = single_curves(low, high, method)
     fitted = smeared(singles)
     if np.isnan(fitted.eta):

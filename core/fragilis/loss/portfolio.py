@@ -9,7 +9,7 @@ from fragilis.loss.exposure import Exposure
 from fragilis.loss.measures import Measure
 from fragilis.loss.vulnerability import Vulnerability
 from fragilis.model.steps import Step, Working, subscript
-from fragilis.numerics.arrays import FloatArray, IntArray, floats
+from fragilis.numerics.arrays import FloatArray, IntArray, floats, ratio
 from fragilis.runtime.progress import SILENT, Progress
 from fragilis.runtime.threads import in_order
 
@@ -64,11 +64,12 @@ class Losses:
     year_weight: FloatArray
     effective_years: int
 
-    def steps(self, kind: IntArray) -> tuple[Step, ...]:
-        """``kind`` has each asset's class."""
-        annual, by_class = (
-            Working("Average annual loss", "Minas (2018), chapter 7"),
-            np.bincount(kind, self.by_asset),
+    def steps(self, exposure: Exposure) -> tuple[Step, ...]:
+        annual = Working("Average annual loss", "Minas (2018), chapter 7")
+        by_class, aal, value = (
+            np.bincount(exposure.kind, self.by_asset),
+            self.by_asset.sum(),
+            exposure.value.sum(),
         )
         terms = [*by_class[:_LISTED_CLASSES], by_class[_LISTED_CLASSES:].sum()][: by_class.size]
         names = [
@@ -87,7 +88,8 @@ class Losses:
                 "w, at the mean loss ratios."
             ),
             annual.datum("N", self.years),
-            annual.line("AAL", formula, *terms, result=self.by_asset.sum()),
+            annual.line("AAL", formula, *terms, result=aal),
+            annual.line("Of the value", "{AAL}/{Σ V}", aal, value, result=ratio(aal, value)),
             Working("Loss at a return period").says(
                 "The loss of T years is that which a share 1/T of the years reach, counting those with no "
                 "loss. A year's loss is the sum of its events (AEP), or its largest one (OEP)."

@@ -6,9 +6,9 @@ from fragilis.fragility.curves import Lognormal, StoredFragility
 from fragilis.model.fragility import Empirical, Fragility, Tabulated
 from fragilis.model.hazard import HazardCurve, Tail, probability_of_rate
 from fragilis.model.steps import Step, Worked, Working, subscript
-from fragilis.numerics.arrays import FloatArray, floats
+from fragilis.numerics.arrays import FloatArray, IntArray, floats
 
-_MOST_BANDS, _FINE_STEPS = 12, 1000
+_MOST_BANDS, _FINE_STEPS = 29, 1000
 _TAILS = {
     "carry": "keeps the last probability",
     "none": "is left out",
@@ -44,9 +44,19 @@ def _beyond(curve: StoredFragility, hazard: HazardCurve, tail: Tail) -> Step:
     return _RATE.datum("Δbeyond", rate if tail == "fail" else 0.0, "/yr")
 
 
+def _listed_levels(curve: StoredFragility, hazard: HazardCurve) -> IntArray:
+    """All levels of a short hazard curve. Of a long one, those that part the rate into even shares."""
+    last = hazard.im.size - 1
+    if last <= _MOST_BANDS:
+        return np.arange(last + 1)
+    below = np.append(0.0, np.cumsum(_parts(curve, hazard, hazard.im)))
+    shares = np.append(np.linspace(0.001, 0.95, _MOST_BANDS - 3), [0.99, 0.999])
+    return np.unique([0, *np.searchsorted(below, shares * below[-1]).tolist(), last])
+
+
 def _integral_steps(curve: StoredFragility, hazard: HazardCurve, tail: Tail, rate: float) -> tuple[Step, ...]:
     """The parts are summed apart from the integral itself, so the last line checks it."""
-    levels = np.unique(np.linspace(0, hazard.im.size - 1, _MOST_BANDS + 1).round().astype(int))
+    levels = _listed_levels(curve, hazard)
     edges = hazard.im[levels]
     parts, beyond = _parts(curve, hazard, edges), _beyond(curve, hazard, tail)
     parts = np.append(parts, beyond.result or 0.0)

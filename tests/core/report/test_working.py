@@ -9,6 +9,7 @@ from scipy.stats import norm
 
 from fragilis.fragility.cloud import PowerLaw
 from fragilis.fragility.curves import Lognormal
+from fragilis.model.hazard import HazardCurve
 from fragilis.options import declared
 from fragilis.project import storage
 from fragilis.project.cases import solved
@@ -55,8 +56,10 @@ def printed_sums(case):
 
 
 def comes_out(numbers, result):
+    """A sum with a logarithm can be near zero, and is as good as the sixth digit of its argument."""
+    rounding = 5e-6 if "+ ln(" in numbers else 1e-15
     try:
-        return by_hand(numbers) == pytest.approx(result, rel=1.5e-3, abs=1e-15)
+        return by_hand(numbers) == pytest.approx(result, rel=1.5e-3, abs=rounding)
     except (ValueError, OverflowError, ZeroDivisionError):
         return False
 

@@ -28,7 +28,7 @@ from fragilis.workflows.analyses.plausibility import capacity_notices
 from fragilis.workflows.definition import Context, Inputs
 from fragilis.workflows.groups.building import BuildingOptions, Point, Storey
 
-WORKED_BUILDINGS = 3
+WORKED_BUILDINGS = 10
 
 
 def capacity_data(inputs: Inputs) -> BuildingInput:

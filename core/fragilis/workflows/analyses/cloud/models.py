@@ -29,7 +29,7 @@ from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution, note
 from fragilis.model.quantity import OfCase
-from fragilis.model.steps import Worked
+from fragilis.model.steps import Worked, Working
 from fragilis.model.wording import counted
 from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.risk.bootstrap import Setting
@@ -114,6 +114,17 @@ class CloudModel:
         )
 
     def _fit(self, threshold: float, beta: float) -> Fit:
+        fit = self._fit_by_method(threshold, beta)
+        if not self.scales:
+            return fit
+        text = (
+            "Each building has a threshold of its own, so its EDPs are first multiplied by the common "
+            "threshold "
+            "over its own. The table of the regression is of the EDPs before that."
+        )
+        return replace(fit, steps=(Working("Fit").says(text), *fit.steps))
+
+    def _fit_by_method(self, threshold: float, beta: float) -> Fit:
         cloud, options = self.against(threshold), self.options
         match options.method:
             case "collapse":

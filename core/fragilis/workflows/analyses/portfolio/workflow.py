@@ -136,7 +136,7 @@ def analyse(inputs: Inputs, options: PortfolioOptions, progress: Progress) -> An
         method,
         "Minas (2018), chapter 7",
         notices=[*notices, *event_set_notices(losses, options.return_periods)],
-        steps=losses.steps(setup.exposure.kind),
+        steps=losses.steps(setup.exposure),
         findings=Findings(portfolio=loss),
         figures=lambda: [vulnerability_figure([share.model for share in setup.shares])],
     )
