@@ -107,6 +107,7 @@ def _stored_case(
             "checksum": case_checksum(given, checksums) if case.matches(case.last_run) else "",
             "error": case.last_run.error if case.last_run else "",
             "result": case.result,
+            "tables": case.presentation.own_tables if case.result else [],
         }
     )
 
@@ -198,11 +199,12 @@ def _opened_case(
             raise ValueError(f"the input '{name}' holds other data")
         data.describe()
     options = workflow.changed(workflow.options(), inputs, stored.options)
+    tables = [table.made() for table in stored.tables]
     is_present, last_run = stored.checksum == case_checksum(item, checksums), None
     if stored.result and is_present:
-        last_run = Run(inputs, options, reopened(workflow, inputs, options, stored.result.made()))
+        last_run = Run(inputs, options, reopened(workflow, inputs, options, stored.result.made(), tables))
     elif stored.result:
-        last_run = Run(inputs, None, Presentation(stored.result.made(), workflow.panes))
+        last_run = Run(inputs, None, Presentation(stored.result.made(), workflow.panes, saved_tables=tables))
     elif stored.error:
         last_run = Run(inputs, options if is_present else None, error=stored.error)
     return Case(

@@ -128,7 +128,7 @@ def _checked(case: Case, result: Result) -> Iterator[Block]:
     yield Heading("Equations")
     if result.limit_states:
         yield Paragraph(_units(result, "IMs"))
-    yield from working_blocks(result)
+    yield from working_blocks(case.presentation.worked_result)
     further = [table for table in case.presentation.tables[1:] if _is_printed(table) and len(table)]
     bulk = [
         f"{table.name} ({counted(len(table), 'row')})"

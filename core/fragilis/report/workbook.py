@@ -41,7 +41,7 @@ def sheets(case: Case, title: TitleBlock) -> list[Table]:
         checking.changes(case),
         checking.options(case),
         *checking.option_tables(case),
-        *working_tables(result),
+        *working_tables(case.presentation.worked_result),
         *data,
         *figures,
     ]

@@ -1,13 +1,19 @@
 """Runs a workflow, or draws what can be drawn before a run."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from fragilis.files.inputs.hazard import HazardInput
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.intensity import IntensityMeasure
 from fragilis.model.notices import Notice, note, ordered
+from fragilis.model.steps import Step
+from fragilis.numerics.arrays import FloatArray, floats
 from fragilis.options import Options
 from fragilis.runtime.progress import SILENT, Progress
+from fragilis.tables import Table
 from fragilis.workflows.assessment import assess
 from fragilis.workflows.definition import Inputs, Preview, Workflow
 from fragilis.workflows.result import Result
@@ -42,7 +48,9 @@ def run(workflow: Workflow, inputs: Inputs, options: Options, progress: Progress
     return Presentation(result, workflow.panes, lambda: exhibits).drawn()
 
 
-def reopened(workflow: Workflow, inputs: Inputs, options: Options, result: Result) -> Presentation:
+def reopened(
+    workflow: Workflow, inputs: Inputs, options: Options, result: Result, tables: Sequence[Table]
+) -> Presentation:
     """Of a saved result of these inputs and options."""
 
     def exhibit() -> Exhibits:
@@ -52,7 +60,24 @@ def reopened(workflow: Workflow, inputs: Inputs, options: Options, result: Resul
             drawn = preview(workflow, inputs, options).figures
             return Exhibits([figure for figure in drawn if figure.series and figure.key != "hazard"])
 
-    return Presentation(result, workflow.panes, exhibit)
+    def rework() -> tuple[Step, ...]:
+        """Those of a new run, if it gives the saved numbers. A portfolio would take too long."""
+        if result.findings.portfolio:
+            return ()
+        try:
+            again = run(workflow, inputs, options).result
+        except InputError:
+            return ()
+        saved, new = _main_numbers(result), _main_numbers(again)
+        is_same = saved.shape == new.shape and np.allclose(saved, new, rtol=1e-5, atol=0, equal_nan=True)
+        return again.steps if is_same else ()
+
+    return Presentation(result, workflow.panes, exhibit, tables, rework)
+
+
+def _main_numbers(result: Result) -> FloatArray:
+    of_states = [(state.median, state.beta, state.rate) for state in result.limit_states]
+    return floats([result.annual_loss_ratio, *(value for values in of_states for value in values)])
 
 
 def input_notices(inputs: Inputs) -> list[Notice]:

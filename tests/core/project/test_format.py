@@ -56,3 +56,39 @@ def test_the_order_of_keys_does_not_matter(tmp_path):
         document["cases"][0]["options"] = dict(sorted(document["cases"][0]["options"].items()))
 
     assert status_after(sort, tmp_path) == "done"
+
+
+def tables_of(case):
+    return {table.name: table.frame() for table in case.presentation.tables}
+
+
+@pytest.mark.parametrize("name", ["cloud", "fracas", "class"])
+def test_a_stale_case_keeps_all_of_its_tables(name, tmp_path):
+    done = solved(example_named(name).case())
+    storage.save(storage.Project([done.with_options({"lifetime": 75})]), tmp_path / "p.fragilis")
+    (opened,) = storage.load(tmp_path / "p.fragilis")
+    assert opened.status == "stale" and list(tables_of(opened)) == list(tables_of(done))
+    assert all(frame.equals(tables_of(opened)[title]) for title, frame in tables_of(done).items())
+
+
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.stem)
+def test_a_stale_case_of_format_2_keeps_the_tables_that_it_was_saved_with(path, tmp_path):
+    document = json.loads(path.read_text(encoding="utf-8"))
+    document["cases"][0]["stale"] = True
+    (tmp_path / "p.fragilis").write_text(json.dumps(document), encoding="utf-8")
+    (opened,) = storage.load(tmp_path / "p.fragilis")
+    names = [table.name for table in opened.presentation.tables]
+    assert sorted(names) == sorted(
+        {*names, *(table["name"] for table in document["cases"][0]["result"]["tables"])}
+    )
+
+
+def test_an_earlier_result_gets_its_working_only_where_a_new_run_gives_its_numbers(tmp_path):
+    path = ROOT / "tests" / "projects" / "format_2" / "edp.fragilis"
+    (case,) = storage.load(path)
+    rates = [step.result for step in case.presentation.worked_result.steps if step.symbol == "λf"]
+    assert rates == pytest.approx([state.rate for state in case.result.limit_states])
+    document = json.loads(path.read_text(encoding="utf-8"))
+    document["cases"][0]["result"]["limit_states"][0]["rate"] *= 1.01
+    (tmp_path / "p.fragilis").write_text(json.dumps(document), encoding="utf-8")
+    assert storage.load(tmp_path / "p.fragilis")[0].presentation.worked_result.steps == ()

@@ -18,6 +18,7 @@ from fragilis.project.loading import from_settings
 from fragilis.report.blocks import Grid, words_of
 from fragilis.report.document import document
 from fragilis.report.working import working_blocks
+from fragilis.risk.rate import worked_rate
 from fragilis.workflows.registry import WORKFLOWS
 from tests.support import ROOT, TRIALS
 
@@ -148,5 +149,13 @@ def test_a_static_procedures_working_gives_its_fragility():
 
 
 def test_a_result_with_no_working_says_how_to_get_it():
-    cases = storage.load(ROOT / "tests" / "projects" / "format_2" / "im.fragilis")
+    cases = storage.load(ROOT / "tests" / "projects" / "format_2" / "portfolio.fragilis")
     assert "Run the case again to have it" in words_of(document(cases))
+
+
+def test_the_rows_of_a_long_hazard_curve_each_hold_a_small_part_of_the_rate():
+    levels = np.geomspace(1e-4, 30, 3000)
+    curve, hazard = Lognormal.from_median(0.5, 0.3), HazardCurve(levels, 1e-4 * levels**-2.5)
+    rate, steps = worked_rate(curve, curve, hazard, "carry")
+    parts = next(step.table["Δ (/yr)"] for step in steps if step.table)
+    assert parts.size <= 31 and parts.max() < 0.06 * rate and parts.sum() == pytest.approx(rate, rel=1e-3)

@@ -71,6 +71,8 @@ def from_format_2(document: Document) -> Document:
     for case in document["cases"]:
         case["checksum"] = "" if case.pop("stale") else case_checksum(case, checksums)
         if old := case["result"]:
+            keys = ("name", "columns", "bulk", "actions")
+            case["tables"] = [{key: table[key] for key in keys if key in table} for table in old["tables"]]
             case["result"] = typed_result(old, case["options"]) | {
                 "notices": [_notice(notice) for notice in old["notices"]]
             }

@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 from fragilis.files.choices import Choices
 from fragilis.project.cases import Problem
-from fragilis.project.schema.inputs import StoredInput
+from fragilis.project.schema.inputs import StoredInput, StoredTable
 from fragilis.project.schema.results import StoredResult
-from fragilis.project.schema.stored import Settings, Stored
+from fragilis.project.schema.stored import Settings, Stored, StoredQuantity
 
 FORMAT, FORMAT_VERSION = "fragilis-project", 3
 
@@ -33,6 +33,16 @@ class StoredProblem(Stored):
         return super().parts() | {"choices": Choices().changed(self.choices)}
 
 
+class StoredResultTable(StoredTable):
+    """A table of a workflow's own. A bulk one is printed only if it is short. actions has, for each row, the
+    options that choosing it sets. quantities are those of the columns whose names do not end in a unit.
+    """
+
+    bulk: bool = False
+    actions: list[dict[str, str | float]] = []
+    quantities: dict[str, StoredQuantity] = {}
+
+
 class StoredCase(Stored):
     """inputs has the places of its inputs, counted from 0. options are named as the command line's flags.
 
@@ -50,6 +60,7 @@ class StoredCase(Stored):
     checksum: str = ""
     error: str = ""
     result: StoredResult | None = None
+    tables: list[StoredResultTable] = []
 
 
 class StoredProject(Stored):

@@ -1,10 +1,12 @@
 """A result as people see it: its headline, its tables and its figures."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 from fragilis.figures.description import Figure, Series
+from fragilis.model.steps import Step
 from fragilis.runtime.memory import Remembering
 from fragilis.tables import Table
 from fragilis.workflows.result import Result
@@ -28,13 +30,23 @@ class Exhibits:
 class Presentation(Remembering):
     """``panes`` are the keys of the first four figures.
 
-    A project does not hold the exhibits, so for a result that was opened ``exhibit`` has work to do. It is
-    called on first use.
+    A project holds the workflow's own tables, which are ``saved_tables``, but no figures. So for a result
+    that was opened ``exhibit`` has work to do, and it is called on first use. ``rework`` gives the steps of a
+    result that was saved with none.
     """
 
     result: Result
     panes: tuple[str, ...]
     exhibit: Callable[[], Exhibits] = Exhibits
+    saved_tables: Sequence[Table] | None = None
+    rework: Callable[[], tuple[Step, ...]] = tuple
+
+    @property
+    def worked_result(self) -> Result:
+        """With its steps, as far as they can be had."""
+        if self.result.steps:
+            return self.result
+        return self.remembered(("worked",), lambda: replace(self.result, steps=self.rework()))
 
     @property
     def exhibits(self) -> Exhibits:
@@ -49,9 +61,7 @@ class Presentation(Remembering):
     def so_far(self) -> "Presentation":
         """What can be had at once."""
         return (
-            self
-            if self.is_drawn
-            else self.remembered(("so far",), lambda: Presentation(self.result, self.panes))
+            self if self.is_drawn else self.remembered(("so far",), lambda: replace(self, exhibit=Exhibits))
         )
 
     @property
@@ -72,17 +82,24 @@ class Presentation(Remembering):
         _ = self.tables, self.figures
         return self
 
-    def _tables(self) -> tuple[Table, ...]:
+    @property
+    def own_tables(self) -> list[Table]:
+        """Those of the workflow, which do not follow from the result."""
+        derived = {table.name for tables in self._derived_tables for table in tables}
+        tables = self.exhibits.tables if self.saved_tables is None else self.saved_tables
+        return [table.in_units(self.result.units) for table in tables if table.name not in derived]
+
+    @cached_property
+    def _derived_tables(self) -> tuple[list[Table], list[Table]]:
+        """Those that come before the workflow's own, and those that come after."""
         result = self.result
-        tables = (
-            *state_tables(result),
-            *(spectra_tables(result.findings.spectra) if result.findings.spectra else ()),
-            *study_tables(result),
-            *self.exhibits.tables,
-            *finding_tables(result.findings),
-            *loss_tables(result),
-        )
-        return tuple(table.in_units(result.units) for table in tables)
+        spectra = spectra_tables(result.findings.spectra) if result.findings.spectra else ()
+        before = [*state_tables(result), *spectra, *study_tables(result)]
+        return before, [*finding_tables(result.findings), *loss_tables(result)]
+
+    def _tables(self) -> tuple[Table, ...]:
+        before, after = self._derived_tables
+        return tuple(table.in_units(self.result.units) for table in (*before, *self.own_tables, *after))
 
     def _figures(self) -> tuple[Figure, ...]:
         result, state = self.result, self.result.shown_state
