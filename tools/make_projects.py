@@ -13,6 +13,7 @@ from fragilis.project import storage
 from fragilis.project.cases import Case, solved
 from fragilis.project.examples import examples
 from fragilis.project.schema.document import FORMAT_VERSION
+from fragilis.project.site import hazard_of
 from fragilis.project.title_block import TitleBlock
 from fragilis.report.as_json import case_json
 
@@ -44,7 +45,7 @@ def main() -> None:
     }
     for workflow, example in chosen.items():
         case = solved(_small(example.case())).with_layout("fragility", _LAYOUT)
-        storage.save(storage.Project([case], _TITLE), FOLDER / f"{workflow}{storage.SUFFIX}")
+        storage.save(storage.Project([case], _TITLE, hazard_of(case)), FOLDER / f"{workflow}{storage.SUFFIX}")
         (FOLDER / f"{workflow}.json").write_text(json.dumps(case_json(case)) + "\n", encoding="utf-8")
 
 

@@ -14,6 +14,7 @@ from fragilis import InputError
 from fragilis.project import storage
 from fragilis.project.cases import solved
 from fragilis.project.examples import example_named, examples
+from fragilis.project.schema.document import FORMAT_VERSION
 from fragilis.project.title_block import UNTITLED
 from fragilis.report.as_json import case_json
 from fragilis.report.document import document
@@ -46,7 +47,9 @@ def test_a_project_runs_elsewhere_with_its_inputs_gone(tmp_path):
 
 
 def test_every_format_version_keeps_a_project_of_every_workflow():
-    assert [folder.name for folder in RELEASED] == ["format_1", "format_2"]
+    assert [folder.name for folder in RELEASED] == [
+        f"format_{version + 1}" for version in range(FORMAT_VERSION)
+    ]
     assert {path.stem for path in RELEASED[-1].glob("*.fragilis")} >= set(WORKFLOWS)
 
 
