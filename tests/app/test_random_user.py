@@ -35,7 +35,12 @@ TEXTS = [
     "x",
     "<b>",
     "Drift*",
+    "45 mm",
+    "2%",
+    "3 m/s2",
+    "1,000",
 ]
+SITE = "IM (g),PGA,SA(0.5),SA(1.5)\n0.01,0.02,0.09,0.01\n0.1,2e-4,9e-4,1e-4\n2,5e-7,2e-6,3e-7\n"
 MENU = [
     "run",
     "run",
@@ -96,8 +101,9 @@ class RandomUser:
                 self.grid,
                 self.figure,
                 self.title_block,
+                self.site,
             ]
-            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1, 20, 10, 6, 2])[0]()
+            self.random.choices(steps, [35, 25, 14, 10, 8, 3, 4, 1, 20, 10, 6, 2, 5])[0]()
         user.until(lambda: not user.window.workers.jobs or self.patience.random() < 0.03)
 
     def option(self):
@@ -187,6 +193,13 @@ class RandomUser:
             self.user.drop(path)
         else:
             self.user.load(self.random.choice(self.user.case.workflow.slots).name, path)
+
+    def site(self):
+        (several := self.folder / "site.csv").write_text(SITE, encoding="utf-8")
+        self.user.answer = [self.random.choice([EXAMPLES / "synthetic_hazard.txt", several])]
+        menu = self.user.space.site.menu
+        menu.aboutToShow.emit()
+        self.random.choice(menu.actions()).trigger()
 
     def undo(self):
         self.user.settle()

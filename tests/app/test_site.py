@@ -5,6 +5,7 @@ import pytest
 
 from fragilis.project.cases import checked
 from tests.app.driver import pick
+from tests.support import SHARED, TRIALS, needs_shared, state_of
 
 PERIODS = {"SA(0.2)": 9e-5, "SA(1.0)": 1e-5}
 LEVELS = np.geomspace(0.02, 5, 30)
@@ -133,3 +134,24 @@ def test_a_case_that_keeps_its_own_hazard_is_named(user, two_sites):
     assert user.case.name in user.window.banner.text.text()
     user.window.banner.buttons["Use it for all cases"].click()
     assert user.case.inputs["hazard"] is user.window.session.site
+
+
+@needs_shared
+def test_two_pushovers_take_what_choosing_their_periods_in_a_real_file_gives(user):
+    site, curve = SHARED / "hazard" / "old2016_multi_imt.csv", TRIALS / "etabs_curve.xlsx"
+    for period in (0.2, 0.9):
+        user.act("new_pushover")
+        user.load("pushover", curve)
+        user.enter(t1=period, gamma=1.3, threshold="45 mm")
+    user.act("site", site)
+    choose_site(user, 1)
+    flags = ("pushover", curve, "--gamma", 1.3, "--threshold", "45 mm", "--hazard", site, "--site", 1)
+    expected = [state_of(*flags, "--t1", period, "--period", period)["rate"] for period in (0.2, 0.9)]
+    assert rates(user) == pytest.approx(expected)
+
+
+def test_a_case_whose_im_the_site_lacks_says_so(user, two_sites):
+    add_building(user, "PGV")
+    user.act("site", two_sites)
+    choose_site(user, 1)
+    assert "hazard" not in user.case.inputs and "no curve" in user.row("hazard").summary.text()
