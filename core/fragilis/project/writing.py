@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import time
 import unicodedata
 import uuid
 from collections.abc import Callable, Iterable, Iterator
@@ -31,6 +32,18 @@ def _refusal(path: Path, error: OSError) -> InputError:
     )
 
 
+def _replace(source: Path, target: Path) -> None:
+    """On Windows it fails while anything has the target open, as a virus scanner does for a moment."""
+    for pause in (0.02, 0.05, 0.1, 0.3):
+        try:
+            source.replace(target)
+        except PermissionError:
+            time.sleep(pause)
+        else:
+            return
+    source.replace(target)
+
+
 @contextmanager
 def atomic(path: Path) -> Iterator[IO[bytes]]:
     """A stream whose content replaces the file only once all of it is on the disk.
@@ -52,7 +65,7 @@ def atomic(path: Path) -> Iterator[IO[bytes]]:
             os.fsync(stream.fileno())
         with suppress(OSError):
             temporary.chmod(target.stat().st_mode)
-        temporary.replace(target)
+        _replace(temporary, target)
     except OSError as error:
         raise _refusal(path, error) from None
     finally:

@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -141,3 +142,16 @@ def test_a_damaged_or_newer_project_is_explained_and_never_overwritten(project, 
     assert words in refusal("run", project)
     assert "not overwritten" in refusal("example", "--save", project)
     assert project.read_text(encoding="utf-8") == text
+
+
+def test_a_file_that_is_held_for_a_moment_is_still_saved(project, monkeypatch):
+    refusals, real = [PermissionError(errno.EACCES, "Access is denied")] * 2, Path.replace
+
+    def held(source, target):
+        if refusals:
+            raise refusals.pop()
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", held)
+    storage.save(storage.Project(storage.load(project) * 2), project)
+    assert len(storage.load(project)) == 2

@@ -116,5 +116,5 @@ def test_a_failed_write_says_why_and_leaves_all_as_it_was(
     with monkeypatch.context() as patch:
         patch.setattr(owner, function, failing)
         status, _, err = command(*arguments, "--seed", 3)
-    assert status == 2 and f"cannot be written ({os.strerror(number)})" in err and len(tries) == 1
+    assert status == 2 and f"cannot be written ({os.strerror(number)})" in err and 1 <= len(tries) <= 5
     assert contents(tmp_path) == before
