@@ -241,9 +241,8 @@ class Importer(QObject):
         if (case := placed.case) is None:
             return
         if case is not current:
-            self._session.add(
-                "Add case", [case], current.key if current and not (current.inputs or current.result) else 0
-            )
+            is_empty = current and not current.result and set(current.inputs.values()) <= {self._session.site}
+            self._session.add("Add case", [case], current.key if current and is_empty else 0)
         first = case.workflow.slots[0]
         for slot, paths in placed.files.items():
             if slot is not first:

@@ -155,3 +155,11 @@ def test_a_case_whose_im_the_site_lacks_says_so(user, two_sites):
     user.act("site", two_sites)
     choose_site(user, 1)
     assert "hazard" not in user.case.inputs and "no curve" in user.row("hazard").summary.text()
+
+
+def test_a_site_that_is_dropped_first_leaves_no_empty_case_behind(user, two_sites):
+    user.drop(two_sites)
+    choose_site(user, 1)
+    user.drop(TRIALS / "etabs_curve.xlsx")
+    (case,) = user.window.session.cases
+    assert "pushover" in case.inputs and case.inputs["hazard"] is user.window.session.site
