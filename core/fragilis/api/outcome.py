@@ -9,7 +9,6 @@ from typing import Any
 from fragilis.model.errors import InputError
 from fragilis.model.fragility import Fragility
 from fragilis.model.hazard import HazardCurve
-from fragilis.model.wording import with_flags
 from fragilis.project import storage
 from fragilis.project.cases import Case, checked
 from fragilis.project.site import only_hazard
@@ -35,12 +34,12 @@ class Outcome:
 
     @property
     def notices(self) -> list[str]:
-        return [with_flags(notice.text, notice.settings) for notice in self._result.notices]
+        return [notice.text_with_flags for notice in self._result.notices]
 
     @property
     def cautions(self) -> list[str]:
         """Those of the notices that say that a number may be wrong."""
-        return [with_flags(notice.text, notice.settings) for notice in self._result.cautions]
+        return [notice.text_with_flags for notice in self._result.cautions]
 
     @property
     def limit_states(self) -> Any:

@@ -14,7 +14,6 @@ from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import UNKNOWN
 from fragilis.model.notices import Notice
 from fragilis.model.site import HazardSet
-from fragilis.model.wording import with_flags
 from fragilis.project import storage
 from fragilis.project.cases import solved
 from fragilis.project.loading import choice_names, from_settings, read_slot
@@ -54,7 +53,7 @@ def _hazard_input(source: Any, settings: Mapping[str, Any]) -> HazardInput:
 
 def _warn(notices: Iterable[Notice]) -> None:
     for notice in notices:
-        warnings.warn(with_flags(notice.text, notice.settings), stacklevel=3)
+        warnings.warn(notice.text_with_flags, stacklevel=3)
 
 
 def read_hazard(path: Any, **settings: Any) -> HazardCurve:

@@ -200,7 +200,7 @@ class Reading:
         notices, rest = list(every[:_MOST_NOTICES]), every[_MOST_NOTICES:]
         if rest:
             kind = rest[0].kind if rest[0].is_caution else Kind.FURTHER_NOTES
-            notices.append(Notice("Also: " + " ".join(n.text for n in rest), kind=kind))
+            notices.append(Notice("Also: " + " ".join(n.text_with_flags for n in rest), kind=kind))
         label = self.paths[0].name if len(self.paths) == 1 else f"{len(self.paths)} files"
         return replace(
             data,

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from fragilis.model.kinds import Kind
-from fragilis.model.wording import listed
+from fragilis.model.wording import listed, with_flags, without_flags
 
 _MOST_BUILDINGS, _MOST_STATES = 4, 12
 
@@ -55,6 +55,16 @@ class Notice:
 
     @property
     def text(self) -> str:
+        """For the window and the report. A notice of an earlier project has flags among its words."""
+        return without_flags(self._words)
+
+    @property
+    def text_with_flags(self) -> str:
+        """For the command line and for programs."""
+        return with_flags(self._words, self.settings)
+
+    @property
+    def _words(self) -> str:
         return " ".join(filter(None, [self.cause, self.effect, self.advice]))
 
     def concerns(self, state: str) -> bool:

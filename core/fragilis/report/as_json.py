@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from fragilis.model.wording import with_flags
 from fragilis.numerics.arrays import FloatArray
 from fragilis.project.cases import Case
 from fragilis.workflows.findings import Findings, LossCurve, PerformancePoints, PortfolioLoss
@@ -159,10 +158,8 @@ def case_json(case: Case) -> dict[str, Any]:
         "workflow": case.workflow.name,
         "method": result and result.method,
         "error": case.error_with_flags or None,
-        "notices": [with_flags(notice.text, notice.settings) for notice in result.notices] if result else [],
-        "cautions": [with_flags(notice.text, notice.settings) for notice in result.cautions]
-        if result
-        else [],
+        "notices": [notice.text_with_flags for notice in result.notices] if result else [],
+        "cautions": [notice.text_with_flags for notice in result.cautions] if result else [],
         "limit_states": [state_json(state) for state in result.limit_states] if result else [],
     }
     if result is None:

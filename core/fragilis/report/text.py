@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Sequence
 
 from fragilis.model.notices import Notice, titles
-from fragilis.model.wording import with_flags
+from fragilis.model.wording import without_flags
 from fragilis.project.cases import Case, checked
 from fragilis.tables import Table
 from fragilis.version import __version__
@@ -91,7 +91,11 @@ def case_text(case: Case) -> str:
                 *([_RULE] if state is not result.limit_states[0] else []),
                 f"Limit state: {one_line(state.name)}{threshold}",
             ]
-        lines += [state.problem] if state.problem else _state_lines(state, result.level, result.cautions)
+        lines += (
+            [without_flags(state.problem)]
+            if state.problem
+            else _state_lines(state, result.level, result.cautions)
+        )
     lines += [
         _RULE,
         f"Case: {one_line(case.name)}; Fragilis {__version__}",
@@ -113,8 +117,7 @@ def headline_lines(case: Case) -> list[str]:
 def terminal_text(case: Case) -> str:
     result, lines = checked(case), headline_lines(case)
     said = [
-        (n, textwrap.fill(_said(n, with_flags(n.text, n.settings)), 110, subsequent_indent="  "))
-        for n in result.notices
+        (n, textwrap.fill(_said(n, n.text_with_flags), 110, subsequent_indent="  ")) for n in result.notices
     ]
     lines += [f"\n{text}" for notice, text in said if notice.is_caution]
     lines += [

@@ -8,6 +8,8 @@ from jsonschema import Draft202012Validator
 from fragilis.project import storage
 from fragilis.project.cases import solved
 from fragilis.project.examples import example_named
+from fragilis.report.as_json import case_json
+from fragilis.report.document import document as report_of
 from tests.support import ROOT
 
 SCHEMA = json.loads((ROOT / "docs" / "project.schema.json").read_text(encoding="utf-8"))
@@ -92,3 +94,16 @@ def test_an_earlier_result_gets_its_working_only_where_a_new_run_gives_its_numbe
     document["cases"][0]["result"]["limit_states"][0]["rate"] *= 1.01
     (tmp_path / "p.fragilis").write_text(json.dumps(document), encoding="utf-8")
     assert storage.load(tmp_path / "p.fragilis")[0].presentation.worked_result.steps == ()
+
+
+def test_the_flags_in_an_earlier_caution_stay_in_its_json_and_out_of_its_report(tmp_path):
+    saved = json.loads(
+        (ROOT / "tests" / "projects" / "format_2" / "known.fragilis").read_text(encoding="utf-8")
+    )
+    text = "The hazard curve ends early. Choose its tail (--tail extrapolate)."
+    saved["cases"][0]["result"]["notices"] = [{"cause": text, "title": "Hazard ends early"}]
+    (tmp_path / "p.fragilis").write_text(json.dumps(saved), encoding="utf-8")
+    cases = storage.load(tmp_path / "p.fragilis")
+    printed = [block.text for block in report_of(cases).blocks if getattr(block, "is_caution", False)]
+    assert printed == ["The hazard curve ends early. Choose its tail."]
+    assert case_json(cases[0])["cautions"] == [text]
