@@ -14,7 +14,7 @@ from fragilis.files.capacity.pushover import are_one_pushover
 from fragilis.files.responses.stripe_folder import are_one_set
 from fragilis.model.errors import InputError
 from fragilis.model.notices import note
-from fragilis.model.wording import with_flags
+from fragilis.model.wording import as_flag, with_flags
 from fragilis.options import declared, flags
 from fragilis.project import overview, storage
 from fragilis.project.cases import Case, solved
@@ -148,9 +148,7 @@ def _noting_unused(case: Case, settings: Mapping[str, Any]) -> Case:
     idle = [name for name in idle if name not in _EVERYWHERE]
     if HAZARD in case.workflow.slots and HAZARD.name not in case.inputs:
         idle += [name for name in choice_names(case.workflow, HAZARD) if name in settings]
-    notices = tuple(
-        note(f"--{name.replace('_', '-')} does not apply to this case, and has no effect.") for name in idle
-    )
+    notices = tuple(note(f"{as_flag(name)} does not apply to this case, and has no effect.") for name in idle)
     if not notices:
         return case
     presentation = replace(

@@ -55,12 +55,6 @@ def envelope_name(responses: Sequence[Response]) -> str:
     return f"Largest {families.pop() if len(families) == 1 else 'EDP'}"
 
 
-def shared_quantity(responses: Sequence[Response]) -> Quantity:
-    """That of all these responses, if they have one."""
-    quantities = {response.quantity for response in responses}
-    return quantities.pop() if len(quantities) == 1 else UNSTATED_QUANTITY
-
-
 @dataclass(frozen=True, eq=False)
 class Origin:
     """Where the user finds each run: its row of a table, counted from 0, and its line of the file, or NaN."""
@@ -137,10 +131,6 @@ class Demands:
     @property
     def edp_name(self) -> str:
         return envelope_name(self.responses)
-
-    @property
-    def quantity(self) -> Quantity:
-        return shared_quantity(self.responses)
 
     @cached_property
     def places(self) -> Origin:

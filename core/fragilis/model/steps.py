@@ -81,8 +81,8 @@ class Working:
     title: str
     source: str = ""
 
-    def says(self, text: str, table: dict[str, FloatArray] | None = None) -> Step:
-        return Step(self.title, self.source, text, table=table or {})
+    def says(self, text: str) -> Step:
+        return Step(self.title, self.source, text)
 
     def line(
         self,

@@ -10,7 +10,7 @@ import numpy as np
 
 from fragilis.model.errors import InputError
 from fragilis.model.quantity import NUMBER, Amount, OfCase, Quantity, Units, settled
-from fragilis.model.wording import listed
+from fragilis.model.wording import as_flag, listed
 from fragilis.options.typed_numbers import Accepts, Unreadable, read_list, read_number, read_whole_number
 
 GIVEN = ("given",)
@@ -104,7 +104,7 @@ class Declared:
 
     @property
     def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
+        return as_flag(self.name)
 
     def choice_name(self, value: str) -> str:
         return self.option.names.get(value, value.replace("-", " ").capitalize())

@@ -10,7 +10,7 @@ from fragilis.files.inputs.base import Dataset
 from fragilis.model.hazard import HazardCurve
 from fragilis.model.intensity import UNITS, UNKNOWN, IntensityMeasure
 from fragilis.model.notices import Notice
-from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
+from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity, shared_unit
 from fragilis.model.site import HazardSet
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray
@@ -118,5 +118,6 @@ class HazardInput(Dataset):
         )
 
     def quantity_of(self, table: str, heading: str) -> Quantity:
-        quantities = {self._corrected(measure).amounts for measure in self.measures.values()}
-        return quantities.pop() if heading == _LEVEL and len(quantities) == 1 else UNSTATED_QUANTITY
+        if heading != _LEVEL:
+            return UNSTATED_QUANTITY
+        return shared_unit([self._corrected(measure).amounts for measure in self.measures.values()])

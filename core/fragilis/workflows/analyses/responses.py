@@ -9,12 +9,12 @@ import numpy as np
 from fragilis.figures import description as f
 from fragilis.figures.description import Series
 from fragilis.files.inputs.responses import ResponseInput
-from fragilis.model.demands import Demands, Response, shared_quantity
+from fragilis.model.demands import Demands, Response
 from fragilis.model.errors import AmbiguousInput, InputError
 from fragilis.model.kinds import Kind
 from fragilis.model.limit_states import LimitStateRow, LimitStates
 from fragilis.model.notices import Notice, Remedy, caution
-from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity
+from fragilis.model.quantity import UNSTATED_QUANTITY, Quantity, shared_unit
 from fragilis.model.wording import counted, listed
 from fragilis.numerics.arrays import FloatArray
 from fragilis.workflows.definition import Inputs
@@ -133,7 +133,8 @@ def threshold_lines(rows: Sequence[LimitStateRow], vertical: bool = False) -> li
 def response_quantity(inputs: Inputs, column: str, options: ResponseOptions) -> Quantity:
     """Of the responses that are chosen, as far as the input and the user say."""
     try:
-        given = shared_quantity(chosen_responses(ResponseInput.needed_in(inputs).demands, column))
+        chosen = chosen_responses(ResponseInput.needed_in(inputs).demands, column)
+        given = shared_unit([response.quantity for response in chosen])
     except InputError:
         given = UNSTATED_QUANTITY
     return options.edp_quantity(given)

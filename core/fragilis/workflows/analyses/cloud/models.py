@@ -119,8 +119,7 @@ class CloudModel:
             return fit
         text = (
             "Each building has a threshold of its own, so its EDPs are first multiplied by the common "
-            "threshold "
-            "over its own. The table of the regression is of the EDPs before that."
+            "threshold over its own. The table of the regression is of the EDPs before that."
         )
         return replace(fit, steps=(Working("Fit").says(text), *fit.steps))
 
