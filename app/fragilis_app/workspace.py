@@ -165,7 +165,6 @@ class Workspace(QWidget):
         """A brief one, under a drag, leaves the form and the tabs to the slow refresh that follows."""
         case = self._shown = self._session.current
         self.cases.refresh()
-        self.site.show_site(self._session.site)
         if case is None:
             return
         status, result, updating = case.status, case.result, self._analyses.is_updating(case)
@@ -225,6 +224,7 @@ class Workspace(QWidget):
         self.plots.show_figures(laid_out(figures, case.layouts), len(self._session.cases) > 1)
         if brief:
             return
+        self.site.show_site(self._session.site)
         corners = [s for figure in figures for s in figure.series if s.handle == "points"][:1]
         self.sidebar.show_case(
             case,

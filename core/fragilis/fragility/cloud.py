@@ -317,11 +317,12 @@ def collapse_fit(cloud: Cloud, threshold: float, beta_capacity: float = 0.0) -> 
         demand = law.plausible(2 * posterior.POINTS).lognormal(threshold, beta_capacity)
         return Plausible(_joined_batch(demand, Line(lines.intercept[chosen], lines.slope[chosen]))[0])
 
-    fitted = _joined(law.lognormal(threshold, beta_capacity), line)
+    of_converged = law.lognormal(threshold, beta_capacity)
+    fitted = _joined(of_converged, line)
     steps = (
         *regression_steps(cloud, law),
         *law.lognormal_steps(threshold, beta_capacity),
-        *_collapse_steps(law.lognormal(threshold, beta_capacity), line, float(np.median(im))),
+        *_collapse_steps(of_converged, line, float(np.median(im))),
     )
     fit = cloud.fit(
         fitted, refit, (28 if is_separated else 4) * im.size + INTEGRATION_POINTS, plausible, steps=steps

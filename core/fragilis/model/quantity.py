@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from fragilis.model.units import ACCELERATION_IN_G, FORCE_IN_KN, LENGTH_IN_M, G
@@ -68,6 +69,7 @@ class Quantity:
         return cls("", text.strip())
 
     @classmethod
+    @lru_cache(maxsize=1024)
     def of_heading(cls, heading: str) -> "Quantity":
         """From the unit in the last brackets of a heading, such as 'Roof displacement (mm)'."""
         units = re.findall(r"[(\[]([^()\[\]]+)[)\]]", heading)

@@ -47,6 +47,7 @@ def lists(options: type["Options"]) -> dict[str, tuple[Declared, str]]:
     }
 
 
+@cache
 def flags(options: type["Options"]) -> dict[str, Declared]:
     """What the command line takes: the options, with each table as its columns."""
     by_flag: dict[str, Declared] = {}

@@ -120,9 +120,9 @@ def save(project: Project, path: Path, progress: Progress = SILENT, over: str = 
     check_target(path)
     written = hashlib.sha256()
     with atomic(path) as stream:
-        for part in _parts(project, path, progress):
-            stream.write(part.encode())
-            written.update(part.encode())
+        for part in map(str.encode, _parts(project, path, progress)):
+            stream.write(part)
+            written.update(part)
         if over and path.exists() and file_checksum(path) != over:
             raise SavedMeanwhile(
                 f"{path.name} was changed by another window or program after it was opened or saved here, "
